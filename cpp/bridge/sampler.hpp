@@ -1,0 +1,131 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bridge/chip.hpp"
+#include "model/stop_flag.hpp"
+
+namespace qals {
+
+/// The sampler failed for good: exit status 3. The message is one line.
+struct SamplerError : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+/// The next job would overrun the QPU budget, and was not sent.
+struct BudgetSpent : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+/// The stop flag rose during a wait for the child.
+struct WaitStopped : std::exception {};
+
+struct SamplerSettings {
+    std::string python;       ///< the interpreter that runs `solver_path`
+    std::string solver_path;  ///< solver.py
+    std::string child_command;                    ///< if set, a shell command that replaces both
+    std::optional<std::pair<int, int>> child_fds;  ///< if set, inherited pipes: read, write
+
+    std::string name = "neal";
+    std::string topology = "pegasus:16";
+    std::string solver;  ///< a D-Wave solver's name, or empty
+    bool chains = false;
+    bool hybrid = false;  ///< the run will send only hybrid requests, and needs no chip
+    std::optional<double> annealing_time_us;
+    std::vector<std::pair<std::string, std::string>> parameters;
+    double qpu_seconds = 2;
+    double timeout_seconds = 300;
+
+    /// Receives one line for the user, such as news of a restart.
+    std::function<void(const std::string&)> note;
+};
+
+/// How the slots of a request meet the chip.
+enum class Layout : std::uint8_t {
+    qubits,     ///< slot k is `qubits[k]`, and every pair is a working coupler
+    clique,     ///< any pairs among at most `Chip::clique_size` slots
+    embedding,  ///< a whole problem, for which the child seeks a minor embedding
+    hybrid,     ///< a whole problem, for a hybrid solver
+};
+
+/// A QUBO to minimise over slots 0 .. linear.size() - 1. Each pair appears at most once.
+struct Request {
+    Layout layout = Layout::qubits;
+    std::vector<Qubit> qubits;
+    std::vector<double> linear;
+    std::vector<std::uint32_t> heads;
+    std::vector<std::uint32_t> tails;
+    std::vector<double> weights;
+    std::uint32_t reads = 1;
+    std::uint64_t seed = 0;  ///< a local sampler's answer depends on the request alone
+};
+
+/// One row of 0s and 1s per read, in slot order. A hybrid solver gives a single read.
+struct Samples {
+    std::size_t reads = 0;
+    std::size_t slots = 0;
+    std::vector<std::uint8_t> bits;
+
+    [[nodiscard]] std::span<const std::uint8_t> read(std::size_t k) const {
+        return {bits.data() + k * slots, slots};
+    }
+};
+
+struct SamplerUsage {
+    std::string name;  ///< as the child names itself
+    std::string graph_id;
+    bool remote = false;  ///< calls cost money and do not replay
+    bool chains = false;  ///< clique requests go through an embedding
+    std::uint64_t calls = 0;
+    std::uint64_t clique_calls = 0;
+    std::uint64_t reads = 0;
+    std::uint64_t restarts = 0;
+    std::uint64_t chains_read = 0;
+    std::uint64_t chains_broken = 0;
+    double seconds = 0;
+    double qpu_access_us = 0;
+};
+
+/// The parent's end of the protocol. One request is in flight at a time. Calls that wait throw
+/// SamplerError, BudgetSpent or WaitStopped, and InputError for settings that the child refuses.
+class Sampler {
+public:
+    /// Starts the child and returns at once. `earlier` is what a resumed run has already used.
+    Sampler(SamplerSettings settings, const StopFlag& stop, SamplerUsage earlier = {});
+    /// Cancels a pending job, and ends the child and all that it started.
+    ~Sampler();
+    Sampler(const Sampler&) = delete;
+    Sampler& operator=(const Sampler&) = delete;
+
+    /// Whether `chip()` would return or throw without waiting.
+    bool greeted();
+    const Chip& chip();
+
+    /// Hands over a request without waiting for the child.
+    void submit(const Request& request);
+    /// Whether `collect()` would return or throw without waiting.
+    bool answered();
+    Samples collect();
+
+    Samples sample(const Request& request) {
+        submit(request);
+        return collect();
+    }
+
+    /// What the destructor does, for another thread about to exit. It counts a cancelled job.
+    void shut_down();
+    /// May be called from any thread.
+    [[nodiscard]] SamplerUsage usage() const;
+
+private:
+    class Session;
+    std::unique_ptr<Session> session_;
+};
+
+}  // namespace qals

@@ -1,0 +1,1 @@
+add_library(qals_kernels INTERFACE)

@@ -1,0 +1,137 @@
+#include "model/qubo.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+#include <utility>
+
+#include "model/random.hpp"
+
+namespace qals {
+
+Qubo::Qubo(const Quadratic& input, double sign)
+    : offset_(sign * input.offset), linear_(input.size()) {
+    // Spins are 2x - 1, and an edge is cut by x + x' - 2xx'.
+    const bool spin = input.form == Quadratic::Form::spin;
+    const bool cut = input.form == Quadratic::Form::cut;
+    for (std::size_t i = 0; i < size(); ++i) {
+        linear_[i] = sign * input.linear[i] * (spin ? 2 : 1);
+        if (spin) offset_ -= sign * input.linear[i];
+    }
+    if (spin || cut) {
+        for (const Term& term : input.terms) {
+            const double share = sign * term.weight * (spin ? -2 : 1);
+            linear_[term.first] += share;
+            linear_[term.second] += share;
+            if (spin) offset_ += sign * term.weight;
+        }
+    }
+    double factor = sign;
+    if (spin) factor *= 4;
+    if (cut) factor *= -2;
+
+    // A sparse term takes 24 bytes in its two rows, a full entry 8.
+    if (3 * input.terms.size() > size() * size()) {
+        fill_full_rows(input.terms, factor);
+    } else {
+        fill_sparse_rows(input.terms, factor);
+    }
+}
+
+void Qubo::fill_full_rows(const std::vector<Term>& terms, double factor) {
+    const std::size_t n = size();
+    neighbours_ = identity_permutation(n);
+    weights_.assign(n * n, 0);
+    for (const Term& term : terms) weights_[term.first * n + term.second] += factor * term.weight;
+
+    constexpr std::size_t tile = 32;  // keeps the transposed side in cache
+    for (std::size_t top = 0; top < n; top += tile) {
+        for (std::size_t left = top; left < n; left += tile) {
+            for (std::size_t i = top; i < std::min(top + tile, n); ++i) {
+                for (std::size_t j = std::max(left, i + 1); j < std::min(left + tile, n); ++j) {
+                    const double sum = weights_[i * n + j] + weights_[j * n + i];
+                    weights_[i * n + j] = weights_[j * n + i] = sum;
+                    couplings_ += sum != 0 ? 1 : 0;
+                }
+            }
+        }
+    }
+}
+
+void Qubo::fill_sparse_rows(const std::vector<Term>& terms, double factor) {
+    starts_.assign(size() + 1, 0);
+    for (const Term& term : terms) {
+        ++starts_[term.first + 1];
+        ++starts_[term.second + 1];
+    }
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    neighbours_.resize(starts_.back());
+    weights_.resize(starts_.back());
+    std::vector<std::size_t> next(starts_);
+    const auto place = [&](Variable from, Variable to, double weight) {
+        neighbours_[next[from]] = to;
+        weights_[next[from]++] = weight;
+    };
+    for (const Term& term : terms) {
+        place(term.first, term.second, factor * term.weight);
+        place(term.second, term.first, factor * term.weight);
+    }
+    merge_repeats();
+}
+
+void Qubo::merge_repeats() {
+    std::vector<std::pair<Variable, double>> entries;
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+        entries.clear();
+        for (std::size_t at = starts_[i]; at < starts_[i + 1]; ++at) {
+            entries.emplace_back(neighbours_[at], weights_[at]);
+        }
+        // Sorting by weight too makes both rows of a pair add its repeats in the same order.
+        if (!std::is_sorted(entries.begin(), entries.end())) {
+            std::sort(entries.begin(), entries.end());
+        }
+        starts_[i] = kept;
+        for (std::size_t at = 0; at < entries.size();) {
+            const Variable neighbour = entries[at].first;
+            double sum = 0;
+            while (at < entries.size() && entries[at].first == neighbour) {
+                sum += entries[at++].second;
+            }
+            if (sum == 0) continue;
+            neighbours_[kept] = neighbour;
+            weights_[kept++] = sum;
+        }
+    }
+    starts_.back() = kept;
+    neighbours_.resize(kept);
+    weights_.resize(kept);
+    couplings_ = kept / 2;
+}
+
+double Qubo::coupling(Variable i, Variable j) const {
+    const Row entries = row(i);
+    if (has_full_rows()) return entries.weights[j];
+    const auto found = std::lower_bound(entries.neighbours.begin(), entries.neighbours.end(), j);
+    if (found == entries.neighbours.end() || *found != j) return 0;
+    return entries.weights[static_cast<std::size_t>(found - entries.neighbours.begin())];
+}
+
+double Qubo::field(const Bits& bits, Variable i) const {
+    const Row entries = row(i);
+    double sum = linear_[i];
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+        sum += entries.weights[k] * bits[entries.neighbours[k]];
+    }
+    return sum;
+}
+
+double Qubo::energy(const Bits& bits) const {
+    double sum = 0;
+    for (Variable i = 0; i < size(); ++i) {
+        if (bits[i] != 0) sum += (linear_[i] + field(bits, i)) / 2;
+    }
+    return offset_ + sum;
+}
+
+}  // namespace qals

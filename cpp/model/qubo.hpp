@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "model/quadratic.hpp"
+
+namespace qals {
+
+/// What the searches minimise: offset + sum linear x + sum over pairs weight x x', x in {0, 1}.
+/// Each coupling stands in both of its rows. Rows are sparse, or full where that is smaller.
+class Qubo {
+public:
+    /// Neighbours ascend. A full row lists every variable, itself included, so weights may be 0.
+    struct Row {
+        std::span<const Variable> neighbours;
+        std::span<const double> weights;
+
+        [[nodiscard]] std::size_t size() const { return weights.size(); }
+    };
+
+    Qubo() = default;
+    /// Its energy is `sign` times the score of `input`.
+    explicit Qubo(const Quadratic& input, double sign = 1);
+
+    [[nodiscard]] std::size_t size() const { return linear_.size(); }
+    [[nodiscard]] std::size_t couplings() const { return couplings_; }
+    [[nodiscard]] bool has_full_rows() const { return starts_.empty(); }
+    [[nodiscard]] double offset() const { return offset_; }
+    [[nodiscard]] double linear(Variable i) const { return linear_[i]; }
+
+    [[nodiscard]] Row row(Variable i) const {
+        if (has_full_rows()) return {neighbours_, {weights_.data() + i * size(), size()}};
+        const std::size_t length = starts_[i + 1] - starts_[i];
+        return {{neighbours_.data() + starts_[i], length}, {weights_.data() + starts_[i], length}};
+    }
+
+    /// The whole weight of the pair, or 0.
+    [[nodiscard]] double coupling(Variable i, Variable j) const;
+    /// What the energy gains when bit `i` goes from 0 to 1.
+    [[nodiscard]] double field(const Bits& bits, Variable i) const;
+    [[nodiscard]] double energy(const Bits& bits) const;
+
+private:
+    void fill_full_rows(const std::vector<Term>& terms, double factor);
+    void fill_sparse_rows(const std::vector<Term>& terms, double factor);
+    void merge_repeats();
+
+    double offset_ = 0;
+    std::size_t couplings_ = 0;
+    std::vector<double> linear_;
+    std::vector<std::size_t> starts_;
+    std::vector<Variable> neighbours_;
+    std::vector<double> weights_;
+};
+
+}  // namespace qals
