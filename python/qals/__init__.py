@@ -1,0 +1,1 @@
+"""Quantum Annealing Learning Search, for QUBO problems that do not fit an annealer."""

@@ -1,0 +1,26 @@
+"""Where the binary is, and the environment in which it finds this Python."""
+
+import os
+import sys
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def binary_path() -> Path:
+    """QALS_BINARY if set, else the binary installed in this package, else the checkout's build."""
+    if chosen := os.environ.get("QALS_BINARY"):
+        if not os.path.isfile(chosen):
+            raise FileNotFoundError(f"QALS_BINARY is {chosen}, which is not a file. Unset it.")
+        return Path(chosen).absolute()
+    for path in (_PACKAGE / "bin" / "qals", _PACKAGE.parents[1] / "build" / "qals"):
+        if path.is_file():
+            return path
+    raise FileNotFoundError(
+        "the qals binary is missing. Install the package with pip, or run ./qals in the checkout."
+    )
+
+
+def environment() -> dict[str, str]:
+    """This process's environment, with the child's interpreter set to the one that has qals."""
+    return {**os.environ, "QALS_PYTHON": os.environ.get("QALS_PYTHON") or sys.executable}
