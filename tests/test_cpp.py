@@ -1,0 +1,17 @@
+"""Runs each program of tests/cpp, which reports a failure by its exit status."""
+
+import subprocess
+
+import pytest
+
+from helpers import BINARY, ROOT
+
+PROGRAMS = sorted(source.stem for source in (ROOT / "tests" / "cpp").glob("*.cpp"))
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_program(name):
+    program = BINARY.parent / "tests" / name
+    assert program.exists(), "build the target cpp_tests first, as scripts/test does"
+    done = subprocess.run([program], capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
