@@ -1,26 +1,47 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "model/problem.hpp"
 
 namespace qals {
 
+enum class DecimalMark : std::uint8_t { point, comma };
+
 struct ReadSettings {
-    std::optional<Kind> kind;             ///< --problem
-    std::string format;                   ///< --format; empty means detect
-    std::optional<std::size_t> instance;  ///< --instance, from 1
-    std::optional<Sense> sense;           ///< --maximize or --minimize
+    std::optional<Kind> kind;                 ///< --problem
+    std::string format;                       ///< --format; empty means detect
+    std::optional<std::size_t> instance;      ///< --instance, from 1
+    std::optional<Sense> sense;               ///< --maximize or --minimize
+    std::optional<DecimalMark> decimal_mark;  ///< --decimal
+    std::string column;                       ///< --column: a name, or a position from 1
+};
+
+/// The indices that a header declares. The problem may hold only those that are in use.
+struct IndexRange {
+    std::int64_t first = 0;
+    std::size_t count = 0;
 };
 
 struct LoadedProblem {
     Problem problem;
     std::string how_read;  ///< one line: format, size, sense, how off-diagonal entries counted
+    IndexRange declared = {};
 };
 
 /// `path` may be "-" for standard input. Throws InputError.
 LoadedProblem read_problem(const std::string& path, const ReadSettings& settings);
+
+/// The same for a file's bytes. `name` stands for the file in messages.
+LoadedProblem parse_problem(const std::string& name, std::string_view bytes,
+                            const ReadSettings& settings);
+
+/// What --format takes.
+std::vector<std::string> format_names();
 
 }  // namespace qals

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "model/problem.hpp"
+
+namespace qals {
+
+/// The text for --save-instance, which read_problem reads back as the same problem.
+std::string instance_text(const Problem& problem);
+
+/// A quadratic problem as a qbsolv file over 0/1 variables. The format has no place for an offset,
+/// the sense or names, so they go in comments that read_problem understands.
+std::string qbsolv_text(const Problem& problem);
+
+/// A quadratic problem as dimod's serialisable JSON. Spins stay spins.
+std::string dimod_json_text(const Problem& problem);
+
+}  // namespace qals
