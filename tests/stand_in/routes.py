@@ -1,0 +1,106 @@
+"""The Solver API's routes, as Ocean's client uses them."""
+
+import contextlib
+import hashlib
+import json
+import zlib
+from http.server import BaseHTTPRequestHandler
+from urllib.parse import parse_qs, unquote, urlsplit
+
+
+class HttpError(Exception):
+    def __init__(self, status, message):
+        self.status, self.message = status, message
+
+
+class DroppedError(Exception):
+    """The connection closes with no reply."""
+
+
+class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def log_message(self, *_):
+        pass
+
+    def handle(self):
+        with contextlib.suppress(ConnectionError):  # a client may leave while its poll is held
+            super().handle()
+
+    def answer(self):
+        service = self.server.service
+        url = urlsplit(self.path)
+        path = [unquote(part) for part in url.path.split("/") if part]
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        if self.headers.get("Content-Encoding") == "deflate":
+            body = zlib.decompress(body)
+        service.requests.append((self.command, url.path))
+        try:
+            service.authorise(self.headers.get("X-Auth-Token"))
+            reply = route(service, [self.command, *path], parse_qs(url.query), body)
+            self.reply(200, self.headers["Accept"], reply)
+        except HttpError as error:
+            reply = {"error_code": error.status, "error_msg": error.message}
+            self.reply(error.status, "application/json", reply)
+        except DroppedError:
+            self.close_connection = True
+
+    do_GET = do_POST = do_PUT = do_DELETE = answer
+
+    def reply(self, status, content_type, content):
+        body = json.dumps(content).encode()
+        self.send_response(status)
+        self.send_header("Content-Type", content_type)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+
+def route(service, request, query, body):
+    match request:
+        case ["GET", "sapi", "solvers", "remote"]:
+            return [describe(solver, query) for solver in service.list_solvers()]
+        case ["GET", "sapi", "solvers", "remote", name]:
+            for solver in service.list_solvers():
+                if solver.identity["name"] == name:
+                    return describe(solver, query)
+        case ["POST", "sapi", "problems"]:
+            return [service.submit(job) for job in json.loads(body)]
+        case ["GET", "sapi", "problems"]:
+            seconds = float(query.get("timeout", [0])[0])
+            return [service.poll(name, seconds) for name in query["id"][0].split(",")]
+        case ["GET", "sapi", "problems", name]:
+            return service.fetch(name)
+        case ["DELETE", "sapi", "problems"]:
+            return [service.cancel(name) for name in json.loads(body)]
+        case [method, "sapi", "bqm", "multipart", *rest]:
+            return upload(service.uploads, [method, *rest], body)
+    raise HttpError(404, "not found")
+
+
+def describe(solver, query):
+    if query["filter"][0].startswith("all"):
+        return {"identity": solver.identity, "properties": solver.properties}
+    status = "ONLINE" if solver.online else "OFFLINE"
+    return {"identity": solver.identity, "status": status, "avg_load": 0.1}
+
+
+def upload(uploads, request, body):
+    match request:
+        case ["POST"]:
+            name = f"upload-{len(uploads)}"
+            uploads[name] = {}
+            return {"id": name}
+        case ["PUT", name, "part", number]:
+            uploads[name][int(number)] = body
+            return {}
+        case ["GET", name, "status"]:
+            parts = [
+                {"part_number": number, "checksum": hashlib.md5(part).hexdigest()}
+                for number, part in uploads[name].items()
+            ]
+            return {"status": "UPLOAD_IN_PROGRESS", "parts": parts}
+        case ["POST", _, "combine"]:
+            return {}
+    raise HttpError(404, "not found")
