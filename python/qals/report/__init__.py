@@ -1,0 +1,1 @@
+"""`qals report`: a result or a study as one HTML page, or as pictures."""

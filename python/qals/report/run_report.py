@@ -1,0 +1,115 @@
+"""The page for one result and its trace."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from qals.report import drawing
+from qals.report.chip_picture import chip_picture
+from qals.report.inputs import Trace
+from qals.report.page import Page, Picture, Section
+from qals.report.solution_pictures import solution_picture
+from qals.study.tables import SOURCES, number_text
+
+NO_TRACE = "This needs a trace: give --trace FILE to the run, and again to the report."
+
+Result = dict[str, Any]
+Step = dict[str, Any]
+
+
+def run_page(result: Result, trace: Trace | None, file_name: str) -> Page:
+    sections = [_progress_section(result, trace), _gains_section(result, trace)]
+    if picture := solution_picture(result, "solution"):
+        sections.append(Section("The answer", pictures=[picture]))
+    if result.get("sampler"):
+        sections.append(_chip_section(result["sampler"], trace))
+    title = f"{result.get('input') or file_name}: {result['method']} search"
+    return Page(title, _facts(result), sections)
+
+
+def _facts(result: Result) -> dict[str, str]:
+    name = drawing.OBJECTIVE_NAMES.get(result["problem"], "objective")
+    facts = {
+        name: f"{result['objective']}{' (optimal)' if result['proven_optimal'] else ''}",
+        "problem": f"{result['problem']}, size {len(result['solution'])}, {result['sense']}imised",
+        "stopped by": f"{result['stop_reason']}, after {result['iterations']} iterations",
+        "time": f"{result['seconds']:.3g} s, best at {result['seconds_to_best']:.3g} s",
+        "seed": str(result["seed"]),
+    }
+    if sampler := result.get("sampler"):
+        facts["sampler"] = str(sampler["name"])
+        facts["sampler's work"] = f"{sampler['calls']} calls, {sampler['reads']} reads"
+        if sampler.get("qpu_access_us"):
+            facts["QPU time billed"] = f"{sampler['qpu_access_us'] / 1e6:.3f} s"
+    if not result["feasible"]:
+        facts["feasible"] = "no"
+    return facts
+
+
+def _progress_section(result: Result, trace: Trace | None) -> Section:
+    heading = "Best value against time"
+    if trace is None or not trace.improvements:
+        return Section(heading, NO_TRACE if trace is None else "The trace holds no improvement.")
+    steps = trace.improvements
+    late = _late_steps(steps)
+    figure = drawing.new_figure(3.8)
+    panels = figure.subplots(1, 2 if late else 1, squeeze=False)[0]
+    _draw_steps(panels[0], steps, result["seconds"])
+    panels[0].set(title="the whole run", ylabel=drawing.objective_label(result))
+    if late:
+        _draw_steps(panels[1], late, result["seconds"])
+        panels[1].set_title(f"the last {len(late)} improvements")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
+    caption = "Each mark is a new best value, shaped and coloured by the part that found it."
+    return Section(heading, pictures=[Picture("progress", figure, caption)])
+
+
+def _late_steps(steps: list[Step]) -> list[Step]:
+    """The improvements that the first, large ones would flatten into a line."""
+    final = steps[-1]["objective"]
+    span = abs(steps[0]["objective"] - final)
+    late = [step for step in steps if abs(step["objective"] - final) <= span / 25]
+    return late if 3 <= len(late) < len(steps) else []
+
+
+def _draw_steps(axes: Axes, steps: list[Step], end: float) -> None:
+    seconds, values = [s["seconds"] for s in steps], [float(s["objective"]) for s in steps]
+    axes.step([*seconds, end], [*values, values[-1]], where="post", color=drawing.MUTED, lw=1)
+    for source, colour in drawing.SOURCE_COLOURS.items():
+        found = [(s["seconds"], float(s["objective"])) for s in steps if s["source"] == source]
+        if found:
+            axes.plot(
+                *zip(*found, strict=True),
+                drawing.SOURCE_MARKERS[source],
+                color=colour,
+                ms=4.5,
+                label=source,
+                rasterized=len(found) > drawing.MOST_VECTOR_MARKS,
+            )
+    drawing.fit_scale(axes, "y", values)
+    axes.set_xlabel("seconds")
+    axes.grid()
+
+
+def _gains_section(result: Result, trace: Trace | None) -> Section:
+    gains = {source: result["gains"].get(source, 0) for source in SOURCES}
+    total = sum(gains.values())
+    table = [["found by", "gain", "share", *(["improvements"] if trace else [])]]
+    for source, gain in gains.items():
+        table.append([source, number_text(gain), f"{gain / total:.1%}" if total else ""])
+        if trace:
+            table[-1].append(str(sum(step["source"] == source for step in trace.improvements)))
+    text = "How far each part moved the best value. The first solution is nobody's gain."
+    return Section("Who found what", text, table)
+
+
+def _chip_section(sampler: dict[str, Any], trace: Trace | None) -> Section:
+    heading = "On the chip"
+    if trace is None:
+        return Section(heading, NO_TRACE)
+    if trace.placement:
+        picture = chip_picture(trace.placement, str(sampler.get("topology", "")))
+        return Section(heading, pictures=[picture])
+    if trace.pieces:
+        return Section(heading, "Every piece went to a clique, whose qubits a trace does not name.")
+    return Section(heading, "The trace holds no placement of variables on qubits.")

@@ -1,0 +1,101 @@
+"""A picture of the answer itself, for each kind of problem."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from qals.report.drawing import FAINT, MOST_VECTOR_MARKS, PALETTE, label_text, new_figure
+from qals.report.page import Picture
+from qals.study.tables import number_text
+
+MOST_NAMED_CITIES = 80
+MOST_OUTLINED_NUMBERS = 120
+
+Result = dict[str, Any]
+
+
+def solution_picture(result: Result, name: str) -> Picture | None:
+    if not result["solution"]:
+        return None
+    if result["problem"] == "tsp":
+        return Picture(name, *_tour(result))
+    if result["problem"] == "qap":
+        return Picture(name, *_assignment(result))
+    if result["problem"] == "npp" and result.get("numbers"):
+        return Picture(name, *_partition(result))
+    return Picture(name, *_bits(result))
+
+
+def _tour(result: Result) -> tuple[Figure, str]:
+    order = np.array(result["solution"]) - 1
+    caption = f"A tour of {len(order)} cities, of length {number_text(result['objective'])}."
+    if result.get("points"):
+        points = np.array(result["points"], dtype=float).reshape(-1, 2)
+    else:
+        angles = 2 * np.pi * np.arange(len(order)) / len(order)
+        points = np.column_stack([np.sin(angles), np.cos(angles)])
+        caption += " The cities have no coordinates: on this circle, lengths are not distances."
+    figure = new_figure(5.2)
+    axes = figure.subplots()
+    route = points[np.append(order, order[0])]
+    named = len(order) <= MOST_NAMED_CITIES
+    many = len(order) > MOST_VECTOR_MARKS
+    axes.plot(*route.T, "o-", color=PALETTE[0], lw=1.1, ms=4 if named else 1.5, rasterized=many)
+    axes.plot(*route[0], "s", color=PALETTE[4], ms=7)
+    if named:
+        names = result.get("labels") or range(1, len(order) + 1)
+        for city, (x, y) in zip(names, points, strict=True):
+            axes.annotate(label_text(city), (x, y), (4, 3), textcoords="offset points", size=8)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_axis_off()
+    return figure, f"{caption} The square is the first city."
+
+
+def _partition(result: Result) -> tuple[Figure, str]:
+    numbers, sides = np.array(result["numbers"], dtype=float), np.array(result["solution"])
+    figure = new_figure(2.0)
+    axes = figure.subplots()
+    names = []
+    for side in (0, 1):
+        members = np.sort(numbers[sides == side])[::-1]
+        # Thousands of blocks would blur into one, so large sets are drawn in runs of numbers.
+        run = math.ceil(len(numbers) / MOST_OUTLINED_NUMBERS)
+        widths = [members[k : k + run].sum() for k in range(0, len(members), run)]
+        starts = np.cumsum([0, *widths])[:-1]
+        axes.barh(side, widths, left=starts, color=PALETTE[side], edgecolor="white", lw=0.7)
+        total = sum(v for v, s in zip(result["numbers"], sides, strict=True) if s == side)
+        names.append(f"set {side}: {len(members)} numbers\nsum {number_text(total)}")
+    axes.set_yticks([0, 1], names)
+    axes.invert_yaxis()
+    axes.set_xlabel("running sum, largest numbers first")
+    block = "a number" if run == 1 else f"{run} numbers"
+    return figure, f"The sums differ by {result['objective']}. Each block is {block}."
+
+
+def _assignment(result: Result) -> tuple[Figure, str]:
+    places = result["solution"]
+    figure = new_figure(4.2)
+    axes = figure.subplots()
+    axes.plot(range(1, len(places) + 1), places, "s", color=PALETTE[0], ms=5)
+    axes.set(xlabel="facility", ylabel="place", aspect="equal")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid()
+    return figure, f"The place of each of {len(places)} facilities."
+
+
+def _bits(result: Result) -> tuple[Figure, str]:
+    ones = np.array(result["solution"]) == 1
+    columns = min(len(ones), max(16, math.ceil(math.sqrt(4 * len(ones)))))
+    cells = np.full(math.ceil(len(ones) / columns) * columns, np.nan)
+    cells[: len(ones)] = ones
+    figure = new_figure(2.4 if len(ones) > 32 else 1.2)
+    axes = figure.subplots()
+    colours = ListedColormap([FAINT, PALETTE[0]])
+    axes.imshow(cells.reshape(-1, columns), cmap=colours, vmin=0, vmax=1, interpolation="nearest")
+    axes.set_axis_off()
+    return figure, f"{len(ones)} variables in rows of {columns}. The {ones.sum()} in blue are 1."

@@ -1,0 +1,1 @@
+"""`qals study`: grids of runs of the binary, on local processes or on Dask."""

@@ -1,0 +1,84 @@
+"""A run to be made, known by a key that follows from all that decides its answer."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from qals.study.errors import UsageError
+from qals.study.plan import Cell, Options, Plan
+
+
+@dataclass(frozen=True)
+class Job:
+    cell: Cell
+    seed: int
+    round: int | None
+    arguments: list[str]
+    files: dict[str, Path]  # by role: file, initial, topology, sampler
+    trace: bool
+    key: str
+
+    @property
+    def uses_qpu(self) -> bool:
+        return _uses_qpu(self.cell)
+
+    @property
+    def label(self) -> str:
+        where = f"round {self.round}" if self.round else self.cell.instance
+        return f"{where} / {self.cell.method} / seed {self.seed}"
+
+
+def make_job(
+    plan: Plan, cell: Cell, seed: int, round_: int | None = None, initial: Path | None = None
+) -> Job:
+    # The binary's default of all cores would make an answer depend on the machine.
+    options = {"threads": 1} | cell.options | {"seed": seed}
+    if _uses_qpu(cell):
+        options.pop("qpu-seconds", None)  # settled against the study's budget when the run starts
+    files = _take_files(options, plan.folder)
+    if initial:
+        files["initial"] = initial
+    arguments = [word for key in sorted(options) for word in _words(key, options[key])]
+    identity = [arguments, {role: _digest(path) for role, path in files.items()}, plan.trace]
+    identity.append(cell.options.get("qpu-seconds"))
+    key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
+    return Job(cell, seed, round_, arguments, files, plan.trace, key)
+
+
+def _uses_qpu(cell: Cell) -> bool:
+    return str(cell.options.get("sampler")).lower() == "qpu"
+
+
+def _take_files(options: Options, folder: Path) -> dict[str, Path]:
+    """Moves the options that name files out of `options`, since a worker has other paths."""
+    files: dict[str, Path] = {}
+    for role in ("file", "initial", "topology"):
+        if role in options:
+            path = folder / str(options[role])
+            if path.is_file():
+                files[role] = path.absolute()
+                del options[role]
+            elif role != "topology" or ":" not in str(options[role]):
+                raise UsageError(f"{path}: no such file. Paths start from the plan's folder.")
+    module, colon, _ = str(options.get("sampler", "")).partition(":")
+    if colon and (folder / f"{module}.py").is_file():
+        files["sampler"] = (folder / f"{module}.py").absolute()
+    return files
+
+
+def _words(key: str, value: object) -> list[str]:
+    if isinstance(value, list):
+        return [word for item in value for word in _words(key, item)]
+    if isinstance(value, bool):
+        if key == "polish":
+            return ["--polish", "on" if value else "off"]
+        return [f"--{key}"] if value else []
+    return [f"--{key}", str(value)]
+
+
+@cache
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
