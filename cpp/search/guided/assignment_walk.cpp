@@ -1,0 +1,141 @@
+#include <algorithm>
+
+#include "search/guided/ranking.hpp"
+#include "search/guided/walk.hpp"
+
+namespace qals::guided {
+namespace {
+
+constexpr double swap_temperature = 0.2;
+constexpr double swaps_per_facility = 4;
+constexpr double swap_tabu = 0;
+constexpr double swap_tenure = 0.8;
+constexpr double swap_noise = 1;
+/// Scoring a swap reads 8n entries, so on a large problem a call looks at only so many.
+constexpr std::size_t most_facilities = 100;
+
+/// Moves that swap the places of two facilities. Swaps that share a facility clash.
+class AssignmentWalk final : public Walk {
+public:
+    AssignmentWalk(const Qap& qap, const Solution& start)
+        : qap_(qap), current_(start), cost_(qap.score(start.order).to_double()), habit_(qap.size() * qap.size()) {}
+
+    [[nodiscard]] const Solution& solution() const override { return current_; }
+    [[nodiscard]] double energy() const override { return cost_; }
+    [[nodiscard]] bool has_moves() const override { return qap_.size() > 1; }
+
+    void jump(const Solution& solution) override {
+        current_ = solution;
+        cost_ = qap_.score(current_.order).to_double();
+    }
+
+    Piece place(const ChipGraph& chip, double heat, Rng& rng) override {
+        Permutation facilities = random_permutation(rng, qap_.size());
+        facilities.resize(std::min(facilities.size(), most_facilities));
+        std::vector<Swap> candidates;
+        std::vector<double> deltas;
+        for (std::size_t b = 1; b < facilities.size(); ++b) {
+            for (std::size_t a = 0; a < b; ++a) {
+                candidates.push_back({facilities[a], facilities[b]});
+                deltas.push_back(delta(candidates.back()));
+            }
+        }
+        std::vector<double> best;
+        for (const auto index : lowest(deltas, facilities.size())) best.push_back(deltas[index]);
+        Piece piece;
+        piece.temperature = heat * swap_temperature * typical_size(deltas);
+        std::vector<double> keys = deltas;
+        const std::size_t n = qap_.size();
+        for (auto& h : habit_) h *= swap_tenure;
+        for (Variable i = 0; i < n; ++i) habit_[i * n + current_.order[i]] += 1 - swap_tenure;
+        for (std::size_t k = 0; k < keys.size(); ++k) {
+            auto [a, b] = candidates[k];
+            auto& p = current_.order;
+            keys[k] += piece.temperature * (swap_noise * logistic(rng) + swap_tabu * (habit_[a * n + p[b]] + habit_[b * n + p[a]] - habit_[a * n + p[a]] - habit_[b * n + p[b]]));
+        }
+
+        swaps_.clear();
+        std::vector<unsigned> uses(qap_.size());
+        for (const std::uint32_t index : lowest(keys, keys.size())) {
+            const Swap swap = candidates[index];
+            if (piece.size() == chip.clique_size()) break;
+            if (std::max(uses[swap.first], uses[swap.second]) >= swaps_per_facility) continue;
+            ++uses[swap.first];
+            ++uses[swap.second];
+            piece.add_move(swap.first, deltas[index], keys[index] - deltas[index]);
+            couple(piece, swap);
+            swaps_.push_back(swap);
+        }
+        return piece;
+    }
+
+    void apply(const Piece& piece, const Accepted& accepted) override {
+        for (Slot slot = 0; slot < piece.size(); ++slot) {
+            if (accepted.moves[slot] == 0) continue;
+            std::swap(current_.order[swaps_[slot].first], current_.order[swaps_[slot].second]);
+        }
+        cost_ = qap_.score(current_.order).to_double();
+    }
+
+    void transfer(Archive& archive) override { archive(current_, cost_, habit_); }
+
+private:
+    struct Swap {
+        Variable first;
+        Variable second;
+    };
+
+    [[nodiscard]] double distance(Variable i, Variable j) const {
+        return qap_.distance(current_.order[i], current_.order[j]);
+    }
+
+    [[nodiscard]] double delta(Swap swap) const {
+        const auto [r, s] = swap;
+        const Table& flow = qap_.flow;
+        double sum = (flow(r, r) - flow(s, s)) * (distance(s, s) - distance(r, r)) +
+                     (flow(r, s) - flow(s, r)) * (distance(s, r) - distance(r, s));
+        for (Variable k = 0; k < qap_.size(); ++k) {
+            if (k == r || k == s) continue;
+            sum += (flow(r, k) - flow(s, k)) * (distance(s, k) - distance(r, k)) +
+                   (flow(k, r) - flow(k, s)) * (distance(k, s) - distance(k, r));
+        }
+        return sum;
+    }
+
+    /// What two swaps with no common facility add to each other, through flows from one to the other.
+    [[nodiscard]] double interaction(Swap from, Swap to) const {
+        const auto [r, s] = from;
+        const auto [u, v] = to;
+        const Table& flow = qap_.flow;
+        return (flow(r, u) - flow(r, v) - flow(s, u) + flow(s, v)) *
+               (distance(r, u) - distance(r, v) - distance(s, u) + distance(s, v));
+    }
+
+    void couple(Piece& piece, Swap swap) const {
+        const auto slot = static_cast<Slot>(swaps_.size());
+        for (Slot k = 0; k < slot; ++k) {
+            const Swap other = swaps_[k];
+            if (other.first == swap.first || other.first == swap.second ||
+                other.second == swap.first || other.second == swap.second) {
+                piece.add_clash(k, slot);
+                continue;
+            }
+            const double weight = interaction(other, swap) + interaction(swap, other);
+            if (weight != 0) piece.couplings.push_back({k, slot, weight});
+        }
+    }
+
+    const Qap& qap_;
+    Solution current_;
+    double cost_;
+    std::vector<double> habit_;
+    std::vector<Swap> swaps_;
+};
+
+}  // namespace
+
+std::unique_ptr<Walk> make_assignment_walk(const Qap& qap, const Solution& start) {
+    return std::make_unique<AssignmentWalk>(qap, start);
+}
+
+}  // namespace qals::guided

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "model/random.hpp"
+
+namespace qals::guided {
+
+/// The indices of the `count` lowest keys, lowest first. Equal keys go by index, so that the
+/// result does not depend on the standard library.
+inline std::vector<std::uint32_t> lowest(const std::vector<double>& keys, std::size_t count) {
+    std::vector<std::uint32_t> order = identity_permutation(keys.size());
+    const auto before = [&](std::uint32_t a, std::uint32_t b) {
+        return keys[a] != keys[b] ? keys[a] < keys[b] : a < b;
+    };
+    if (count < order.size()) {
+        std::ranges::nth_element(order, order.begin() + static_cast<std::ptrdiff_t>(count), before);
+        order.resize(count);
+    }
+    std::ranges::sort(order, before);
+    return order;
+}
+
+/// The median of the magnitudes that are not zero, or 0 if there is none.
+inline double typical_size(std::vector<double> values) {
+    std::erase(values, 0.0);
+    if (values.empty()) return 0;
+    for (double& value : values) value = std::abs(value);
+    const auto middle = values.begin() + std::ssize(values) / 2;
+    std::ranges::nth_element(values, middle);
+    return *middle;
+}
+
+/// Added to a move's delta, T times this makes the move pay with its heat-bath probability.
+inline double logistic(Rng& rng) {
+    const double share = (static_cast<double>(rng() >> 12) + 0.5) * 0x1p-52;
+    return std::log(share / (1 - share));
+}
+
+}  // namespace qals::guided

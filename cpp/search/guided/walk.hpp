@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/engine.hpp"
+#include "model/archive.hpp"
+#include "model/problem.hpp"
+#include "model/random.hpp"
+#include "search/guided/chip_graph.hpp"
+#include "search/guided/piece.hpp"
+#include "search/guided/proposal.hpp"
+
+namespace qals::guided {
+
+/// The current solution and the moves that lead from it. There is one for each kind of problem.
+class Walk {
+public:
+    virtual ~Walk() = default;
+
+    [[nodiscard]] virtual const Solution& solution() const = 0;
+    /// Lower is better, whatever the problem's sense.
+    [[nodiscard]] virtual double energy() const = 0;
+    /// False when all solutions are one and the same, as for a tour of two cities.
+    [[nodiscard]] virtual bool has_moves() const = 0;
+
+    virtual void jump(const Solution& solution) = 0;
+    /// Takes back each independent region in which `other` is better. The default has one region.
+    virtual void merge(const Solution& other, double other_energy) {
+        if (other_energy < energy()) jump(other);
+    }
+
+    /// Chooses the next piece. `heat` runs from 0, a pure descent, to 1.
+    virtual Piece place(const ChipGraph& chip, double heat, Rng& rng) = 0;
+    /// Makes moves of the piece that was placed last.
+    virtual void apply(const Piece& piece, const Accepted& accepted) = 0;
+
+    virtual void transfer(Archive& archive) = 0;
+};
+
+std::unique_ptr<Walk> make_flip_walk(const Qubo& qubo, const Solution& start);
+std::unique_ptr<Walk> make_partition_walk(const Partition& partition, const Solution& start);
+std::unique_ptr<Walk> make_tour_walk(const Tsp& tsp, const Solution& start);
+std::unique_ptr<Walk> make_assignment_walk(const Qap& qap, const Solution& start);
+
+}  // namespace qals::guided
