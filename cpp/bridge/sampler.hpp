@@ -27,9 +27,9 @@ struct BudgetSpent : std::runtime_error {
 struct WaitStopped : std::exception {};
 
 struct SamplerSettings {
-    std::string python;       ///< the interpreter that runs `solver_path`
-    std::string solver_path;  ///< solver.py
-    std::string child_command;                    ///< if set, a shell command that replaces both
+    std::string python;                            ///< the interpreter that runs `solver_path`
+    std::string solver_path;                       ///< solver.py
+    std::string child_command;                     ///< if set, a shell command that replaces both
     std::optional<std::pair<int, int>> child_fds;  ///< if set, inherited pipes: read, write
 
     std::string name = "neal";
@@ -42,7 +42,8 @@ struct SamplerSettings {
     double qpu_seconds = 2;
     double timeout_seconds = 300;
 
-    /// Receives one line for the user, such as news of a restart.
+    /// Receives one line for the user, such as news of a restart. It is called from
+    /// `chip()` and `collect()`, on their thread, and may call only `usage()` on the sampler.
     std::function<void(const std::string&)> note;
 };
 
@@ -65,6 +66,10 @@ struct Request {
     std::uint32_t reads = 1;
     std::uint64_t seed = 0;  ///< a local sampler's answer depends on the request alone
 };
+
+inline std::uint32_t reads_expected(const Request& request) {
+    return request.layout == Layout::hybrid ? 1 : request.reads;
+}
 
 /// One row of 0s and 1s per read, in slot order. A hybrid solver gives a single read.
 struct Samples {
@@ -90,6 +95,7 @@ struct SamplerUsage {
     std::uint64_t chains_broken = 0;
     double seconds = 0;
     double qpu_access_us = 0;
+    std::string topology;  ///< the chip's lattice, such as "pegasus:16", if the child knows it
 };
 
 /// The parent's end of the protocol. One request is in flight at a time. Calls that wait throw

@@ -1,0 +1,145 @@
+#include "bridge/keeper.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/select.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+#include <string_view>
+#include <tuple>
+
+#ifdef __linux__
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#endif
+
+namespace qals {
+namespace {
+
+constexpr int orders_fd = 3;
+constexpr int report_fd = 4;
+
+void close_from(int first) {
+#ifdef SYS_close_range
+    if (::syscall(SYS_close_range, first, ~0U, 0) == 0) return;
+#endif
+    const long limit = std::clamp(::sysconf(_SC_OPEN_MAX), 1024L, 65536L);
+    for (int fd = first; fd < limit; ++fd) ::close(fd);
+}
+
+/// Leaves the plan's five descriptors as 0 to 4, and no others.
+void arrange_descriptors(const KeeperPlan& plan) {
+    std::array kept = {plan.streams[0], plan.streams[1], plan.streams[2], plan.orders, plan.report};
+    for (int& fd : kept) fd = ::fcntl(fd, F_DUPFD, report_fd + 1);
+    int place = 0;
+    for (const int fd : kept) ::dup2(fd, place++);
+    close_from(place);
+}
+
+void set_handler(int signal, void (*handler)(int)) {
+    struct sigaction action{};
+    action.sa_handler = handler;
+    ::sigaction(signal, &action, nullptr);
+}
+
+[[noreturn]] void become_child(char* const* arguments) {
+#ifdef __linux__
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+    close_from(orders_fd);
+    for (const int signal : {SIGPIPE, SIGINT, SIGTERM, SIGHUP, SIGXFSZ})
+        set_handler(signal, SIG_DFL);
+    sigset_t none;
+    sigemptyset(&none);
+    ::pthread_sigmask(SIG_SETMASK, &none, nullptr);
+    ::execvp(arguments[0], arguments);
+    for (const std::string_view part : {"cannot run ", static_cast<const char*>(arguments[0])}) {
+        std::ignore = ::write(STDERR_FILENO, part.data(), part.size());
+    }
+    ::_exit(127);
+}
+
+/// Reaps whatever has ended. Says whether `child` was among it, and reports its status if so.
+bool reaped(pid_t child) {
+    int status = 0;
+    for (pid_t ended = 0; (ended = ::waitpid(-1, &status, WNOHANG)) > 0;) {
+        if (ended != child) continue;
+        std::ignore = ::write(report_fd, &status, sizeof status);
+        return true;
+    }
+    return false;
+}
+
+/// Returns when the child has ended, or should be made to.
+void watch(pid_t child) {
+    sigset_t all_but_child;
+    sigfillset(&all_but_child);
+    sigdelset(&all_but_child, SIGCHLD);
+    for (;;) {
+        if (reaped(child)) return;
+        fd_set readable;
+        FD_ZERO(&readable);
+        FD_SET(orders_fd, &readable);
+        if (::pselect(orders_fd + 1, &readable, nullptr, nullptr, nullptr, &all_but_child) > 0)
+            break;
+    }
+    char order = 0;
+    if (::read(orders_fd, &order, 1) == 1) return;
+    // qals is gone, and the child has seen its input end: it may be cancelling a job.
+    constexpr int step_ms = 5;
+    for (int waited = 0; waited < cancel_grace.count() && !reaped(child); waited += step_ms) {
+        ::poll(nullptr, 0, step_ms);
+    }
+}
+
+/// Kills this process's children, adopted ones too. Says whether it killed any.
+bool kill_children() {
+    const int list = ::open("/proc/thread-self/children", O_RDONLY);
+    if (list < 0) return false;
+    std::array<char, 4096> text{};
+    const ssize_t size = std::max<ssize_t>(::read(list, text.data(), text.size()), 0);
+    ::close(list);
+    bool killed = false;
+    pid_t pid = 0;
+    for (const char digit : std::string_view(text.data(), static_cast<std::size_t>(size))) {
+        if (digit != ' ') {
+            pid = (10 * pid) + (digit - '0');
+            continue;
+        }
+        if (pid > 0 && ::kill(pid, SIGKILL) == 0) {
+            ::waitpid(pid, nullptr, 0);
+            killed = true;
+        }
+        pid = 0;
+    }
+    return killed;
+}
+
+}  // namespace
+
+void keep_child(const KeeperPlan& plan) {
+    // In a session of its own, the child gets no Ctrl-C: qals decides how it ends.
+    if (::setsid() < 0) ::_exit(1);
+#ifdef __linux__
+    ::prctl(PR_SET_CHILD_SUBREAPER, 1);
+    ::prctl(PR_SET_NAME, "sampler-keeper");
+#endif
+    arrange_descriptors(plan);
+    set_handler(SIGCHLD, [](int) {});
+    const pid_t child = ::fork();
+    if (child == 0) become_child(plan.arguments);
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) ::close(stream);
+    if (child > 0) watch(child);
+    // Each round orphans the next generation, which lands here even if it left the session.
+    while (kill_children()) {
+    }
+    // Without /proc, the process group is all that can be reached.
+    ::kill(0, SIGKILL);
+    ::_exit(0);
+}
+
+}  // namespace qals

@@ -1,0 +1,287 @@
+#include "bridge/messages.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+#include "model/error.hpp"
+
+namespace qals {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "arrays are sent as they lie in memory");
+
+// Searches index tables by label, so a huge one would cost memory.
+constexpr std::uint32_t qubit_label_limit = 1U << 24U;
+
+Packer begin_frame(Frame& frame, std::string_view type, std::size_t more_fields) {
+    frame.assign(frame_header_bytes, 0);
+    Packer packer(frame);
+    packer.map(1 + more_fields).text("type").text(type);
+    return packer;
+}
+
+void end_frame(Frame& frame) {
+    const std::size_t size = frame.size() - frame_header_bytes;
+    for (std::size_t k = 0; k < frame_header_bytes; ++k) {
+        frame[k] = static_cast<std::uint8_t>(size >> (8 * (frame_header_bytes - 1 - k)));
+    }
+}
+
+template <class Number>
+std::span<const std::byte> array_bytes(const std::vector<Number>& numbers) {
+    return std::as_bytes(std::span(numbers));
+}
+
+/// A message's fields, by name and type.
+class MessageFields {
+public:
+    explicit MessageFields(ByteView body) : fields_(unpack_map(body)) {}
+
+    template <class Type>
+    [[nodiscard]] std::optional<Type> optional(std::string_view name) const {
+        const auto found = fields_.find(name);
+        if (found == fields_.end()) return std::nullopt;
+        if (const auto* value = std::get_if<Type>(&found->second)) return *value;
+        if constexpr (std::is_same_v<Type, double>) {
+            const auto* whole = std::get_if<std::int64_t>(&found->second);
+            if (whole != nullptr) return static_cast<double>(*whole);
+        }
+        reject(name, std::is_same_v<Type, ByteView> ? "is not msgpack bin" : "has the wrong type");
+    }
+
+    template <class Type>
+    [[nodiscard]] Type required(std::string_view name) const {
+        if (const auto value = optional<Type>(name)) return *value;
+        reject(name, "is missing");
+    }
+
+    [[nodiscard]] std::string line(std::string_view name) const {
+        return printable_line(optional<std::string_view>(name).value_or(""));
+    }
+
+    [[nodiscard]] std::optional<std::uint64_t> count(std::string_view name) const {
+        const auto value = optional<std::int64_t>(name);
+        if (value && *value < 0) reject(name, "is negative");
+        return value;
+    }
+
+    [[nodiscard]] std::optional<double> amount(std::string_view name) const {
+        const auto value = optional<double>(name);
+        if (value && (!std::isfinite(*value) || *value < 0)) reject(name, "is out of range");
+        return value;
+    }
+
+    [[nodiscard]] std::vector<Qubit> labels(std::string_view name, std::size_t per_entry) const {
+        const auto bytes = required<ByteView>(name);
+        if (bytes.size() % (per_entry * sizeof(Qubit)) != 0) reject(name, "ends inside an entry");
+        std::vector<Qubit> values(bytes.size() / sizeof(Qubit));
+        if (!bytes.empty()) std::memcpy(values.data(), bytes.data(), bytes.size());
+        if (std::ranges::any_of(values, [](Qubit q) { return q >= Qubit{qubit_label_limit}; })) {
+            reject(name, "holds a label of 2^24 or more");
+        }
+        return values;
+    }
+
+    [[noreturn]] static void reject(std::string_view name, const std::string& fault) {
+        throw ProtocolError("sent a message whose \"" + std::string(name) + "\" " + fault);
+    }
+
+private:
+    PackedMap fields_;
+};
+
+template <class Item>
+void sort_distinct(std::vector<Item>& items) {
+    if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
+    items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+Chip decode_chip(const MessageFields& fields) {
+    Chip chip;
+    chip.qubits = fields.labels("qubits", 1);
+    sort_distinct(chip.qubits);
+    std::vector<bool> works(chip.qubits.empty() ? 0
+                                                : static_cast<std::size_t>(chip.qubits.back()) + 1);
+    for (const Qubit qubit : chip.qubits) works[static_cast<std::size_t>(qubit)] = true;
+
+    const std::vector<Qubit> ends = fields.labels("couplers", 2);
+    chip.couplers.reserve(ends.size() / 2);
+    for (std::size_t k = 0; k < ends.size(); k += 2) {
+        const auto [low, high] = std::minmax(ends[k], ends[k + 1]);
+        const auto top = static_cast<std::size_t>(high);
+        if (low == high || top >= works.size() || !works[top] ||
+            !works[static_cast<std::size_t>(low)]) {
+            MessageFields::reject("couplers", "holds a pair that is not two of its qubits");
+        }
+        chip.couplers.emplace_back(low, high);
+    }
+    sort_distinct(chip.couplers);
+
+    const std::size_t size = chip.qubits.size();
+    const bool complete = 2 * chip.couplers.size() + size == size * size;
+    chip.clique_size = fields.count("clique_size").value_or(complete ? size : 0);
+    chip.graph_id = fields.line("graph_id");
+    return chip;
+}
+
+Greeting decode_greeting(const MessageFields& fields) {
+    const auto version = fields.required<std::int64_t>("version");
+    if (version != protocol_version) {
+        throw ProtocolError("speaks protocol version " + std::to_string(version) +
+                            ", but this qals speaks version " + std::to_string(protocol_version));
+    }
+    return {.name = fields.line("name"),
+            .topology = fields.line("topology"),
+            .chip = decode_chip(fields),
+            .remote = fields.optional<bool>("remote").value_or(false),
+            .chains = fields.optional<bool>("chains").value_or(false)};
+}
+
+/// Eight bytes at a time, since this runs over every sample.
+bool only_zeros_and_ones(ByteView bytes) {
+    std::uint64_t seen = 0;
+    for (; bytes.size() >= sizeof seen; bytes = bytes.subspan(sizeof seen)) {
+        std::uint64_t word = 0;
+        std::memcpy(&word, bytes.data(), sizeof word);
+        seen |= word;
+    }
+    for (const std::uint8_t byte : bytes) seen |= byte;
+    return (seen & ~0x0101010101010101ULL) == 0;
+}
+
+Answer decode_answer(const MessageFields& fields) {
+    const auto bits = fields.required<ByteView>("bits");
+    if (!only_zeros_and_ones(bits)) throw ProtocolError("returned values other than 0 and 1");
+    return {.bits = {bits.begin(), bits.end()}, .seconds = fields.amount("seconds")};
+}
+
+Refusal decode_refusal(const MessageFields& fields) {
+    Refusal refusal{.message = fields.line("message")};
+    if (refusal.message.empty()) refusal.message = "the sampler failed, and gave no reason";
+    const std::string kind = fields.line("kind");
+    if (kind == "usage") refusal.kind = Refusal::Kind::usage;
+    if (kind == "budget") refusal.kind = Refusal::Kind::budget;
+    return refusal;
+}
+
+/// The length of the printable UTF-8 character that `text` begins with, or 0.
+std::size_t printable_prefix(std::string_view text) {
+    const auto lead = static_cast<std::uint8_t>(text[0]);
+    if (lead < 0x80) return lead > ' ' && lead != 0x7f ? 1 : 0;
+    const auto size = static_cast<std::size_t>(std::countl_one(lead));
+    if (size < 2 || size > 4 || size > text.size()) return 0;
+    std::uint32_t code = lead & (0x7fU >> size);
+    for (const char next : text.substr(1, size - 1)) {
+        if (std::countl_one(static_cast<std::uint8_t>(next)) != 1) return 0;
+        code = (code << 6U) | (static_cast<std::uint8_t>(next) & 0x3fU);
+    }
+    constexpr std::array<std::uint32_t, 3> lowest = {0xa0, 0x800, 0x10000};
+    const bool surrogate = code >= 0xd800 && code < 0xe000;
+    return code >= lowest.at(size - 2) && code <= 0x10ffff && !surrogate ? size : 0;
+}
+
+}  // namespace
+
+void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame) {
+    Packer out = begin_frame(frame, "hello", 11);
+    out.text("version").integer(protocol_version);
+    out.text("sampler").text(settings.name);
+    out.text("topology").text(settings.topology);
+    out.text("solver").text(settings.solver);
+    out.text("chains").boolean(settings.chains);
+    out.text("hybrid").boolean(settings.hybrid);
+    out.text("annealing_time_us");
+    settings.annealing_time_us ? out.real(*settings.annealing_time_us) : out.nil();
+    out.text("qpu_budget_us").real(settings.qpu_seconds * 1e6);
+    out.text("qpu_spent_us").real(qpu_spent_us);
+    out.text("timeout_seconds").real(settings.timeout_seconds);
+    out.text("parameters").map(settings.parameters.size());
+    for (const auto& [key, value] : settings.parameters) out.text(key).text(value);
+    end_frame(frame);
+}
+
+void encode_request(const Request& request, Frame& frame) {
+    constexpr std::array layouts = {"qubits", "clique", "embedding", "hybrid"};
+    constexpr std::size_t room_for_scalars = 1024;
+    const std::size_t slots = request.linear.size();
+    const std::size_t size = (12 * slots) + (16 * request.weights.size()) + room_for_scalars;
+    if (std::max(size, (slots * request.reads) + room_for_scalars) > max_frame_bytes) {
+        throw InputError(
+            "a sampler call would exceed 1 GB. Use fewer --reads or a smaller problem.");
+    }
+    frame.reserve(size);
+    Packer out = begin_frame(frame, "sample", 8);
+    out.text("layout").text(layouts.at(static_cast<std::size_t>(request.layout)));
+    out.text("reads").integer(reads_expected(request));
+    out.text("seed").integer(request.seed);
+    out.text("qubits").binary(array_bytes(request.qubits));
+    out.text("linear").binary(array_bytes(request.linear));
+    out.text("heads").binary(array_bytes(request.heads));
+    out.text("tails").binary(array_bytes(request.tails));
+    out.text("weights").binary(array_bytes(request.weights));
+    end_frame(frame);
+}
+
+void encode_cancel(Frame& frame) {
+    begin_frame(frame, "cancel", 0);
+    end_frame(frame);
+}
+
+std::optional<std::size_t> frame_size(ByteView bytes) {
+    if (bytes.size() < frame_header_bytes) return std::nullopt;
+    std::size_t size = 0;
+    for (const std::uint8_t byte : bytes.first(frame_header_bytes)) size = (size << 8U) | byte;
+    if (size == 0 ||
+        (bytes.size() > frame_header_bytes && !starts_map(bytes[frame_header_bytes]))) {
+        const ByteView start = bytes.first(std::min<std::size_t>(bytes.size(), 40));
+        const std::string shown = printable_line(std::string(start.begin(), start.end()));
+        throw ProtocolError("wrote something other than a frame to its standard output (\"" +
+                            shown + "\")");
+    }
+    if (size > max_frame_bytes) {
+        throw ProtocolError("announced a frame of " + std::to_string(size) +
+                            " bytes, above the limit of 1 GB");
+    }
+    return frame_header_bytes + size;
+}
+
+ChildMessage decode_frame(ByteView frame) {
+    if (frame_size(frame) != frame.size()) throw ProtocolError("sent a frame of the wrong length");
+    const MessageFields fields(frame.subspan(frame_header_bytes));
+    ChildMessage message;
+    message.totals = {.jobs = fields.count("jobs"),
+                      .qpu_access_us = fields.amount("qpu_access_us"),
+                      .chains_read = fields.count("chains_read"),
+                      .chains_broken = fields.count("chains_broken")};
+    const auto type = fields.required<std::string_view>("type");
+    if (type == "samples") {
+        message.content = decode_answer(fields);
+    } else if (type == "hello") {
+        message.content = decode_greeting(fields);
+    } else if (type == "error") {
+        message.content = decode_refusal(fields);
+    } else if (type == "note") {
+        message.content = Remark{fields.line("message")};
+    } else {
+        throw ProtocolError("sent a message of unknown type \"" + printable_line(type) + "\"");
+    }
+    return message;
+}
+
+std::string printable_line(std::string_view text) {
+    constexpr std::size_t longest = 600;
+    std::string line;
+    while (!text.empty() && line.size() < longest) {
+        const std::size_t size = printable_prefix(text);
+        line += text.substr(0, size);
+        if (size == 0 && !line.empty() && line.back() != ' ') line += ' ';
+        text.remove_prefix(std::max<std::size_t>(size, 1));
+    }
+    if (line.ends_with(' ')) line.pop_back();
+    return text.empty() ? line : line + "...";
+}
+
+}  // namespace qals

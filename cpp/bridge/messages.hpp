@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "bridge/msgpack.hpp"
+#include "bridge/sampler.hpp"
+
+// The messages of docs/protocol.md, to and from bytes. Nothing here touches a pipe.
+namespace qals {
+
+constexpr std::int64_t protocol_version = 1;
+constexpr std::size_t frame_header_bytes = 4;
+constexpr std::size_t max_frame_bytes = std::size_t{1} << 30U;
+
+using Frame = std::vector<std::uint8_t>;
+
+/// Each replaces the contents of `frame`, whose memory is reused.
+void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame);
+void encode_request(const Request& request, Frame& frame);
+void encode_cancel(Frame& frame);
+
+struct Greeting {
+    std::string name;
+    std::string topology;
+    Chip chip;
+    bool remote = false;
+    bool chains = false;
+};
+
+struct Answer {
+    std::vector<std::uint8_t> bits;  ///< all 0 or 1
+    std::optional<double> seconds;
+};
+
+struct Refusal {
+    enum class Kind : std::uint8_t { failure, usage, budget };
+    Kind kind = Kind::failure;
+    std::string message;
+};
+
+struct Remark {
+    std::string message;  ///< may be empty
+};
+
+/// What a child has used since its greeting.
+struct ChildTotals {
+    std::optional<std::uint64_t> jobs;
+    std::optional<double> qpu_access_us;
+    std::optional<std::uint64_t> chains_read;
+    std::optional<std::uint64_t> chains_broken;
+};
+
+struct ChildMessage {
+    std::variant<Remark, Greeting, Answer, Refusal> content;
+    ChildTotals totals;
+};
+
+/// The size, header included, of the frame that `bytes` begin, or nothing if too few have come to
+/// tell. Throws ProtocolError as soon as they cannot begin a frame.
+std::optional<std::size_t> frame_size(ByteView bytes);
+
+/// Decodes and checks one whole frame, header included. Throws ProtocolError and nothing else.
+ChildMessage decode_frame(ByteView frame);
+
+/// A child's text as one short line of valid UTF-8, with no control codes.
+std::string printable_line(std::string_view text);
+
+}  // namespace qals

@@ -1,0 +1,1 @@
+"""The child that answers sample requests. It knows nothing about searching."""

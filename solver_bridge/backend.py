@@ -1,0 +1,124 @@
+"""What a sampler must offer to be served, and what it is given."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Indices = NDArray[np.uint32]
+    Reals = NDArray[np.float64]
+    Bits = NDArray[np.uint8]
+
+
+class SamplerError(Exception):
+    """The sampler failed. The message is one line for the user: the cause, then the way out."""
+
+    kind = "failure"
+
+
+class UsageError(SamplerError):
+    """The user asked for something that this sampler cannot do."""
+
+    kind = "usage"
+
+
+class BudgetError(SamplerError):
+    """The next job would overrun the QPU budget, and was not sent."""
+
+    kind = "budget"
+
+
+class CancelledError(SamplerError):
+    """The job was given up because the parent asked for that."""
+
+    kind = "cancelled"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's choices, from the parent's greeting."""
+
+    sampler: str = "neal"
+    topology: str = "pegasus:16"
+    solver: str = ""
+    chains: bool = False
+    hybrid: bool = False
+    annealing_time_us: float | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    qpu_budget_us: float = 2e6
+    qpu_spent_us: float = 0.0  # before this child started
+    timeout_seconds: float = 300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Chip:
+    """A working graph."""
+
+    qubits: Indices  # ascending
+    couplers: Indices  # a row of two labels each, the lower first
+    clique_size: int = 0
+    graph_id: str = ""
+    family: str = ""  # pegasus, zephyr, chimera or complete; empty if unknown
+    shape: tuple[int, ...] = ()  # as in a D-Wave solver's `topology` property
+
+
+@dataclass(eq=False)
+class Request:
+    """A QUBO to minimise over slots. Its arrays are read-only."""
+
+    layout: str  # qubits, clique, embedding or hybrid
+    qubits: Indices  # the qubit of each slot; empty in the other layouts
+    linear: Reals
+    heads: Indices
+    tails: Indices
+    weights: Reals
+    reads: int
+    seed: int
+
+    @property
+    def slots(self) -> int:
+        return len(self.linear)
+
+
+@dataclass
+class Usage:
+    """Totals since the greeting. They reach the parent with every message, errors included."""
+
+    jobs: int | None = None  # None lets the parent count one call for each answer
+    qpu_access_us: float = 0.0
+    chains_read: int = 0
+    chains_broken: int = 0
+
+
+@dataclass
+class Parent:
+    """A backend's line to the parent while it works on a request."""
+
+    usage: Usage = field(default_factory=Usage)
+    # Waits up to the given seconds, and says whether the parent has cancelled or gone.
+    cancelled: Callable[[float], bool] = lambda seconds: False
+    # Sends `usage` now, so that it outlives a killed child, with a line for the user unless empty.
+    report: Callable[[str], None] = lambda line: None
+
+
+class Backend(ABC):
+    """A sampler as the protocol sees it."""
+
+    name: str
+    chip: Chip
+    remote: bool = False  # calls cost money, so the parent never replays one
+    chains: bool = False  # clique requests go through an embedding
+
+    @abstractmethod
+    def sample(self, request: Request, parent: Parent) -> Bits:
+        """One row of 0s and 1s for each read, in slot order."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release what the backend holds. Called once, when the conversation ends."""

@@ -1,0 +1,133 @@
+"""Simulated annealing by dwave-samplers, the present home of neal."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.machinery
+import importlib.util
+import math
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .backend import Backend, Chip, Parent, Request, SamplerError, UsageError
+from .controls import coin_flips
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .backend import Bits, Reals
+
+KERNEL = "dwave.samplers.sa.simulated_annealing"
+DUST = 1e-12  # of the largest weight: smaller ones may be rounding errors, and set no temperature
+QUENCH_BETA = 1e30
+QUENCH_SWEEPS = 2
+
+
+def _is_beta_range(value: Any) -> bool:
+    pair = isinstance(value, list | tuple) and len(value) == 2
+    return pair and all(type(beta) in (int, float) and 0 < beta < math.inf for beta in value)
+
+
+# Each parameter's default, its test, and what the test asks for.
+PARAMETERS: dict[str, tuple[Any, Callable[[Any], bool], str]] = {
+    "num_sweeps": (100, lambda v: type(v) is int and 0 < v <= 10**7, "a count from 1 to 10000000"),
+    "beta_range": (None, _is_beta_range, "two positive numbers, such as [0.1,10]"),
+    "beta_schedule_type": ("geometric", lambda v: v in ("geometric", "linear"), "geometric or linear"),
+    "randomize_order": (False, lambda v: type(v) is bool, "true or false"),
+    "proposal_acceptance_criteria": ("Metropolis", lambda v: v in ("Metropolis", "Gibbs"), "Metropolis or Gibbs"),
+}
+
+
+class NealBackend(Backend):
+    name = "neal"
+
+    def __init__(self, chip: Chip, parameters: dict[str, Any]) -> None:
+        self.chip = chip
+        self._options = _checked(parameters)
+        self._anneal = _load_kernel()
+
+    def sample(self, request: Request, parent: Parent) -> Bits:
+        start = coin_flips(request.seed, request.reads, request.slots)
+        scale = max(np.abs(request.linear).max(initial=0), np.abs(request.weights).max(initial=0))
+        if scale == 0:
+            return start
+        linear, weights = request.linear / scale, request.weights / scale
+        fields = linear / 2 + _per_slot(request, weights) / 4
+        # The kernel converts lists several times faster than arrays.
+        spins, _ = self._anneal(
+            request.reads,
+            fields.tolist(),
+            request.heads.tolist(),
+            request.tails.tolist(),
+            (weights / 4).tolist(),
+            1,
+            self._schedule(request, scale).tolist(),
+            request.seed or 1,
+            start.astype(np.int8) * 2 - 1,
+            self._options["randomize_order"],
+            self._options["proposal_acceptance_criteria"],
+        )
+        bits: Bits = (spins > 0).astype(np.uint8)
+        return bits
+
+    def _schedule(self, request: Request, scale: float) -> Reals:
+        """An inverse temperature for each sweep, for the request divided by `scale`."""
+        sweeps = self._options["num_sweeps"]
+        spaced = np.linspace if self._options["beta_schedule_type"] == "linear" else np.geomspace
+        if given := self._options["beta_range"]:
+            return np.asarray(spaced(given[1], given[0], sweeps)[::-1] * scale)
+        # The last sweeps only go downhill, which settles weights too small to set the range.
+        quench = min(QUENCH_SWEEPS, sweeps)
+        cooling = spaced(*beta_range(request, scale), sweeps - quench)
+        return np.concatenate([cooling, np.full(quench, QUENCH_BETA)])
+
+
+def beta_range(request: Request, scale: float) -> tuple[float, float]:
+    """From where the stiffest spin melts to where a small step uphill is rare among all spins."""
+    couplings = np.abs(request.weights) / scale
+    steps = couplings[couplings > DUST]
+    if len(steps) == 0:
+        return 1.0, 1.0
+    # A spin glass freezes near the root mean square of the field that its couplings exert.
+    stiffest = math.sqrt(_per_slot(request, (couplings / 4) ** 2).max())
+    tenth = len(steps) // 10
+    small_step = np.partition(steps, tenth)[tenth] / 2
+    return 0.5 / stiffest, math.log(10 * request.slots) / float(small_step)
+
+
+def _per_slot(request: Request, values: Reals) -> Reals:
+    """For each slot, the sum of `values` over its pairs."""
+    at_heads = np.bincount(request.heads, values, request.slots)
+    return np.asarray(at_heads + np.bincount(request.tails, values, request.slots), np.float64)
+
+
+def _checked(parameters: dict[str, Any]) -> dict[str, Any]:
+    for key, value in parameters.items():
+        if key not in PARAMETERS:
+            raise UsageError(f"neal has no parameter {key!r}. It takes: {', '.join(PARAMETERS)}.")
+        _, allowed, wanted = PARAMETERS[key]
+        if not allowed(value):
+            raise UsageError(f"--sampler-param {key}={value}: expected {wanted}.")
+    return {key: parameters.get(key, default) for key, (default, _, _) in PARAMETERS.items()}
+
+
+def _load_kernel() -> Any:
+    """The compiled annealer alone. Its package imports dimod and more, tripling the start."""
+    try:
+        package = importlib.util.find_spec("dwave.samplers")
+    except ModuleNotFoundError:
+        package = None
+    if package is None:
+        raise SamplerError(
+            f"{sys.executable} lacks the package dwave-samplers. Install it there with pip."
+        )
+    folders = [os.path.join(path, "sa") for path in package.submodule_search_locations or ()]
+    spec = importlib.machinery.PathFinder.find_spec(KERNEL, folders)
+    if KERNEL in sys.modules or spec is None or spec.loader is None:
+        return importlib.import_module(KERNEL).simulated_annealing
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.simulated_annealing

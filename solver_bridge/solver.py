@@ -1,0 +1,45 @@
+"""The program that the qals binary starts, with the protocol's pipes on descriptors 0 and 1."""
+
+import os
+import sys
+
+
+def claim_pipes() -> tuple[int, int]:
+    """Move the pipes away from 0 and 1, where a library's `print` would corrupt a frame."""
+    pipes = os.dup(0), os.dup(1)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    os.dup2(2, 1)
+    return pipes
+
+
+def import_own_package() -> None:
+    """Import solver_bridge, leaving neither it nor its neighbours to shadow a user's module."""
+    here = os.path.dirname(os.path.realpath(__file__))
+    others = [entry for entry in sys.path if os.path.realpath(entry) != here]
+    sys.path[:] = [os.path.dirname(here), *others]
+    __import__("solver_bridge")
+    sys.path[:] = others
+
+
+def main() -> None:
+    if os.isatty(0):
+        sys.exit("solver.py is started by qals, and speaks msgpack. Run qals instead.")
+    read_fd, write_fd = claim_pipes()
+    # Starting a thread pool is much of numpy's import time, and the cores belong to the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import_own_package()
+    try:
+        from solver_bridge.choose import choose_backend
+        from solver_bridge.server import serve
+    except ImportError as error:
+        sys.exit(f"{sys.executable} lacks a package ({error}). Install qals's dependencies there.")
+    serve(read_fd, write_fd, choose_backend)
+    sys.stdout.flush()
+    # A cloud client's threads would hold up an ordinary exit.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
