@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -92,6 +92,7 @@ class Usage:
     """Totals since the greeting. They reach the parent with every message, errors included."""
 
     jobs: int | None = None  # None lets the parent count one call for each answer
+    reads: int | None = None  # in those jobs
     qpu_access_us: float = 0.0
     chains_read: int = 0
     chains_broken: int = 0
@@ -115,6 +116,7 @@ class Backend(ABC):
     chip: Chip
     remote: bool = False  # calls cost money, so the parent never replays one
     chains: bool = False  # clique requests go through an embedding
+    ranges: Mapping[str, tuple[float, float]] = {}  # the solver's limits, by Ocean's names
 
     @abstractmethod
     def sample(self, request: Request, parent: Parent) -> Bits:

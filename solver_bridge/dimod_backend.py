@@ -40,7 +40,9 @@ def to_bits(sampleset: Any, labels: Sequence[Any], reads: int) -> Bits:
     except KeyError as error:
         raise SamplerError(f"the sampler's answer leaves out variable {error}.") from error
     counts = np.clip(record.num_occurrences, 1, reads).astype(np.intp)
-    rows = np.argsort(record.energy, kind="stable") if counts.sum() > reads else np.arange(len(record))
+    rows = (
+        np.argsort(record.energy, kind="stable") if counts.sum() > reads else np.arange(len(record))
+    )
     rows = rows[:reads]
     values = record.sample[np.resize(np.repeat(rows, counts[rows]), reads)][:, columns]
     low = -1 if sampleset.vartype is dimod.SPIN else 0

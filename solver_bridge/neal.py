@@ -35,9 +35,17 @@ def _is_beta_range(value: Any) -> bool:
 PARAMETERS: dict[str, tuple[Any, Callable[[Any], bool], str]] = {
     "num_sweeps": (100, lambda v: type(v) is int and 0 < v <= 10**7, "a count from 1 to 10000000"),
     "beta_range": (None, _is_beta_range, "two positive numbers, such as [0.1,10]"),
-    "beta_schedule_type": ("geometric", lambda v: v in ("geometric", "linear"), "geometric or linear"),
+    "beta_schedule_type": (
+        "geometric",
+        lambda v: v in ("geometric", "linear"),
+        "geometric or linear",
+    ),
     "randomize_order": (False, lambda v: type(v) is bool, "true or false"),
-    "proposal_acceptance_criteria": ("Metropolis", lambda v: v in ("Metropolis", "Gibbs"), "Metropolis or Gibbs"),
+    "proposal_acceptance_criteria": (
+        "Metropolis",
+        lambda v: v in ("Metropolis", "Gibbs"),
+        "Metropolis or Gibbs",
+    ),
 }
 
 

@@ -102,6 +102,7 @@ def _greeting(backend: Backend) -> Message:
         "topology": f"{chip.family}:{chip.shape[0]}" if chip.family and chip.shape else "",
         "remote": backend.remote,
         "chains": backend.chains,
+        "ranges": dict(backend.ranges),
     }
 
 

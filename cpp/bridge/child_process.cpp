@@ -25,6 +25,10 @@ bool polled_within(const Descriptor& source, short events, std::chrono::millisec
     }
 }
 
+void give_order(const Descriptor& orders, KeeperOrder order) {
+    std::ignore = ::write(orders.get(), &order, sizeof order);
+}
+
 std::string describe_ending(int status) {
     if (WIFEXITED(status)) return "exited with status " + std::to_string(WEXITSTATUS(status));
     const int signal = WTERMSIG(status);
@@ -73,13 +77,17 @@ ChildProcess::ChildProcess(std::vector<std::string> command, ChildStreams& strea
                .errors = std::move(errors.read_end)};
 }
 
+void ChildProcess::allow_time_to_cancel() const {
+    give_order(orders_, KeeperOrder::allow_time_to_cancel);
+}
+
 std::string ChildProcess::end(std::chrono::milliseconds grace) {
     if (keeper_ < 0) return {};
     int status = 0;
     const bool by_itself = polled_within(report_, POLLIN, grace) &&
                            ::read(report_.get(), &status, sizeof status) == sizeof status;
-    std::ignore = ::write(orders_.get(), "k", 1);
-    polled_within(report_, 0, cancel_grace);
+    give_order(orders_, KeeperOrder::kill_now);
+    polled_within(report_, 0, std::chrono::milliseconds(500));
     // In case the keeper itself was stopped or killed.
     ::kill(-keeper_, SIGKILL);
     ::kill(keeper_, SIGKILL);

@@ -26,6 +26,9 @@ public:
     ChildProcess(const ChildProcess&) = delete;
     ChildProcess& operator=(const ChildProcess&) = delete;
 
+    /// If this process is killed, gives the child a moment to cancel a job, instead of none.
+    void allow_time_to_cancel() const;
+
     /// Lets the child exit within `grace`, then kills what is left. Says how it ended, as in
     /// "exited with status 1", or nothing if it had to be killed.
     std::string end(std::chrono::milliseconds grace);

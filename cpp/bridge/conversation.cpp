@@ -3,7 +3,6 @@
 #include <sstream>
 #include <system_error>
 
-#include "bridge/keeper.hpp"
 #include "model/error.hpp"
 
 namespace qals {
@@ -17,6 +16,7 @@ constexpr std::size_t max_error_lines = 20;
 constexpr std::size_t max_waiting_notes = 100;
 constexpr unsigned max_messages_at_once = 16;  // so that a chatty child cannot hold off the clock
 constexpr std::chrono::milliseconds exit_grace{100};
+constexpr std::chrono::milliseconds cancel_grace{700};  // an interrupt must end within a second
 
 std::exception_ptr exception_for(const Refusal& refusal) {
     switch (refusal.kind) {
@@ -50,10 +50,10 @@ void Conversation::advance() {
         return fail(std::string(error.what()) + ". See docs/protocol.md.");
     }
     if (link_->broken()) return child_died();
-    if (phase_ != Phase::idle && seconds_in_phase() > settings_.timeout_seconds) {
+    if (phase_ != Phase::idle && seconds_in_phase() > seconds_allowed()) {
         std::ostringstream what;
         what << (phase_ == Phase::greeting ? "sent no greeting" : "gave no answer") << " within "
-             << settings_.timeout_seconds << " s. Raise --sampler-timeout if it needs longer.";
+             << seconds_allowed() << " s. Raise --sampler-timeout if it needs longer.";
         fail(what.str());
     }
 }
@@ -142,7 +142,9 @@ void Conversation::accept(Greeting greeting) {
     if (!greeting.name.empty()) usage_.name = greeting.name;
     usage_.graph_id = chip_->graph_id;
     usage_.topology = greeting.topology;
+    usage_.ranges = greeting.ranges;
     usage_.remote = greeting.remote;
+    if (greeting.remote) link_->allow_time_to_cancel();
     usage_.chains = greeting.chains;
     enter(Phase::idle);
     if (!answered()) send_call();
@@ -194,6 +196,10 @@ void Conversation::record(const ChildTotals& totals) {
         usage_.calls = before.calls + *totals.jobs;
         child_counts_jobs_ = true;
     }
+    if (totals.reads) {
+        usage_.reads = before.reads + *totals.reads;
+        child_counts_reads_ = true;
+    }
     if (totals.qpu_access_us) usage_.qpu_access_us = before.qpu_access_us + *totals.qpu_access_us;
     if (totals.chains_read) usage_.chains_read = before.chains_read + *totals.chains_read;
     if (totals.chains_broken) usage_.chains_broken = before.chains_broken + *totals.chains_broken;
@@ -202,7 +208,7 @@ void Conversation::record(const ChildTotals& totals) {
 void Conversation::count_call(Layout layout, std::size_t reads) {
     if (!child_counts_jobs_) ++usage_.calls;
     if (layout == Layout::clique) ++usage_.clique_calls;
-    usage_.reads += reads;
+    if (!child_counts_reads_) usage_.reads += reads;
 }
 
 // Only after an answer: what a dying child writes is summed up in the one line about its death.
@@ -267,6 +273,13 @@ void Conversation::fail(std::exception_ptr failure) {
 
 void Conversation::fail(const std::string& what_the_child_did) {
     fail(std::make_exception_ptr(SamplerError("the sampler's child " + what_the_child_did)));
+}
+
+double Conversation::seconds_allowed() const {
+    // Ocean's cloud client takes seconds to load, and times its own jobs with a better message.
+    const double asked = settings_.timeout_seconds;
+    if (settings_.name != "qpu") return asked;
+    return phase_ == Phase::greeting ? std::max(asked, 30.0) : asked + 2;
 }
 
 double Conversation::seconds_in_phase() const {

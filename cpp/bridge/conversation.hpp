@@ -61,12 +61,14 @@ private:
     void cancel_job();
     void fail(std::exception_ptr failure);
     void fail(const std::string& what_the_child_did);
+    [[nodiscard]] double seconds_allowed() const;
     [[nodiscard]] double seconds_in_phase() const;
 
     SamplerSettings settings_;
     SamplerUsage usage_;
     SamplerUsage usage_before_child_;
     bool child_counts_jobs_ = false;
+    bool child_counts_reads_ = false;
 
     Frame control_frame_;
     Frame request_frame_;  // kept until answered, to replay it to a new child

@@ -22,6 +22,7 @@ namespace {
 
 constexpr int orders_fd = 3;
 constexpr int report_fd = 4;
+constexpr int orphan_cancel_ms = 2000;
 
 void close_from(int first) {
 #ifdef SYS_close_range
@@ -79,21 +80,22 @@ void watch(pid_t child) {
     sigset_t all_but_child;
     sigfillset(&all_but_child);
     sigdelset(&all_but_child, SIGCHLD);
+    int grace_ms = 0;
     for (;;) {
         if (reaped(child)) return;
         fd_set readable;
         FD_ZERO(&readable);
         FD_SET(orders_fd, &readable);
-        if (::pselect(orders_fd + 1, &readable, nullptr, nullptr, nullptr, &all_but_child) > 0)
-            break;
+        if (::pselect(orders_fd + 1, &readable, nullptr, nullptr, nullptr, &all_but_child) <= 0)
+            continue;
+        KeeperOrder order{};
+        if (::read(orders_fd, &order, sizeof order) <= 0) break;
+        if (order == KeeperOrder::kill_now) return;
+        grace_ms = orphan_cancel_ms;
     }
-    char order = 0;
-    if (::read(orders_fd, &order, 1) == 1) return;
-    // qals is gone, and the child has seen its input end: it may be cancelling a job.
+    // qals is gone, and the child has seen its input end.
     constexpr int step_ms = 5;
-    for (int waited = 0; waited < cancel_grace.count() && !reaped(child); waited += step_ms) {
-        ::poll(nullptr, 0, step_ms);
-    }
+    for (; grace_ms > 0 && !reaped(child); grace_ms -= step_ms) ::poll(nullptr, 0, step_ms);
 }
 
 /// Kills this process's children, adopted ones too. Says whether it killed any.

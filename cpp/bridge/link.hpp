@@ -19,6 +19,10 @@ public:
     /// Starts the child that the settings name, or adopts their pipes. Throws std::system_error.
     explicit Link(const SamplerSettings& settings);
 
+    void allow_time_to_cancel() const {
+        if (process_) process_->allow_time_to_cancel();
+    }
+
     /// Begins to send a frame, which must stay as it is until `sending()` is false.
     void send(ByteView frame);
     [[nodiscard]] bool sending() const { return !unsent_.empty(); }

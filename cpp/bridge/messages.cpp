@@ -127,6 +127,18 @@ Chip decode_chip(const MessageFields& fields) {
     return chip;
 }
 
+SolverRanges decode_ranges(const MessageFields& fields) {
+    SolverRanges ranges;
+    const auto packed = fields.optional<NestedValue>("ranges");
+    if (!packed) return ranges;
+    for (const auto& [name, value] : unpack_map(packed->bytes)) {
+        const auto* range = std::get_if<NestedValue>(&value);
+        if (range == nullptr) MessageFields::reject("ranges", "is not a map of pairs");
+        ranges.emplace_back(printable_line(name), unpack_pair(range->bytes));
+    }
+    return ranges;
+}
+
 Greeting decode_greeting(const MessageFields& fields) {
     const auto version = fields.required<std::int64_t>("version");
     if (version != protocol_version) {
@@ -136,6 +148,7 @@ Greeting decode_greeting(const MessageFields& fields) {
     return {.name = fields.line("name"),
             .topology = fields.line("topology"),
             .chip = decode_chip(fields),
+            .ranges = decode_ranges(fields),
             .remote = fields.optional<bool>("remote").value_or(false),
             .chains = fields.optional<bool>("chains").value_or(false)};
 }
@@ -253,6 +266,7 @@ ChildMessage decode_frame(ByteView frame) {
     const MessageFields fields(frame.subspan(frame_header_bytes));
     ChildMessage message;
     message.totals = {.jobs = fields.count("jobs"),
+                      .reads = fields.count("reads"),
                       .qpu_access_us = fields.amount("qpu_access_us"),
                       .chains_read = fields.count("chains_read"),
                       .chains_broken = fields.count("chains_broken")};

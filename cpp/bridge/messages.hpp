@@ -27,6 +27,7 @@ struct Greeting {
     std::string name;
     std::string topology;
     Chip chip;
+    SolverRanges ranges;
     bool remote = false;
     bool chains = false;
 };
@@ -49,6 +50,7 @@ struct Remark {
 /// What a child has used since its greeting.
 struct ChildTotals {
     std::optional<std::uint64_t> jobs;
+    std::optional<std::uint64_t> reads;
     std::optional<double> qpu_access_us;
     std::optional<std::uint64_t> chains_read;
     std::optional<std::uint64_t> chains_broken;

@@ -1,6 +1,7 @@
 #include "bridge/msgpack.hpp"
 
 #include <bit>
+#include <cmath>
 #include <limits>
 
 namespace qals {
@@ -49,7 +50,22 @@ public:
         return fields;
     }
 
+    std::array<double, 2> pair() {
+        if (take(1)[0] != fixarray + 2) reject("a range that is not two numbers");
+        return {real(), real()};
+    }
+
 private:
+    double real() {
+        const PackedValue value = token();
+        if (const auto* whole = std::get_if<std::int64_t>(&value))
+            return static_cast<double>(*whole);
+        const auto* fraction = std::get_if<double>(&value);
+        if (fraction == nullptr || !std::isfinite(*fraction))
+            reject("a range that is not two numbers");
+        return *fraction;
+    }
+
     [[noreturn]] static void reject(const std::string& what) {
         throw ProtocolError("sent " + what);
     }
@@ -58,11 +74,14 @@ private:
         const PackedValue key = token();
         const auto* name = std::get_if<std::string_view>(&key);
         if (name == nullptr) reject("a map whose keys are not strings");
-        const bool absent = !rest_.empty() && rest_[0] == nil_marker;
-        const PackedValue value = token();
+        const ByteView start = rest_;
+        PackedValue value = token();
         // Counting the values still owed skips any depth of nesting without a stack.
         for (; owed_ > 0; --owed_) token();
-        if (!absent) fields.insert_or_assign(*name, value);
+        if (auto* nested = std::get_if<NestedValue>(&value)) {
+            nested->bytes = start.first(start.size() - rest_.size());
+        }
+        if (start[0] != nil_marker) fields.insert_or_assign(*name, value);
     }
 
     PackedValue token() {
@@ -142,6 +161,8 @@ bool starts_map(std::uint8_t first_byte) {
 }
 
 PackedMap unpack_map(ByteView bytes) { return Unpacker(bytes).map(); }
+
+std::array<double, 2> unpack_pair(ByteView bytes) { return Unpacker(bytes).pair(); }
 
 Packer& Packer::map(std::size_t size) { return head(map32, size, 4); }
 Packer& Packer::integer(std::uint64_t value) { return head(uint64, value, 8); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <span>
@@ -19,8 +20,10 @@ struct ProtocolError : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-/// An array, a map or an extension: skipped, since no field of a child's message is one.
-struct NestedValue {};
+/// An array, a map or an extension, still packed.
+struct NestedValue {
+    ByteView bytes;
+};
 using PackedValue =
     std::variant<std::int64_t, double, bool, std::string_view, ByteView, NestedValue>;
 using PackedMap = std::map<std::string_view, PackedValue>;
@@ -30,6 +33,9 @@ using PackedMap = std::map<std::string_view, PackedValue>;
 /// The non-nil fields of the one map that fills `bytes`, as views into it. Any input is safe:
 /// nothing recurses, and no length is believed beyond the bytes that are there.
 PackedMap unpack_map(ByteView bytes);
+
+/// The values of an array of exactly two numbers.
+std::array<double, 2> unpack_pair(ByteView bytes);
 
 /// Appends values to a buffer.
 class Packer {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -82,6 +83,9 @@ struct Samples {
     }
 };
 
+/// A solver's limits by Ocean's names, such as "h_range": lowest and highest.
+using SolverRanges = std::vector<std::pair<std::string, std::array<double, 2>>>;
+
 struct SamplerUsage {
     std::string name;  ///< as the child names itself
     std::string graph_id;
@@ -96,6 +100,7 @@ struct SamplerUsage {
     double seconds = 0;
     double qpu_access_us = 0;
     std::string topology;  ///< the chip's lattice, such as "pegasus:16", if the child knows it
+    SolverRanges ranges;
 };
 
 /// The parent's end of the protocol. One request is in flight at a time. Calls that wait throw
