@@ -1,0 +1,105 @@
+#include <algorithm>
+#include <bit>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "baselines/magnitude.hpp"
+#include "baselines/rival.hpp"
+#include "model/random.hpp"
+
+namespace qals {
+namespace {
+
+Permutation nearest_neighbour_order(const Tsp& tsp) {
+    Permutation tour = identity_permutation(tsp.size());
+    for (auto next = tour.begin(); next != tour.end(); ++next) {
+        if (next == tour.begin()) continue;
+        const auto distance = [&](Variable city) { return tsp.distance(*(next - 1), city); };
+        std::iter_swap(next, std::ranges::min_element(next, tour.end(), {}, distance));
+    }
+    return tour;
+}
+
+/// The shortest path from city 0 through each set of the others to each of its members, from the
+/// smaller sets up. Bit k of a set stands for city k + 1.
+class HeldKarp final : public Rival {
+public:
+    explicit HeldKarp(const Tsp& tsp)
+        : tsp_(tsp),
+          others_(std::max<std::size_t>(tsp.size(), 1) - 1),
+          sets_(std::uint64_t{1} << others_) {
+        lengths_.reserve(sets_ * others_);
+    }
+
+    std::uint64_t step() override {
+        constexpr std::uint64_t sets_per_step = 1U << 14;
+        const std::uint64_t begin = next_;
+        fill_until(std::min(sets_, begin + sets_per_step));
+        return next_ - begin;
+    }
+
+    [[nodiscard]] Solution best() const override {
+        // The table holds no tour before it is full.
+        if (!finished()) return {{}, nearest_neighbour_order(tsp_)};
+        Permutation tour(tsp_.size());
+        Variable city = 0;
+        std::uint64_t set = sets_ - 1;
+        for (std::size_t stop = others_; stop > 0; --stop) {
+            city = tour[stop] = best_way(set, city).second;
+            set ^= std::uint64_t{1} << (city - 1);
+        }
+        return {{}, tour};
+    }
+    [[nodiscard]] bool finished() const override { return next_ == sets_; }
+    [[nodiscard]] bool proves() const override {
+        const auto legs = static_cast<double>(tsp_.size());
+        return legs * largest_magnitude(tsp_.distance) < end_of_exact_integers;
+    }
+
+    // The table is quicker to compute again than to write.
+    void transfer(Archive& archive) override {
+        std::uint64_t reached = next_;
+        archive(reached);
+        Archive::require(reached >= next_ && reached <= sets_);
+        fill_until(reached);
+    }
+
+private:
+    /// The length of the shortest path through `set` and on to `city`, and its last city in `set`.
+    [[nodiscard]] std::pair<double, Variable> best_way(std::uint64_t set, Variable city) const {
+        if (set == 0) return {tsp_.distance(0, city), 0};
+        double shortest = std::numeric_limits<double>::infinity();
+        auto via = static_cast<Variable>(std::countr_zero(set));
+        for (std::uint64_t rest = set; rest != 0; rest &= rest - 1) {
+            const auto k = static_cast<Variable>(std::countr_zero(rest));
+            const double length = lengths_[set * others_ + k] + tsp_.distance(k + 1, city);
+            via = length < shortest ? k : via;
+            shortest = std::min(shortest, length);
+        }
+        return {shortest, via + 1};
+    }
+
+    void fill_until(std::uint64_t end) {
+        lengths_.resize(end * others_);
+        for (; next_ < end; ++next_) {
+            for (std::uint64_t rest = next_; rest != 0; rest &= rest - 1) {
+                const auto k = static_cast<Variable>(std::countr_zero(rest));
+                lengths_[next_ * others_ + k] =
+                    best_way(next_ ^ std::uint64_t{1} << k, k + 1).first;
+            }
+        }
+    }
+
+    const Tsp& tsp_;
+    std::size_t others_;
+    std::uint64_t sets_;
+    std::uint64_t next_ = 1;
+    std::vector<double> lengths_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rival> make_held_karp(const Tsp& tsp) { return std::make_unique<HeldKarp>(tsp); }
+
+}  // namespace qals

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "model/archive.hpp"
+#include "model/problem.hpp"
+
+namespace qals {
+
+/// A classical method that the paper compares with, in steps short enough to stop between.
+class Rival {
+public:
+    virtual ~Rival() = default;
+
+    /// Works for some milliseconds at most, and returns the number of states that it tried.
+    virtual std::uint64_t step() = 0;
+    /// The best so far. There is one from construction on.
+    [[nodiscard]] virtual Solution best() const = 0;
+    [[nodiscard]] virtual bool finished() const = 0;
+    /// Whether finishing proves `best()` optimal.
+    [[nodiscard]] virtual bool proves() const = 0;
+    virtual void transfer(Archive& archive) = 0;
+};
+
+/// Each number, from the largest down, joins the lighter set.
+Bits greedy_partition(const Partition& partition);
+/// Karmarkar and Karp: the two largest numbers give way to their difference, until one is left.
+Bits differencing_partition(const Partition& partition);
+
+// The problem must outlive its rival.
+
+/// Korf's complete Karmarkar-Karp search.
+std::unique_ptr<Rival> make_ckk(const Partition& partition);
+std::unique_ptr<Rival> make_gray_code(const Quadratic& input, Sense sense);
+std::unique_ptr<Rival> make_held_karp(const Tsp& tsp);
+std::unique_ptr<Rival> make_assignment_search(const Qap& qap);
+
+/// The one of those four that fits. Throws InputError for a size that it could not finish.
+std::unique_ptr<Rival> make_exact(const Problem& problem);
+
+}  // namespace qals

@@ -1,0 +1,86 @@
+#include "search/baseline_search.hpp"
+
+#include <string>
+#include <utility>
+
+#include "baselines/rival.hpp"
+#include "model/error.hpp"
+
+namespace qals {
+namespace {
+
+/// A rule that builds one partition and proves nothing.
+class PartitionRuleSearch final : public Search {
+public:
+    using Rule = Bits (*)(const Partition&);
+
+    PartitionRuleSearch(Run& run, const Partition& partition, Rule rule)
+        : run_(run), partition_(partition), rule_(rule) {}
+
+    void start() override {
+        run_.offer({rule_(partition_), {}}, Source::polish);
+        run_.stop(StopReason::converged);
+    }
+    void iterate() override { start(); }
+    void transfer(Archive& /*archive*/) override {}
+
+private:
+    Run& run_;
+    const Partition& partition_;
+    Rule rule_;
+};
+
+class RivalSearch final : public Search {
+public:
+    RivalSearch(Run& run, std::unique_ptr<Rival> rival) : run_(run), rival_(std::move(rival)) {}
+
+    void start() override { report(); }
+
+    void iterate() override {
+        run_.count_work(0, rival_->step());
+        report();
+    }
+
+    void transfer(Archive& archive) override { rival_->transfer(archive); }
+
+private:
+    void report() {
+        run_.offer(rival_->best(), Source::polish);
+        if (!rival_->finished()) return;
+        if (!rival_->proves()) {
+            run_.note("the weights span too many digits to add exactly, so this is no proof");
+        }
+        run_.stop(rival_->proves() ? StopReason::optimal : StopReason::converged);
+    }
+
+    Run& run_;
+    std::unique_ptr<Rival> rival_;
+};
+
+const Partition& partition_for(const std::string& method, const Problem& problem) {
+    if (const auto* partition = problem.as<Partition>()) return *partition;
+    throw InputError("--method " + method + " partitions numbers, and this problem is a " +
+                     std::string(name_of(problem.kind())) +
+                     ". Use --method classical, or exact if it is small.");
+}
+
+}  // namespace
+
+std::unique_ptr<Search> make_baseline_search(Run& run, Baseline baseline) {
+    const Problem& problem = run.problem();
+    switch (baseline) {
+        case Baseline::greedy:
+            return std::make_unique<PartitionRuleSearch>(run, partition_for("greedy", problem),
+                                                         greedy_partition);
+        case Baseline::kk:
+            return std::make_unique<PartitionRuleSearch>(run, partition_for("kk", problem),
+                                                         differencing_partition);
+        case Baseline::ckk:
+            return std::make_unique<RivalSearch>(run, make_ckk(partition_for("ckk", problem)));
+        case Baseline::exact:
+            break;
+    }
+    return std::make_unique<RivalSearch>(run, make_exact(problem));
+}
+
+}  // namespace qals
