@@ -1,24 +1,54 @@
 """From the user's settings to a backend. Each is imported only when chosen, to start quickly."""
 
+import sys
 from typing import Any
 
 from .backend import Backend, Settings, UsageError
+from .chains import ChainedBackend
 
 
 def choose_backend(settings: Settings) -> Backend:
     """The backend that --sampler names."""
+    if settings.sampler == "qpu":
+        from .qpu import connect
+
+        return backend_for(connect(settings), settings)
     if ":" in settings.sampler:
         from .user_sampler import load_sampler
 
         return backend_for(load_sampler(settings.sampler), settings, settings.sampler)
-    return _local_backend(settings)
+    if settings.hybrid:
+        from .whole_hybrid import LocalHybridBackend
+
+        return LocalHybridBackend(settings)
+    return ChainedBackend(_local_backend, settings)
 
 
 def backend_for(sampler: Any, settings: Settings, name: str = "") -> Backend:
     """The backend for a live dimod sampler, structured or not."""
+    if _is_ocean(sampler, "LeapHybridSampler"):
+        from .qpu import LeapHybridBackend
+
+        return LeapHybridBackend(sampler, settings)
+    if _is_ocean(sampler, "DWaveSampler"):
+        from .qpu import QpuBackend
+
+        return ChainedBackend(lambda rest: QpuBackend(sampler, rest), settings)
     from .dimod_backend import DimodBackend
 
-    return DimodBackend(sampler, settings, name or type(sampler).__name__)
+    def plain(rest: Settings) -> Backend:
+        backend = DimodBackend(sampler, rest, name or type(sampler).__name__)
+        # A fixed graph can take a clique in no other way.
+        backend.chains = backend.structured and backend.chip.clique_size == 0
+        return backend
+
+    return plain(settings) if settings.hybrid else ChainedBackend(plain, settings)
+
+
+def _is_ocean(sampler: Any, class_name: str) -> bool:
+    """Whether it is of that class of dwave-system, which is too slow to import just to ask."""
+    ocean = sys.modules.get("dwave.system")
+    return ocean is not None and isinstance(sampler, getattr(ocean, class_name))
 
 
 def _local_backend(settings: Settings) -> Backend:

@@ -101,9 +101,9 @@ def _saved_chip(path: str) -> Chip:
     edges = record.get("couplers", saved.get("edges"))
     chip = chip_of_graph(nodes, edges, record.get("topology"))
     if chip.clique_size == 0:
-        from .clique_size import clique_size
+        from .clique import largest_clique
 
-        chip = dataclasses.replace(chip, clique_size=clique_size(chip))
+        chip = dataclasses.replace(chip, clique_size=len(largest_clique(chip)))
     return chip
 
 

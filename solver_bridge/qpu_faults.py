@@ -1,0 +1,91 @@
+"""What the cloud client's exceptions mean: for the bill, and in one line for the user."""
+
+import contextlib
+from collections.abc import Iterator
+
+import requests
+from dwave.cloud import exceptions as cloud
+from dwave.cloud.config.exceptions import ConfigFileError
+
+from .backend import SamplerError
+
+QUOTED_CHARACTERS = 200  # a proxy's error can be a whole page
+
+
+def http_status(error: Exception) -> int:
+    """The status that the service answered with, or 0."""
+    status = getattr(error, "error_code", None)
+    return status if isinstance(status, int) else 0
+
+
+def job_failed(error: Exception) -> bool:
+    """Whether the service itself said that the job will give no answer."""
+    verdicts = (cloud.SolverFailureError, cloud.SolverOfflineError, cloud.CanceledFutureError)
+    return isinstance(error, verdicts)
+
+
+def never_accepted(error: Exception) -> bool:
+    """Whether a submission certainly made no job. After a 5xx, a drop or a timeout, it may have."""
+    return job_failed(error) or 400 <= http_status(error) < 500 or _never_connected(error)
+
+
+def _never_connected(error: Exception) -> bool:
+    from urllib3.exceptions import ConnectTimeoutError  # the base of NewConnectionError
+
+    return any(isinstance(getattr(arg, "reason", None), ConnectTimeoutError) for arg in error.args)
+
+
+def explain(error: BaseException, token: str) -> str:
+    """The cause and the way out. Nothing else may show an exception of the client's."""
+    if isinstance(error, cloud.ProblemUploadError) and error.__cause__:
+        return explain(error.__cause__, token)
+    text = _quoted(error, token)
+    status = http_status(error) if isinstance(error, Exception) else 0
+    if isinstance(error, ValueError) and "token not defined" in text:
+        return "there is no D-Wave API token. Run `dwave config create`, or set DWAVE_API_TOKEN."
+    if isinstance(error, cloud.SolverAuthenticationError):
+        return "D-Wave refused the API token. Check it in dwave.conf or DWAVE_API_TOKEN."
+    if isinstance(error, ConfigFileError):
+        return f"D-Wave's configuration cannot be read ({text}). Run `dwave config inspect`."
+    if isinstance(error, cloud.SolverNotFoundError):
+        return (
+            "the D-Wave solver is offline, unknown, or of the wrong kind for this method. "
+            "Give --solver one that `dwave solvers --list` shows."
+        )
+    if isinstance(error, cloud.SolverOfflineError):
+        return "the D-Wave solver went offline. Try again later, or give --solver another."
+    if "insufficient remaining" in text or "quota" in text.lower():
+        return f"your Leap quota is used up ({text}). See the Leap dashboard."
+    if isinstance(error, cloud.CanceledFutureError):
+        return "the job was cancelled at D-Wave's end. See the Leap dashboard."
+    if isinstance(error, cloud.SolverFailureError):
+        return f"D-Wave rejected the job ({text}). Check the solver's parameters."
+    if status == 429:
+        return "D-Wave is limiting the rate of requests (HTTP 429). Try again later."
+    if status:
+        way_out = "Try again later." if status >= 500 else "Check your access in Leap."
+        return f"D-Wave answered HTTP {status} ({text}). {way_out}"
+    if isinstance(error, requests.ConnectionError):
+        return "the connection to D-Wave failed or was dropped. Check the network and the endpoint."
+    if isinstance(error, cloud.RequestTimeout | cloud.PollingTimeout | requests.Timeout):
+        return "D-Wave did not answer in time. Try again later."
+    return f"D-Wave's client raised {type(error).__name__} ({text}). Check its configuration."
+
+
+@contextlib.contextmanager
+def explained(token: str) -> Iterator[None]:
+    """Turns whatever the client raises into a SamplerError that is safe to show."""
+    try:
+        yield
+    except SamplerError:
+        raise
+    except Exception as error:
+        raise SamplerError(explain(error, token)) from None
+
+
+def _quoted(error: BaseException, token: str) -> str:
+    text = str(error)
+    # By words, since a token pasted with a line break is quoted back in escaped form.
+    for word in token.split():
+        text = text.replace(word, "[token]")
+    return " ".join(text.split())[:QUOTED_CHARACTERS].rstrip(".")
