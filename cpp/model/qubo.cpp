@@ -1,7 +1,6 @@
 #include "model/qubo.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -126,12 +125,12 @@ double Qubo::field(const Bits& bits, Variable i) const {
     return sum;
 }
 
-double Qubo::energy(const Bits& bits) const {
+double Qubo::varying_energy(const Bits& bits) const {
     double sum = 0;
     for (Variable i = 0; i < size(); ++i) {
         if (bits[i] != 0) sum += (linear_[i] + field(bits, i)) / 2;
     }
-    return offset_ + sum;
+    return sum;
 }
 
 }  // namespace qals

@@ -40,7 +40,9 @@ public:
     [[nodiscard]] double coupling(Variable i, Variable j) const;
     /// What the energy gains when bit `i` goes from 0 to 1.
     [[nodiscard]] double field(const Bits& bits, Variable i) const;
-    [[nodiscard]] double energy(const Bits& bits) const;
+    [[nodiscard]] double energy(const Bits& bits) const { return offset_ + varying_energy(bits); }
+    /// Without the offset, which if large would drown the differences.
+    [[nodiscard]] double varying_energy(const Bits& bits) const;
 
 private:
     void fill_full_rows(const std::vector<Term>& terms, double factor);

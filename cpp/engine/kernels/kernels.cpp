@@ -1,0 +1,22 @@
+#include "engine/kernels/kernels.hpp"
+
+#include "engine/kernels/lane_kernels.hpp"
+#include "engine/kernels/replica_kernels.hpp"
+
+namespace qals {
+namespace {
+
+template <class T>
+Kernels<T> kernels_of() {
+    return {scale_thresholds<T>, sweep_lanes<T>, lane_energies<T>, flip<T>,
+            sweep_replica<T>,    best_flip<T>,   bifurcate<T>};
+}
+
+}  // namespace
+
+KernelSet QALS_KERNELS() {
+    return {instruction_set, kernels_of<std::int8_t>(), kernels_of<std::int16_t>(),
+            kernels_of<std::int32_t>(), kernels_of<float>()};
+}
+
+}  // namespace qals

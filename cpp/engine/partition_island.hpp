@@ -1,0 +1,10 @@
+#pragma once
+
+#include "engine/island.hpp"
+
+namespace qals {
+
+/// Flips and pair swaps. Where those stall, every subset of a few dozen numbers at once.
+MakeIsland partition_islands(const Partition& problem);
+
+}  // namespace qals

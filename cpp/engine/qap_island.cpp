@@ -1,0 +1,188 @@
+#include "engine/qap_island.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "model/random.hpp"
+
+namespace qals {
+namespace {
+
+class QapIsland final : public Island {
+public:
+    QapIsland(const Qap& problem, std::uint64_t seed)
+        : problem_(problem),
+          n_(problem.size()),
+          rng_(seed),
+          place_(random_permutation(rng_, n_)),
+          best_(place_),
+          best_cost_(problem.score(place_)),
+          deltas_(n_ * n_),
+          tabu_until_(n_ * n_),
+          differences_(n_) {}
+
+    Effort advance(Work budget, const StopFlag& stop) override {
+        Effort effort;
+        while (effort.work < budget && !stop.raised()) {
+            effort += {50 + 5 * n_ * n_, n_ * (n_ - 1) / 2};
+            if (rows_filled_ < n_) {
+                // The table takes n^3 to fill, so that too is done in steps.
+                if (rows_filled_ == 0) cost_ = problem_.score(place_).to_double();
+                refresh_deltas(rows_filled_++);
+            } else if (++now_ > restart_at_) {
+                restart_near_best();
+            } else {
+                const auto [first, second] = choose_swap();
+                swap_places(first, second);
+            }
+        }
+        return effort;
+    }
+
+    void adopt(const Solution& solution) override {
+        const Value cost = problem_.score(solution.order);
+        if (!(cost < best_cost_)) return;
+        best_cost_ = cost;
+        place_ = best_ = solution.order;
+        rows_filled_ = 0;
+    }
+
+    [[nodiscard]] Solution best() const override { return {{}, best_}; }
+    [[nodiscard]] Value cost() const override { return best_cost_; }
+    [[nodiscard]] bool proven_optimal() const override { return n_ < 2; }
+    [[nodiscard]] std::string description() const override { return "tabu search over swaps"; }
+
+    void transfer(Archive& archive) override {
+        archive(rng_, place_, best_, cost_, deltas_, tabu_until_, rows_filled_, now_, restart_at_);
+        Archive::require(place_.size() == n_ && best_.size() == n_ && deltas_.size() == n_ * n_ &&
+                         tabu_until_.size() == n_ * n_);
+        best_cost_ = problem_.score(best_);
+    }
+
+private:
+    [[nodiscard]] double swap_delta(std::size_t r, std::size_t s) const {
+        const Table& a = problem_.flow;
+        const Table& b = problem_.distance;
+        const Variable pr = place_[r];
+        const Variable ps = place_[s];
+        double delta = (a(r, r) - a(s, s)) * (b(ps, ps) - b(pr, pr)) +
+                       (a(r, s) - a(s, r)) * (b(ps, pr) - b(pr, ps));
+        for (std::size_t k = 0; k < n_; ++k) {
+            if (k == r || k == s) continue;
+            const Variable pk = place_[k];
+            delta += (a(k, r) - a(k, s)) * (b(pk, ps) - b(pk, pr)) +
+                     (a(r, k) - a(s, k)) * (b(ps, pk) - b(pr, pk));
+        }
+        return delta;
+    }
+
+    void refresh_deltas(std::size_t r) {
+        for (std::size_t s = 0; s < n_; ++s) {
+            if (s != r) deltas_[std::min(r, s) * n_ + std::max(r, s)] = swap_delta(r, s);
+        }
+    }
+
+    /// A swap is tabu if it returns both facilities to places that they left lately.
+    std::pair<std::size_t, std::size_t> choose_swap() {
+        const double aspiration = best_cost_.to_double() - cost_;
+        double lowest = std::numeric_limits<double>::infinity();
+        std::pair<std::size_t, std::size_t> chosen{0, 1};
+        for (std::size_t r = 0; r < n_; ++r) {
+            for (std::size_t s = r + 1; s < n_; ++s) {
+                const double delta = deltas_[r * n_ + s];
+                if (delta >= lowest) continue;
+                if (delta < aspiration || tabu_until_[r * n_ + place_[s]] < now_ ||
+                    tabu_until_[s * n_ + place_[r]] < now_) {
+                    lowest = delta;
+                    chosen = {r, s};
+                }
+            }
+        }
+        return chosen;
+    }
+
+    void swap_places(std::size_t r, std::size_t s) {
+        for (const std::size_t facility : {r, s}) {
+            // Mostly short tenures, with a tail of long ones that breaks cycles.
+            const double draw = uniform(rng_);
+            tabu_until_[facility * n_ + place_[facility]] =
+                now_ + 1 +
+                static_cast<std::uint64_t>(draw * draw * draw * 8 * static_cast<double>(n_));
+        }
+        cost_ += deltas_[r * n_ + s];
+        std::swap(place_[r], place_[s]);
+        check_tracked(cost_, 1e-6 * (1 + std::abs(cost_)),
+                      [&] { return problem_.score(place_).to_double(); });
+        update_deltas(r, s);
+
+        if (cost_ >= best_cost_.to_double()) return;
+        const Value exact = problem_.score(place_);
+        cost_ = exact.to_double();
+        if (!(exact < best_cost_)) return;
+        best_cost_ = exact;
+        best_ = place_;
+        restart_at_ = now_ + patience();
+    }
+
+    /// A swap that shares no facility with the one just made changes by two products.
+    void update_deltas(std::size_t r, std::size_t s) {
+        const Table& a = problem_.flow;
+        const Table& b = problem_.distance;
+        for (std::size_t k = 0; k < n_; ++k) {
+            const Variable pk = place_[k];
+            differences_[k] = {a(r, k) - a(s, k), b(place_[s], pk) - b(place_[r], pk),
+                               a(k, r) - a(k, s), b(pk, place_[s]) - b(pk, place_[r])};
+        }
+        for (std::size_t u = 0; u < n_; ++u) {
+            const Differences one = differences_[u];
+            for (std::size_t v = u + 1; v < n_; ++v) {
+                const Differences& two = differences_[v];
+                deltas_[u * n_ + v] +=
+                    (one.flow_out - two.flow_out) * (one.distance_out - two.distance_out) +
+                    (one.flow_in - two.flow_in) * (one.distance_in - two.distance_in);
+            }
+        }
+        refresh_deltas(r);
+        refresh_deltas(s);
+    }
+
+    [[nodiscard]] std::uint64_t patience() const { return 50 * n_; }
+
+    void restart_near_best() {
+        place_ = best_;
+        for (std::size_t swaps = n_ / 4 + below(rng_, n_); swaps > 0; --swaps) {
+            const std::size_t first = below(rng_, n_);
+            std::swap(place_[first], place_[below(rng_, n_)]);
+        }
+        rows_filled_ = 0;
+        restart_at_ = now_ + patience();
+    }
+
+    struct Differences {
+        double flow_out, distance_out, flow_in, distance_in;
+    };
+
+    const Qap& problem_;
+    std::size_t n_;
+    Rng rng_;
+    Permutation place_;
+    Permutation best_;
+    Value best_cost_;
+    double cost_ = 0;
+    std::vector<double> deltas_;             // of swapping r and s, at r * n + s with r < s
+    std::vector<std::uint64_t> tabu_until_;  // by facility and place
+    std::vector<Differences> differences_;
+    std::size_t rows_filled_ = 0;
+    std::uint64_t now_ = 0;
+    std::uint64_t restart_at_ = patience();
+};
+
+}  // namespace
+
+MakeIsland qap_islands(const Qap& problem) {
+    return [&](std::uint64_t seed) { return std::make_unique<QapIsland>(problem, seed); };
+}
+
+}  // namespace qals

@@ -1,0 +1,58 @@
+#include "engine/qubo/cooling.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace qals {
+namespace {
+
+/// The temperature at which a share `rate` of the moves is accepted. `costs` ascend.
+double temperature_accepting(const std::vector<double>& costs, double rate) {
+    double low = costs.front() / 20;
+    double high = costs.back();
+    while (high > low * 1.05) {
+        const double middle = low * std::sqrt(high / low);
+        double accepted = 0;
+        for (const double cost : costs) {
+            if (cost > 12 * middle) break;
+            accepted += std::exp(-cost / middle);
+        }
+        (accepted > rate * static_cast<double>(costs.size()) ? high : low) = middle;
+    }
+    return high;
+}
+
+}  // namespace
+
+double Temperatures::at(double fraction) const { return hot * std::pow(cold / hot, fraction); }
+
+Temperatures estimate_temperatures(std::span<const double> costs, double spread) {
+    constexpr std::size_t enough = 256;
+    std::vector<double> uphill;
+    const std::size_t stride = costs.size() / enough | 1;
+    for (std::size_t k = 0; k < costs.size(); k += stride) {
+        if (costs[k] > 1e-9 * spread) uphill.push_back(costs[k]);
+    }
+    if (uphill.empty()) uphill.push_back(spread > 0 ? spread : 1);
+    std::ranges::sort(uphill);
+
+    // A spin glass freezes at about half the spread of its fields, and warmer sweeps are wasted.
+    // Penalty terms inflate the spread, and there the acceptance rate is the better guide.
+    double hot = temperature_accepting(uphill, 0.15);
+    if (spread > 0) hot = std::min(hot, 0.38 * spread);
+    return {hot, std::min(hot / 4, temperature_accepting(uphill, 0.004))};
+}
+
+double Cooling::temperature() const {
+    const std::uint64_t warm_sweeps =
+        sweeps - std::min<std::uint64_t>(sweeps, 1 + std::min<std::uint64_t>(sweeps / 8, 3));
+    if (done >= warm_sweeps) return 0;
+    const std::uint64_t stairs = std::min<std::uint64_t>(warm_sweeps, 64);
+    const std::uint64_t stair = done * stairs / warm_sweeps;
+    const double f = (static_cast<double>(stair) + 0.5) / static_cast<double>(stairs);
+    if (0) return range.hot + (range.cold - range.hot) * f;
+    return range.at(f);
+}
+
+}  // namespace qals

@@ -1,0 +1,40 @@
+#include "engine/qubo/elite_pool.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+namespace qals {
+
+void ElitePool::add(Candidate candidate) {
+    const std::size_t capacity = 16;
+    const auto resembles = [&](const Candidate& member) {
+        return distance(member.bits, candidate.bits) <= landscape_.size() / 16;
+    };
+    const auto place = std::ranges::lower_bound(members_, candidate.energy, {}, &Candidate::energy);
+    if (std::any_of(members_.begin(), place, resembles)) return;
+    const auto index = place - members_.begin();
+    members_.erase(std::remove_if(place, members_.end(), resembles), members_.end());
+    members_.insert(members_.begin() + index, std::move(candidate));
+    if (members_.size() > capacity) members_.pop_back();
+}
+
+std::size_t ElitePool::distance(const Bits& left, const Bits& right) const {
+    std::size_t differing = 0;
+    std::size_t i = 0;
+    for (std::uint64_t one = 0, two = 0; i + 8 <= left.size(); i += 8) {
+        std::memcpy(&one, &left[i], 8);
+        std::memcpy(&two, &right[i], 8);
+        differing += (one ^ two) * 0x0101010101010101 >> 56;  // the sum of the eight bytes
+    }
+    for (; i < left.size(); ++i) differing += left[i] ^ right[i];
+    return landscape_.profile().mirrored ? std::min(differing, left.size() - differing) : differing;
+}
+
+void ElitePool::transfer(Archive& archive) {
+    archive(members_);
+    Archive::require(!members_.empty() && best().bits.size() == landscape_.size());
+}
+
+}  // namespace qals

@@ -1,0 +1,143 @@
+#include "engine/qubo/lane_anneal.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "engine/qubo/region_merge.hpp"
+#include "engine/qubo/thresholds.hpp"
+
+namespace qals {
+namespace {
+
+template <class T>
+class LaneAnneal final : public Walk {
+public:
+    LaneAnneal(const Landscape& landscape, Start start)
+        : landscape_(landscape),
+          start_(start),
+          kernels_(kernels_for<T>(landscape.kernels())),
+          rows_(landscape.lane_rows().view()),
+          thresholds_(kernels_, true),
+          states_(landscape.size()) {
+        const std::size_t entries = rows_.rows[rows_.size - 1].end;
+        const std::size_t wide_entries = rows_.wide == 0 ? 0 : rows_.rows[rows_.wide - 1].end;
+        sweep_work_ = 30 + 2 * rows_.size + (entries + wide_entries * (4 / sizeof(T) - 1)) / 2;
+    }
+
+    Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
+        cooling_ = {draw_temperatures(landscape_.temperatures(), start_, rng),
+                    std::max<Work>(allowance / sweep_work_, 16)};
+        if (start_ == Start::fresh) {
+            for (std::uint64_t& state : states_) state = rng();
+        } else {
+            const auto& members = pool.members();
+            const Bits& bits =
+                members[below(rng, 1 + below(rng, std::min<std::size_t>(16, members.size())))].bits;
+            for (std::size_t i = 0; i < states_.size(); ++i)
+                states_[i] = std::uint64_t{0} - bits[i];
+        }
+        return {2 * states_.size(), 0};
+    }
+
+    Effort stride(Rng& rng) override {
+        thresholds_.set_temperature(cooling_.temperature() / landscape_.lane_scaling().unit);
+        kernels_.sweep_lanes(rows_, states_.data(), thresholds_.narrow(), thresholds_.wide(),
+                             rng());
+        ++cooling_.done;
+        Effort effort{sweep_work_, lanes * states_.size()};
+        const std::uint64_t period = std::max<std::uint64_t>(cooling_.sweeps / 16, 24);
+        if (0 > 0 && cooling_.done % period == 0 && cooling_.fraction() < 0.8) {
+            resample();
+            effort.work += 3 * sweep_work_ + 10 * states_.size();
+        }
+        return effort;
+    }
+
+    [[nodiscard]] bool finished() const override { return cooling_.finished(); }
+
+    Candidate harvest(Effort& effort) override {
+        const Ranking ranking = rank_lanes();
+        effort.work += 2 * sweep_work_ + 5 * states_.size();
+        const Scaling& scaling = landscape_.lane_scaling();
+        Candidate best{bits_of(ranking[0]), energies_[ranking[0]] * scaling.unit};
+        if (!scaling.exact) {
+            landscape_.descend(best);
+            effort.work += 2 * landscape_.pass_work();
+        }
+        check_tracked(best.energy, 1e4 * landscape_.profile().noise,
+                      [&] { return landscape_.qubo().varying_energy(best.bits); });
+        if (!has_regions(landscape_)) return best;
+
+        // Merging goes on while it pays, and takes no longer than the anneal did.
+        Work merging = 0;
+        std::size_t last_gain = 0;
+        for (std::size_t k = 1; k < lanes && k <= 2 * last_gain + 2; ++k) {
+            const double before = best.energy;
+            merging += merge_regions(landscape_, best, bits_of(ranking[k]));
+            if (best.energy < before) last_gain = k;
+            if (merging > 1 * cooling_.sweeps * sweep_work_) break;
+        }
+        effort.work += merging;
+        return best;
+    }
+
+    [[nodiscard]] std::string name() const override {
+        return start_ == Start::fresh ? "lanes" : "relanes";
+    }
+
+    void transfer(Archive& archive) override {
+        archive(cooling_, states_);
+        Archive::require(states_.size() == landscape_.size());
+    }
+
+private:
+    static constexpr std::size_t lanes = lane_count<T>;
+    using Ranking = std::array<std::uint8_t, lanes>;
+
+    /// Best first.
+    Ranking rank_lanes() {
+        kernels_.lane_energies(rows_, states_.data(), energies_.data());
+        Ranking ranking{};
+        std::iota(ranking.begin(), ranking.end(), 0);
+        std::ranges::sort(ranking, {}, [&](std::uint8_t l) { return std::pair(energies_[l], l); });
+        return ranking;
+    }
+
+    /// The worst lanes become copies of the best.
+    void resample() {
+        const Ranking ranking = rank_lanes();
+        for (std::size_t k = 0; k < lanes * 0; ++k) {
+            const unsigned from = ranking[k];
+            const unsigned to = ranking[lanes - 1 - k];
+            for (std::uint64_t& state : states_) state ^= ((state >> from ^ state >> to) & 1) << to;
+        }
+    }
+
+    [[nodiscard]] Bits bits_of(std::size_t lane) const {
+        Bits bits(states_.size());
+        std::ranges::transform(states_, bits.begin(), [lane](std::uint64_t state) {
+            return static_cast<std::uint8_t>(state >> lane & 1);
+        });
+        return bits;
+    }
+
+    const Landscape& landscape_;
+    Start start_;
+    Kernels<T> kernels_;
+    LaneRowsView rows_;
+    Thresholds<T> thresholds_;
+    Work sweep_work_;
+    Cooling cooling_;
+    std::vector<std::uint64_t> states_;
+    std::array<double, lanes> energies_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Walk> make_lane_anneal(const Landscape& landscape, Start start) {
+    return with_type(landscape.lane_scaling().type, [&]<class T>(T) -> std::unique_ptr<Walk> {
+        return std::make_unique<LaneAnneal<T>>(landscape, start);
+    });
+}
+
+}  // namespace qals

@@ -1,0 +1,213 @@
+#include "engine/qubo/presolve.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <utility>
+
+#include "engine/qubo/components.hpp"
+#include "model/random.hpp"
+
+namespace qals {
+
+/// Removes variables that do not depend on each other, and then rebuilds the core once.
+class Presolve::Round {
+public:
+    explicit Round(Presolve& owner)
+        : owner_(owner), qubo_(owner.core()), fate_(qubo_.size(), Fate::free) {
+        for (Variable i = 0; i < qubo_.size(); ++i) next_.linear.push_back(qubo_.linear(i));
+    }
+
+    [[nodiscard]] std::size_t removed() const { return removed_; }
+    [[nodiscard]] bool is_free(Variable v) const { return fate_[v] == Fate::free; }
+
+    void fix(Variable v, bool one) {
+        const Qubo::Row row = qubo_.row(v);
+        for (std::size_t k = 0; one && k < row.size(); ++k) {
+            next_.linear[row.neighbours[k]] += row.weights[k];
+        }
+        remove(v, one ? -1 : 1);
+    }
+
+    /// If one coupling outweighs all else at `v`, then v copies that neighbour or its opposite.
+    bool tie(Variable v) {
+        const RowProfile& profile = owner_.profile_.rows[v];
+        if (profile.largest < profile.reach()) return false;
+        const Qubo::Row row = qubo_.row(v);
+        std::size_t strongest = 0;
+        while (std::abs(row.weights[strongest]) != profile.largest) ++strongest;
+        const Variable leader = row.neighbours[strongest];
+        const bool opposite = row.weights[strongest] > 0;
+
+        const double sign = opposite ? -1 : 1;
+        next_.linear[leader] += sign * qubo_.linear(v) + (opposite ? 0 : row.weights[strongest]);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            if (k == strongest || row.weights[k] == 0) continue;
+            next_.terms.push_back({leader, row.neighbours[k], sign * row.weights[k]});
+            if (opposite) next_.linear[row.neighbours[k]] += row.weights[k];
+        }
+        owner_.inputs_.push_back({owner_.names_[leader], -2 * sign});
+        remove(v, sign);
+        return true;
+    }
+
+    /// Replaces `v` by min(0, field) as a polynomial in its neighbours, if that is quadratic:
+    /// always for two neighbours, and for three in a cut.
+    bool fold(Variable v, double finest_unit) {
+        const RowProfile& profile = owner_.profile_.rows[v];
+        if (profile.degree > 3) return false;
+        std::array<Input, 3> inputs{};
+        std::size_t count = 0;
+        const Qubo::Row row = qubo_.row(v);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            if (row.weights[k] != 0) inputs.at(count++) = {row.neighbours[k], row.weights[k]};
+        }
+
+        std::array<double, 8> coefficient{};  // by the set of neighbours in the product
+        for (std::size_t set = 0; set < coefficient.size(); ++set) {
+            double field = qubo_.linear(v);
+            for (std::size_t k = 0; k < count; ++k)
+                field += (set >> k & 1) != 0 ? inputs[k].weight : 0;
+            coefficient[set] = std::min(0.0, field);
+        }
+        for (std::size_t bit = 1; bit < coefficient.size(); bit *= 2) {
+            for (std::size_t set = bit; set < coefficient.size(); set = (set + 1) | bit) {
+                coefficient[set] -= coefficient[set ^ bit];
+            }
+        }
+        const double noise = finest_unit == 0 ? 1e-14 * profile.reach() : 0;
+        if (std::abs(coefficient[7]) > noise) return false;
+        if (count == 3 && finest_unit != 0 && std::fmod(coefficient[3], finest_unit) != 0)
+            return false;
+
+        for (std::size_t k = 0; k < count; ++k) {
+            next_.linear[inputs[k].variable] += coefficient[1U << k];
+            for (std::size_t j = 0; j < k; ++j) {
+                next_.terms.push_back(
+                    {inputs[j].variable, inputs[k].variable, coefficient[1U << j | 1U << k]});
+            }
+            owner_.inputs_.push_back({owner_.names_[inputs[k].variable], inputs[k].weight});
+        }
+        remove(v, qubo_.linear(v));
+        return true;
+    }
+
+    void commit() {
+        Permutation renamed(qubo_.size());
+        Variable kept = 0;
+        for (Variable i = 0; i < qubo_.size(); ++i) {
+            if (fate_[i] == Fate::removed) continue;
+            owner_.names_[kept] = owner_.names_[i];
+            next_.linear[kept] = next_.linear[i];
+            renamed[i] = kept++;
+        }
+        owner_.names_.resize(kept);
+        next_.linear.resize(kept);
+        next_.terms.reserve(next_.terms.size() + qubo_.couplings());
+        for (Variable i = 0; i < qubo_.size(); ++i) {
+            const Qubo::Row row = qubo_.row(i);
+            for (std::size_t k = 0; fate_[i] != Fate::removed && k < row.size(); ++k) {
+                const Variable j = row.neighbours[k];
+                if (j < i && fate_[j] != Fate::removed && row.weights[k] != 0) {
+                    next_.terms.push_back({j, i, row.weights[k]});
+                }
+            }
+        }
+        for (Term& term : next_.terms)
+            term = {renamed[term.first], renamed[term.second], term.weight};
+        owner_.core_.emplace(next_);
+        owner_.profile_ = Profile(*owner_.core_);
+    }
+
+private:
+    enum class Fate : std::uint8_t { free, kept, removed };
+
+    void remove(Variable v, double linear) {
+        owner_.removals_.push_back({owner_.names_[v], linear, owner_.inputs_.size()});
+        const Qubo::Row row = qubo_.row(v);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            if (row.weights[k] != 0 && is_free(row.neighbours[k]))
+                fate_[row.neighbours[k]] = Fate::kept;
+        }
+        fate_[v] = Fate::removed;
+        ++removed_;
+    }
+
+    Presolve& owner_;
+    const Qubo& qubo_;
+    std::vector<Fate> fate_;
+    Quadratic next_;
+    std::size_t removed_ = 0;
+};
+
+Presolve::Presolve(const Qubo& whole, std::size_t enumerable)
+    : whole_(whole), profile_(whole), names_(identity_permutation(whole.size())) {
+    // Where doubles cannot add the whole weights exactly, a reduction would prove nothing.
+    if (profile_.unit == 0 && profile_.total_reach >= 0x1p51) return;
+    // Folding three neighbours halves the weights' grid, and a fine grid needs wider lanes.
+    const double finest_unit = profile_.unit == 0 ? 0 : profile_.coupling_unit / 4;
+    while (reduce_once(finest_unit)) {
+    }
+    solve_tiny_components(enumerable);
+}
+
+bool Presolve::reduce_once(double finest_unit) {
+    const std::size_t size = core().size();
+    const std::size_t earlier_removals = removals_.size();
+    const std::size_t earlier_inputs = inputs_.size();
+    Round round(*this);
+    for (Variable v = 0; v < size; ++v) {
+        const RowProfile& row = profile_.rows[v];
+        if (row.lowest >= 0 || row.highest <= 0) round.fix(v, row.lowest < 0);
+    }
+    for (Variable v = 0; v < size; ++v) {
+        if (round.is_free(v) && !round.tie(v)) round.fold(v, finest_unit);
+    }
+    // A rebuild costs as much as some dozens of sweeps, which a handful of variables never repay.
+    if (round.removed() <= size / 100) {
+        removals_.resize(earlier_removals);
+        inputs_.resize(earlier_inputs);
+        return false;
+    }
+    round.commit();
+    return true;
+}
+
+void Presolve::solve_tiny_components(std::size_t enumerable) {
+    const std::vector<Permutation> components = find_components(core());
+    components_ = components.size();
+    std::size_t steps_left = (std::size_t{2} << enumerable) + 256 * core().size();
+    Round round(*this);
+    for (const Permutation& members : components) {
+        if (members.size() > enumerable || std::size_t{1} << members.size() > steps_left) continue;
+        if (members.size() == 1 && components.size() > 1 && core().size() > 100 * components.size())
+            continue;
+        steps_left -= std::size_t{1} << members.size();
+        const Bits bits = solve_component(core(), members);
+        for (std::size_t k = 0; k < members.size(); ++k) round.fix(members[k], bits[k] != 0);
+        --components_;
+    }
+    if (round.removed() != 0) round.commit();
+}
+
+Bits Presolve::expand(const Bits& core_bits) const {
+    Bits bits(whole_.size());
+    for (std::size_t i = 0; i < names_.size(); ++i) bits[names_[i]] = core_bits[i];
+    for (std::size_t k = removals_.size(); k-- > 0;) {
+        double field = removals_[k].linear;
+        for (std::size_t at = k == 0 ? 0 : removals_[k - 1].end; at < removals_[k].end; ++at) {
+            field += inputs_[at].weight * bits[inputs_[at].variable];
+        }
+        bits[removals_[k].variable] = field < 0 ? 1 : 0;
+    }
+    return bits;
+}
+
+Bits Presolve::restrict_to_core(const Bits& bits) const {
+    Bits core_bits(names_.size());
+    for (std::size_t i = 0; i < names_.size(); ++i) core_bits[i] = bits[names_[i]];
+    return core_bits;
+}
+
+}  // namespace qals

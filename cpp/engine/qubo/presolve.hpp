@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "engine/qubo/profile.hpp"
+
+namespace qals {
+
+/// Removes variables whose best value follows from the others, and solves tiny components. An
+/// optimum of what is left, the core, expands to an optimum of the whole.
+class Presolve {
+public:
+    /// `whole` must outlive this. Components of up to `enumerable` variables are solved.
+    Presolve(const Qubo& whole, std::size_t enumerable);
+
+    [[nodiscard]] const Qubo& core() const { return core_ ? *core_ : whole_; }
+    [[nodiscard]] const Profile& profile() const { return profile_; }
+    /// How many connected components the core has.
+    [[nodiscard]] std::size_t components() const { return components_; }
+
+    [[nodiscard]] Bits expand(const Bits& core_bits) const;
+    [[nodiscard]] Bits restrict_to_core(const Bits& bits) const;
+
+private:
+    class Round;
+
+    /// A removed variable is 1 exactly if `linear`, plus the weights of its inputs that are 1,
+    /// is negative. Its inputs end at `end`, and begin where those of the one before end.
+    struct Removal {
+        Variable variable;
+        double linear;
+        std::size_t end;
+    };
+    struct Input {
+        Variable variable;
+        double weight;
+    };
+
+    bool reduce_once(double finest_unit);
+    void solve_tiny_components(std::size_t enumerable);
+
+    const Qubo& whole_;
+    std::optional<Qubo> core_;
+    Profile profile_;
+    Permutation names_;  // of the core's variables in the whole
+    std::vector<Removal> removals_;
+    std::vector<Input> inputs_;
+    std::size_t components_ = 1;
+};
+
+}  // namespace qals

@@ -1,0 +1,70 @@
+#include "engine/qubo/profile.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace qals {
+namespace {
+
+/// The greatest common divisor of doubles, given up once it is too fine to be of use.
+class Grid {
+public:
+    void add(double weight) {
+        // Adding and taking away 1.5 * 2^52 rounds to a whole number.
+        constexpr double rounder = 0x1.8p52;
+        if (lost_ || (weight * inverse_ + rounder - rounder) * unit_ == weight) return;
+        double rest = std::abs(weight);
+        largest_ = std::max(largest_, rest);
+        while (rest != 0) rest = std::fmod(std::exchange(unit_, rest), rest);
+        inverse_ = 1 / unit_;
+        lost_ = unit_ < largest_ * 0x1p-44;
+    }
+
+    [[nodiscard]] double unit() const { return lost_ ? 0 : unit_; }
+
+private:
+    double unit_ = 0;
+    double inverse_ = 0;
+    double largest_ = 0;
+    bool lost_ = false;
+};
+
+RowProfile profile_row(const Qubo& qubo, Variable i, Grid& grid) {
+    double sum = 0;
+    double magnitude = 0;
+    double squares = 0;
+    RowProfile row;
+    for (const double weight : qubo.row(i).weights) {
+        sum += weight;
+        magnitude += std::abs(weight);
+        squares += weight * weight;
+        row.largest = std::max(row.largest, std::abs(weight));
+        row.degree += weight != 0 ? 1 : 0;
+        grid.add(weight);
+    }
+    row.lowest = qubo.linear(i) + (sum - magnitude) / 2;
+    row.highest = qubo.linear(i) + (sum + magnitude) / 2;
+    // The squares of extreme weights leave the range of a double.
+    row.spread = (std::isnormal(squares) ? std::sqrt(squares) : row.largest) / 2;
+    return row;
+}
+
+}  // namespace
+
+Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
+    Grid grid;
+    for (Variable i = 0; i < qubo.size(); ++i) {
+        const RowProfile& row = rows[i] = profile_row(qubo, i, grid);
+        largest_coupling = std::max(largest_coupling, row.largest);
+        largest_reach = std::max(largest_reach, row.reach());
+        total_reach += row.reach();
+        mirrored = mirrored && std::abs(row.lowest + row.highest) <= 1e-9 * row.reach();
+    }
+    coupling_unit = grid.unit();
+    for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));
+    unit = total_reach < grid.unit() * 0x1p51 ? grid.unit() : 0;
+    noise = unit != 0 ? 0 : 1e-13 * largest_reach;
+}
+
+}  // namespace qals

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/island.hpp"
+#include "engine/qubo/full_rows.hpp"
+#include "engine/qubo/thresholds.hpp"
+
+namespace qals {
+
+/// One solution of a dense problem, with every field and its energy kept up, in the rows' units.
+template <class T>
+class Replica {
+public:
+    Replica(const FullRows<T>& rows, const KernelSet& kernels)
+        : rows_(rows),
+          kernels_(kernels_for<T>(kernels)),
+          fields_(rows.linear()),
+          signs_(fields_.size(), 1) {}
+
+    [[nodiscard]] const Kernels<T>& kernels() const { return kernels_; }
+    [[nodiscard]] const FullRows<T>& rows() const { return rows_; }
+    [[nodiscard]] ReplicaView<T> view() { return {fields_.data(), signs_.data()}; }
+    [[nodiscard]] std::size_t size() const { return rows_.view().size; }
+    [[nodiscard]] double unit() const { return rows_.scaling().unit; }
+    [[nodiscard]] double energy() const { return energy_; }
+    [[nodiscard]] double cost(Variable i) const { return fields_[i] * signs_[i]; }
+
+    [[nodiscard]] Bits bits() const {
+        Bits bits(size());
+        for (std::size_t i = 0; i < bits.size(); ++i) bits[i] = signs_[i] < 0 ? 1 : 0;
+        return bits;
+    }
+
+    /// Of adding `count` rows to the fields. Rows that no cache holds come more slowly.
+    [[nodiscard]] Work work_of(std::size_t count) const {
+        const std::size_t bytes = fields_.size() * sizeof(T);
+        return count * (10 + bytes / (bytes * size() < (1U << 20) ? 64 : 40));
+    }
+
+    /// Starts from no bits, so that the rounding of float fields does not build up.
+    Effort assign(const Bits& bits) {
+        fields_ = rows_.linear();
+        std::ranges::fill(signs_, 1);
+        std::vector<Variable> ones;
+        for (Variable i = 0; i < size(); ++i) {
+            if (bits[i] != 0) ones.push_back(i);
+        }
+        constexpr std::size_t batch = 16;  // as many rows as the prefetcher follows
+        for (std::size_t k = 0; k < ones.size(); k += batch) {
+            kernels_.flip(rows_.view(), view(), &ones[k], std::min(batch, ones.size() - k));
+        }
+        sum_energy();
+        return {work_of(ones.size()) + 4 * size(), 0};
+    }
+
+    void flip(Variable i) {
+        energy_ += cost(i);
+        kernels_.flip(rows_.view(), view(), &i, 1);
+        check();
+    }
+
+    /// Returns the number of flips.
+    std::size_t sweep(const Thresholds<T>& thresholds, std::uint64_t seed) {
+        const SweepResult result =
+            kernels_.sweep_replica(rows_.view(), view(), thresholds.wide(), seed);
+        energy_ += result.change;
+        check();
+        return result.flips;
+    }
+
+    /// For after a kernel has changed `view()` by itself.
+    void sum_energy() {
+        energy_ = 0;
+        for (std::size_t i = 0; i < size(); ++i) {
+            energy_ +=
+                (1.0 - signs_[i]) * (static_cast<double>(fields_[i]) + rows_.linear()[i]) / 4;
+        }
+    }
+
+    void transfer(Archive& archive) {
+        archive(fields_, signs_, energy_);
+        Archive::require(fields_.size() == rows_.linear().size() &&
+                         signs_.size() == fields_.size());
+    }
+
+private:
+    void check() const {
+        // Float fields are scaled to about 2^20, and drift by rounding.
+        const double tolerance = rows_.scaling().exact ? 0 : 1e3 * static_cast<double>(size());
+        check_tracked(energy_, tolerance, [&] {
+            const FullRowsView<T> matrix = rows_.view();
+            double sum = 0;
+            for (std::size_t i = 0; i < size(); ++i) {
+                if (signs_[i] > 0) continue;
+                sum += rows_.linear()[i];
+                for (std::size_t j = 0; j < i; ++j) {
+                    if (signs_[j] < 0)
+                        sum += 1.0 * matrix.factor * matrix.cells[i * matrix.padded + j];
+                }
+            }
+            return sum;
+        });
+    }
+
+    const FullRows<T>& rows_;
+    Kernels<T> kernels_;
+    AlignedVector<Sum<T>> fields_;
+    AlignedVector<Sum<T>> signs_;
+    double energy_ = 0;
+};
+
+}  // namespace qals

@@ -1,0 +1,81 @@
+#include "engine/qubo/scaling.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace qals {
+namespace {
+
+// Below 2^30, so that the sum of a field and a linear term fits too.
+constexpr double int32_limit = 1e9;
+
+double limit_of(NumberType type) {
+    if (type == NumberType::int8) return 127;
+    return type == NumberType::int16 ? 32767 : int32_limit;
+}
+
+/// A power of two, so that Q and 2^30 Q are held alike.
+double unit_to_fit(double largest, double limit) {
+    return largest > 0 ? std::exp2(std::ilogb(largest / limit) + 1) : 1;
+}
+
+Scaling real_scaling(const Profile& profile) {
+    return {NumberType::real, unit_to_fit(profile.largest_reach, 1 << 20), false};
+}
+
+/// Register additions per replica and sweep.
+double lane_cost(const Profile& profile, const Scaling& scaling, double bytes) {
+    double cost = 0;
+    for (const RowProfile& row : profile.rows) {
+        cost += (row.degree + 4) * (overflows_lane(row, scaling) ? 4 : bytes);
+    }
+    return cost;
+}
+
+}  // namespace
+
+bool overflows_lane(const RowProfile& row, const Scaling& scaling) {
+    if (scaling.type != NumberType::int8 && scaling.type != NumberType::int16) return false;
+    const double rounding = scaling.exact ? 0 : row.degree / 2.0 + 1;
+    return row.reach() / scaling.unit + rounding > limit_of(scaling.type);
+}
+
+Scaling lane_scaling(const Profile& profile, const Temperatures& temperatures) {
+    const bool on_grid = profile.unit != 0 && profile.largest_reach < int32_limit * profile.unit;
+    Scaling best = on_grid ? Scaling{NumberType::int32, profile.unit, true} : real_scaling(profile);
+    double lowest = lane_cost(profile, best, 4);
+    const auto consider = [&](const Scaling& scaling, double bytes) {
+        const double cost = lane_cost(profile, scaling, bytes);
+        // Fewer replicas in the same time are a loss only if it is a clear one.
+        if (cost >= 0.8 * lowest) return;
+        lowest = cost;
+        best = scaling;
+    };
+
+    // Rounding is harmless while it stays far below the coldest temperature.
+    const double fine = unit_to_fit(temperatures.cold, 256);
+    if (on_grid) consider({NumberType::int16, profile.unit, true}, 2);
+    if (profile.largest_reach < int32_limit * fine) consider({NumberType::int16, fine, false}, 2);
+    if (on_grid) consider({NumberType::int8, profile.unit, true}, 1);
+    return best;
+}
+
+Scaling cell_scaling(const Profile& profile) {
+    if (profile.unit == 0 || profile.largest_reach >= int32_limit * profile.unit) {
+        return real_scaling(profile);
+    }
+    for (const NumberType type : {NumberType::int8, NumberType::int16}) {
+        if (profile.largest_coupling <= limit_of(type) * profile.coupling_unit) {
+            return {type, profile.unit, true};
+        }
+    }
+    return {NumberType::int32, profile.unit, true};
+}
+
+std::string_view name_of(NumberType type) {
+    constexpr std::array<std::string_view, 4> names{"int8", "int16", "int32", "float"};
+    return names.at(static_cast<std::size_t>(type));
+}
+
+}  // namespace qals

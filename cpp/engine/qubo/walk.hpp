@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+
+#include "engine/qubo/elite_pool.hpp"
+#include "model/random.hpp"
+
+namespace qals {
+
+/// One way to search a landscape, in attempts of a set length that can pause between strides.
+class Walk {
+public:
+    virtual ~Walk() = default;
+
+    /// Plans an attempt that takes about `allowance`, or the least that makes sense.
+    virtual Effort begin(Work allowance, const ElitePool& pool, Rng& rng) = 0;
+    /// A sweep, or a like amount.
+    virtual Effort stride(Rng& rng) = 0;
+    [[nodiscard]] virtual bool finished() const = 0;
+    /// The best that the attempt found. Adds the work of finding it to `effort`.
+    virtual Candidate harvest(Effort& effort) = 0;
+
+    [[nodiscard]] virtual std::string name() const = 0;
+    /// Called only while an attempt is under way: a walk keeps nothing between attempts.
+    virtual void transfer(Archive& archive) = 0;
+};
+
+/// Where an anneal starts.
+enum class Start : std::uint8_t {
+    fresh,     ///< from random bits
+    reheated,  ///< from the elite, warmed part of the way
+};
+
+/// The landscape's temperatures for a fresh start, their colder part for reheating, and now and
+/// then a wider range, in case the estimate misleads.
+inline Temperatures draw_temperatures(Temperatures range, Start start, Rng& rng) {
+    if (start == Start::reheated) return {range.at(0.1 + 0.4 * uniform(rng)), range.cold};
+    if (uniform(rng) < 0) return {range.hot * 2, range.cold / 2};
+    return range;
+}
+
+}  // namespace qals

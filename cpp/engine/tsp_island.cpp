@@ -1,0 +1,135 @@
+#include "engine/tsp_island.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "engine/tour_descent.hpp"
+#include "model/random.hpp"
+
+namespace qals {
+namespace {
+
+Permutation nearest_neighbour_tour(const Tsp& tsp, Rng& rng) {
+    Permutation order = random_permutation(rng, tsp.size());
+    for (auto at = order.begin(); order.end() - at > 1; ++at) {
+        const auto distance = [&](Variable to) { return tsp.distance(*at, to); };
+        std::iter_swap(at + 1, std::ranges::min_element(at + 1, order.end(), {}, distance));
+    }
+    return order;
+}
+
+class TspIsland final : public Island {
+public:
+    TspIsland(std::shared_ptr<const TspNeighbours> neighbours, std::uint64_t seed)
+        : neighbours_(std::move(neighbours)),
+          problem_(neighbours_->problem),
+          rng_(seed),
+          best_(nearest_neighbour_tour(problem_, rng_)),
+          best_length_(problem_.score(best_)),
+          descent_(*neighbours_, best_),
+          accepted_(best_),
+          accepted_length_(descent_.length()),
+          cycle_(problem_.size()) {}
+
+    Effort advance(Work budget, const StopFlag& stop) override {
+        Effort effort;
+        while (effort.work < budget && !stop.raised()) {
+            descent_.reset(accepted_, accepted_length_);
+            if (std::exchange(unpolished_, false)) {
+                descent_.wake_all();
+            } else {
+                kick();
+            }
+            effort += descent_.descend(stop);
+            effort.work += 200 + problem_.size() / 2;
+            accept_or_not();
+        }
+        return effort;
+    }
+
+    void adopt(const Solution& solution) override {
+        if (!keep_if_best(solution.order)) return;
+        accepted_ = Tour(best_);
+        accepted_length_ = best_length_.to_double();
+        unpolished_ = true;
+    }
+
+    [[nodiscard]] Solution best() const override { return {{}, best_}; }
+    [[nodiscard]] Value cost() const override { return best_length_; }
+    [[nodiscard]] bool proven_optimal() const override {
+        return problem_.size() <= (neighbours_->symmetric ? 3U : 2U);  // there is only one tour
+    }
+    [[nodiscard]] std::string description() const override {
+        return neighbours_->symmetric ? "2-opt and Or-opt" : "Or-opt, keeping directions";
+    }
+
+    void transfer(Archive& archive) override {
+        Permutation order = accepted_.order();
+        archive(rng_, best_, order, accepted_length_, unpolished_, kicks_, cycle_);
+        Archive::require(best_.size() == problem_.size() && order.size() == problem_.size());
+        accepted_ = Tour(order);
+        best_length_ = problem_.score(best_);
+    }
+
+private:
+    /// A double bridge among nearby positions, which no single move of the descent undoes.
+    void kick() {
+        const Tour& tour = descent_.tour();
+        const std::size_t reach = std::clamp<std::size_t>((tour.size() - 1) / 3, 1, 30);
+        std::array<Variable, 4> cuts{below(rng_, static_cast<Variable>(tour.size()))};
+        for (std::size_t k = 1; k < cuts.size(); ++k) {
+            cuts[k] = tour.after(cuts[k - 1], 1 + below(rng_, reach));
+        }
+        descent_.exchange(cuts[0], cuts[1], cuts[2]);
+        if (tour.size() > 3) descent_.exchange(cuts[0], cuts[1], cuts[3]);
+    }
+
+    /// Threshold acceptance that cools over cycles of growing length, in units of a mean edge.
+    void accept_or_not() {
+        if (++kicks_ >= cycle_) {
+            kicks_ = 0;
+            cycle_ += cycle_ / 2;
+        }
+        const double warmth = 1 - static_cast<double>(kicks_) / static_cast<double>(cycle_);
+        const double edge =
+            std::abs(best_length_.to_double()) / static_cast<double>(problem_.size());
+        if (descent_.length() > accepted_length_ + uniform(rng_) * warmth * edge) return;
+        accepted_ = descent_.tour();
+        accepted_length_ = descent_.length();
+        if (accepted_length_ < best_length_.to_double() - neighbours_->noise) {
+            keep_if_best(accepted_.order());
+            accepted_length_ = problem_.score(accepted_.order()).to_double();
+        }
+    }
+
+    bool keep_if_best(const Permutation& order) {
+        const Value length = problem_.score(order);
+        if (!(length < best_length_)) return false;
+        best_ = order;
+        best_length_ = length;
+        return true;
+    }
+
+    std::shared_ptr<const TspNeighbours> neighbours_;
+    const Tsp& problem_;
+    Rng rng_;
+    Permutation best_;
+    Value best_length_;
+    TourDescent descent_;
+    Tour accepted_;
+    double accepted_length_;
+    bool unpolished_ = true;
+    std::uint64_t kicks_ = 0;
+    std::uint64_t cycle_;
+};
+
+}  // namespace
+
+MakeIsland tsp_islands(const Tsp& problem) {
+    return [neighbours = std::make_shared<const TspNeighbours>(problem)](std::uint64_t seed) {
+        return std::make_unique<TspIsland>(neighbours, seed);
+    };
+}
+
+}  // namespace qals
