@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "io/read_problem.hpp"
+#include "io/text/text.hpp"
+
+namespace qals::io {
+
+struct Detection {
+    std::string format;       ///< a name that --format takes
+    std::string remark = {};  ///< names the flag for another reading that was possible
+};
+
+/// Tells the format from the content. Refuses a file whose readings are equally likely.
+Detection detect_format(const Text& text, const ReadSettings& settings);
+
+}  // namespace qals::io

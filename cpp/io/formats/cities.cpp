@@ -1,0 +1,136 @@
+// A table of cities: a name and coordinates on each row.
+#include <numbers>
+
+#include "io/formats/distances.hpp"
+#include "io/formats/readers.hpp"
+#include "io/formats/shapes.hpp"
+#include "io/limits.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+struct CityColumns {
+    std::vector<std::size_t> axes;  ///< latitude first on a globe
+    bool on_globe = false;
+    std::optional<std::size_t> name = {};
+};
+
+/// Kilometres on a sphere of the Earth's mean radius, by the haversine formula.
+double great_circle(const Position& a, const Position& b) {
+    constexpr double radian = std::numbers::pi / 180;
+    const double north = std::sin((a[0] - b[0]) * radian / 2);
+    const double east = std::sin((a[1] - b[1]) * radian / 2);
+    const double haversine =
+        north * north + std::cos(a[0] * radian) * std::cos(b[0] * radian) * east * east;
+    return 2 * 6371.0088 * std::asin(std::sqrt(std::clamp(haversine, 0.0, 1.0)));
+}
+
+std::optional<CityColumns> named_axes(const Sheet& sheet) {
+    const auto latitude = sheet.column({"lat", "latitude"});
+    const auto longitude = sheet.column({"lon", "lng", "long", "longitude"});
+    if (latitude && longitude) return CityColumns{{*latitude, *longitude}, true};
+    const auto x = sheet.column({"x", "x_coord", "xcoord", "x coordinate", "easting"});
+    const auto y = sheet.column({"y", "y_coord", "ycoord", "y coordinate", "northing"});
+    if (!x || !y) return std::nullopt;
+    CityColumns columns{{*x, *y}};
+    if (const auto z = sheet.column({"z", "z_coord", "zcoord", "z coordinate"}))
+        columns.axes.push_back(*z);
+    return columns;
+}
+
+/// Where blanks separate the columns, a leading name may be several words.
+Cells city_cells(const Sheet& sheet, std::size_t row) {
+    Cells cells = sheet.cells(row);
+    while (sheet.text().delimiter() == ' ' && cells.size() > 3 && !is_numeric(cells[0]) &&
+           !is_numeric(cells[1])) {
+        cells[0] = {cells[0].data(), cells[1].data() + cells[1].size()};
+        cells.erase(cells.begin() + 1);
+    }
+    return cells;
+}
+
+CityColumns find_city_columns(const Sheet& sheet) {
+    const Cells sample = city_cells(sheet, sheet.rows() / 2);
+    CityColumns columns = named_axes(sheet).value_or(CityColumns{});
+    if (columns.axes.empty()) {
+        for (std::size_t k = 0; k < sample.size(); ++k) {
+            if (is_numeric(sample[k])) columns.axes.push_back(k);
+        }
+        if (columns.axes.size() == 3 && sheet.is_index(columns.axes[0]))
+            columns.axes.erase(columns.axes.begin());
+        if (columns.axes.size() != 2) {
+            sheet.text().fail(
+                sheet.line(sheet.rows() / 2),
+                "this is neither a square matrix of distances nor a city with two "
+                "coordinates. Add a first row that names the columns x and y, or lat and lon.");
+        }
+    }
+    columns.name = sheet.column({"name", "city", "town", "place", "label"});
+    for (std::size_t k = 0; k < sample.size() && !columns.name; ++k) {
+        const bool is_axis =
+            std::find(columns.axes.begin(), columns.axes.end(), k) != columns.axes.end();
+        if (!is_axis && !sample[k].empty() && !is_numeric(sample[k])) columns.name = k;
+    }
+    if (!columns.name) columns.name = sheet.column({"id", "node"});
+    return columns;
+}
+
+Position read_position(const Sheet& sheet, std::size_t row, const Cells& cells,
+                       const CityColumns& columns) {
+    Position position{};
+    for (std::size_t axis = 0; axis < columns.axes.size(); ++axis) {
+        position[axis] = sheet.text().number(cells[columns.axes[axis]], sheet.line(row));
+    }
+    if (columns.on_globe && (std::abs(position[0]) > 90 || std::abs(position[1]) > 360)) {
+        sheet.text().fail(
+            sheet.line(row),
+            "this is no latitude and longitude in degrees. Check the order of the columns.");
+    }
+    return position;
+}
+
+}  // namespace
+
+bool has_coordinate_columns(const Sheet& sheet) { return named_axes(sheet).has_value(); }
+
+Reading read_cities(const Text& text, const ReadSettings& /*settings*/) {
+    const Sheet sheet(text);
+    if (sheet.rows() == 0 || sheet.rows() > max_table_size) {
+        text.fail(0, "it lists " + counted(sheet.rows(), "city", "cities") +
+                         ", and a TSP needs from 1 to the limit of " +
+                         std::to_string(max_table_size) + ".");
+    }
+    const CityColumns columns = find_city_columns(sheet);
+    const std::size_t named = sheet.header().size();
+    const std::size_t width = std::max(named, city_cells(sheet, 0).size() > named + 1 && named > 0
+                                                  ? named
+                                                  : city_cells(sheet, sheet.rows() / 2).size());
+    std::vector<Position> positions;
+    std::vector<Label> names;
+    for (std::size_t row = 0; row < sheet.rows(); ++row) {
+        Cells cells = city_cells(sheet, row);
+        if (cells.size() > width) {
+            text.fail(sheet.line(row),
+                      "this row has " + counted(cells.size(), "cell") + ", but the table has " +
+                          counted(width, "column") +
+                          ". Put quotes around a name or number that holds a comma.");
+        }
+        refuse_total_row(sheet, row, cells);
+        cells.resize(width + 1);
+        positions.push_back(read_position(sheet, row, cells, columns));
+        if (columns.name) names.push_back(label_of(cells[*columns.name]));
+    }
+    Reading reading{
+        "table of cities",
+        Tsp{distance_table(positions, columns.on_globe ? great_circle : straight_distance),
+            map_points(positions, columns.on_globe)}};
+    reading.labels = std::move(names);
+    reading.remarks.emplace_back(columns.on_globe ? "great-circle distances in km"
+                                                  : "straight-line distances, not rounded");
+    sheet.remark_on_heading(reading.remarks);
+    return reading;
+}
+
+}  // namespace qals::io

@@ -1,0 +1,137 @@
+// Lines "i j w" with no header of counts: dimod's COO text, and edge lists as NetworkX writes them.
+#include "io/formats/entries.hpp"
+#include "io/limits.hpp"
+#include "io/text/number.hpp"
+#include "io/text/sheet.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+using Form = Quadratic::Form;
+
+/// The comment "# vartype=SPIN" that dimod can write.
+std::optional<Form> stated_vartype(const Text& text) {
+    const std::string start = lowered(text.body().substr(0, 1 << 16));
+    const std::size_t at = start.find("vartype");
+    if (at == nowhere) return std::nullopt;
+    const std::string_view value = trimmed(std::string_view(start).substr(at + 7, 24), " \t:=\"");
+    if (value.starts_with("spin")) return Form::spin;
+    if (value.starts_with("binary")) return Form::binary;
+    text.fail(0, "its vartype is neither BINARY nor SPIN. Correct the comment that states it.");
+}
+
+/// Refuses what only looks like a list of entries.
+void refuse_lookalikes(const Text& text, const Entries& entries) {
+    if (entries.size() <= 3) return;
+    Variable highest = 0;
+    bool numbered = entries[0].first <= 1;
+    for (std::size_t k = 1; k < entries.size(); ++k) {
+        highest = std::max({highest, entries[k].first, entries[k].second});
+        numbered = numbered && entries[k].first == entries[0].first + k;
+    }
+    const auto [n, second, third] = entries[0];
+    const auto rest = static_cast<double>(entries.size() - 1);
+    if (n >= highest && (second == rest || (second == n && third == rest))) {
+        text.fail(0,
+                  "its first line may be a header or an entry. Make the header 'n m', or pass "
+                  "--format coo.");
+    }
+    if (numbered && highest > 2 * entries.size()) {
+        text.fail(0,
+                  "its lines may be numbered cities or entries 'i j w'. Pass --problem tsp or "
+                  "--format coo.");
+    }
+}
+
+constexpr const char* coo_shape = "two variables and a weight";
+
+/// The fast way, for indices in a fixed range. Gives nothing if a label is beyond it.
+std::optional<Entries> read_numbered_entries(Lines lines, bool weight_is_optional) {
+    const IndexRange range{0, max_variables};
+    const std::size_t width = weight_is_optional && lines.size() == 2 ? 2 : 3;
+    Entries entries;
+    for (bool more = true; more; more = lines.next()) {
+        lines.require_words(width, width == 3 ? coo_shape : "two vertices, as on the first line");
+        for (const std::size_t k : {0, 1}) {
+            if (lines[k].size() >= 10 && all_digits(lines[k])) return std::nullopt;
+        }
+        entries.push_back(
+            {lines.index(0, range), lines.index(1, range), width == 3 ? lines.value(2) : 1});
+    }
+    return entries;
+}
+
+Reading read_named_entries(const Text& text, Form form) {
+    const Sheet sheet(text);
+    const std::size_t weight_at = sheet.column({"weight", "value", "bias", "w"}).value_or(2);
+    const std::size_t first_at = weight_at == 0 ? 1 : 0;
+    const std::size_t second_at = weight_at == 2 ? 1 : 2;
+    if (sheet.rows() == 0) text.fail(0, "it holds no entries 'i j w'. Check --format.");
+    LabelIndex index;
+    Entries entries;
+    for (std::size_t row = 0; row < sheet.rows(); ++row) {
+        const Cells cells = sheet.cells(row);
+        if (cells.size() != 3 || weight_at > 2 || cells[first_at].empty() ||
+            cells[second_at].empty()) {
+            text.fail(sheet.line(row), std::string("expected ") + coo_shape +
+                                           ". Correct the line, or check --format.");
+        }
+        entries.push_back({index.add(label_of(cells[first_at])),
+                           index.add(label_of(cells[second_at])),
+                           text.number(cells[weight_at], sheet.line(row))});
+    }
+    Reading reading = assemble(text.name(), std::move(entries), form, {});
+    reading.labels = index.labels();
+    sheet.remark_on_heading(reading.remarks);
+    return reading;
+}
+
+/// Whether the first line with two numbers starts the data, and its indices come first.
+bool starts_numbered(const Text& text, const Lines& first) {
+    for (Lines lines(text); lines.next() && lines.number() <= first.number();) {
+        if (lines.size() != 3) continue;
+        const bool named = !is_numeric(lines[0]) || !is_numeric(lines[1]);
+        if (named && is_numeric(lines[2]) && lines.number() + 1 >= first.number()) return false;
+        if (is_one_of(lines[0], {"weight", "value", "bias", "w"})) return false;
+    }
+    return true;
+}
+
+Reading read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
+    Lines lines(text);
+    std::optional<Entries> entries;
+    if (!Lines(text).next()) {
+        entries.emplace();
+    } else if (lines.next_numeric() && starts_numbered(text, lines)) {
+        entries = read_numbered_entries(lines, form == Form::cut);
+    }
+    if (entries && settings.format.empty()) refuse_lookalikes(text, *entries);
+    const bool repeated = form == Form::cut && entries && lists_both_triangles(*entries);
+    Reading reading = entries ? assemble(text.name(), std::move(*entries), form, {})
+                              : read_named_entries(text, form);
+    reading.format = form == Form::cut ? "edge list with no header" : "COO list";
+    if (repeated) reading.counting = "each edge is listed in both directions, and so counted twice";
+    return reading;
+}
+
+}  // namespace
+
+Reading read_coo(const Text& text, const ReadSettings& settings) {
+    if (settings.kind == Kind::maxcut) return read_coo_as(text, settings, Form::cut);
+    const auto stated = stated_vartype(text);
+    Reading reading = read_coo_as(text, settings, stated.value_or(Form::binary));
+    if (!stated) {
+        reading.remarks.emplace_back(
+            "no vartype is stated, so 0/1 (else use --format coo-spin or --problem maxcut)");
+    }
+    return reading;
+}
+
+Reading read_spin_coo(const Text& text, const ReadSettings& settings) {
+    if (stated_vartype(text) == Form::binary)
+        text.fail(0, "it states vartype BINARY. Leave out --format coo-spin.");
+    return read_coo_as(text, settings, Form::spin);
+}
+
+}  // namespace qals::io

@@ -1,0 +1,191 @@
+#include "io/formats/entries.hpp"
+
+#include <bit>
+#include <numeric>
+
+#include "io/json.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+#include "model/error.hpp"
+#include "model/exact_sum.hpp"
+#include "model/random.hpp"
+
+namespace qals::io {
+namespace {
+
+/// Renumbers the entries over the indices in use, and returns those in ascending order.
+std::vector<Label> close_gaps(Entries& entries) {
+    Variable highest = 0;
+    for (const Term& entry : entries) highest = std::max({highest, entry.first, entry.second});
+    std::vector<Variable> used;
+    const auto renumber = [&](auto number_of) {
+        for (Term& entry : entries)
+            entry = {number_of(entry.first), number_of(entry.second), entry.weight};
+    };
+    if (is_modest({0, highest}, entries.size())) {
+        std::vector<Variable> numbers(std::size_t{highest} + 1);
+        for (const Term& entry : entries) numbers[entry.first] = numbers[entry.second] = 1;
+        for (Variable index = 0; index <= highest; ++index) {
+            if (numbers[index] == 0) continue;
+            numbers[index] = static_cast<Variable>(used.size());
+            used.push_back(index);
+        }
+        renumber([&](Variable index) { return numbers[index]; });
+    } else {
+        for (const Term& entry : entries) used.insert(used.end(), {entry.first, entry.second});
+        std::sort(used.begin(), used.end());
+        used.erase(std::unique(used.begin(), used.end()), used.end());
+        renumber([&](Variable index) {
+            return static_cast<Variable>(std::lower_bound(used.begin(), used.end(), index) -
+                                         used.begin());
+        });
+    }
+    std::vector<Label> labels;
+    labels.reserve(used.size());
+    for (const Variable index : used) labels.emplace_back(std::int64_t{index});
+    return labels;
+}
+
+}  // namespace
+
+Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool weight_is_optional) {
+    Entries entries;
+    entries.reserve(std::min<std::uint64_t>(count, lines.bytes_left() / 4 + 1));
+    const std::string promised = counted(count, "entry", "entries");
+    std::size_t width = 3;
+    while (entries.size() < count) {
+        if (!lines.next()) lines.fail_short(promised);
+        if (entries.empty() && weight_is_optional && lines.size() == 2) width = 2;
+        if (lines.size() < width && lines.bytes_left() == 0) lines.fail_short(promised);
+        lines.require_words(
+            width, width == 3 ? "two indices and a weight" : "two indices, as on the first line");
+        entries.push_back(
+            {lines.index(0, range), lines.index(1, range), width == 3 ? lines.value(2) : 1});
+    }
+    return entries;
+}
+
+bool lists_both_triangles(const Entries& entries) {
+    const auto upper = std::count_if(entries.begin(), entries.end(),
+                                     [](const Term& e) { return e.first < e.second; });
+    const auto lower = std::count_if(entries.begin(), entries.end(),
+                                     [](const Term& e) { return e.first > e.second; });
+    if (upper != lower || upper == 0) return false;
+    // A sum of hashes compares the triangles in any order, with no sorting.
+    std::uint64_t balance = 0;
+    for (const auto& [i, j, weight] : entries) {
+        const std::uint64_t pair = std::uint64_t{std::min(i, j)} << 32 | std::max(i, j);
+        const std::uint64_t hash =
+            derive_seed(derive_seed(pair, 0), std::bit_cast<std::uint64_t>(weight + 0.0));
+        if (i != j) balance += i < j ? hash : 0 - hash;
+    }
+    return balance == 0;
+}
+
+bool has_diagonal(const Entries& entries) {
+    return std::any_of(entries.begin(), entries.end(),
+                       [](const Term& e) { return e.first == e.second; });
+}
+
+void double_off_diagonal(Entries& entries) {
+    for (Term& entry : entries) entry.weight *= entry.first == entry.second ? 1 : 2;
+}
+
+bool is_modest(IndexRange declared, std::size_t entries) {
+    return declared.count <= 100'000 + 8 * entries;
+}
+
+Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
+                 IndexRange declared) {
+    const bool cut = form == Quadratic::Form::cut;
+    Reading reading{"", Quadratic{}, cut ? Sense::max : Sense::min};
+    reading.counting = cut ? edges_counted_once : counted_once;
+    reading.declared = declared;
+    Variable first = 0;
+    if (declared.count > 0 && !entries.empty() && is_modest(declared, entries.size())) {
+        first = static_cast<Variable>(declared.first);
+        reading.labels = numbered_labels(declared);
+    } else {
+        reading.labels = close_gaps(entries);
+        if (reading.labels.size() < declared.count) {
+            reading.remarks.push_back(
+                counted(declared.count - reading.labels.size(), "unused index", "unused indices") +
+                " left out");
+        }
+    }
+
+    auto& model = std::get<Quadratic>(reading.data);
+    model.form = form;
+    model.linear.resize(reading.labels.size());
+    std::size_t kept = 0;
+    for (const Term& entry : entries) {
+        if (entry.first != entry.second) {
+            entries[kept++] = {entry.first - first, entry.second - first, entry.weight};
+        } else if (!cut) {
+            add_weight(name, model.linear[entry.first - first], entry.weight);
+        }
+    }
+    if (cut && kept < entries.size()) {
+        reading.remarks.push_back(counted(entries.size() - kept, "loop") +
+                                  " left out, as no cut holds one");
+    }
+    entries.resize(kept);
+    model.terms = std::move(entries);
+    return reading;
+}
+
+void add_weight(const std::string& name, double& sum, double weight) {
+    const double total = sum + weight;
+    if (std::abs(total) >= 0x1p53 && is_whole(sum) && is_whole(weight) &&
+        static_cast<Int128>(total) != static_cast<Int128>(sum) + static_cast<Int128>(weight)) {
+        throw InputError(name + ": the weights " + number_text(sum) + " and " +
+                         number_text(weight) +
+                         " add up beyond 2^53 and would be rounded. Scale the weights down.");
+    }
+    sum = total;
+}
+
+void add_product(const std::string& name, Quadratic& model, Term term) {
+    if (term.first != term.second) {
+        model.terms.push_back(term);
+    } else if (model.form == Quadratic::Form::binary) {
+        add_weight(name, model.linear[term.first], term.weight);
+    } else if (model.form == Quadratic::Form::spin) {
+        add_weight(name, model.offset, term.weight);
+    }
+}
+
+std::vector<Label> numbered_labels(IndexRange range) {
+    std::vector<Label> labels;
+    labels.reserve(range.count);
+    for (std::int64_t label = range.first; labels.size() < range.count; ++label)
+        labels.emplace_back(label);
+    return labels;
+}
+
+Variable LabelIndex::add(const Label& label) {
+    const auto [place, added] =
+        numbers_.try_emplace(json_text(label), static_cast<Variable>(size()));
+    if (added) labels_.push_back(label);
+    return place->second;
+}
+
+std::optional<Variable> LabelIndex::find(const Label& label) const {
+    const auto place = numbers_.find(json_text(label));
+    if (place == numbers_.end()) return std::nullopt;
+    return place->second;
+}
+
+LabelIndex index_distinct(const std::string& name, const std::vector<Label>& labels) {
+    LabelIndex index;
+    for (const Label& label : labels) {
+        const std::size_t next = index.size();
+        if (index.add(label) != next) {
+            throw InputError(name + ": the label " + shown(json_text(label)) +
+                             " is used twice. Rename one.");
+        }
+    }
+    return index;
+}
+
+}  // namespace qals::io

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "io/formats/readers.hpp"
+#include "io/text/lines.hpp"
+
+namespace qals::io {
+
+/// A matrix's entries as a file lists them: in its own indices, with the diagonal among them.
+using Entries = std::vector<Term>;
+
+/// Reads the `count` lines "i j w" that follow. If `weight_is_optional`, all may be "i j" instead.
+Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool weight_is_optional);
+
+/// Whether every entry off the diagonal has its mirror image, so that both triangles are listed.
+bool lists_both_triangles(const Entries& entries);
+bool has_diagonal(const Entries& entries);
+void double_off_diagonal(Entries& entries);
+
+/// Whether every declared index can be a variable, in memory that still follows the entries.
+bool is_modest(IndexRange declared, std::size_t entries);
+
+/// Makes a problem whose labels are the entries' indices. Indices in `declared` that no entry uses
+/// stay as variables if they are modest in number. A diagonal entry is linear, or nothing in a cut.
+Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
+                 IndexRange declared);
+
+/// Adds to a weight, refusing whole numbers whose sum would be rounded.
+void add_weight(const std::string& name, double& sum, double weight);
+
+/// Adds `weight` times two variables, which may be the same: x x = x, and s s = 1.
+void add_product(const std::string& name, Quadratic& model, Term term);
+
+std::vector<Label> numbered_labels(IndexRange range);
+
+/// Numbers labels in the order of their first appearance.
+class LabelIndex {
+public:
+    /// The label's number, which is `size()` before the call if it is new.
+    Variable add(const Label& label);
+    [[nodiscard]] std::optional<Variable> find(const Label& label) const;
+    [[nodiscard]] std::size_t size() const { return labels_.size(); }
+    [[nodiscard]] const std::vector<Label>& labels() const { return labels_; }
+
+private:
+    std::unordered_map<std::string, Variable> numbers_;
+    std::vector<Label> labels_;
+};
+
+/// Refuses labels of which two are the same.
+LabelIndex index_distinct(const std::string& name, const std::vector<Label>& labels);
+
+}  // namespace qals::io

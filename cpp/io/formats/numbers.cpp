@@ -1,0 +1,140 @@
+// Numbers to partition: by line, by comma, or in one column of a table.
+#include "io/formats/decimals.hpp"
+#include "io/text/number.hpp"
+#include "io/text/sheet.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+std::size_t requested_column(const Sheet& sheet, const std::string& request) {
+    if (const auto named = sheet.column({lowered(request)})) return *named;
+    const auto position = short_integer(request);
+    if (position && *position >= 1 &&
+        static_cast<std::size_t>(*position) <= sheet.cells(0).size()) {
+        return static_cast<std::size_t>(*position - 1);
+    }
+    std::string names;
+    for (std::size_t k = 0; k < std::min<std::size_t>(sheet.header().size(), 12); ++k)
+        names += shown(sheet.header()[k]) + ", ";
+    sheet.text().fail(sheet.line(0), "there is no --column " + shown(request) + ". Give " + names +
+                                         (names.empty() ? "" : "or ") + "a position from 1 to " +
+                                         std::to_string(sheet.cells(0).size()) + ".");
+}
+
+/// One column with decimal commas or grouped thousands falls apart at its commas or spaces.
+void refuse_split_numbers(const Sheet& sheet) {
+    const char delimiter = sheet.text().delimiter();
+    if (sheet.rows() < 2 || sheet.header().size() > 1 || (delimiter != ',' && delimiter != ' '))
+        return;
+    std::optional<std::size_t> first_split;
+    std::string example;
+    for (std::size_t row = 0; row < sheet.rows(); ++row) {
+        const Cells cells = sheet.cells(row);
+        if (cells.empty() || cells.size() > 4) return;
+        const std::string_view whole(cells[0].data(), cells.back().data() + cells.back().size());
+        if (!is_number(whole)) return;
+        if (cells.size() > 1 && !first_split) {
+            first_split = row;
+            example = shown(whole);
+        }
+    }
+    if (!first_split) return;
+    sheet.text().fail(
+        sheet.line(*first_split),
+        example + " may be one number or several. " +
+            (delimiter == ','
+                 ? "Pass --decimal comma for decimal commas or --decimal point for a list, or "
+                   "remove any thousands separators."
+                 : "Pass --decimal point for a list, or remove the spaces between thousands."));
+}
+
+/// The column that holds the numbers, or nothing if every cell holds one.
+std::optional<std::size_t> find_number_column(const Sheet& sheet) {
+    const Cells sample = sheet.cells(sheet.rows() / 2);
+    const std::size_t width =
+        std::max(sample.size(), sheet.text().delimiter() == ' ' ? 0 : sheet.header().size());
+    if (width <= 1 && sheet.cells(0).size() <= 1) return std::nullopt;
+    std::vector<std::size_t> candidates;
+    std::size_t names = 0;
+    for (std::size_t k = 0; k < sample.size(); ++k) {
+        if (is_numeric(sample[k])) candidates.push_back(k);
+        if (!is_numeric(sample[k]) &&
+            !is_numeric(sheet.cells(0).size() > k ? sheet.cells(0)[k] : ""))
+            ++names;
+    }
+    const bool is_table = sheet.rows() > 1 && (names > 0 || sheet.header().size() == width);
+    if (candidates.size() > 1 && (is_table || (width == 2 && sheet.rows() > 2))) {
+        const auto index = std::find_if(candidates.begin(), candidates.end(),
+                                        [&](std::size_t k) { return sheet.is_index(k); });
+        if (index != candidates.end()) {
+            candidates.erase(index);
+            if (candidates.size() == 1) return candidates[0];
+        }
+    }
+    if (!is_table || candidates.empty()) return std::nullopt;
+    if (candidates.size() == 1) return candidates[0];
+    sheet.text().fail(sheet.line(0),
+                      "several columns hold numbers. Say which to partition with --column NAME or "
+                      "--column POSITION.");
+}
+
+std::vector<NumberCell> number_cells(const Sheet& sheet, std::optional<std::size_t> column) {
+    const std::size_t width = std::max(sheet.header().size(), sheet.cells(sheet.rows() / 2).size());
+    std::vector<NumberCell> found;
+    for (std::size_t row = 0; row < sheet.rows(); ++row) {
+        const Cells cells = sheet.cells(row);
+        refuse_total_row(sheet, row, cells);
+        if (!column) {
+            for (const std::string_view cell : cells) found.push_back({cell, sheet.line(row)});
+            continue;
+        }
+        const bool shifted = sheet.text().delimiter() == ' ' ? cells.size() != sheet.cells(0).size()
+                                                             : cells.size() > width;
+        if (shifted) {
+            sheet.text().fail(sheet.line(row), "this row has " + counted(cells.size(), "cell") +
+                                                   ", unlike the others. Put quotes around a name "
+                                                   "or number that holds the delimiter.");
+        }
+        found.push_back({*column < cells.size() ? cells[*column] : "", sheet.line(row)});
+    }
+    return found;
+}
+
+}  // namespace
+
+Reading read_numbers(const Text& text, const ReadSettings& settings) {
+    const Sheet sheet(text);
+    if (sheet.rows() == 0) text.fail(0, "it holds no numbers. Check the step that wrote it.");
+    if (!settings.decimal_mark && settings.column.empty() && !text.was_bracketed())
+        refuse_split_numbers(sheet);
+    const auto column = settings.column.empty() ? find_number_column(sheet)
+                                                : requested_column(sheet, settings.column);
+    std::vector<NumberCell> cells = number_cells(sheet, column);
+
+    // 4 5 6 7 8 is a fair list, so a leading count is dropped only where the layout sets it apart.
+    const bool may_be_count = !column && cells.size() > 2 && sheet.cells(0).size() == 1 &&
+                              cells[0].word == std::to_string(cells.size() - 1);
+    const bool is_count =
+        may_be_count && (settings.format == "counted-numbers" || sheet.cells(1).size() > 1);
+    if (settings.format == "counted-numbers" && !is_count) {
+        text.fail(sheet.line(0),
+                  "this line does not hold the count of the numbers after it. Correct it, or use "
+                  "--format numbers.");
+    }
+    if (is_count) cells.erase(cells.begin());
+
+    Reading reading = exact_partition(text, cells);
+    if (column)
+        reading.remarks.push_back("from column " + std::to_string(*column + 1) +
+                                  (settings.column.empty() ? " (else use --column)" : ""));
+    if (is_count) reading.remarks.emplace_back("the first line is their count");
+    if (may_be_count && !is_count && settings.format.empty()) {
+        reading.remarks.emplace_back(
+            "the first is one of the numbers (if it is their count, use --format counted-numbers)");
+    }
+    sheet.remark_on_heading(reading.remarks);
+    return reading;
+}
+
+}  // namespace qals::io

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/read_problem.hpp"
+#include "io/text/text.hpp"
+
+namespace qals::io {
+
+/// What a reader found in a file, before the user's flags and the common checks apply.
+struct Reading {
+    std::string format;  ///< its name for people
+    Problem::Data data;
+    Sense sense = Sense::min;
+    std::vector<Label> labels = {};
+    std::string counting = {};              ///< how off-diagonal entries counted
+    std::vector<std::string> remarks = {};  ///< what was assumed, and the flag that overrules it
+    std::string sense_remark = {};          ///< a remark that --maximize or --minimize settles
+    IndexRange declared = {};
+};
+
+inline constexpr const char* counted_once = "off-diagonal entries counted once";
+inline constexpr const char* counted_twice = "off-diagonal entries counted twice";
+inline constexpr const char* edges_counted_once = "each edge counted once";
+
+inline constexpr std::string_view arrays_signature = "QALSARRS";
+inline constexpr std::string_view bqm_signature = "DIMODBQM";
+
+Reading read_arrays(const std::string& name, std::string_view bytes);
+Reading read_bqm(const std::string& name, std::string_view bytes);
+
+Reading read_qbsolv(const Text& text, const ReadSettings& settings);
+/// "n m", then "i j w": a graph, or a QUBO if it has diagonal entries.
+Reading read_edges(const Text& text, const ReadSettings& settings);
+Reading read_gset(const Text& text, const ReadSettings& settings);
+Reading read_mqlib(const Text& text, const ReadSettings& settings);
+Reading read_biqmac(const Text& text, const ReadSettings& settings);
+Reading read_orlib(const Text& text, const ReadSettings& settings);
+Reading read_dimacs(const Text& text, const ReadSettings& settings);
+Reading read_coo(const Text& text, const ReadSettings& settings);
+Reading read_spin_coo(const Text& text, const ReadSettings& settings);
+Reading read_matrix(const Text& text, const ReadSettings& settings);
+Reading read_matrix_market(const Text& text, const ReadSettings& settings);
+Reading read_dimod_json(const Text& text, const ReadSettings& settings);
+Reading read_bqpjson(const Text& text, const ReadSettings& settings);
+Reading read_qplib(const Text& text, const ReadSettings& settings);
+Reading read_tsplib(const Text& text, const ReadSettings& settings);
+Reading read_cities(const Text& text, const ReadSettings& settings);
+Reading read_qaplib(const Text& text, const ReadSettings& settings);
+Reading read_numbers(const Text& text, const ReadSettings& settings);
+
+}  // namespace qals::io

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// The table in docs/formats.md repeats these.
+namespace qals::io {
+
+inline constexpr std::size_t max_file_bytes = std::size_t{16} << 30;
+inline constexpr std::uint64_t max_variables = 2'000'000'000;
+inline constexpr std::uint64_t max_entries = 2'000'000'000;
+/// Cities or facilities. Their table of doubles then takes 3.2 GB.
+inline constexpr std::uint64_t max_table_size = 20'000;
+inline constexpr std::size_t max_json_depth = 100;
+/// The sum of all magnitudes. The margin below 1.8e308 covers the change from spins to bits.
+inline constexpr double max_total_weight = 1e300;
+/// Partition sums are int64, and a search takes differences of two of them.
+inline constexpr std::int64_t max_partition_total = (std::int64_t{1} << 62) - 1;
+inline constexpr int max_partition_decimals = 18;
+
+}  // namespace qals::io

@@ -1,0 +1,268 @@
+#include "io/read_solution.hpp"
+
+#include "io/bytes.hpp"
+#include "io/formats/entries.hpp"
+#include "io/gzip.hpp"
+#include "io/json.hpp"
+#include "io/text/number.hpp"
+#include "io/text/sheet.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals {
+namespace io {
+namespace {
+
+struct StatedValue {
+    double value;
+    std::size_t line = 0;
+};
+
+/// What a file says, before it is held against the problem.
+struct StatedSolution {
+    std::vector<StatedValue> values;
+    std::vector<Label> labels = {};  ///< of the values, if the file names them
+    std::optional<double> cost = {};
+};
+
+StatedSolution stated_in_json(const Text& text, const Problem& problem) {
+    const Json root = Json::parse(text.name(), text.body());
+    const Json solution = root.has("solution") ? root["solution"] : root;
+    StatedSolution stated;
+    if (!solution.is_list()) {
+        // JSON's keys are strings even where the labels are integers.
+        const LabelIndex index = index_distinct(text.name(), problem.labels());
+        for (const std::string& key : solution.keys()) {
+            stated.labels.push_back(index.find(key) ? Label(key) : label_of(key));
+            stated.values.push_back({solution[key].number()});
+        }
+        return stated;
+    }
+    for (std::size_t i = 0; i < solution.size(); ++i)
+        stated.values.push_back({solution[i].number()});
+    if (problem.as<Quadratic>() != nullptr && root.has("labels") && root["labels"].is_list()) {
+        for (std::size_t i = 0; i < solution.size(); ++i)
+            stated.labels.push_back(root["labels"][i].label());
+    }
+    return stated;
+}
+
+/// Adds the values of one line. A word of `string_length` or more bits or signs is one value each.
+void add_stated_values(Lines& lines, std::size_t first_word, std::size_t string_length,
+                       StatedSolution& stated) {
+    for (const std::string_view word : lines.words().subspan(first_word)) {
+        const bool is_string =
+            word.find_first_not_of("01") == nowhere || word.find_first_not_of("+-") == nowhere;
+        if (!is_string || word.size() < string_length) {
+            stated.values.push_back({lines.text().number(word, lines.number()), lines.number()});
+            continue;
+        }
+        for (const char c : word)
+            stated.values.push_back({c == '1' || c == '+' ? 1.0 : 0.0, lines.number()});
+    }
+}
+
+StatedSolution stated_tour_section(Lines& lines) {
+    StatedSolution stated;
+    Words words(lines, 1);
+    for (auto word = words.next(); !word.empty() && !is_one_of(word, {"-1", "eof"});
+         word = words.next()) {
+        if (word != ":")
+            stated.values.push_back({lines.text().number(word, lines.number()), lines.number()});
+    }
+    return stated;
+}
+
+/// The files in which a keyword leads to the solution: TSPLIB's, qbsolv's and our text result.
+std::optional<StatedSolution> stated_after_keyword(const Text& text) {
+    std::optional<StatedSolution> stated;
+    for (Lines lines(text); lines.next();) {
+        if (is_one_of(lines[0], {"tour_section", "tour_section:"}))
+            return stated_tour_section(lines);
+        if (is_one_of(lines[0], {"solution"}) &&
+            (is_number(lines[1]) || (lines.size() == 1 && lines.lines_left() == 0))) {
+            add_stated_values(lines, 1, nowhere, stated.emplace());
+        } else if (lines[1].starts_with("bits") && lines[2] == "find" && lines.next()) {
+            add_stated_values(lines, 0, 1, stated.emplace());  // qbsolv's last answer is its best
+        }
+    }
+    return stated;
+}
+
+/// Rows of a label and a value, or for a tour rows of one city's name.
+std::optional<StatedSolution> stated_by_name(const Text& text, const Problem& problem) {
+    if (problem.labels().empty()) return std::nullopt;
+    StatedSolution stated;
+    if (problem.is_permutation()) {
+        const std::vector<Label>& names = problem.labels();
+        for (Lines lines(text); lines.next();) {
+            const Label name = std::string(trimmed(lines.content(), " \t\r\""));
+            const auto city = std::find(names.begin(), names.end(), name);
+            if (city == names.end()) return std::nullopt;
+            stated.values.push_back(
+                {static_cast<double>(city - names.begin() + 1), lines.number()});
+        }
+        return stated;
+    }
+    const Sheet sheet(text);
+    if (sheet.rows() != problem.size()) return std::nullopt;
+    for (std::size_t row = 0; row < sheet.rows(); ++row) {
+        const Cells cells = sheet.cells(row);
+        if (cells.size() != 2) return std::nullopt;
+        stated.labels.push_back(label_of(cells[0]));
+        stated.values.push_back({text.number(cells[1], sheet.line(row)), sheet.line(row)});
+    }
+    return stated;
+}
+
+StatedSolution stated_as_list(const Text& text, const Problem& problem) {
+    Lines lines(text);
+    bool more = lines.next();
+    while (more && lines.size() > 0 && is_letter(lines[0][0]) && lines.lines_left() > 0)
+        more = lines.next();
+    // Among other values, 10 is a mistake. Alone, or after a long first piece, it is two bits.
+    const bool is_string = !problem.is_permutation() && more &&
+                           (lines[0].size() >= 8 || lines[0] == "+" || lines[0] == "-" ||
+                            (lines.size() == 1 && lines.lines_left() == 0));
+    StatedSolution stated;
+    const std::size_t first_width = lines.size();
+    for (; more; more = lines.next()) add_stated_values(lines, 0, is_string ? 1 : nowhere, stated);
+
+    std::vector<StatedValue>& values = stated.values;
+    const std::size_t n = problem.size();
+    if (!problem.is_permutation() || values.size() <= n) return stated;
+    const bool leads_with_size = values[0].value == static_cast<double>(n);
+    if (values.size() == n + 2 && leads_with_size) {  // QAPLIB's solution
+        stated.cost = values[1].value;
+        values.erase(values.begin(), values.begin() + 2);
+    } else if (values.size() == n + 1 &&
+               (values.back().value == -1 ||
+                (problem.kind() == Kind::tsp && values.back().value == values[0].value))) {
+        values.pop_back();
+    } else if (values.size() == n + 1 && leads_with_size && first_width == 1) {  // Concorde's
+        values.erase(values.begin());
+    }
+    return stated;
+}
+
+StatedSolution stated_solution(const Text& text, const Problem& problem) {
+    if (text.is_json_object()) return stated_in_json(text, problem);
+    if (auto stated = stated_after_keyword(text)) return *stated;
+    if (auto stated = stated_by_name(text, problem)) return *stated;
+    return stated_as_list(text, problem);
+}
+
+void require_solution_length(const Text& text, std::size_t length, const Problem& problem) {
+    if (length == problem.size()) return;
+    text.fail(0, "the solution has length " + std::to_string(length) + ", but the problem needs " +
+                     counted(problem.size(), "value") + ". Check that the two belong together.");
+}
+
+Bits stated_bits(const Text& text, const StatedSolution& stated, const Problem& problem) {
+    const auto* model = problem.as<Quadratic>();
+    const bool may_be_signs = model == nullptr || model->form != Quadratic::Form::binary;
+    const auto is_zero = [](const StatedValue& entry) { return entry.value == 0; };
+    const double low =
+        may_be_signs && std::none_of(stated.values.begin(), stated.values.end(), is_zero) ? -1 : 0;
+    Bits bits;
+    for (const auto& [value, line] : stated.values) {
+        if (value != 1 && value != low) {
+            text.fail(line, "value " + std::to_string(bits.size() + 1) + " of the solution is " +
+                                number_text(value) +
+                                (may_be_signs ? ". All must be 0 or 1, or all -1 or 1."
+                                              : ". Each must be 0 or 1."));
+        }
+        bits.push_back(value == 1 ? 1 : 0);
+    }
+    return bits;
+}
+
+/// Puts `bits` in the order of the problem's variables.
+Bits arranged_bits(const Text& text, Bits bits, std::vector<Label> labels, const Problem& problem,
+                   IndexRange declared) {
+    const bool covers_declared =
+        labels.empty() && declared.count > problem.size() && bits.size() == declared.count;
+    if (covers_declared) {
+        labels = numbered_labels(declared);
+    } else {
+        require_solution_length(text, bits.size(), problem);
+    }
+    if (labels.empty() || labels == problem.labels()) return bits;
+    if (problem.labels().empty())
+        text.fail(0, "the solution has labels, but this problem has none. Give a plain list.");
+    const LabelIndex index = index_distinct(text.name(), labels);
+    Bits arranged;
+    for (const Label& label : problem.labels()) {
+        const auto at = index.find(label);
+        if (!at) {
+            text.fail(0, "the solution has no value for the variable " + shown(json_text(label)) +
+                             ". Check that it belongs to this problem.");
+        }
+        arranged.push_back(bits[*at]);
+    }
+    return arranged;
+}
+
+Permutation stated_order(const Text& text, const StatedSolution& stated, const Problem& problem) {
+    require_solution_length(text, stated.values.size(), problem);
+    if (!stated.labels.empty())
+        text.fail(0,
+                  "the JSON has no list under 'solution'. Give a result of qals, or a plain list.");
+    const auto n = static_cast<double>(problem.size());
+    const auto holds = [&](double value) {
+        return std::any_of(stated.values.begin(), stated.values.end(),
+                           [&](const StatedValue& entry) { return entry.value == value; });
+    };
+    const double first = holds(0) && !holds(n) ? 0 : 1;
+    std::vector<bool> seen(problem.size());
+    Permutation order;
+    for (const auto& [value, line] : stated.values) {
+        const bool in_range = value >= first && value < first + n && value == std::trunc(value);
+        if (!in_range || seen[static_cast<Variable>(value - first)]) {
+            text.fail(line,
+                      number_text(value) + (in_range ? " appears twice" : " is out of range") +
+                          ". The solution must hold each of 1 to " + number_text(n) + " once.");
+        }
+        order.push_back(static_cast<Variable>(value - first));
+        seen[order.back()] = true;
+    }
+    return order;
+}
+
+/// Some of QAPLIB's solutions list the facility at each place. The cost that they state tells.
+void check_stated_cost(double cost, const Problem& problem, LoadedSolution& loaded) {
+    if (problem.score(loaded.solution).to_double() == cost) return;
+    Solution inverse = loaded.solution;
+    for (Variable i = 0; i < inverse.order.size(); ++i) inverse.order[loaded.solution.order[i]] = i;
+    if (problem.kind() == Kind::qap && problem.score(inverse).to_double() == cost) {
+        loaded = {inverse,
+                  "read as the inverse permutation, which has the cost that the file states"};
+    } else {
+        loaded.remark =
+            "the file states a cost of " + number_text(cost) + ", which its solution does not have";
+    }
+}
+
+}  // namespace
+}  // namespace io
+
+LoadedSolution parse_solution(const std::string& name, std::string_view bytes,
+                              const Problem& problem, IndexRange declared) {
+    const io::Bytes unpacked = io::is_gzip(bytes) ? io::gunzip(name, bytes) : io::Bytes();
+    const io::Text text(name, io::is_gzip(bytes) ? unpacked.view() : bytes, DecimalMark::point);
+    const io::StatedSolution stated = io::stated_solution(text, problem);
+    LoadedSolution loaded;
+    if (problem.is_permutation()) {
+        loaded.solution.order = io::stated_order(text, stated, problem);
+        if (stated.cost) io::check_stated_cost(*stated.cost, problem, loaded);
+    } else {
+        loaded.solution.bits = io::arranged_bits(text, io::stated_bits(text, stated, problem),
+                                                 stated.labels, problem, declared);
+    }
+    return loaded;
+}
+
+LoadedSolution load_solution(const std::string& path, const Problem& problem, IndexRange declared) {
+    return parse_solution(io::display_name(path), io::load_bytes(path).view(), problem, declared);
+}
+
+}  // namespace qals

@@ -1,0 +1,155 @@
+#include "io/text/lines.hpp"
+
+#include <cmath>
+
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+/// `rest` starts at a word. A spreadsheet's #N/A is a value, and #1 in a table is a name.
+bool starts_comment(std::string_view rest, char delimiter) {
+    if (rest[0] == '#') {
+        const bool in_table = delimiter != ' ' && rest.size() > 1;
+        if (in_table && (is_digit(rest[1]) || rest[1] == delimiter)) return false;
+        return !is_failed_number(rest.substr(0, rest.find_first_of(" \t\r,;\"")));
+    }
+    return rest[0] == '%' || rest[0] == '!' || rest.starts_with("//") || rest.starts_with("```");
+}
+
+constexpr bool is_number_start(char c) { return c >= '-' && c <= '9' && c != '/'; }
+
+}  // namespace
+
+bool Lines::next() {
+    for (std::size_t line = number_ + 1; !rest_.empty(); ++line) {
+        const std::string_view content = rest_.substr(0, rest_.find('\n'));
+        rest_.remove_prefix(std::min(content.size() + 1, rest_.size()));
+        if (content.empty()) continue;
+        if (!is_number_start(content[0])) {
+            if (content.find_first_not_of(" \t\r,;\"") == nowhere) continue;
+            if (starts_comment(trimmed(content), text_->delimiter())) continue;
+        }
+        content_ = content;
+        number_ = line;
+        split_ = false;
+        return true;
+    }
+    content_ = {};
+    split_ = false;
+    return false;
+}
+
+bool Lines::next_numeric() {
+    while (next()) {
+        const auto all = words();
+        const auto numbers =
+            static_cast<std::size_t>(std::count_if(all.begin(), all.end(), is_numeric));
+        if (2 * numbers > all.size() ||
+            (numbers >= 2 && is_numeric(all[0]) && is_numeric(all[1]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void Lines::require_next(std::string_view expected) {
+    if (!next())
+        fail("the file ends here, before " + std::string(expected) + ". Download it again.");
+}
+
+std::size_t Lines::lines_left() const {
+    Lines ahead(*this);
+    std::size_t count = 0;
+    while (ahead.next()) ++count;
+    return count;
+}
+
+std::span<const std::string_view> Lines::words() {
+    if (split_) return words_;
+    split_ = true;
+    words_.clear();
+    const bool commas = text_->delimiter() == ',';
+    bool in_quotes = false;
+    const auto separates = [&](char c) {
+        if (c > ',') return c == ';';
+        return c == ' ' || c == '\t' || c == '\r' || c == '"' || (c == ',' && commas && !in_quotes);
+    };
+    const std::string_view line = content_;
+    for (std::size_t at = 0; at < line.size();) {
+        if (separates(line[at])) {
+            if (line[at++] == '"') in_quotes = !in_quotes;
+            continue;
+        }
+        if (!is_number_start(line[at]) && starts_comment(line.substr(at), text_->delimiter()))
+            break;
+        const std::size_t start = at;
+        while (at < line.size() && !separates(line[at])) ++at;
+        words_.emplace_back(&line[start], at - start);
+    }
+    return words_;
+}
+
+void Lines::require_words(std::size_t count, std::string_view shape) {
+    if (size() == count) return;
+    fail("expected " + std::string(shape) + ", but found " + shown(trimmed(content_)) +
+         ". Correct the line, or name the file's format with --format.");
+}
+
+std::uint64_t Lines::count(std::size_t k, std::uint64_t limit, std::string_view things) {
+    const std::string_view word = (*this)[k];
+    const bool endless = all_digits(word) && word.size() > 15;
+    double found = -1;
+    if (!endless && is_number(word)) found = value(k);
+    if (endless || found > static_cast<double>(limit)) {
+        fail(shown(word) + " " + std::string(things) + " is over the limit of " +
+             std::to_string(limit) + ". Check the header.");
+    }
+    if (found < 0 || found != std::trunc(found)) {
+        fail("expected the number of " + std::string(things) + ", but found " + shown(word) +
+             ". Correct the line, or name the file's format with --format.");
+    }
+    return static_cast<std::uint64_t>(found);
+}
+
+Variable Lines::index(std::size_t k, IndexRange range) {
+    const double found = value(k);
+    const auto first = static_cast<double>(range.first);
+    if (found >= first && found < first + static_cast<double>(range.count)) {
+        const auto whole = static_cast<Variable>(found);
+        if (whole == found) return whole;
+        fail("the index " + shown((*this)[k]) + " is not a whole number. Check the columns.");
+    }
+    if (found == 0 && range.first == 1) {
+        fail("index 0, but this format counts from 1. Add 1 to every index.");
+    }
+    fail("the index " + shown((*this)[k]) + " is outside " + std::to_string(range.first) + " to " +
+         std::to_string(range.first + static_cast<std::int64_t>(range.count) - 1) +
+         ". Check it against the header.");
+}
+
+void Lines::fail_short(const std::string& promised) const {
+    fail("the file ends here, but its header promises " + promised + ". Download it again.");
+}
+
+void Lines::fail_long(const std::string& promised) const {
+    fail("the file goes on after the " + promised +
+         " that its header promises. Correct the header, or remove the rest.");
+}
+
+std::string_view Words::next() {
+    while (at_line_end()) {
+        if (!lines_->next()) return {};
+        next_ = 0;
+    }
+    return (*lines_)[next_++];
+}
+
+std::size_t words_left(Lines lines) {
+    std::size_t count = 0;
+    while (lines.next()) count += lines.size();
+    return count;
+}
+
+}  // namespace qals::io

@@ -1,0 +1,185 @@
+#include "io/text/sheet.hpp"
+
+#include <charconv>
+
+#include "io/text/lines.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+std::size_t numeric_cells(const Cells& cells) {
+    return static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), is_numeric));
+}
+
+std::size_t filled_cells(const Cells& cells) {
+    return cells.size() - static_cast<std::size_t>(std::count(cells.begin(), cells.end(), ""));
+}
+
+bool starts_with_name(const Cells& cells) {
+    return !cells.empty() && !cells[0].empty() && !is_numeric(cells[0]);
+}
+
+/// Where the quote that opens `rest` closes. A doubled quote stands for itself.
+std::size_t closing_quote(std::string_view rest) {
+    std::size_t at = rest.find('"', 1);
+    while (at != nowhere && rest.substr(at).starts_with("\"\"")) at = rest.find('"', at + 2);
+    return at;
+}
+
+/// Whether a row above the data has numbers only as a title does: "Run 7", "Rows,120".
+bool is_title(const Cells& row, const Cells& above, const Cells& typical) {
+    if (numeric_cells(row) == 0) {
+        const bool mistyped = row.size() == 1 && typical.size() == 1 && !row[0].empty() &&
+                              is_digit(row[0][0]) && !contains(row[0], "-");
+        return !mistyped;
+    }
+    if (!starts_with_name(row) || row.size() == typical.size()) return false;
+    if (std::find(above.begin(), above.end(), row[0]) != above.end()) return false;
+    return !starts_with_name(typical) || numeric_cells(row) < numeric_cells(typical);
+}
+
+/// Whether a row without numbers is damaged data under the real column names, `above`.
+bool is_damaged_data(const Cells& row, const Cells& above, const Cells& typical, bool adjacent) {
+    if (above.size() != typical.size() || numeric_cells(above) != 0) return false;
+    if (typical.size() > 1) return adjacent && filled_cells(above) >= filled_cells(row);
+    return adjacent && !row.empty() && is_number(row.back().substr(row.back().rfind(' ') + 1));
+}
+
+}  // namespace
+
+Sheet::Sheet(const Text& text) : text_(&text) {
+    for (Lines lines(text); lines.next();) rows_.push_back({lines.number(), lines.content()});
+    if (rows_.empty()) return;
+    drop_empty_margin();
+    const std::size_t first = first_data_row();
+    if (first == 0) return;
+    last_heading_line_ = line(first - 1);
+    const std::size_t width = cells(rows() - 1).size();
+    header_ = cells(first - 1);
+    if (header_.size() + 1 < width || (header_.size() == 1 && width > 1)) header_.clear();
+    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(first));
+}
+
+void Sheet::drop_empty_margin() {
+    std::size_t margin = nowhere;
+    for (std::size_t row = rows(); row-- > 0 && margin > 0;) {
+        const Cells all = cells(row);
+        const auto filled = std::find_if(all.begin(), all.end(), [](auto c) { return !c.empty(); });
+        margin = std::min(margin, static_cast<std::size_t>(filled - all.begin()));
+    }
+    margin_ = margin;
+}
+
+std::size_t Sheet::first_data_row() const {
+    Cells typical = cells(rows() - 1);
+    if (numeric_cells(typical) == 0) typical = cells(rows() / 2);
+    std::size_t first = 0;
+    Cells above;
+    for (; first < rows(); ++first) {
+        Cells row = cells(first);
+        const bool adjacent = first > 0 && line(first - 1) + 1 == line(first);
+        const bool damaged =
+            text_->delimiter() != ' ' || typical.size() == 1 || starts_with_name(typical);
+        if (!is_title(row, above, typical)) break;
+        if (damaged && is_damaged_data(row, above, typical, adjacent)) return first;
+        above = std::move(row);
+    }
+    // pandas numbers unnamed columns, after an empty corner.
+    if (first + 1 < rows()) {
+        const Cells row = cells(first);
+        if (row.size() > 1 && row[0].empty() && counts_up({row.begin() + 1, row.end()}) &&
+            row.size() == cells(first + 1).size()) {
+            ++first;
+        }
+    }
+    return first;
+}
+
+Cells Sheet::split(const Row& row) const {
+    const char delimiter = text_->delimiter();
+    const std::string_view ends = delimiter == ' ' ? " \t" : std::string_view(&delimiter, 1);
+    const std::string_view padding = delimiter == '\t' ? " \r" : " \t\r";
+    Cells cells;
+    for (std::string_view rest = trimmed(row.content, padding); !rest.empty();) {
+        std::size_t end = 0;
+        if (rest[0] == '"') {
+            end = closing_quote(rest);
+            if (end == nowhere) {
+                text_->fail(row.line,
+                            "a quoted cell does not end on its line. Remove the line break.");
+            }
+        } else if (delimiter == ' ' && rest.starts_with("# ")) {
+            break;
+        }
+        while (end < rest.size() && rest[end] != ends[0] && rest[end] != ends.back()) ++end;
+        std::string_view cell = trimmed(rest.substr(0, end));
+        if (cell.starts_with('"') && cell.ends_with('"'))
+            cell = trimmed(cell.substr(1, cell.size() - 2));
+        cells.push_back(cell);
+        rest = trimmed(rest.substr(std::min(end + 1, rest.size())), padding);
+    }
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+    cells.erase(cells.begin(),
+                cells.begin() + static_cast<std::ptrdiff_t>(std::min(margin_, cells.size())));
+    return cells;
+}
+
+std::optional<std::size_t> Sheet::column(std::initializer_list<std::string_view> names) const {
+    for (std::size_t k = 0; k < header_.size(); ++k) {
+        if (is_one_of(trimmed(header_[k].substr(0, header_[k].find_first_of("(["))), names)) {
+            const bool unnamed_first = rows() > 0 && cells(0).size() == header_.size() + 1;
+            return k + (unnamed_first && text_->delimiter() != ' ' ? 1 : 0);
+        }
+    }
+    return std::nullopt;
+}
+
+bool Sheet::is_index(std::size_t column) const {
+    Cells values;
+    for (std::size_t row = 0; row < rows(); ++row) {
+        const Cells all = cells(row);
+        if (column >= all.size()) return false;
+        values.push_back(all[column]);
+    }
+    return counts_up(values);
+}
+
+void Sheet::remark_on_heading(std::vector<std::string>& remarks) const {
+    if (last_heading_line_ == 0) return;
+    remarks.push_back("the heading ends on line " + std::to_string(last_heading_line_));
+}
+
+void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells) {
+    if (row + 1 < sheet.rows()) return;
+    for (const std::string_view cell : cells) {
+        if (is_one_of(trimmed(cell, ":"), {"total", "totals", "sum", "grand total"})) {
+            sheet.text().fail(
+                sheet.line(row),
+                "this looks like a row of totals, not an item. Delete it, or rename it.");
+        }
+    }
+}
+
+bool counts_up(const Cells& cells) {
+    if (cells.empty()) return false;
+    std::int64_t expected = cells[0].starts_with('0') ? 0 : 1;
+    return std::all_of(cells.begin(), cells.end(), [&](std::string_view cell) {
+        return short_integer(cell.substr(0, cell.ends_with(".0") ? cell.size() - 2 : nowhere)) ==
+               expected++;
+    });
+}
+
+Label label_of(std::string_view cell) {
+    std::int64_t whole = 0;
+    std::from_chars(cell.data(), cell.data() + cell.size(), whole);
+    if (std::to_string(whole) == cell) return whole;
+    std::string name;
+    for (std::size_t at = 0; at < cell.size(); at += cell.substr(at).starts_with("\"\"") ? 2 : 1) {
+        name += cell[at];
+    }
+    return name;
+}
+
+}  // namespace qals::io

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/text/text.hpp"
+
+namespace qals::io {
+
+using Cells = std::vector<std::string_view>;
+
+/// A text as a spreadsheet's table: any titles, perhaps a row of column names, then the data.
+/// Rows are split on demand, since the cells of a large matrix would outweigh its text.
+class Sheet {
+public:
+    explicit Sheet(const Text& text);
+
+    [[nodiscard]] const Text& text() const { return *text_; }
+    /// The column names, or none. It may lack the name of the first column.
+    [[nodiscard]] const Cells& header() const { return header_; }
+    [[nodiscard]] std::size_t rows() const { return rows_.size(); }
+    /// Without padding, quotes, or empty cells at the end. Empty cells before that stay.
+    [[nodiscard]] Cells cells(std::size_t row) const { return split(rows_[row]); }
+    [[nodiscard]] std::size_t line(std::size_t row) const { return rows_[row].line; }
+
+    /// The position of the first column with one of `names`, ignoring case and a unit in brackets.
+    [[nodiscard]] std::optional<std::size_t> column(
+        std::initializer_list<std::string_view> names) const;
+    /// Whether `column` counts the rows, from 0 or from 1.
+    [[nodiscard]] bool is_index(std::size_t column) const;
+    /// Says which lines were passed over as a title or as column names, if any were.
+    void remark_on_heading(std::vector<std::string>& remarks) const;
+
+private:
+    struct Row {
+        std::size_t line;
+        std::string_view content;
+    };
+
+    [[nodiscard]] Cells split(const Row& row) const;
+    [[nodiscard]] std::size_t first_data_row() const;
+    void drop_empty_margin();
+
+    const Text* text_;
+    std::vector<Row> rows_;
+    Cells header_;
+    std::size_t margin_ = 0;  ///< empty columns on the left
+    std::size_t last_heading_line_ = 0;
+};
+
+/// Refuses a last row named Total or Sum, which would pass for one more item.
+void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells);
+
+/// Whether `cells` are 0, 1, 2, ... or 1, 2, 3, ...
+bool counts_up(const Cells& cells);
+
+/// A cell as a label: an integer if it is plainly one, and otherwise its text.
+Label label_of(std::string_view cell);
+
+}  // namespace qals::io

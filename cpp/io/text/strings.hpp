@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+// None of these depends on the locale.
+namespace qals::io {
+
+inline constexpr std::size_t nowhere = std::string_view::npos;
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }
+constexpr bool is_letter(char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; }
+
+inline bool all_digits(std::string_view text) {
+    return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
+}
+
+inline bool contains(std::string_view text, std::string_view part) {
+    return text.find(part) != nowhere;
+}
+
+inline std::string lowered(std::string_view text) {
+    std::string result(text);
+    std::transform(result.begin(), result.end(), result.begin(), to_lower);
+    return result;
+}
+
+/// Whether `word`, in any letter case, is one of `names`, which are in lower case.
+inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> names) {
+    return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
+        return word.size() == name.size() && lowered(word) == name;
+    });
+}
+
+inline std::string_view trimmed(std::string_view text, std::string_view padding = " \t\r\n") {
+    const std::size_t first = text.find_first_not_of(padding);
+    if (first == nowhere) return {};
+    return text.substr(first, text.find_last_not_of(padding) - first + 1);
+}
+
+/// A user's text for a message: in quotes, short, and with no control codes.
+inline std::string shown(std::string_view text) {
+    std::size_t length = std::min<std::size_t>(text.size(), 40);
+    while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;  // ends a UTF-8 letter
+    std::string result(text.substr(0, length));
+    std::replace_if(result.begin(), result.end(), [](unsigned char c) { return c < ' '; }, '?');
+    return "'" + result + (length < text.size() ? "...'" : "'");
+}
+
+/// "1 edge", "2 edges". The plural is `one` with an s unless given.
+inline std::string counted(std::size_t count, const std::string& one,
+                           const std::string& many = "") {
+    if (count == 1) return "1 " + one;
+    return std::to_string(count) + " " + (many.empty() ? one + "s" : many);
+}
+
+}  // namespace qals::io

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/read_problem.hpp"
+
+namespace qals::io {
+
+/// A text file however it was saved: decoded, with its delimiter and decimal mark worked out.
+class Text {
+public:
+    /// `bytes` must outlive it.
+    Text(std::string name, std::string_view bytes, std::optional<DecimalMark> mark = {});
+    Text(const Text&) = delete;
+    Text& operator=(const Text&) = delete;
+    ~Text() = default;
+
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] std::string_view body() const { return body_; }
+    /// A comma, a semicolon, a tab, or a space for any run of blanks.
+    [[nodiscard]] char delimiter() const { return delimiter_; }
+    [[nodiscard]] bool guessed_code_page() const { return guessed_code_page_; }
+    [[nodiscard]] bool is_json_object() const { return json_object_; }
+    /// Whether it was a list in brackets, so that its commas are surely separators.
+    [[nodiscard]] bool was_bracketed() const { return bracketed_; }
+    [[nodiscard]] bool has_extension(std::string_view extension) const;
+
+    /// What follows "qals KEY" in each leading comment that starts so.
+    [[nodiscard]] std::vector<std::string_view> directives(std::string_view key) const;
+
+    /// The value of `word`, which stands on `line`. Refuses all but a finite, unambiguous number.
+    [[nodiscard]] double number(std::string_view word, std::size_t line) const;
+    /// The same number in C's syntax, with every digit.
+    [[nodiscard]] std::string spelling(std::string_view word, std::size_t line) const;
+
+    /// Throws InputError. Line 0 stands for the whole file.
+    [[noreturn]] void fail(std::size_t line, const std::string& cause) const;
+
+private:
+    void infer_decimal_mark();
+
+    std::string name_;
+    std::string rewritten_;
+    std::string_view body_;
+    char delimiter_ = ' ';
+    std::optional<DecimalMark> given_mark_;
+    bool has_decimal_commas_ = false;
+    bool has_decimal_points_ = false;
+    bool guessed_code_page_ = false;
+    bool json_object_ = false;
+    bool bracketed_ = false;
+};
+
+}  // namespace qals::io

@@ -1,0 +1,204 @@
+#include "io/write_problem.hpp"
+
+#include <algorithm>
+
+#include "io/formats/entries.hpp"
+#include "io/json.hpp"
+#include "io/text/number.hpp"
+
+namespace qals {
+namespace {
+
+using io::number_text;
+
+void add_exactly(double& sum, double weight) {
+    io::add_weight("cannot write the problem", sum, weight);
+}
+
+/// One term for each pair, lower variable first, in order: what other programs expect.
+std::vector<Term> merged_terms(std::vector<Term> terms) {
+    for (Term& term : terms) {
+        if (term.first > term.second) std::swap(term.first, term.second);
+    }
+    const auto before = [](const Term& a, const Term& b) {
+        return std::pair(a.first, a.second) < std::pair(b.first, b.second);
+    };
+    if (!std::is_sorted(terms.begin(), terms.end(), before))
+        std::stable_sort(terms.begin(), terms.end(), before);
+    std::size_t kept = 0;
+    for (const Term& term : terms) {
+        if (kept > 0 && !before(terms[kept - 1], term)) {
+            add_exactly(terms[kept - 1].weight, term.weight);
+        } else {
+            terms[kept++] = term;
+        }
+    }
+    terms.resize(kept);
+    std::erase_if(terms, [](const Term& term) { return term.weight == 0; });
+    return terms;
+}
+
+/// The same energies over 0/1 variables: a spin is 2x - 1, and an edge is cut by x + x' - 2xx'.
+Quadratic over_bits(Quadratic model) {
+    const bool spin = model.form == Quadratic::Form::spin;
+    if (model.form == Quadratic::Form::binary) return model;
+    for (double& field : model.linear) {
+        add_exactly(model.offset, -field);
+        field *= 2;
+    }
+    for (Term& term : model.terms) {
+        add_exactly(model.linear[term.first], spin ? -2 * term.weight : term.weight);
+        add_exactly(model.linear[term.second], spin ? -2 * term.weight : term.weight);
+        if (spin) add_exactly(model.offset, term.weight);
+        term.weight *= spin ? 4 : -2;
+    }
+    model.form = Quadratic::Form::binary;
+    return model;
+}
+
+/// The labels, if they are ascending integers from `least` that a file can use as its indices.
+std::optional<std::vector<std::int64_t>> labels_as_indices(const Problem& problem,
+                                                           std::int64_t least) {
+    std::vector<std::int64_t> indices;
+    for (const Label& label : problem.labels()) {
+        const auto* index = std::get_if<std::int64_t>(&label);
+        if (index == nullptr || *index < least || *index >= 1'000'000'000) return std::nullopt;
+        indices.push_back(*index);
+        least = *index + 1;
+    }
+    return indices;
+}
+
+void append_entry(std::string& text, std::int64_t i, std::int64_t j, double weight) {
+    text.append(std::to_string(i))
+        .append(" ")
+        .append(std::to_string(j))
+        .append(" ")
+        .append(number_text(weight))
+        .append("\n");
+}
+
+template <class Items, class Spell>
+std::string json_list(const Items& items, Spell spell) {
+    std::string text = "[";
+    for (const auto& item : items) text.append(text.size() > 1 ? ", " : "").append(spell(item));
+    return text + "]";
+}
+
+/// With a decimal point, since NumPy infers a type from the list.
+std::string json_weight(double weight) {
+    const std::string text = number_text(weight);
+    return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+std::string table_text(const Table& table) {
+    std::string text;
+    for (std::size_t i = 0; i < table.size(); ++i) {
+        for (std::size_t j = 0; j < table.size(); ++j) {
+            text.append(number_text(table(i, j))).append(j + 1 < table.size() ? " " : "\n");
+        }
+    }
+    return text;
+}
+
+std::string numbers_text(const Partition& partition) {
+    std::string text;
+    for (const std::int64_t number : partition.numbers)
+        text += Value::exact(number, partition.decimals).to_string() + "\n";
+    return text;
+}
+
+std::string tsplib_text(const Tsp& tsp) {
+    std::string text = "NAME: instance\nTYPE: ";
+    text += tsp.distance.is_symmetric() ? "TSP" : "ATSP";
+    text += "\nDIMENSION: " + std::to_string(tsp.size()) +
+            "\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n";
+    if (!tsp.points.empty()) text += "DISPLAY_DATA_TYPE: TWOD_DISPLAY\n";
+    text += "EDGE_WEIGHT_SECTION\n" + table_text(tsp.distance);
+    if (!tsp.points.empty()) text += "DISPLAY_DATA_SECTION\n";
+    for (std::size_t i = 0; i < tsp.points.size(); ++i) {
+        text += std::to_string(i + 1) + " " + number_text(tsp.points[i][0]) + " " +
+                number_text(tsp.points[i][1]) + "\n";
+    }
+    return text + "EOF\n";
+}
+
+std::string qaplib_text(const Qap& qap) {
+    // Three lines of one number would read as a list.
+    const std::string mark = qap.size() == 1 ? "# qals format qaplib\n" : "";
+    return mark + std::to_string(qap.size()) + "\n\n" + table_text(qap.flow) + "\n" +
+           table_text(qap.distance);
+}
+
+std::string gset_text(const Problem& problem, const Quadratic& graph) {
+    std::string text = problem.sense() == Sense::min ? "# qals sense min\n" : "";
+    text += std::to_string(graph.size()) + " " + std::to_string(graph.terms.size()) + "\n";
+    for (const Term& edge : graph.terms)
+        append_entry(text, edge.first + 1, edge.second + 1, edge.weight);
+    return text;
+}
+
+}  // namespace
+
+std::string qbsolv_text(const Problem& problem) {
+    Quadratic model = over_bits(std::get<Quadratic>(problem.data()));
+    model.terms = merged_terms(std::move(model.terms));
+    std::string text;
+    if (problem.sense() == Sense::max) text += "c qals sense max\n";
+    if (model.offset != 0) text += "c qals offset " + number_text(model.offset) + "\n";
+    const auto indices = labels_as_indices(problem, 0);
+    if (!indices) {
+        for (const Label& label : problem.labels())
+            text += "c qals label " + io::json_text(label) + "\n";
+    }
+    const auto index = [&](std::size_t i) {
+        return indices ? (*indices)[i] : static_cast<std::int64_t>(i);
+    };
+    const std::int64_t nodes = model.size() == 0 ? 0 : index(model.size() - 1) + 1;
+    text += "p qubo 0 " + std::to_string(nodes) + " " + std::to_string(model.size()) + " " +
+            std::to_string(model.terms.size()) + "\n";
+    for (std::size_t i = 0; i < model.size(); ++i)
+        append_entry(text, index(i), index(i), model.linear[i]);
+    for (const Term& term : model.terms)
+        append_entry(text, index(term.first), index(term.second), term.weight);
+    return text;
+}
+
+std::string dimod_json_text(const Problem& problem) {
+    Quadratic model = std::get<Quadratic>(problem.data());
+    if (model.form == Quadratic::Form::cut) model = over_bits(std::move(model));
+    const std::vector<Term> terms = merged_terms(std::move(model.terms));
+    std::string text = R"({"type": "BinaryQuadraticModel", "version": {"bqm_schema": "3.0.0"}, )"
+                       R"("use_bytes": false, "index_type": "int32", "bias_type": "float64")";
+    const auto field = [&](const std::string& key, const std::string& value) {
+        text.append(",\n \"" + key + "\": ").append(value);
+    };
+    field("num_variables", std::to_string(model.size()));
+    field("num_interactions", std::to_string(terms.size()));
+    field("variable_labels", json_list(problem.labels(), io::json_text));
+    field("variable_type", model.form == Quadratic::Form::spin ? "\"SPIN\"" : "\"BINARY\"");
+    field("offset", json_weight(model.offset));
+    field("info", problem.sense() == Sense::max ? R"({"qals_sense": "max"})" : "{}");
+    field("linear_biases", json_list(model.linear, json_weight));
+    field("quadratic_biases",
+          json_list(terms, [](const Term& t) { return json_weight(t.weight); }));
+    field("quadratic_head",
+          json_list(terms, [](const Term& t) { return std::to_string(t.first); }));
+    field("quadratic_tail",
+          json_list(terms, [](const Term& t) { return std::to_string(t.second); }));
+    return text + "}\n";
+}
+
+std::string instance_text(const Problem& problem) {
+    if (const auto* partition = problem.as<Partition>()) return numbers_text(*partition);
+    if (const auto* tsp = problem.as<Tsp>()) return tsplib_text(*tsp);
+    if (const auto* qap = problem.as<Qap>()) return qaplib_text(*qap);
+    const auto& model = std::get<Quadratic>(problem.data());
+    const bool fits_gset = model.form == Quadratic::Form::cut && model.offset == 0 &&
+                           !model.terms.empty() &&
+                           problem.labels() == io::numbered_labels({1, model.size()});
+    if (fits_gset) return gset_text(problem, model);
+    return model.form == Quadratic::Form::spin ? dimod_json_text(problem) : qbsolv_text(problem);
+}
+
+}  // namespace qals
