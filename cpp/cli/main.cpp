@@ -1,1 +1,90 @@
-int main() { return 1; }
+#include <algorithm>
+#include <csignal>
+
+namespace qals {
+struct Options;
+int bench_pipe_command(const Options&);
+}  // namespace qals
+#include "cli/build_info.hpp"
+namespace qals {
+struct Options;
+int convert_command(const Options&);
+}  // namespace qals
+namespace qals {
+struct Options;
+int evaluate_command(const Options&);
+}  // namespace qals
+#include "cli/failure.hpp"
+#include "cli/files.hpp"
+#include "cli/help.hpp"
+#include "cli/locate.hpp"
+namespace qals {
+struct Options;
+int random_command(const Options&);
+}  // namespace qals
+#include "cli/solve_command.hpp"
+
+namespace qals {
+namespace {
+
+/// What --help, --version or --list-options asks for, whatever else is on the line.
+std::optional<std::string> requested_text(std::span<const std::string> arguments) {
+    const auto has = [arguments](std::string_view flag) {
+        return std::ranges::find(arguments, flag) != arguments.end();
+    };
+    if (has("--help") || has("-h")) {
+        const bool has_subcommand = subcommand_named(arguments.front()).has_value();
+        return help_text(CommandLine(arguments.first(has_subcommand ? 1 : 0)));
+    }
+    if (has("--version")) return std::string("qals ") + build_info::version + '\n';
+    if (has("--list-options")) return option_list(CommandLine(arguments.first(0)));
+    return std::nullopt;
+}
+
+int run_subcommand(const CommandLine& line) {
+    const Options& options = line.options();
+    line.check();
+    if (!options.output.empty()) check_writable(options.output);
+    switch (options.task) {
+        case Task::evaluate:
+            return evaluate_command(options);
+        case Task::convert:
+            return convert_command(options);
+        case Task::bench_pipe:
+            return bench_pipe_command(options);
+        default:
+            return random_command(options);
+    }
+}
+
+int dispatch(std::span<const std::string> arguments) {
+    const auto process_start = std::chrono::steady_clock::now();
+    if (!arguments.empty() && (arguments.front() == "study" || arguments.front() == "report")) {
+        run_python_command(arguments);
+    }
+    // A closed pipe or a file size limit then comes as an error that can be reported.
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+
+    if (const std::optional<std::string> text = requested_text(arguments)) {
+        write_output("", *text);
+        return exit_status::answer;
+    }
+    export_python();
+    CommandLine line(arguments);
+    if (all_methods.contains(line.options().task)) return solve_command(line, process_start);
+    return run_subcommand(line);
+}
+
+}  // namespace
+}  // namespace qals
+
+int main(int argc, char** argv) {
+    try {
+        return qals::dispatch(std::vector<std::string>(argv + 1, argv + argc));
+    } catch (...) {
+        const qals::Failure failure = qals::current_failure();
+        qals::report_error(failure.message);
+        return failure.status;
+    }
+}

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "cli/command_line.hpp"
+#include "search/standing.hpp"
+
+namespace qals {
+
+/// Raise this with any change to what a `transfer` stores or to what its bytes mean. A checkpoint
+/// with another state version is resumed from its best solution.
+inline constexpr int search_state_version = 1;
+
+/// The part of a checkpoint that every later release can read. docs/failures.md has the layout.
+struct CheckpointSummary {
+    std::string fingerprint;
+    OptionValues options;
+    Standing standing;  ///< read without its objective, which only the problem can give
+    SamplerUsage usage;
+    int state_version = search_state_version;
+};
+
+struct Checkpoint {
+    CheckpointSummary summary;
+    std::string state;  ///< empty if the search had not got under way
+};
+
+/// Both throw InputError.
+void write_checkpoint(const std::string& path, const CheckpointSummary& summary,
+                      std::string_view state);
+Checkpoint read_checkpoint(const std::string& path);
+
+}  // namespace qals

@@ -1,0 +1,109 @@
+#include "cli/checkpointer.hpp"
+
+#include <filesystem>
+
+#include "cli/checksum.hpp"
+#include "cli/files.hpp"
+#include "model/error.hpp"
+
+namespace qals {
+namespace {
+
+// Copies of the state take at most a twentieth of the run's time.
+constexpr int run_time_per_copy_time = 20;
+// Follows the state, so that one which was read out of step is noticed.
+constexpr std::uint64_t end_of_state = 0x71616c73'2d656e64;
+
+}  // namespace
+
+Checkpointer::Checkpointer(const CommandLine& line, const Problem& problem)
+    : options_(line.options()) {
+    summary_.fingerprint = fingerprint(problem);
+    summary_.options = line.remembered();
+
+    const std::string& path = options_.checkpoint;
+    std::error_code absent;
+    if (same_file(path, options_.resume) || std::filesystem::file_size(path, absent) == 0 ||
+        absent) {
+        return;
+    }
+    if (read_checkpoint(path).summary.fingerprint != summary_.fingerprint) {
+        throw InputError(path + " is a checkpoint of another problem. Remove it, or name another");
+    }
+    replaces_another_run_ = true;
+}
+
+bool Checkpointer::wants_state() const { return Clock::now() >= next_copy_ || save_is_due(); }
+
+void Checkpointer::hold(std::string state, Clock::duration cost) {
+    state_ = std::move(state);
+    next_copy_ = Clock::now() + run_time_per_copy_time * cost;
+}
+
+bool Checkpointer::save_is_due() const {
+    return !last_save_ || std::chrono::duration<double>(Clock::now() - *last_save_).count() >=
+                              options_.checkpoint_seconds;
+}
+
+void Checkpointer::save(const Standing& standing, const SamplerUsage& usage) {
+    const std::string& path = options_.checkpoint;
+    last_save_ = Clock::now();
+    // A forgotten --resume must not cost the hours that the old file holds.
+    if (std::exchange(replaces_another_run_, false)) {
+        replace_file(path + ".previous", {read_whole_file(path)});
+        note(options_, "the earlier checkpoint in " + path + " is now " + path + ".previous");
+    }
+    summary_.standing = standing;
+    summary_.usage = usage;
+    write_checkpoint(path, summary_, state_);
+}
+
+std::string save_state(Tracker& tracker, Search& search) {
+    Archive archive;
+    std::uint64_t end = end_of_state;
+    archive(tracker, search, end);
+    return archive.bytes();
+}
+
+bool load_state(std::string_view state, Tracker& tracker, Search& search) {
+    Archive archive(state);
+    std::uint64_t end = 0;
+    try {
+        archive(tracker, search, end);
+    } catch (const InputError&) {
+        return false;
+    }
+    return end == end_of_state;
+}
+
+Standing standing_in(const Checkpoint& saved, const std::string& path, const Problem& problem) {
+    Standing standing = saved.summary.standing;
+    if (saved.summary.fingerprint != fingerprint(problem) ||
+        (standing.best && !problem.admits(standing.best->solution))) {
+        throw InputError(path + " is a checkpoint of another problem. Give the problem, and its " +
+                         "sense, as in the run that saved it");
+    }
+    if (standing.best) {
+        Best best = *standing.best;
+        best.objective = problem.score(best.solution);
+        standing.best = std::make_shared<Best>(std::move(best));
+    }
+    return standing;
+}
+
+std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line) {
+    if (saved.summary.state_version != search_state_version) {
+        return "its search state is from another release of qals";
+    }
+    const OptionValues& before = saved.summary.options;
+    for (const auto& [name, value] : line.remembered()) {
+        const auto old = before.find(name);
+        // The fingerprint has already shown that the instance is the same.
+        if (old == before.end() || old->second == value || name == "instance-seed") continue;
+        return "it was made with another --" + name;
+    }
+    return saved.state.empty() && saved.summary.standing.iterations > 0 ? "it has no search state"
+                                                                        : "";
+}
+
+}  // namespace qals

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "cli/checkpoint_format.hpp"
+#include "search/tracker.hpp"
+
+namespace qals {
+
+/// Keeps the file of --checkpoint up to date.
+///
+/// A stop can cut an iteration short, and a search does not replay from such a state. So this
+/// holds the state at the end of a recent whole iteration, and saves that beside the newest answer.
+class Checkpointer {
+public:
+    /// Throws InputError rather than overwrite a file that is not a checkpoint of `problem`.
+    Checkpointer(const CommandLine& line, const Problem& problem);
+
+    /// Whether it is time for another copy of the state.
+    [[nodiscard]] bool wants_state() const;
+    void hold(std::string state, std::chrono::steady_clock::duration cost);
+
+    [[nodiscard]] bool save_is_due() const;
+    /// Throws InputError.
+    void save(const Standing& standing, const SamplerUsage& usage);
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    const Options& options_;
+    CheckpointSummary summary_;
+    std::string state_;
+    bool replaces_another_run_ = false;
+    Clock::time_point next_copy_;
+    std::optional<Clock::time_point> last_save_;
+};
+
+/// The bytes from which `load_state` restores both.
+std::string save_state(Tracker& tracker, Search& search);
+/// False if the bytes do not fit, and both are then in no state to be used as they are.
+bool load_state(std::string_view state, Tracker& tracker, Search& search);
+
+/// The standing that `saved` holds, scored again. Throws InputError if it is of another problem.
+Standing standing_in(const Checkpoint& saved, const std::string& path, const Problem& problem);
+/// Why this run cannot use the search state in `saved`; empty if it can.
+std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line);
+
+}  // namespace qals

@@ -1,0 +1,27 @@
+#include "cli/failure.hpp"
+
+#include <new>
+
+#include "bridge/sampler.hpp"
+#include "model/error.hpp"
+
+namespace qals {
+
+Failure current_failure() {
+    try {
+        throw;
+    } catch (const InputError& error) {
+        return {exit_status::bad_input, error.what()};
+    } catch (const BudgetSpent& error) {
+        return {exit_status::bad_input, error.what()};
+    } catch (const SamplerError& error) {
+        return {exit_status::sampler_failed, error.what()};
+    } catch (const std::bad_alloc&) {
+        return {exit_status::bad_input, "out of memory. Try fewer --threads, or a larger machine"};
+    } catch (const std::exception& error) {
+        return {exit_status::own_fault,
+                std::string("internal error: ") + error.what() + ". Please report it"};
+    }
+}
+
+}  // namespace qals

@@ -1,0 +1,41 @@
+#include "cli/load.hpp"
+
+#include "cli/files.hpp"
+#include "io/generate.hpp"
+#include "io/write_problem.hpp"
+#include "model/error.hpp"
+
+namespace qals {
+namespace {
+
+LoadedProblem generate_from(const Options& options) {
+    if (!options.read.kind || !options.n) {
+        throw InputError("give a FILE, or --problem KIND --n N to generate one. See qals --help");
+    }
+    LoadedProblem made = generate_problem(*options.read.kind, *options.n, options.range,
+                                          options.instance_seed.value_or(options.seed));
+    if (options.read.sense && options.read.sense != made.problem.sense()) {
+        throw InputError("a generated " + std::string(name_of(made.problem.kind())) +
+                         " problem has a fixed sense: leave out --maximize and --minimize");
+    }
+    if (!options.save_instance.empty()) {
+        write_output(options.save_instance, instance_text(made.problem));
+    }
+    return made;
+}
+
+}  // namespace
+
+LoadedProblem load_problem(const Options& options) {
+    LoadedProblem loaded =
+        options.file.empty() ? generate_from(options) : read_problem(options.file, options.read);
+    if (options.penalty && !loaded.problem.is_permutation()) {
+        throw InputError("--penalty has no effect on a " +
+                         std::string(name_of(loaded.problem.kind())) +
+                         " problem. It is for tsp and qap");
+    }
+    note(options, loaded.how_read);
+    return loaded;
+}
+
+}  // namespace qals

@@ -1,0 +1,97 @@
+#include "cli/locate.hpp"
+
+#include <unistd.h>
+#ifdef __APPLE__
+#include <mach-o/dyld.h>
+#endif
+
+#include <array>
+#include <cerrno>
+#include <cstdlib>
+#include <filesystem>
+#include <system_error>
+#include <vector>
+
+#include "cli/build_info.hpp"
+#include "cli/files.hpp"
+#include "model/error.hpp"
+
+namespace qals {
+namespace {
+
+using Path = std::filesystem::path;
+
+bool is_present(const Path& path) {
+    std::error_code ignored;
+    return std::filesystem::exists(path, ignored);
+}
+
+Path own_path() {
+    std::error_code ignored;
+#ifdef __APPLE__
+    std::array<char, 4096> path{};
+    std::uint32_t size = path.size();
+    _NSGetExecutablePath(path.data(), &size);
+    return std::filesystem::canonical(path.data(), ignored);
+#else
+    return std::filesystem::read_symlink("/proc/self/exe", ignored);
+#endif
+}
+
+/// The directory that holds solver_bridge: CHECKOUT/build/qals, or SITE-PACKAGES/qals/bin/qals.
+Path package_root() {
+    const Path above = own_path().parent_path().parent_path();
+    for (const Path& root : {above, above.parent_path()}) {
+        if (is_present(root / "solver_bridge" / "solver.py")) return root;
+    }
+    return build_info::source_directory;
+}
+
+std::string python_path() {
+    const char* const chosen = std::getenv("QALS_PYTHON");
+    if (chosen != nullptr && *chosen != '\0') return chosen;
+    const Path root = package_root();
+    std::vector<Path> candidates{root / ".venv/bin/python", build_info::python};
+    if (root.filename() == "site-packages") {
+        candidates.insert(candidates.begin(), (root / "../../../bin/python3").lexically_normal());
+    }
+    for (const Path& candidate : candidates) {
+        if (is_present(candidate)) return candidate;
+    }
+    return "python3";
+}
+
+}  // namespace
+
+SamplerSettings sampler_settings(const Options& options) {
+    SamplerSettings settings = options.sampler;
+    settings.python = python_path();
+    settings.solver_path = package_root() / "solver_bridge" / "solver.py";
+    settings.hybrid = options.task == Task::hybrid;
+    settings.note = [&options](const std::string& line) { note(options, line); };
+    return settings;
+}
+
+void export_python() { ::setenv("QALS_PYTHON", python_path().c_str(), 1); }
+
+void run_python_command(std::span<const std::string> arguments) {
+    const Path root = package_root();
+    if (is_present(root / "python" / "qals")) {
+        std::string search_path = (root / "python").string() + ':' + root.string();
+        if (const char* const rest = std::getenv("PYTHONPATH"))
+            search_path.append(":").append(rest);
+        ::setenv("PYTHONPATH", search_path.c_str(), 1);
+    }
+    ::setenv("QALS_BINARY", own_path().c_str(), 1);
+
+    // -P keeps a qals.py in the working directory from hiding the package.
+    std::vector<std::string> words{python_path(), "-P", "-m", "qals"};
+    words.insert(words.end(), arguments.begin(), arguments.end());
+    std::vector<char*> pointers(words.size() + 1);
+    for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+    ::execvp(pointers.front(), pointers.data());
+    throw InputError("cannot run " + words.front() + ": " + std::generic_category().message(errno) +
+                     ". Set QALS_PYTHON to a Python that has qals");
+}
+
+}  // namespace qals

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "cli/options.hpp"
+
+namespace qals {
+
+/// The command line's sampler settings, with the Python and the child that belong to this binary.
+SamplerSettings sampler_settings(const Options& options);
+
+/// Sets QALS_PYTHON, for a --child command to use. Call it before any thread starts.
+void export_python();
+
+/// Becomes `python -m qals ARGUMENTS`.
+[[noreturn]] void run_python_command(std::span<const std::string> arguments);
+
+}  // namespace qals

@@ -1,0 +1,56 @@
+#include "cli/options/bindings.hpp"
+
+namespace qals {
+
+OptionGroup input_options(Options& options) {
+    constexpr Condition read{[](const Options& o) { return !o.file.empty(); },
+                             "applies only to a problem that is read from a file"};
+    constexpr Condition generated{[](const Options& o) { return o.file.empty(); },
+                                  "applies only to a generated problem, not to a file"};
+    return {
+        "The problem",
+        {
+            Option{"input", "FILE", "the same as FILE", problem_tasks, bind::text(options.file)}
+                .or_letter('i'),
+            Option{"problem", "KIND", "what FILE holds, or what to generate", problem_tasks,
+                   bind::choice(options.read.kind, {{"qubo", Kind::qubo},
+                                                    {"maxcut", Kind::maxcut},
+                                                    {"npp", Kind::npp},
+                                                    {"tsp", Kind::tsp},
+                                                    {"qap", Kind::qap}})},
+            Option{"format", "NAME", "FILE's format, if the detected one is wrong", problem_tasks,
+                   bind::text(options.read.format)}
+                .only_if(read),
+            Option{"instance", "K", "which of the file's problems, counting from 1", problem_tasks,
+                   bind::whole(options.read.instance, 1)}
+                .only_if(read),
+            Option{"column", "NAME", "which column holds the numbers: its name, or its position",
+                   problem_tasks, bind::text(options.read.column)}
+                .only_if(read),
+            Option{"decimal", "MARK", "the file's decimal mark, if that is ambiguous",
+                   problem_tasks,
+                   bind::choice(options.read.decimal_mark,
+                                {{"point", DecimalMark::point}, {"comma", DecimalMark::comma}})}
+                .only_if(read),
+            Option{"maximize", "", "seek the largest objective", problem_tasks,
+                   bind::constant(options.read.sense, Sense::max)}
+                .or_letter('m'),
+            Option{"minimize", "", "seek the smallest objective", problem_tasks,
+                   bind::constant(options.read.sense, Sense::min)},
+            Option{"n", "N", "the size of a generated problem",
+                   problem_tasks | Tasks{Task::bench_pipe}, bind::whole(options.n, 1, 1U << 31)}
+                .only_if(generated),
+            Option{"range", "R", "the largest number or weight of a generated problem",
+                   problem_tasks, bind::whole(options.range, 1)}
+                .only_if(generated),
+            Option{"instance-seed", "S", "the seed of a generated problem (default: --seed)",
+                   problem_tasks, bind::whole(options.instance_seed, 0)}
+                .only_if(generated)
+                .remember(),
+            Option{"save-instance", "FILE", "write the generated problem to FILE", all_methods,
+                   bind::text(options.save_instance)}
+                .only_if(generated),
+        }};
+}
+
+}  // namespace qals

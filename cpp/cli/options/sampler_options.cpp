@@ -1,0 +1,90 @@
+#include "cli/options/bindings.hpp"
+
+namespace qals {
+namespace {
+
+bool has_own_child(const Options& o) {
+    return !o.sampler.child_command.empty() || o.sampler.child_fds.has_value();
+}
+
+/// A user's own sampler or child may well be a QPU.
+bool may_be_qpu(const Options& o) {
+    return o.sampler.name == "qpu" || o.sampler.name.find(':') != std::string::npos ||
+           has_own_child(o);
+}
+
+Binding bind_sampler_name(std::string& name) {
+    return {[&name](const std::string& text) {
+                const bool known = text == "neal" || text == "qpu" || text == "exhaustive" ||
+                                   text == "random" || text.find(':') != std::string::npos;
+                if (!known) throw InputError("one of neal|qpu|exhaustive|random|MODULE:CALLABLE");
+                name = text;
+            },
+            [&name] { return name; }};
+}
+
+Binding bind_sampler_parameter(std::vector<std::pair<std::string, std::string>>& parameters) {
+    return {[&parameters](const std::string& text) {
+        const std::size_t equals = text.find('=');
+        if (equals == 0 || equals == std::string::npos) throw InputError("KEY=VALUE");
+        parameters.emplace_back(text.substr(0, equals), text.substr(equals + 1));
+    }};
+}
+
+Binding bind_child_fds(std::optional<std::pair<int, int>>& descriptors) {
+    return {[&descriptors](std::string_view text) {
+        const std::size_t comma = text.find(',');
+        const auto read = bind::parse_number<int>(text.substr(0, comma));
+        const auto write = bind::parse_number<int>(text.substr(comma + 1));
+        if (comma == std::string::npos || !read || !write) throw InputError("two descriptors, R,W");
+        descriptors = {*read, *write};
+    }};
+}
+
+}  // namespace
+
+OptionGroup sampler_options(Options& options) {
+    SamplerSettings& sampler = options.sampler;
+    constexpr Tasks with_child = sampling_methods | Tasks{Task::random};
+    constexpr Tasks with_chip{Task::guided, Task::paper, Task::embedding, Task::random};
+    constexpr Condition on_qpu{may_be_qpu, "needs --sampler qpu"};
+    return {
+        "The sampler",
+        {
+            Option{"sampler", "NAME",
+                   "neal (simulated annealing), qpu (D-Wave's cloud), exhaustive, random, or "
+                   "MODULE:CALLABLE for any dimod sampler",
+                   with_child, bind_sampler_name(sampler.name)}
+                .remember(),
+            Option{"reads", "K", "samples per call",
+                   Tasks{Task::guided, Task::paper, Task::embedding},
+                   bind::whole(options.reads, 1, 1'000'000)}
+                .remember(),
+            Option{"topology", "GRAPH",
+                   "the local sampler's chip: pegasus:M, zephyr:M, chimera:M, complete:N, or a "
+                   "saved working graph",
+                   with_chip | Tasks{Task::bench_pipe}, bind::text(sampler.topology)}
+                .only_if({[](const Options& o) { return o.sampler.name != "qpu"; },
+                          "has no effect with --sampler qpu, which reports its own graph"})
+                .remember(),
+            Option{"chains", "", "sample clique pieces through an embedding, as a QPU must",
+                   Tasks{Task::guided}, bind::constant(sampler.chains, true)},
+            Option{"sampler-param", "KEY=VALUE", "a parameter for the sampler; may be repeated",
+                   with_child, bind_sampler_parameter(sampler.parameters)},
+            Option{"sampler-timeout", "S", "seconds to wait for one answer", with_child,
+                   bind::real(sampler.timeout_seconds, bind::positive)},
+            Option{"child", "COMMAND", "a shell command to run in place of solver.py", with_child,
+                   bind::text(sampler.child_command)},
+            Option{"child-fds", "R,W", "", with_child, bind_child_fds(sampler.child_fds)},
+            Option{"solver", "NAME", "which D-Wave solver", with_child, bind::text(sampler.solver)}
+                .only_if(on_qpu),
+            Option{"annealing-time", "US", "microseconds per read on the QPU", with_chip,
+                   bind::real(sampler.annealing_time_us, bind::positive)}
+                .only_if(on_qpu),
+            Option{"qpu-seconds", "S", "a hard budget of billed QPU time", with_child,
+                   bind::real(sampler.qpu_seconds, bind::not_negative)}
+                .only_if(on_qpu),
+        }};
+}
+
+}  // namespace qals

@@ -1,0 +1,81 @@
+#include "cli/progress.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli/files.hpp"
+#include "cli/json_text.hpp"
+#include "cli/summary.hpp"
+#include "model/error.hpp"
+
+namespace qals {
+namespace {
+
+/// Drops a short line for which there is no room.
+void write_if_room(int descriptor, const std::string& line) {
+    pollfd room{descriptor, POLLOUT, 0};
+    if (::poll(&room, 1, 0) <= 0) return;
+    [[maybe_unused]] const ssize_t written = ::write(descriptor, line.data(), line.size());
+}
+
+std::size_t terminal_width() {
+    winsize size{};
+    return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+std::string progress_line(const Standing& standing, std::optional<double> seconds_left) {
+    std::string line = "starting";
+    if (const Best* best = standing.best.get()) {
+        line =
+            "best " + json_text(best->objective) + " (" + std::string(name_of(best->source)) + ")";
+    }
+    const bool counts_updates = standing.updates > 0;
+    const auto done = static_cast<double>(counts_updates ? standing.updates : standing.iterations);
+    line += " | " + with_si_prefix(done / standing.elapsed.search) +
+            (counts_updates ? " updates/s | " : " iterations/s | ");
+    line += seconds_left ? fixed_text(*seconds_left, 1) + " s left"
+                         : fixed_text(standing.elapsed.total, 1) + " s";
+    return line + " | iteration " + std::to_string(standing.iterations);
+}
+
+}  // namespace
+
+Progress::Progress(const Options& options)
+    : descriptor_(options.progress_fd), on_terminal_(!options.quiet && errors_go_to_terminal()) {
+    if (!descriptor_) return;
+    const int mode = ::fcntl(*descriptor_, F_GETFL);
+    if (mode < 0 || (mode & O_ACCMODE) == O_RDONLY) {
+        throw InputError("--progress-fd " + std::to_string(*descriptor_) +
+                         " is not open for writing");
+    }
+    // The child must not hold the stream open after this process has gone.
+    if (*descriptor_ > STDERR_FILENO) ::fcntl(*descriptor_, F_SETFD, FD_CLOEXEC);
+}
+
+void Progress::show(const Standing& standing, std::optional<double> seconds_left) {
+    stream(standing);
+    if (!on_terminal_) return;
+    const std::string line = progress_line(standing, seconds_left).substr(0, terminal_width() - 1);
+    write_if_room(STDERR_FILENO, "\r" + line + "\033[K");
+    line_shown_ = true;
+}
+
+void Progress::finish(const Standing& standing) {
+    stream(standing);
+    if (line_shown_) write_if_room(STDERR_FILENO, "\r\033[K");
+}
+
+void Progress::stream(const Standing& standing) {
+    if (!descriptor_) return;
+    pollfd reader{*descriptor_, POLLOUT, 0};
+    abandoned_ = ::poll(&reader, 1, 0) > 0 && (reader.revents & (POLLERR | POLLHUP)) != 0;
+    if (!standing.best || abandoned_) return;
+    JsonObject entry;
+    entry.add("iteration", standing.iterations).add("seconds", standing.elapsed.total);
+    entry.add("best", standing.best->objective).add("source", name_of(standing.best->source));
+    write_if_room(*descriptor_, entry.line());
+}
+
+}  // namespace qals

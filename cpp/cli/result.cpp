@@ -1,0 +1,105 @@
+#include "cli/result.hpp"
+
+#include <algorithm>
+
+#include "cli/options/option.hpp"
+
+namespace qals {
+namespace {
+
+constexpr int result_format_version = 1;
+
+JsonObject sampler_json(const SamplerUsage& usage) {
+    JsonObject sampler;
+    sampler.add("name", usage.name).add("calls", usage.calls).add("reads", usage.reads);
+    sampler.add("seconds", usage.seconds).add("qpu_access_us", usage.qpu_access_us);
+    sampler.add("graph_id", usage.graph_id).add("topology", usage.topology);
+    sampler.add("restarts", usage.restarts);
+    sampler.add("chains", usage.chains).add("clique_calls", usage.clique_calls);
+    // With no chains read this is NaN, which is written as null.
+    sampler.add("chain_break_rate",
+                static_cast<double>(usage.chains_broken) / static_cast<double>(usage.chains_read));
+    if (!usage.ranges.empty()) {
+        JsonObject ranges;
+        for (const auto& [name, range] : usage.ranges) ranges.add(name, range);
+        sampler.add("ranges", ranges);
+    }
+    return sampler;
+}
+
+void add_answer(JsonObject& object, const Problem& problem, const Solution& solution) {
+    object.add("solution", solution_values(problem, solution));
+    if (problem.as<Quadratic>() != nullptr || !problem.labels().empty()) {
+        object.add("labels", problem.labels());
+    }
+    if (const auto* partition = problem.as<Partition>()) {
+        std::vector<Value> numbers;
+        numbers.reserve(partition->size());
+        for (const std::int64_t units : partition->numbers) {
+            numbers.push_back(Value::exact(units, partition->decimals));
+        }
+        object.add("sums", partition_sums(*partition, solution.bits)).add("numbers", numbers);
+    }
+    if (const auto* tsp = problem.as<Tsp>(); tsp != nullptr && !tsp->points.empty()) {
+        object.add("points", tsp->points);
+    }
+}
+
+}  // namespace
+
+JsonObject& add_run_identity(JsonObject& object, const Options& options, const Problem& problem) {
+    object.add("format_version", result_format_version).add("problem", name_of(problem.kind()));
+    object.add("method", name_of(options.task)).add("seed", options.seed);
+    return object.add("sense", problem.sense() == Sense::min ? "min" : "max");
+}
+
+std::string result_json(const Result& result) {
+    const auto& [options, problem, standing, reason, sampler] = result;
+    const Best& best = *standing.best;
+    JsonObject object;
+    add_run_identity(object, options, problem).add("threads", options.threads);
+    if (options.file.empty()) {
+        object.add("instance_seed", options.instance_seed.value_or(options.seed));
+    } else {
+        object.add("input", options.file);
+    }
+    object.add("objective", best.objective).add("feasible", problem.admits(best.solution));
+    object.add("proven_optimal", standing.proven_optimal).add("stop_reason", name_of(reason));
+    object.add("iterations", standing.iterations).add("updates", standing.updates);
+    object.add("seconds", standing.elapsed.total).add("seconds_to_best", best.found.total);
+    object.add("search_seconds", standing.elapsed.search);
+    object.add("search_seconds_to_best", best.found.search);
+    if (sampler) {
+        object.add("sampler", sampler_json(*sampler));
+    } else {
+        object.add("sampler", nullptr);
+    }
+    object.add("gains", JsonObject()
+                            .add("sampler", best.gains.sampler)
+                            .add("perturbation", best.gains.perturbation)
+                            .add("polish", best.gains.polish));
+    if (std::ranges::count(standing.details, "engine", &Record::value_type::first) == 0) {
+        object.add("engine", nullptr);
+    }
+    object.add(standing.details);
+    add_answer(object, problem, best.solution);
+    return object.line();
+}
+
+std::vector<std::int64_t> solution_values(const Problem& problem, const Solution& solution) {
+    const auto* quadratic = problem.as<Quadratic>();
+    const int low = quadratic != nullptr && quadratic->form == Quadratic::Form::spin ? -1 : 0;
+    std::vector<std::int64_t> values;
+    values.reserve(problem.size());
+    for (const std::uint8_t bit : solution.bits) values.push_back(bit != 0 ? 1 : low);
+    for (const Variable place : solution.order) values.push_back(std::int64_t{place} + 1);
+    return values;
+}
+
+std::array<Value, 2> partition_sums(const Partition& partition, const Bits& bits) {
+    const std::int64_t ones = (partition.total() + partition.imbalance(bits)) / 2;
+    return {Value::exact(partition.total() - ones, partition.decimals),
+            Value::exact(ones, partition.decimals)};
+}
+
+}  // namespace qals

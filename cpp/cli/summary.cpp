@@ -1,0 +1,148 @@
+#include "cli/summary.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "cli/options/option.hpp"
+
+namespace qals {
+namespace {
+
+constexpr std::size_t longest_solution_shown = 64;
+
+std::string summary_row(std::string_view name, const std::string& text) {
+    constexpr std::size_t column = 12;
+    std::string row(name);
+    row.resize(std::max(column, row.size() + 2), ' ');
+    return row + text + '\n';
+}
+
+std::string counted(std::uint64_t count, const std::string& noun) {
+    return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
+}
+
+std::string seconds_text(double seconds) { return fixed_text(seconds, seconds < 1 ? 3 : 2) + " s"; }
+
+std::string percent_text(double part, double whole) {
+    return fixed_text(100 * part / whole, 1) + '%';
+}
+
+template <class Items>
+std::string spaced(const Items& items) {
+    std::string text;
+    for (const auto& item : items) text.append(text.empty() ? "" : " ").append(json_text(item));
+    return text;
+}
+
+std::string objective_rows(const Result& result) {
+    constexpr std::array<std::string_view, 5> names{"objective", "cut", "difference", "length",
+                                                    "cost"};
+    const Best& best = *result.standing.best;
+    std::string verdict = result.standing.proven_optimal ? "optimal" : "not proven optimal";
+    std::string sums;
+    if (const auto* partition = result.problem.as<Partition>()) {
+        const auto [zeros, ones] = partition_sums(*partition, best.solution.bits);
+        sums = summary_row("sums", zeros.to_string() + " and " + ones.to_string());
+        const Int128 difference = best.objective.units();
+        if (difference <= 1 && difference == partition->lower_bound()) verdict += " by parity";
+    }
+    const std::string_view name = names.at(static_cast<std::size_t>(result.problem.kind()));
+    return summary_row(name, json_text(best.objective) + " (" + verdict + ")") + sums;
+}
+
+std::string stop_text(const Result& result) {
+    constexpr std::array<std::string_view, 8> reasons{
+        "at a proven optimum", "at the target",     "converged",   "at the last iteration",
+        "at the time limit",   "at the QPU budget", "interrupted", "the sampler failed"};
+    const Standing& standing = result.standing;
+    return std::string(reasons.at(static_cast<std::size_t>(result.reason))) + ", after " +
+           counted(standing.iterations, "iteration") + " and " +
+           seconds_text(standing.elapsed.total) + " (best found at " +
+           seconds_text(standing.best->found.total) + ")";
+}
+
+std::string sampler_rows(const SamplerUsage& usage) {
+    std::string text = usage.name + (usage.name == "neal" ? " (simulated annealing)" : "");
+    if (!usage.topology.empty()) text += " on " + usage.topology;
+    text += ": " + counted(usage.calls, "call") + ", " + counted(usage.reads, "read") + ", ";
+    text += usage.remote || usage.qpu_access_us > 0
+                ? seconds_text(usage.qpu_access_us / 1e6) + " of QPU time billed"
+                : seconds_text(usage.seconds);
+    std::string rows = summary_row("sampler", text);
+    if (usage.chains_read > 0) {
+        rows += summary_row("", percent_text(static_cast<double>(usage.chains_broken),
+                                             static_cast<double>(usage.chains_read)) +
+                                    " of chains broke");
+    } else if (usage.clique_calls > 0 && !usage.chains) {
+        rows += summary_row("", "clique pieces were sampled without chains");
+    }
+    return rows;
+}
+
+std::string gains_row(const Best& best) {
+    const auto [sampler, perturbation, polish] = best.gains;
+    const double total = sampler + perturbation + polish;
+    if (total == 0) return "";
+    return summary_row("gains", "sampler " + percent_text(sampler, total) + ", perturbation " +
+                                    percent_text(perturbation, total) + ", polish " +
+                                    percent_text(polish, total) + "; the last by the " +
+                                    std::string(name_of(best.source)));
+}
+
+std::string detail_rows(const Record& details) {
+    std::string rows;
+    for (const auto& [name, field] : details) {
+        if (const auto* text = std::get_if<std::string>(&field)) {
+            rows += summary_row(name, *text);
+        } else if (const auto* flag = std::get_if<bool>(&field)) {
+            rows += summary_row(name, *flag ? "yes" : "no");
+        }
+    }
+    return rows;
+}
+
+std::string solution_rows(const Result& result, bool whole) {
+    const Problem& problem = result.problem;
+    if (!whole && problem.size() > longest_solution_shown) {
+        const std::string& output = result.options.output;
+        return summary_row(
+            "solution",
+            counted(problem.size(), "value") +
+                (output.empty() ? "; get them with --output FILE or --json" : ", in " + output));
+    }
+    const std::string labels =
+        problem.labels().empty() ? "" : summary_row("labels", spaced(problem.labels()));
+    return labels + summary_row("solution",
+                                spaced(solution_values(problem, result.standing.best->solution)));
+}
+
+}  // namespace
+
+std::string summary_text(const Result& result, bool whole) {
+    const Options& options = result.options;
+    std::string text = objective_rows(result) + summary_row("stopped", stop_text(result));
+    text += summary_row(
+        "method", std::string(name_of(options.task)) + ", seed " + std::to_string(options.seed));
+    if (result.sampler) text += sampler_rows(*result.sampler) + gains_row(*result.standing.best);
+    return text + detail_rows(result.standing.details) + solution_rows(result, whole);
+}
+
+std::string fixed_text(double number, int decimals) {
+    std::array<char, 400> text{};
+    const auto end = std::to_chars(text.data(), text.data() + text.size(), number,
+                                   std::chars_format::fixed, decimals);
+    return {text.data(), end.ptr};
+}
+
+std::string with_si_prefix(double number) {
+    std::string_view prefix;
+    for (const std::string_view larger : {" k", " M", " G", " T"}) {
+        if (number < 1000) break;
+        number /= 1000;
+        prefix = larger;
+    }
+    return fixed_text(number, 1).append(prefix);
+}
+
+}  // namespace qals

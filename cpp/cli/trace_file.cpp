@@ -1,0 +1,57 @@
+#include "cli/trace_file.hpp"
+
+#include <fcntl.h>
+
+#include <charconv>
+#include <filesystem>
+#include <fstream>
+
+#include "cli/result.hpp"
+
+namespace qals {
+namespace {
+
+/// Cuts a trace back to its whole lines before iteration `next`. Returns whether any are left.
+bool keep_trace_before(const std::string& path, std::uint64_t next) {
+    constexpr std::string_view opening = R"({"iteration": )";
+    std::error_code error;
+    if (!std::filesystem::is_regular_file(path, error)) return false;
+    std::ifstream file(path, std::ios::binary);
+    std::uintmax_t kept = 0;
+    for (std::string line; std::getline(file, line) && !file.eof() && line.starts_with(opening);) {
+        std::uint64_t iteration = 0;
+        std::from_chars(line.data() + opening.size(), line.data() + line.size(), iteration);
+        if (iteration >= next) break;
+        kept += line.size() + 1;
+    }
+    std::filesystem::resize_file(path, kept, error);
+    return kept > 0;
+}
+
+}  // namespace
+
+void TraceFile::write(const Standing& standing, const IterationLog& log) {
+    JsonObject line;
+    line.add("iteration", standing.iterations);
+    if (!file_) {
+        const std::string& path = options_.trace;
+        const bool continued =
+            !options_.resume.empty() && keep_trace_before(path, standing.iterations);
+        file_.emplace(path, O_CREAT | (continued ? O_APPEND : O_TRUNC), path);
+        if (!continued) add_run_identity(line, options_, problem_);
+    }
+    line.add("seconds", standing.elapsed.total);
+    if (standing.best) {
+        line.add("best", standing.best->objective);
+    } else {
+        line.add("best", nullptr);
+    }
+    std::vector<JsonObject> improvements;
+    for (const auto& [seconds, objective, source] : log.improvements) {
+        JsonObject& entry = improvements.emplace_back();
+        entry.add("seconds", seconds).add("objective", objective).add("source", name_of(source));
+    }
+    file_->write(line.add("improvements", improvements).add(log.fields).line());
+}
+
+}  // namespace qals

@@ -1,0 +1,65 @@
+#include "search/classical_search.hpp"
+
+#include "search/standing.hpp"
+
+namespace qals {
+namespace {
+
+/// About twice what it costs to score an answer from the input. On a large dense problem that is
+/// several steps, so offering after each one would leave little time for the search.
+Work work_between_offers(const Problem& problem) {
+    constexpr Work per_term = 4;
+    const auto* quadratic = problem.as<Quadratic>();
+    return quadratic != nullptr ? per_term * quadratic->terms.size() : 0;
+}
+
+class ClassicalSearch final : public Search {
+public:
+    explicit ClassicalSearch(Run& run)
+        : run_(run),
+          engine_(make_engine(run.problem(), {run.seed(), run.threads()}, run.stop_flag())) {}
+
+    void start() override {
+        if (const std::optional<Solution>& initial = run_.initial()) {
+            engine_->adopt(*initial);
+        } else {
+            run_.offer(arbitrary_solution(run_.problem()), Source::start);
+        }
+    }
+
+    void iterate() override {
+        const std::uint64_t updates_before = engine_->updates();
+        const Work work = engine_->step();
+        run_.count_work(work, engine_->updates() - updates_before);
+        work_since_offer_ += work;
+
+        const bool last = run_.stopped() || engine_->proven_optimal() ||
+                          run_.iteration_limit() == run_.iterations() + 1;
+        const bool due = last || work_since_offer_ >= work_between_offers(run_.problem());
+        if (due && offered_ != engine_->improvements()) {
+            run_.offer(engine_->best(), Source::polish);
+            offered_ = engine_->improvements();
+            work_since_offer_ = 0;
+        }
+        run_.set_details({{"engine", engine_->description()}});
+        if (engine_->proven_optimal()) run_.stop(StopReason::optimal);
+    }
+
+    void transfer(Archive& archive) override { archive(*engine_, offered_, work_since_offer_); }
+
+private:
+    static constexpr std::uint64_t nothing_yet = ~std::uint64_t{0};
+
+    Run& run_;
+    std::unique_ptr<Engine> engine_;
+    std::uint64_t offered_ = nothing_yet;
+    Work work_since_offer_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Search> make_classical_search(Run& run) {
+    return std::make_unique<ClassicalSearch>(run);
+}
+
+}  // namespace qals

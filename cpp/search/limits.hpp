@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "model/value.hpp"
+
+namespace qals {
+
+/// When the user wants a run to end.
+struct Limits {
+    std::optional<double> seconds;
+    std::optional<std::uint64_t> iterations;
+    std::optional<Value> target;
+};
+
+}  // namespace qals

@@ -1,0 +1,26 @@
+#include "search/standing.hpp"
+
+#include <array>
+
+#include "model/random.hpp"
+
+namespace qals {
+
+std::string_view name_of(Source source) {
+    constexpr std::array<std::string_view, 4> names{"start", "sampler", "perturbation", "polish"};
+    return names.at(static_cast<std::size_t>(source));
+}
+
+std::string_view name_of(StopReason reason) {
+    constexpr std::array<std::string_view, 8> names{"optimal",     "target",       "converged",
+                                                    "iterations",  "time",         "budget",
+                                                    "interrupted", "sampler_error"};
+    return names.at(static_cast<std::size_t>(reason));
+}
+
+Solution arbitrary_solution(const Problem& problem) {
+    if (problem.is_permutation()) return {{}, identity_permutation(problem.size())};
+    return {Bits(problem.size()), {}};
+}
+
+}  // namespace qals

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include "search/run.hpp"
+
+namespace qals {
+
+/// How far each part moved the best objective, in the problem's own units.
+struct Gains {
+    double sampler = 0;
+    double perturbation = 0;
+    double polish = 0;
+};
+
+/// Seconds since the process started, and since the problem was loaded. A resume adds to both.
+struct Elapsed {
+    double total = 0;
+    double search = 0;
+};
+
+struct Best {
+    Solution solution;
+    Value objective;
+    Source source = Source::start;
+    Gains gains;
+    Elapsed found;
+};
+
+/// Where a run stands: all that a result or the portable part of a checkpoint needs of it.
+struct Standing {
+    std::shared_ptr<const Best> best;  ///< null until there is an answer
+    bool proven_optimal = false;
+    std::uint64_t iterations = 0;
+    std::uint64_t updates = 0;
+    Elapsed elapsed;
+    Record details;
+};
+
+std::string_view name_of(Source source);
+std::string_view name_of(StopReason reason);
+
+/// All zeros, or the identity: a valid answer that took no search.
+Solution arbitrary_solution(const Problem& problem);
+
+}  // namespace qals

@@ -1,0 +1,178 @@
+#include "search/tracker.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "search/stall.hpp"
+
+namespace qals {
+namespace {
+
+double distance_between(const Value& from, const Value& to) {
+    if (from.is_exact() && to.is_exact() && from.decimals() == to.decimals()) {
+        return std::abs(Value::exact(to.units() - from.units(), to.decimals()).to_double());
+    }
+    return std::abs(to.to_double() - from.to_double());
+}
+
+Gains credited(Gains gains, Source source, double amount) {
+    if (source == Source::sampler) gains.sampler += amount;
+    if (source == Source::perturbation) gains.perturbation += amount;
+    if (source == Source::polish) gains.polish += amount;
+    return gains;
+}
+
+void overwrite_fields(Record& record, const Record& fields) {
+    for (const auto& field : fields) {
+        const auto known = std::ranges::find(record, field.first, &Record::value_type::first);
+        if (known == record.end()) {
+            record.push_back(field);
+        } else {
+            *known = field;
+        }
+    }
+}
+
+}  // namespace
+
+Tracker::Tracker(const Problem& problem, RunSettings settings, Stopper& stopper)
+    : problem_(problem), settings_(std::move(settings)), stopper_(stopper) {
+    if (const auto* partition = problem.as<Partition>()) {
+        lower_bound_ = Value::exact(partition->lower_bound(), partition->decimals);
+    }
+}
+
+std::uint64_t Tracker::iterations() const {
+    const std::lock_guard lock(mutex_);
+    return now_.iterations;
+}
+
+bool Tracker::offer(const Solution& solution, Source source) {
+    if (!problem_.admits(solution)) throw std::logic_error("a search offered an invalid solution");
+    const Elapsed found = elapsed();
+    const Value objective = problem_.score(solution);
+    {
+        const std::lock_guard lock(mutex_);
+        Gains gains;
+        if (const Best* old = now_.best.get()) {
+            if (!problem_.better(objective, old->objective)) return false;
+            gains = credited(old->gains, source, distance_between(old->objective, objective));
+        }
+        now_.best = std::make_shared<Best>(Best{solution, objective, source, gains, found});
+        work_at_best_ = work_;
+        log_.improvements.push_back({found.total, objective, source});
+    }
+    stop_if_good_enough(objective);
+    return true;
+}
+
+void Tracker::stop_if_good_enough(const Value& objective) {
+    const std::optional<Value>& target = settings_.limits.target;
+    if (objective == lower_bound_ || problem_.size() == 0) stop(StopReason::optimal);
+    if (target && !problem_.better(*target, objective)) stop(StopReason::target);
+}
+
+void Tracker::stop(StopReason reason) {
+    if (reason == StopReason::optimal) {
+        const std::lock_guard lock(mutex_);
+        now_.proven_optimal = true;
+    }
+    stopper_.stop(reason);
+}
+
+void Tracker::count_work(Work work, std::uint64_t updates) {
+    const std::lock_guard lock(mutex_);
+    work_ += work;
+    now_.updates += updates;
+}
+
+void Tracker::set_details(const Record& fields) {
+    const std::lock_guard lock(mutex_);
+    overwrite_fields(now_.details, fields);
+}
+
+void Tracker::trace(const Record& fields) {
+    const std::lock_guard lock(mutex_);
+    overwrite_fields(log_.fields, fields);
+}
+
+void Tracker::start_from(const Solution& solution) {
+    initial_ = solution;
+    offer(solution, Source::start);
+}
+
+void Tracker::inherit(const Standing& earlier) {
+    {
+        const std::lock_guard lock(mutex_);
+        inherited_ = earlier;
+        now_.details = earlier.details;
+        now_.iterations = earlier.iterations;
+        now_.updates = earlier.updates;
+    }
+    if (earlier.proven_optimal) stop(StopReason::optimal);
+    if (earlier.best) stop_if_good_enough(earlier.best->objective);
+}
+
+void Tracker::start_from_inherited() {
+    const std::lock_guard lock(mutex_);
+    now_ = inherited_;
+    work_ = work_at_best_ = 0;
+    if (now_.best) initial_ = now_.best->solution;
+}
+
+void Tracker::transfer(Archive& archive) {
+    const std::lock_guard lock(mutex_);
+    bool answered = now_.best != nullptr;
+    archive(now_.iterations, now_.updates, work_, work_at_best_, answered);
+    if (!answered) return;
+    Best best = archive.loading() ? Best() : *now_.best;
+    archive(best.solution, best.source, best.gains, best.found);
+    if (!archive.loading()) return;
+    Archive::require(problem_.admits(best.solution));
+    best.objective = problem_.score(best.solution);
+    now_.best = std::make_shared<Best>(std::move(best));
+}
+
+void Tracker::count_iteration() {
+    const std::lock_guard lock(mutex_);
+    ++now_.iterations;
+}
+
+IterationLog Tracker::take_log() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(log_, {});
+}
+
+std::optional<StopReason> Tracker::limit_reached() const {
+    const std::lock_guard lock(mutex_);
+    const std::optional<std::uint64_t>& limit = settings_.limits.iterations;
+    if (limit && now_.iterations >= *limit) return StopReason::iterations;
+    if (settings_.stall_rule && has_stalled(problem_, work_, work_at_best_)) {
+        return StopReason::converged;
+    }
+    return std::nullopt;
+}
+
+Standing Tracker::standing() const {
+    const std::lock_guard lock(mutex_);
+    Standing standing = now_;
+    standing.elapsed = elapsed();
+    const Best* earlier = inherited_.best.get();
+    if (earlier != nullptr &&
+        (!now_.best || problem_.better(earlier->objective, now_.best->objective))) {
+        standing.best = inherited_.best;
+        overwrite_fields(standing.details, inherited_.details);
+    }
+    return standing;
+}
+
+Elapsed Tracker::elapsed() const {
+    using Seconds = std::chrono::duration<double>;
+    const auto now = std::chrono::steady_clock::now();
+    return {inherited_.elapsed.total + Seconds(now - settings_.process_start).count(),
+            inherited_.elapsed.search + Seconds(now - loaded_).count()};
+}
+
+}  // namespace qals

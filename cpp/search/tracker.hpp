@@ -1,0 +1,93 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <mutex>
+#include <vector>
+
+#include "search/limits.hpp"
+#include "search/standing.hpp"
+#include "search/stopper.hpp"
+
+namespace qals {
+
+struct Improvement {
+    double seconds = 0;
+    Value objective;
+    Source source = Source::start;
+};
+
+/// What happened since the last iteration ended, for the trace.
+struct IterationLog {
+    std::vector<Improvement> improvements;
+    Record fields;
+};
+
+struct RunSettings {
+    std::uint64_t seed = 0;
+    unsigned threads = 1;
+    Limits limits;
+    bool stall_rule = false;
+    bool tracing = false;
+    std::chrono::steady_clock::time_point process_start;
+    std::function<void(const std::string&)> note;
+};
+
+/// The Run that every search is given. Other threads may call `standing` and `offer`.
+class Tracker final : public Run {
+public:
+    Tracker(const Problem& problem, RunSettings settings, Stopper& stopper);
+
+    [[nodiscard]] const Problem& problem() const override { return problem_; }
+    [[nodiscard]] const StopFlag& stop_flag() const override { return stopper_.flag(); }
+    [[nodiscard]] std::uint64_t seed() const override { return settings_.seed; }
+    [[nodiscard]] unsigned threads() const override { return settings_.threads; }
+    [[nodiscard]] const std::optional<Solution>& initial() const override { return initial_; }
+    [[nodiscard]] std::optional<std::uint64_t> iteration_limit() const override {
+        return settings_.limits.iterations;
+    }
+    [[nodiscard]] std::uint64_t iterations() const override;
+    bool offer(const Solution& solution, Source source) override;
+    void stop(StopReason reason) override;
+    [[nodiscard]] bool stopped() const override { return stopper_.flag().raised(); }
+    void count_work(Work work, std::uint64_t updates) override;
+    void set_details(const Record& fields) override;
+    void note(const std::string& line) override { settings_.note(line); }
+    [[nodiscard]] bool tracing() const override { return settings_.tracing; }
+    void trace(const Record& fields) override;
+
+    void start_from(const Solution& solution);
+    /// Takes over the clock and the answer of a run that is being resumed. The search is not shown
+    /// that answer: its saved state may be from just before, and must replay undisturbed.
+    void inherit(const Standing& earlier);
+    /// For a resume without the search's state: starts from the inherited answer and counters.
+    void start_from_inherited();
+    /// The part of the run that goes with the search's own state.
+    void transfer(Archive& archive);
+
+    void count_iteration();
+    IterationLog take_log();
+    /// The iteration limit or the stall rule, if either is due.
+    [[nodiscard]] std::optional<StopReason> limit_reached() const;
+    [[nodiscard]] Standing standing() const;
+
+private:
+    [[nodiscard]] Elapsed elapsed() const;
+    void stop_if_good_enough(const Value& objective);
+
+    const Problem& problem_;
+    const RunSettings settings_;
+    Stopper& stopper_;
+    const std::chrono::steady_clock::time_point loaded_ = std::chrono::steady_clock::now();
+    std::optional<Value> lower_bound_;
+    std::optional<Solution> initial_;
+
+    mutable std::mutex mutex_;
+    Standing now_;
+    Standing inherited_;
+    Work work_ = 0;
+    Work work_at_best_ = 0;
+    IterationLog log_;
+};
+
+}  // namespace qals
