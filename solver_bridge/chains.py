@@ -35,10 +35,9 @@ class ChainedBackend(Backend):
         self.remote, self.ranges = self._inner.remote, self._inner.ranges
         self.chains = settings.chains or self._inner.chains
         if self.chains:
-            from .clique import largest_clique
-            from .clique_layout import CliqueLayout
+            from .clique_layout import CliqueEmbedding
 
-            self._clique = CliqueLayout(self.chip, largest_clique(self.chip))
+            self._clique = CliqueEmbedding(self.chip)
             self.chip = dataclasses.replace(self.chip, clique_size=self._clique.size)
 
     def sample(self, request: Request, parent: Parent) -> Bits:

@@ -1,4 +1,4 @@
-"""The largest clique embedding of a working graph, computed once and kept on disk."""
+"""The clique embedding of a working graph, computed once and kept on disk."""
 
 from __future__ import annotations
 
@@ -22,25 +22,25 @@ Chains = list[list[int]]  # the qubits of each variable
 LATTICES = ("pegasus", "zephyr", "chimera")
 
 
-def largest_clique(chip: Chip) -> Chains:
-    """Disjoint connected chains, of which every two share a coupler."""
+def cliques(chip: Chip) -> list[Chains]:
+    """The largest clique for each length of chain, smallest first. One search finds them all.
+
+    A clique is a list of disjoint connected chains, of which every two share a coupler.
+    """
     if chip.family not in LATTICES:
-        return _unchained_clique(chip)
-    # With no home or a read-only one, each run computes its own.
+        return [_unchained_clique(chip)]
+    # With no home or a read-only one, each run does its own search.
     with contextlib.suppress(OSError, ValueError, RuntimeError):
         return _load(_cache_path(chip))
-    chains = _largest_on_lattice(chip)
+    found = _search_lattice(chip) or [_unchained_clique(chip)]
     with contextlib.suppress(OSError, RuntimeError):
-        _save(_cache_path(chip), chains)
-    return chains
+        _save(_cache_path(chip), found)
+    return found
 
 
-def smallest_embedding(chip: Chip, size: int) -> Chains:
-    """A clique of `size` with short chains, or none if the lattice has no room for it."""
-    if chip.family not in LATTICES:
-        chains = _unchained_clique(chip)
-        return chains[:size] if size <= len(chains) else []
-    return [list(chain) for chain in _busclique(chip).find_clique_embedding(size).values()]
+def smallest_clique(found: list[Chains], size: int) -> Chains:
+    """The clique with the shortest chains that holds `size` variables, or none."""
+    return next((chains for chains in found if len(chains) >= size), [])
 
 
 def lattice_graph(chip: Chip) -> Any:
@@ -52,7 +52,7 @@ def lattice_graph(chip: Chip) -> Any:
     return build(*chip.shape, node_list=chip.qubits.tolist(), edge_list=edges)
 
 
-def _busclique(chip: Chip) -> Any:
+def _search_lattice(chip: Chip) -> list[Chains]:
     from minorminer.busclique import busgraph_cache
 
     class InMemory(busgraph_cache):  # type: ignore[misc]
@@ -61,11 +61,18 @@ def _busclique(chip: Chip) -> Any:
         def _fetch_cache(self, _: str, compute: Callable[[], Any]) -> Any:
             return compute()
 
-    return InMemory(lattice_graph(chip), seed=0)
-
-
-def _largest_on_lattice(chip: Chip) -> Chains:
-    return [list(chain) for chain in _busclique(chip).largest_clique().values()]
+    search = InMemory(lattice_graph(chip), seed=0)
+    if chip.family == "pegasus":
+        # Each way round the dead couplers is a search of its own. On Advantage_system4.1 the
+        # default number takes 90 s and one takes 2 s, for 177 variables either way.
+        search._graph.set_mask_bound(1)
+    longest = max(map(len, search.largest_clique().values()), default=0)
+    found: list[Chains] = []
+    for length in range(1, longest + 1):
+        chains = sorted(map(list, search.largest_clique_by_chainlength(length).values()), key=len)
+        if len(chains) > (len(found[-1]) if found else 0):
+            found.append(chains)
+    return found
 
 
 def _unchained_clique(chip: Chip) -> Chains:
@@ -91,19 +98,19 @@ def _cache_path(chip: Chip) -> Path:
     return root / "qals" / f"clique-{graph_id}-{digest}.json"
 
 
-def _checksum(chains: Any) -> str:
-    return hashlib.sha256(json.dumps(chains).encode()).hexdigest()
+def _checksum(found: Any) -> str:
+    return hashlib.sha256(json.dumps(found).encode()).hexdigest()
 
 
-def _load(path: Path) -> Chains:
+def _load(path: Path) -> list[Chains]:
     match json.loads(path.read_bytes()):
-        case {"version": 1, "chains": list(chains), "sha256": sha} if sha == _checksum(chains):
-            return chains
+        case {"version": 1, "cliques": list(found), "sha256": sha} if sha == _checksum(found):
+            return found
     raise ValueError("the cached embedding is damaged")
 
 
-def _save(path: Path, chains: Chains) -> None:
+def _save(path: Path, found: list[Chains]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(f".{os.getpid()}")
-    draft.write_text(json.dumps({"version": 1, "chains": chains, "sha256": _checksum(chains)}))
+    draft.write_text(json.dumps({"version": 1, "cliques": found, "sha256": _checksum(found)}))
     draft.replace(path)

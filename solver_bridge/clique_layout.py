@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .clique import cliques, smallest_clique
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -38,7 +40,24 @@ class Embedded:
         return majority.astype(np.uint8), int(np.count_nonzero(ones % self.lengths))
 
 
-class CliqueLayout:
+class CliqueEmbedding:
+    """A piece goes on the shortest chains that hold it, as short ones break and freeze less."""
+
+    def __init__(self, chip: Chip) -> None:
+        self._chip = chip
+        self._cliques = cliques(chip)
+        self._layouts: dict[int, _Layout] = {}
+        self.size = len(self._cliques[-1])
+
+    def embed(self, request: Request, chain_strength: float | None) -> Embedded:
+        """The same energies wherever no chain is broken. `chain_strength` is an Ising weight."""
+        chains = smallest_clique(self._cliques, request.slots)
+        if len(chains) not in self._layouts:
+            self._layouts[len(chains)] = _Layout(self._chip, chains)
+        return self._layouts[len(chains)].embed(request, chain_strength)
+
+
+class _Layout:
     """Slot k sits on chain k. A "place" is an index into the chains laid end to end."""
 
     def __init__(self, chip: Chip, chains: Chains) -> None:
@@ -56,7 +75,6 @@ class CliqueLayout:
         self._shares = 1 / counts[pair]
 
     def embed(self, request: Request, chain_strength: float | None) -> Embedded:
-        """The same energies wherever no chain is broken. `chain_strength` is an Ising weight."""
         weights = self._crossing_weights(request)
         crossings, weights = self._crossings[weights != 0], weights[weights != 0]
         used = self._places_needed(crossings, request.slots)
@@ -87,7 +105,7 @@ class CliqueLayout:
         return np.asarray(upper[self._crossed] * self._shares)
 
     def _places_needed(self, crossings: Places, slots: int) -> Mask:
-        """Prunes the ends of chains that carry no weight: short chains break and freeze less."""
+        """Prunes the ends of chains that carry no weight."""
         needed = np.zeros(len(self._qubits), bool)
         needed[crossings] = True
         uncoupled = np.setdiff1d(np.arange(slots), self._owners[needed])

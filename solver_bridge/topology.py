@@ -101,9 +101,9 @@ def _saved_chip(path: str) -> Chip:
     edges = record.get("couplers", saved.get("edges"))
     chip = chip_of_graph(nodes, edges, record.get("topology"))
     if chip.clique_size == 0:
-        from .clique import largest_clique
+        from .clique import cliques
 
-        chip = dataclasses.replace(chip, clique_size=len(largest_clique(chip)))
+        chip = dataclasses.replace(chip, clique_size=len(cliques(chip)[-1]))
     return chip
 
 

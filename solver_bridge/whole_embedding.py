@@ -11,7 +11,7 @@ import numpy as np
 from dwave.system import EmbeddingComposite
 
 from .backend import Backend, Chip, Parent, Request, UsageError
-from .clique import LATTICES, smallest_embedding
+from .clique import LATTICES, cliques, smallest_clique
 from .dimod_backend import SEED_LIMIT, to_bits, to_bqm
 
 if TYPE_CHECKING:
@@ -59,8 +59,8 @@ def find_embedding(chip: Chip, request: Request, seconds: float) -> Embedding:
     if least > len(chip.qubits):
         raise _too_large(request, f"it needs {least} qubits or more, of {len(chip.qubits)}")
     density = 2 * len(request.weights) / max(request.slots * (request.slots - 1), 1)
-    if density >= CLIQUE_DENSITY and (chains := smallest_embedding(chip, request.slots)):
-        return dict(enumerate(chains))
+    if density >= CLIQUE_DENSITY and (embedding := _on_clique(chip, request.slots)):
+        return embedding
     if density >= COMPLETE_DENSITY and chip.family in LATTICES:
         raise _too_large(request, "the chip holds no clique of that size")
 
@@ -69,9 +69,13 @@ def find_embedding(chip: Chip, request: Request, seconds: float) -> Embedding:
     found: Embedding = minorminer.find_embedding(
         edges, chip.couplers.tolist(), random_seed=request.seed % SEED_LIMIT, timeout=seconds
     )
-    if embedding := found or dict(enumerate(smallest_embedding(chip, request.slots))):
+    if embedding := found or _on_clique(chip, request.slots):
         return embedding
     raise _too_large(request, f"no embedding was found in a search of up to {seconds:g} s")
+
+
+def _on_clique(chip: Chip, slots: int) -> Embedding:
+    return dict(enumerate(smallest_clique(cliques(chip), slots)[:slots]))
 
 
 def _least_qubits(chip: Chip, request: Request) -> int:
