@@ -1,6 +1,7 @@
 #include "bridge/descriptor.hpp"
 
 #include <fcntl.h>
+#include <sys/uio.h>
 
 #include <array>
 #include <cerrno>
@@ -37,6 +38,19 @@ void widen_pipe([[maybe_unused]] const Descriptor& end) {
     // The most that Linux grants by default. A refusal only costs speed.
     ::fcntl(end.get(), F_SETPIPE_SZ, 1 << 20);
 #endif
+}
+
+ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::uint8_t> bytes) {
+#ifdef __linux__
+    constexpr std::size_t worth_lending = 1U << 14U;
+    if (bytes.size() >= worth_lending) {
+        const iovec pages{.iov_base = const_cast<std::uint8_t*>(bytes.data()), .iov_len = bytes.size()};
+        const ssize_t count = ::vmsplice(end.get(), &pages, 1, SPLICE_F_NONBLOCK);
+        // A socket, or a sandbox, refuses this call but takes a write.
+        if (count >= 0 || errno == EAGAIN) return count;
+    }
+#endif
+    return ::write(end.get(), bytes.data(), bytes.size());
 }
 
 }  // namespace qals

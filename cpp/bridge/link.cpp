@@ -91,7 +91,7 @@ std::string Link::close(std::chrono::milliseconds grace) {
 
 void Link::write_some() {
     while (sending()) {
-        const ssize_t count = ::write(streams_.input.get(), unsent_.data(), unsent_.size());
+        const ssize_t count = lend_to_pipe(streams_.input, unsent_);
         if (count < 0) {
             if (worth_retrying()) return;
             broken_ = true;

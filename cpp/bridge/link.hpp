@@ -23,7 +23,7 @@ public:
         if (process_) process_->allow_time_to_cancel();
     }
 
-    /// Begins to send a frame, which must stay as it is until `sending()` is false.
+    /// Begins to send a frame, which must stay as it is until the child has answered it.
     void send(ByteView frame);
     [[nodiscard]] bool sending() const { return !unsent_.empty(); }
     /// Tells the child that nothing more will come.
