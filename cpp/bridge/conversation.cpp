@@ -68,10 +68,13 @@ const Chip& Conversation::chip() const {
     return *chip_;
 }
 
-void Conversation::submit(const Request& request) {
+void Conversation::submit(const Request& request, bool lasting) {
     if (failure_) return;
     if (!answered()) throw std::logic_error("a second request was submitted before the answer");
-    encode_request(request, request_frame_);
+    // A child that is not ours to kill might still be reading after `finish`.
+    const bool borrow = lasting && !settings_.child_fds;
+    if (!borrow) request_copy_ = request;
+    encode_request(borrow ? request : request_copy_, request_frame_);
     call_ = {.layout = request.layout,
              .reads = reads_expected(request),
              .slots = request.linear.size(),

@@ -24,7 +24,8 @@ public:
     [[nodiscard]] bool greeted() const { return chip_ || failure_; }
     [[nodiscard]] const Chip& chip() const;
 
-    void submit(const Request& request);
+    /// `lasting` promises that `request` stays as it is until `answered()` or `finish()`.
+    void submit(const Request& request, bool lasting);
     [[nodiscard]] bool answered() const { return !call_ || call_->reply || failure_; }
     Samples take_samples();
 
@@ -71,6 +72,7 @@ private:
     bool child_counts_reads_ = false;
 
     Frame control_frame_;
+    Request request_copy_;
     Frame request_frame_;  // kept until answered, to replay it to a new child
     std::optional<Link> link_;
     Phase phase_ = Phase::greeting;

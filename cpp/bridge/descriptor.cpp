@@ -6,6 +6,7 @@
 #include <array>
 #include <cerrno>
 #include <system_error>
+#include <vector>
 
 namespace qals {
 namespace {
@@ -40,17 +41,24 @@ void widen_pipe([[maybe_unused]] const Descriptor& end) {
 #endif
 }
 
-ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::uint8_t> bytes) {
+ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::span<const std::uint8_t>> pieces) {
+    std::vector<iovec> parts;
+    parts.reserve(pieces.size());
+    [[maybe_unused]] std::size_t size = 0;
+    for (const auto& piece : pieces) {
+        parts.push_back(
+            {.iov_base = const_cast<std::uint8_t*>(piece.data()), .iov_len = piece.size()});
+        size += piece.size();
+    }
 #ifdef __linux__
     constexpr std::size_t worth_lending = 1U << 14U;
-    if (bytes.size() >= worth_lending) {
-        const iovec pages{.iov_base = const_cast<std::uint8_t*>(bytes.data()), .iov_len = bytes.size()};
-        const ssize_t count = ::vmsplice(end.get(), &pages, 1, SPLICE_F_NONBLOCK);
+    if (size >= worth_lending) {
+        const ssize_t count = ::vmsplice(end.get(), parts.data(), parts.size(), SPLICE_F_NONBLOCK);
         // A socket, or a sandbox, refuses this call but takes a write.
         if (count >= 0 || errno == EAGAIN) return count;
     }
 #endif
-    return ::write(end.get(), bytes.data(), bytes.size());
+    return ::writev(end.get(), parts.data(), static_cast<int>(parts.size()));
 }
 
 }  // namespace qals

@@ -13,6 +13,13 @@ constexpr std::size_t error_tail_bytes = 4096;
 
 bool worth_retrying() { return errno == EAGAIN || errno == EINTR; }
 
+void drop_front(std::vector<ByteView>& pieces, std::size_t count) {
+    auto piece = pieces.begin();
+    for (; piece != pieces.end() && piece->size() <= count; ++piece) count -= piece->size();
+    if (piece != pieces.end()) *piece = piece->subspan(count);
+    pieces.erase(pieces.begin(), piece);
+}
+
 std::vector<std::string> child_command_of(const SamplerSettings& settings) {
     if (!settings.child_command.empty()) return shell_command(settings.child_command);
     return {settings.python, settings.solver_path};
@@ -36,13 +43,13 @@ Link::Link(const SamplerSettings& settings) {
     make_nonblocking(streams_.output);
 }
 
-void Link::send(ByteView frame) {
-    unsent_ = frame;
+void Link::send(const Frame& frame) {
+    unsent_ = frame.pieces();
     write_some();
 }
 
 void Link::close_input() {
-    unsent_ = {};
+    unsent_.clear();
     streams_.input.close();
 }
 
@@ -98,7 +105,7 @@ void Link::write_some() {
             close_input();
             return;
         }
-        unsent_ = unsent_.subspan(static_cast<std::size_t>(count));
+        drop_front(unsent_, static_cast<std::size_t>(count));
     }
 }
 

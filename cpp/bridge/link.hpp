@@ -24,7 +24,7 @@ public:
     }
 
     /// Begins to send a frame, which must stay as it is until the child has answered it.
-    void send(ByteView frame);
+    void send(const Frame& frame);
     [[nodiscard]] bool sending() const { return !unsent_.empty(); }
     /// Tells the child that nothing more will come.
     void close_input();
@@ -51,7 +51,7 @@ private:
 
     ChildStreams streams_;
     std::optional<ChildProcess> process_;
-    ByteView unsent_;
+    std::vector<ByteView> unsent_;
     std::vector<std::uint8_t> inbox_;
     std::size_t received_ = 0;
     std::string error_tail_;

@@ -17,22 +17,27 @@ static_assert(std::endian::native == std::endian::little, "arrays are sent as th
 constexpr std::uint32_t qubit_label_limit = 1U << 24U;
 
 Packer begin_frame(Frame& frame, std::string_view type, std::size_t more_fields) {
-    frame.assign(frame_header_bytes, 0);
-    Packer packer(frame);
+    frame.packed.assign(frame_header_bytes, 0);
+    frame.arrays.clear();
+    Packer packer(frame.packed);
     packer.map(1 + more_fields).text("type").text(type);
     return packer;
 }
 
-void end_frame(Frame& frame) {
-    const std::size_t size = frame.size() - frame_header_bytes;
-    for (std::size_t k = 0; k < frame_header_bytes; ++k) {
-        frame[k] = static_cast<std::uint8_t>(size >> (8 * (frame_header_bytes - 1 - k)));
-    }
+template <class Number>
+void add_array(Frame& frame, std::string_view name, const std::vector<Number>& numbers) {
+    const ByteView bytes(reinterpret_cast<const std::uint8_t*>(numbers.data()),
+                         numbers.size() * sizeof(Number));
+    Packer(frame.packed).text(name).binary(bytes.size());
+    if (!bytes.empty()) frame.arrays.emplace_back(frame.packed.size(), bytes);
 }
 
-template <class Number>
-std::span<const std::byte> array_bytes(const std::vector<Number>& numbers) {
-    return std::as_bytes(std::span(numbers));
+void end_frame(Frame& frame) {
+    std::size_t size = frame.packed.size() - frame_header_bytes;
+    for (const auto& [place, bytes] : frame.arrays) size += bytes.size();
+    for (std::size_t k = 0; k < frame_header_bytes; ++k) {
+        frame.packed[k] = static_cast<std::uint8_t>(size >> (8 * (frame_header_bytes - 1 - k)));
+    }
 }
 
 /// A message's fields, by name and type.
@@ -198,6 +203,19 @@ std::size_t printable_prefix(std::string_view text) {
 
 }  // namespace
 
+std::vector<ByteView> Frame::pieces() const {
+    std::vector<ByteView> all;
+    all.reserve((2 * arrays.size()) + 1);
+    std::size_t done = 0;
+    for (const auto& [place, bytes] : arrays) {
+        all.push_back(ByteView(packed).subspan(done, place - done));
+        all.push_back(bytes);
+        done = place;
+    }
+    if (done < packed.size()) all.push_back(ByteView(packed).subspan(done));
+    return all;
+}
+
 void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame) {
     Packer out = begin_frame(frame, "hello", 11);
     out.text("version").integer(protocol_version);
@@ -225,16 +243,15 @@ void encode_request(const Request& request, Frame& frame) {
         throw InputError(
             "a sampler call would exceed 1 GB. Use fewer --reads or a smaller problem.");
     }
-    frame.reserve(size);
     Packer out = begin_frame(frame, "sample", 8);
     out.text("layout").text(layouts.at(static_cast<std::size_t>(request.layout)));
     out.text("reads").integer(reads_expected(request));
     out.text("seed").integer(request.seed);
-    out.text("qubits").binary(array_bytes(request.qubits));
-    out.text("linear").binary(array_bytes(request.linear));
-    out.text("heads").binary(array_bytes(request.heads));
-    out.text("tails").binary(array_bytes(request.tails));
-    out.text("weights").binary(array_bytes(request.weights));
+    add_array(frame, "qubits", request.qubits);
+    add_array(frame, "linear", request.linear);
+    add_array(frame, "heads", request.heads);
+    add_array(frame, "tails", request.tails);
+    add_array(frame, "weights", request.weights);
     end_frame(frame);
 }
 

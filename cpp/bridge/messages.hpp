@@ -16,7 +16,14 @@ constexpr std::int64_t protocol_version = 1;
 constexpr std::size_t frame_header_bytes = 4;
 constexpr std::size_t max_frame_bytes = std::size_t{1} << 30U;
 
-using Frame = std::vector<std::uint8_t>;
+/// An outgoing frame. A request's arrays are not copied into it, so the request must outlive it.
+struct Frame {
+    std::vector<std::uint8_t> packed;
+    std::vector<std::pair<std::size_t, ByteView>> arrays;  ///< each with its place in `packed`
+
+    /// The frame's bytes, in order.
+    [[nodiscard]] std::vector<ByteView> pieces() const;
+};
 
 /// Each replaces the contents of `frame`, whose memory is reused.
 void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame);

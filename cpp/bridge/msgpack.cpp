@@ -165,6 +165,7 @@ PackedMap unpack_map(ByteView bytes) { return Unpacker(bytes).map(); }
 std::array<double, 2> unpack_pair(ByteView bytes) { return Unpacker(bytes).pair(); }
 
 Packer& Packer::map(std::size_t size) { return head(map32, size, 4); }
+Packer& Packer::binary(std::size_t size) { return head(bin32, size, 4); }
 Packer& Packer::integer(std::uint64_t value) { return head(uint64, value, 8); }
 Packer& Packer::real(double value) { return head(float64, std::bit_cast<std::uint64_t>(value), 8); }
 Packer& Packer::boolean(bool value) { return head(value ? true_marker : false_marker, 0, 0); }
@@ -173,13 +174,6 @@ Packer& Packer::nil() { return head(nil_marker, 0, 0); }
 Packer& Packer::text(std::string_view value) {
     head(str32, value.size(), 4);
     out_->insert(out_->end(), value.begin(), value.end());
-    return *this;
-}
-
-Packer& Packer::binary(std::span<const std::byte> bytes) {
-    head(bin32, bytes.size(), 4);
-    const auto* first = reinterpret_cast<const std::uint8_t*>(bytes.data());
-    out_->insert(out_->end(), first, first + bytes.size());
     return *this;
 }
 

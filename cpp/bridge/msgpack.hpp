@@ -49,7 +49,8 @@ public:
     Packer& real(double value);
     Packer& boolean(bool value);
     Packer& nil();
-    Packer& binary(std::span<const std::byte> bytes);
+    /// The next `size` bytes, which the caller supplies, are the value.
+    Packer& binary(std::size_t size);
 
 private:
     Packer& head(std::uint8_t marker, std::uint64_t value, unsigned width);

@@ -43,6 +43,15 @@ Request chip_problem(const Chip& chip, std::size_t variables) {
     return request;
 }
 
+std::vector<std::uint8_t> frame_bytes(const Request& request) {
+    Frame frame;
+    encode_request(request, frame);
+    std::vector<std::uint8_t> bytes;
+    for (const ByteView piece : frame.pieces())
+        bytes.insert(bytes.end(), piece.begin(), piece.end());
+    return bytes;
+}
+
 /// A child of pipe_baselines.py, on blocking pipes as wide as the protocol's.
 class BaselineChild {
 public:
@@ -51,7 +60,8 @@ public:
 
     void write(const void* data, std::size_t size) {
         for (std::size_t done = 0; done < size;) {
-            done += moved(::write(streams_.input.get(), static_cast<const char*>(data) + done, size - done));
+            done += moved(
+                ::write(streams_.input.get(), static_cast<const char*>(data) + done, size - done));
         }
     }
 
@@ -67,7 +77,8 @@ private:
     static std::vector<std::string> command(const SamplerSettings& settings,
                                             std::vector<std::string> words) {
         std::filesystem::path script = settings.solver_path;
-        words.insert(words.begin(), {settings.python, script.replace_filename("pipe_baselines.py")});
+        words.insert(words.begin(),
+                     {settings.python, script.replace_filename("pipe_baselines.py")});
         return words;
     }
 
@@ -134,8 +145,7 @@ PipeTimings time_pipes(SamplerSettings settings, std::size_t variables) {
     const StopFlag never;
     Sampler sampler(settings, never);
     const Request request = chip_problem(sampler.chip(), variables);
-    Frame frame;
-    encode_request(request, frame);
+    const std::vector<std::uint8_t> frame = frame_bytes(request);
     std::vector<char> reply(variables);
     BaselineChild text(settings, {"text", std::to_string(variables)});
     BaselineChild raw(settings, {"raw", std::to_string(frame.size()), std::to_string(variables)});

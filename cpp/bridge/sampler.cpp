@@ -44,13 +44,25 @@ public:
 
     void submit(const Request& request) {
         const Turn turn(*this);
-        conversation_.submit(request);
+        conversation_.submit(request, false);
         if (conversation_.sending() || !conversation_.greeted()) ring();
     }
 
     Samples collect() {
         const Turn turn(*this);
         wait_until(&Conversation::answered);
+        return conversation_.take_samples();
+    }
+
+    Samples sample(const Request& request) {
+        const Turn turn(*this);
+        conversation_.submit(request, true);
+        try {
+            wait_until(&Conversation::answered);
+        } catch (...) {
+            conversation_.finish();
+            throw;
+        }
         return conversation_.take_samples();
     }
 
@@ -156,6 +168,7 @@ const Chip& Sampler::chip() { return session_->chip(); }
 void Sampler::submit(const Request& request) { session_->submit(request); }
 bool Sampler::answered() { return session_->holds(&Conversation::answered); }
 Samples Sampler::collect() { return session_->collect(); }
+Samples Sampler::sample(const Request& request) { return session_->sample(request); }
 void Sampler::shut_down() { session_->shut_down(); }
 SamplerUsage Sampler::usage() const { return session_->usage(); }
 

@@ -124,10 +124,8 @@ public:
     bool answered();
     Samples collect();
 
-    Samples sample(const Request& request) {
-        submit(request);
-        return collect();
-    }
+    /// Both of the above, without copying the request. If the wait is stopped, the child is ended.
+    Samples sample(const Request& request);
 
     /// What the destructor does, for another thread about to exit. It counts a cancelled job.
     void shut_down();

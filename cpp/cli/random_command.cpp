@@ -55,13 +55,16 @@ std::string random_numbers_json(const Options& options, const std::vector<std::u
 
 void write_numbers(const Options& options, const std::vector<std::uint64_t>& numbers,
                    const SamplerUsage& usage) {
-    if (options.json) return write_output(options.output, random_numbers_json(options, numbers, usage));
+    if (options.json)
+        return write_output(options.output, random_numbers_json(options, numbers, usage));
     std::string text;
     for (const std::uint64_t number : numbers) text.append(std::to_string(number)).push_back('\n');
     write_output(options.output, text);
-    const std::string origin = usage.remote
-        ? "remote, " + std::to_string(static_cast<std::uint64_t>(usage.qpu_access_us)) + " us billed"
-        : "local, so pseudorandom; seed " + std::to_string(options.seed);
+    const std::string origin =
+        usage.remote
+            ? "remote, " + std::to_string(static_cast<std::uint64_t>(usage.qpu_access_us)) +
+                  " us billed"
+            : "local, so pseudorandom; seed " + std::to_string(options.seed);
     note(options, "made by the sampler " + usage.name + " (" + origin + ") in " +
                       std::to_string(usage.calls) + (usage.calls == 1 ? " call" : " calls"));
 }
