@@ -62,6 +62,8 @@ class NealBackend(Backend):
         scale = max(np.abs(request.linear).max(initial=0), np.abs(request.weights).max(initial=0))
         if scale == 0:
             return start
+        if not math.isfinite(scale):
+            raise SamplerError("a weight is too large for floating point. Scale the problem down.")
         linear, weights = request.linear / scale, request.weights / scale
         fields = linear / 2 + _per_slot(request, weights) / 4
         # The kernel converts lists several times faster than arrays.

@@ -1,7 +1,7 @@
 """The two children that `qals bench-pipe` compares the protocol with. Neither samples.
 
-    pipe_baselines.py text VARIABLES
-    pipe_baselines.py raw REQUEST_BYTES REPLY_BYTES
+pipe_baselines.py text VARIABLES
+pipe_baselines.py raw REQUEST_BYTES REPLY_BYTES
 """
 
 import os

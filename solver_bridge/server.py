@@ -3,7 +3,10 @@
 import contextlib
 import dataclasses
 import json
+import os
+import sys
 import time
+import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -120,8 +123,17 @@ def _request(message: Message) -> Request:
 
 
 def _error(error: Exception) -> Message:
+    if isinstance(error, FrameError):
+        return {
+            "type": "error",
+            "kind": "failure",
+            "message": f"the child was sent rubbish: {error}",
+        }
     if isinstance(error, SamplerError):
         return {"type": "error", "kind": error.kind, "message": str(error)}
     cause = f"{type(error).__name__}: {error}".removesuffix(": ")
-    way_out = " Install the missing package." if isinstance(error, ModuleNotFoundError) else ""
-    return {"type": "error", "kind": "failure", "message": f"the sampler raised {cause}{way_out}"}
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    line = f"the sampler raised {cause} ({os.path.basename(place.filename)}:{place.lineno})"
+    if isinstance(error, ModuleNotFoundError):
+        line += f". Install that package for {sys.executable}."
+    return {"type": "error", "kind": "failure", "message": line}

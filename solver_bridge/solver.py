@@ -11,6 +11,7 @@ def claim_pipes() -> tuple[int, int]:
     os.dup2(nothing, 0)
     os.close(nothing)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr
     return pipes
 
 
@@ -36,9 +37,10 @@ def main() -> None:
     except ImportError as error:
         sys.exit(f"{sys.executable} lacks a package ({error}). Install qals's dependencies there.")
     serve(read_fd, write_fd, choose_backend)
-    sys.stdout.flush()
-    # A cloud client's threads would hold up an ordinary exit.
-    os._exit(0)
+    # An ordinary exit is slow, and waits for a cloud client's threads. Only a user's own code
+    # may have files to flush.
+    if "solver_bridge.user_sampler" not in sys.modules:
+        os._exit(0)
 
 
 if __name__ == "__main__":

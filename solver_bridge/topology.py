@@ -30,7 +30,9 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "pegasus": Family(lattices.pegasus, range(2, 101), lambda m: 12 * (m - 1) if m > 2 else 10, lambda m: (m,)),
+    "pegasus": Family(
+        lattices.pegasus, range(2, 101), lambda m: 12 * (m - 1) if m > 2 else 10, lambda m: (m,)
+    ),
     "zephyr": Family(lattices.zephyr, range(1, 101), lambda m: 16 * m - 8, lambda m: (m, 4)),
     "chimera": Family(lattices.chimera, range(1, 201), lambda m: 4 * m, lambda m: (m, m, 4)),
     "complete": Family(lattices.complete, range(1, 6001), lambda n: n, lambda n: (n,)),

@@ -13,7 +13,7 @@ constexpr unsigned max_recent_restarts = 3;
 constexpr unsigned answers_that_forgive_a_restart = 100;
 
 constexpr std::size_t max_error_lines = 20;
-constexpr std::size_t max_waiting_notes = 100;
+constexpr std::size_t max_remarks = 100;
 constexpr unsigned max_messages_at_once = 16;  // so that a chatty child cannot hold off the clock
 constexpr std::chrono::milliseconds exit_grace{100};
 constexpr std::chrono::milliseconds cancel_grace{700};  // an interrupt must end within a second
@@ -188,9 +188,7 @@ void Conversation::accept(Refusal refusal) {
 }
 
 void Conversation::accept(const Remark& remark) {
-    if (!remark.message.empty() && notes_.size() < max_waiting_notes) {
-        notes_.push_back(remark.message);
-    }
+    if (!remark.message.empty() && ++remarks_ <= max_remarks) notes_.push_back(remark.message);
 }
 
 void Conversation::record(const ChildTotals& totals) {

@@ -86,6 +86,7 @@ private:
     unsigned answers_since_restart_ = 0;
     std::string last_death_;  // told once a new child has answered; else the failure says it all
     std::vector<std::string> notes_;
+    std::size_t remarks_ = 0;
     std::size_t error_lines_shown_ = 0;
 };
 

@@ -139,13 +139,14 @@ private:
         }
     }
 
-    /// Returns what the background thread should wake for. An answer can wait for the next tick.
-    std::array<pollfd, 3> advance_once() {
+    /// Returns what the background thread should wake for. An answer can wait for the next tick, and
+    /// so must standard error, or a flood of it would keep the lock from the search.
+    std::array<pollfd, 2> advance_once() {
         const Turn turn(*this);
         conversation_.advance();
         const auto [input, errors, output] = conversation_.awaited();
         const pollfd alarm{.fd = alarm_.read_end.get(), .events = POLLIN, .revents = 0};
-        return {alarm, errors, conversation_.greeted() ? input : output};
+        return {alarm, conversation_.greeted() ? input : output};
     }
 
     const StopFlag* stop_;
