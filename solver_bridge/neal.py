@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 KERNEL = "dwave.samplers.sa.simulated_annealing"
 DUST = 1e-12  # of the largest weight: smaller ones may be rounding errors, and set no temperature
-QUENCH_BETA = 1e30
+QUENCH_BETA = 1e300
 QUENCH_SWEEPS = 2
 
 
