@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 pytest.register_assert_rewrite("helpers")
@@ -6,6 +8,20 @@ import helpers  # noqa: E402
 
 helpers.use_this_build()
 
+# The one test that may be skipped in CI: it spends a user's real quota.
+OPT_IN_TEST = "real_qpu"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_settings(tmp_path_factory):
+    """Keeps the user's D-Wave account and caches away from the tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not os.environ.get("QALS_TEST_REAL_QPU"):
+            for name in [name for name in os.environ if name.startswith("DWAVE_")]:
+                patch.delenv(name)
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
 
 @pytest.fixture(scope="session")
 def data():
@@ -13,3 +29,21 @@ def data():
     if not helpers.DATA.is_dir():
         pytest.skip(f"no benchmark data at {helpers.DATA}: set QALS_DATA")
     return helpers.DATA
+
+
+def forbid_skip(report):
+    required = os.environ.get("QALS_REQUIRE_ALL_TESTS") and OPT_IN_TEST not in report.nodeid
+    if required and report.skipped:
+        report.outcome = "failed"
+        report.longrepr = f"skipped, though QALS_REQUIRE_ALL_TESTS is set: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return forbid_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return forbid_skip((yield))
