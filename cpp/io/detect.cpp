@@ -41,7 +41,8 @@ Guess by_keywords(const Text& text) {
         }
         if (is_numeric(key)) ++numeric;
     }
-    if (contains(lowered(text.body().substr(0, 4096)), "vartype")) return {{"coo"}};
+    const std::string start = lowered(text.body().substr(0, 4096));
+    if (contains(start, "vartype=") || contains(start, "vartype:")) return {{"coo"}};
     return std::nullopt;
 }
 
@@ -185,6 +186,16 @@ Detection settle_three_by_three(const Text& text, const Opening& opening) {
               "--format coo.");
 }
 
+/// One row is a list of numbers, unless it makes more sense as a 1 x 1 matrix or as one entry.
+Detection settle_one_row(const Text& text, const Cells& row) {
+    const bool negative = row.back().starts_with('-');
+    if (row.size() == 1 && negative) return {"matrix"};
+    if (row.size() == 3 && (negative || row[0] == "0" || text.has_extension(".coo"))) {
+        return {"coo", "for three numbers to partition use --problem npp"};
+    }
+    return {"numbers"};
+}
+
 bool names_entry_columns(const Sheet& sheet) {
     return sheet.header().size() == 3 &&
            sheet.column({"i", "u", "row", "source", "from", "head", "node1", "var1"}) &&
@@ -202,6 +213,8 @@ Detection by_table_shape(const Text& text, const Opening& opening, const ReadSet
     const Cells sample = sheet.cells(sheet.rows() / 2);
     const auto numbers =
         static_cast<std::size_t>(std::count_if(sample.begin(), sample.end(), is_numeric));
+    if (sample.empty())
+        text.fail(sheet.line(sheet.rows() / 2), "this row holds no value. Delete it.");
     const bool named = numbers < sample.size() && !sample[0].empty();
     const bool open = !settings.kind;
     if (settings.kind != Kind::tsp && names_entry_columns(sheet)) return {"coo"};
@@ -211,11 +224,7 @@ Detection by_table_shape(const Text& text, const Opening& opening, const ReadSet
             has_matrix_shape(sheet) && (!named || sheet.column({lowered(sample[0])}));
         return {labels_a_matrix && (open || named) ? "matrix" : "cities"};
     }
-    if (open && (sheet.rows() == 1 ||
-                 (numbers == 1 && sample.size() <= 2 && sheet.cells(0).size() == sample.size() &&
-                  !has_matrix_shape(sheet)))) {
-        return {"numbers", "for a 1 x 1 matrix or a single entry use --problem qubo"};
-    }
+    if (open && sheet.rows() == 1 && !named) return settle_one_row(text, sample);
     if (has_matrix_shape(sheet) &&
         !(sample.size() == 3 && numbers == 1 && !is_numeric(sample[1]) && !sample[1].empty())) {
         const bool bare = opening.rows() == 3 && sheet.rows() == 3 && opening.width(0) == 3 &&

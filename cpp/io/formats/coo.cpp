@@ -14,7 +14,7 @@ using Form = Quadratic::Form;
 std::optional<Form> stated_vartype(const Text& text) {
     const std::string start = lowered(text.body().substr(0, 1 << 16));
     const std::size_t at = start.find("vartype");
-    if (at == nowhere) return std::nullopt;
+    if (at == nowhere || start.find_first_of("=:", at) > at + 8) return std::nullopt;
     const std::string_view value = trimmed(std::string_view(start).substr(at + 7, 24), " \t:=\"");
     if (value.starts_with("spin")) return Form::spin;
     if (value.starts_with("binary")) return Form::binary;
