@@ -35,8 +35,11 @@ int SolveSession::conclude() {
     }
     progress_.finish(standing);
     if (standing.best) {
+        if (failure_ && reason == StopReason::budget) {
+            note(options_, failure_->message);
+            failure_.reset();
+        }
         deliver(standing, reason);
-        if (failure_ && reason == StopReason::budget) failure_.reset();
     } else {
         explain_missing_answer(reason);
     }

@@ -1,10 +1,10 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <csignal>
 
-namespace qals {
-struct Options;
-int bench_pipe_command(const Options&);
-}  // namespace qals
+#include "cli/bench_pipe_command.hpp"
 #include "cli/build_info.hpp"
 namespace qals {
 struct Options;
@@ -18,10 +18,7 @@ int evaluate_command(const Options&);
 #include "cli/files.hpp"
 #include "cli/help.hpp"
 #include "cli/locate.hpp"
-namespace qals {
-struct Options;
-int random_command(const Options&);
-}  // namespace qals
+#include "cli/random_command.hpp"
 #include "cli/solve_command.hpp"
 
 namespace qals {
@@ -57,11 +54,19 @@ int run_subcommand(const CommandLine& line) {
     }
 }
 
+/// A closed standard stream would hand its number to the next file that is opened.
+void plug_closed_streams() {
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+    }
+}
+
 int dispatch(std::span<const std::string> arguments) {
     const auto process_start = std::chrono::steady_clock::now();
     if (!arguments.empty() && (arguments.front() == "study" || arguments.front() == "report")) {
         run_python_command(arguments);
     }
+    plug_closed_streams();
     // A closed pipe or a file size limit then comes as an error that can be reported.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);

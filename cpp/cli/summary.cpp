@@ -86,7 +86,7 @@ std::string gains_row(const Best& best) {
     if (total == 0) return "";
     return summary_row("gains", "sampler " + percent_text(sampler, total) + ", perturbation " +
                                     percent_text(perturbation, total) + ", polish " +
-                                    percent_text(polish, total) + "; the last by the " +
+                                    percent_text(polish, total) + "; best from " +
                                     std::string(name_of(best.source)));
 }
 
