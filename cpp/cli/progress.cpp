@@ -33,7 +33,8 @@ std::string progress_line(const Standing& standing, std::optional<double> second
     }
     const bool counts_updates = standing.updates > 0;
     const auto done = static_cast<double>(counts_updates ? standing.updates : standing.iterations);
-    line += " | " + with_si_prefix(done / standing.elapsed.search) +
+    const double seconds = standing.elapsed.search;
+    line += " | " + with_si_prefix(seconds > 0 ? done / seconds : 0) +
             (counts_updates ? " updates/s | " : " iterations/s | ");
     line += seconds_left ? fixed_text(*seconds_left, 1) + " s left"
                          : fixed_text(standing.elapsed.total, 1) + " s";

@@ -43,6 +43,7 @@ SolveSession::SolveSession(const CommandLine& line, std::optional<Checkpoint> re
 int SolveSession::run() {
     try {
         load();
+        build_model();
         search();
     } catch (const WaitStopped&) {
         stopper_.stop(StopReason::interrupted);  // in vain if, as it should, a reason came first
@@ -83,6 +84,12 @@ void SolveSession::load() {
     if (checkpointer_ && resumed_ && obstacle_to_state(*resumed_, line_).empty()) {
         checkpointer_->hold(resumed_->state, {});
     }
+}
+
+void SolveSession::build_model() {
+    // Outside the lock, so that a deadline which falls in here still gets an answer.
+    if (problem_->as<Quadratic>() != nullptr) static_cast<void>(problem_->qubo());
+    tracker_->start_search_clock();
     // Whoever grants QPU time means it to be used, however long the jobs queue.
     if (needs_default_stop(options_) && !line_.given("qpu-seconds")) {
         watchdog_.set_deadline(after(Watchdog::Clock::now(), default_time_limit));

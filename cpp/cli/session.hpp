@@ -28,6 +28,7 @@ public:
 private:
     // The run, in session.cpp.
     void load();
+    void build_model();
     void search();
     [[nodiscard]] bool restore_search();
     void iterate();

@@ -15,7 +15,7 @@ struct Gains {
     double polish = 0;
 };
 
-/// Seconds since the process started, and since the problem was loaded. A resume adds to both.
+/// Seconds since the process started, and since the model was built. A resume adds to both.
 struct Elapsed {
     double total = 0;
     double search = 0;

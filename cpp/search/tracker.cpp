@@ -170,9 +170,10 @@ Standing Tracker::standing() const {
 
 Elapsed Tracker::elapsed() const {
     using Seconds = std::chrono::duration<double>;
-    const auto now = std::chrono::steady_clock::now();
+    const auto now = Clock::now();
+    const auto search_start = std::min(now, search_start_.load());
     return {inherited_.elapsed.total + Seconds(now - settings_.process_start).count(),
-            inherited_.elapsed.search + Seconds(now - loaded_).count()};
+            inherited_.elapsed.search + Seconds(now - search_start).count()};
 }
 
 }  // namespace qals

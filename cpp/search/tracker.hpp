@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <functional>
 #include <mutex>
@@ -56,6 +57,7 @@ public:
     [[nodiscard]] bool tracing() const override { return settings_.tracing; }
     void trace(const Record& fields) override;
 
+    void start_search_clock() { search_start_ = Clock::now(); }
     void start_from(const Solution& solution);
     /// Takes over the clock and the answer of a run that is being resumed. The search is not shown
     /// that answer: its saved state may be from just before, and must replay undisturbed.
@@ -72,13 +74,15 @@ public:
     [[nodiscard]] Standing standing() const;
 
 private:
+    using Clock = std::chrono::steady_clock;
+
     [[nodiscard]] Elapsed elapsed() const;
     void stop_if_good_enough(const Value& objective);
 
     const Problem& problem_;
     const RunSettings settings_;
     Stopper& stopper_;
-    const std::chrono::steady_clock::time_point loaded_ = std::chrono::steady_clock::now();
+    std::atomic<Clock::time_point> search_start_ = Clock::time_point::max();
     std::optional<Value> lower_bound_;
     std::optional<Solution> initial_;
 
