@@ -1,1 +1,40 @@
 """Quantum Annealing Learning Search, for QUBO problems that do not fit an annealer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qals._errors import InputError, Interrupted, QalsError, SamplerError
+    from qals._result import Gains, Progress, Result, SamplerUsage
+    from qals._sampler import QALSSampler
+    from qals._solve import solve, solve_npp, solve_qap, solve_tsp
+
+__all__ = [
+    "Gains",
+    "InputError",
+    "Interrupted",
+    "Progress",
+    "QALSSampler",
+    "QalsError",
+    "Result",
+    "SamplerError",
+    "SamplerUsage",
+    "solve",
+    "solve_npp",
+    "solve_qap",
+    "solve_tsp",
+]
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Loads a name on first use: the `qals` command must not wait for NumPy and dimod."""
+        if name in __all__:
+            for module in ("_errors", "_result", "_solve", "_sampler"):
+                if found := getattr(import_module(f"qals.{module}"), name, None):
+                    return found
+        raise AttributeError(f"module 'qals' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

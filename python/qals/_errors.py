@@ -1,0 +1,27 @@
+"""One exception for each of the command line's exit statuses."""
+
+from qals._result import Result
+
+
+class QalsError(Exception):
+    """A run failed. The message is the command line's, and `result` its best answer, if any."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class InputError(QalsError, ValueError):
+    """The problem or an option was refused."""
+
+
+class SamplerError(QalsError):
+    """The sampler failed."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM ended a run. `result` is its best answer, if it had one yet."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result

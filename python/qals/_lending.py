@@ -1,0 +1,77 @@
+"""Serves the pipe protocol from this process, so that the binary can use a live sampler."""
+
+import atexit
+import contextlib
+import os
+import threading
+from collections.abc import Iterator
+
+from solver_bridge.backend import Backend, Settings
+from solver_bridge.choose import backend_for
+from solver_bridge.composites import with_graph, without_embedding
+from solver_bridge.server import serve
+
+# A local sampler's call cannot be stopped, and a time limit must not wait for it. A remote one
+# needs long enough to cancel its job.
+_LOCAL_GRACE_SECONDS = 0.1
+_REMOTE_GRACE_SECONDS = 2.0
+
+
+class _Server(threading.Thread):
+    """Owns its two descriptors, and ends when the binary closes the other ends."""
+
+    def __init__(self, sampler: object, read_fd: int, write_fd: int) -> None:
+        super().__init__(name="qals-child", daemon=True)
+        self.sampler = sampler
+        self.overdue = False
+        self._earlier = [server for server in _overdue_servers() if server.sampler is sampler]
+        self._descriptors = read_fd, write_fd
+        self._grace_seconds = _LOCAL_GRACE_SECONDS
+
+    def run(self) -> None:
+        try:
+            serve(*self._descriptors, self._backend)
+        finally:
+            for descriptor in self._descriptors:
+                os.close(descriptor)
+
+    def finish(self) -> None:
+        self.overdue = True
+        self.join(self._grace_seconds)
+
+    def _backend(self, settings: Settings) -> Backend:
+        # Samplers need not be thread-safe, so a call left over from an earlier run ends first.
+        while self._earlier:
+            self._earlier.pop().join()
+        sampler = without_embedding(self.sampler)
+        backend = backend_for(with_graph(sampler), settings, type(sampler).__name__)
+        if backend.remote:
+            self._grace_seconds = _REMOTE_GRACE_SECONDS
+        return backend
+
+
+@contextlib.contextmanager
+def lend(sampler: object) -> Iterator[tuple[int, int]]:
+    """Yields the descriptors that the binary is to read from and write to."""
+    requests_out, requests_in = os.pipe()
+    answers_out, answers_in = os.pipe()
+    server = _Server(sampler, requests_out, answers_in)
+    server.start()
+    try:
+        yield answers_out, requests_in
+    finally:
+        os.close(answers_out)
+        os.close(requests_in)
+        server.finish()
+
+
+def _overdue_servers() -> list[_Server]:
+    threads = threading.enumerate()
+    return [thread for thread in threads if isinstance(thread, _Server) and thread.overdue]
+
+
+@atexit.register
+def _let_calls_end() -> None:
+    """A thread that is inside a C++ sampler while Python shuts down can abort the process."""
+    for server in _overdue_servers():
+        server.join(_REMOTE_GRACE_SECONDS)

@@ -1,0 +1,67 @@
+"""Keyword arguments as command-line options. The binary declares and checks them all."""
+
+import functools
+import json
+import numbers
+import os
+import subprocess
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from qals._binary import binary_path
+from qals._errors import InputError
+
+# These carry the conversation between this package and the binary.
+_RESERVED = frozenset({"input", "output", "json", "quiet", "progress_fd", "child_fds"})
+
+
+def declared_options() -> Mapping[str, bool]:
+    """Each keyword that the binary knows, and whether it takes a value."""
+    return _options_of(binary_path())
+
+
+def as_arguments(options: Mapping[str, object]) -> list[str]:
+    """`time_limit=2` becomes `--time-limit=2`. None leaves an option at its default."""
+    return [
+        argument
+        for name, value in options.items()
+        if value is not None
+        for argument in _arguments_for(name, value)
+    ]
+
+
+@functools.cache
+def _options_of(binary: Path) -> dict[str, bool]:
+    listing = subprocess.check_output([binary, "--list-options"], text=True)
+    rows = (line.replace("-", "_").split("\t") for line in listing.splitlines())
+    return {name: bool(placeholder) for name, placeholder, *_ in rows if name not in _RESERVED}
+
+
+def _arguments_for(name: str, value: object) -> Iterator[str]:
+    if name.replace("-", "_") in _RESERVED or name in ("help", "version", "list_options"):
+        raise InputError(f"{name} belongs to the command line. In Python, use the Result.")
+    flag = "--" + name.replace("_", "-")
+    if isinstance(value, bool | np.bool_):
+        # A misspelt name goes through even when false, for the binary to refuse.
+        if declared_options().get(name, True):
+            yield f"{flag}={'on' if value else 'off'}"
+        elif value:
+            yield flag
+    elif isinstance(value, Mapping):
+        for key, item in value.items():
+            yield f"{flag}={key}={json.dumps(item, default=_plain)}"
+    elif isinstance(value, os.PathLike):
+        yield f"{flag}={os.fsdecode(value)}"
+    elif isinstance(value, str | numbers.Number):
+        yield f"{flag}={value}"
+    else:
+        hint = " Pass a sampler object as child=." if name == "sampler" else ""
+        raise InputError(f"{name} needs a number or a string, not a {type(value).__name__}.{hint}")
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise InputError(f"a {type(value).__name__} cannot be a sampler parameter: JSON has none.")

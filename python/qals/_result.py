@@ -1,0 +1,106 @@
+"""The binary's JSON, as typed objects."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+StopReason = Literal[
+    "optimal", "target", "converged", "iterations", "time", "budget", "interrupted", "sampler_error"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A run so far. `source` is the part that found `best`."""
+
+    iteration: int
+    seconds: float
+    best: float
+    source: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gains:
+    """How much each part improved the objective."""
+
+    sampler: float
+    perturbation: float
+    polish: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamplerUsage:
+    """What was asked of the sampler, and what that cost."""
+
+    name: str
+    calls: int
+    reads: int
+    seconds: float
+    qpu_access_us: float
+    graph_id: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best answer of a run. `raw` is the whole JSON result, with each method's own fields."""
+
+    format_version: int = field(repr=False)
+    problem: str
+    method: str
+    seed: int
+    sense: Literal["min", "max"]
+    objective: float
+    solution: list[int] = field(repr=False)
+    labels: list[Hashable] | None = field(repr=False)
+    feasible: bool
+    proven_optimal: bool
+    stop_reason: StopReason
+    iterations: int
+    seconds: float
+    seconds_to_best: float
+    sampler: SamplerUsage | None
+    gains: Gains
+    notes: list[str] = field(repr=False)
+    raw: dict[str, Any] = field(repr=False)
+
+    @property
+    def sample(self) -> dict[Hashable, int]:
+        """Each variable's value by its label, as dimod takes it."""
+        if self.problem not in ("qubo", "maxcut") or self.labels is None:
+            raise AttributeError(f"a {self.problem} result has no labelled variables: use solution")
+        return dict(zip(self.labels, self.solution, strict=True))
+
+    @property
+    def permutation(self) -> list[int]:
+        """A tour or an assignment counted from 0, for indexing the input."""
+        if self.problem not in ("tsp", "qap"):
+            raise AttributeError(f"a {self.problem} result is not a permutation: use solution")
+        return [place - 1 for place in self.solution]
+
+
+def progress_from(line: Mapping[str, Any]) -> Progress:
+    return Progress(**_fields_of(Progress, line))
+
+
+def result_from(raw: dict[str, Any], labels: Sequence[Hashable] | None, notes: list[str]) -> Result:
+    """`labels` are the caller's own, where the binary was given only their places."""
+    if labels is None and raw.get("labels") is not None:
+        labels = [_hashable(label) for label in raw["labels"]]
+    usage = raw["sampler"]
+    typed = {
+        "labels": None if labels is None else list(labels),
+        "sampler": usage and SamplerUsage(**_fields_of(SamplerUsage, usage)),
+        "gains": Gains(**_fields_of(Gains, raw["gains"])),
+        "notes": notes,
+        "raw": raw,
+    }
+    return Result(**_fields_of(Result, raw | typed))
+
+
+def _fields_of(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    return {declared.name: values[declared.name] for declared in fields(kind)}
+
+
+def _hashable(label: Any) -> Any:
+    """dimod's JSON stores a tuple as a list."""
+    return tuple(map(_hashable, label)) if isinstance(label, list) else label
