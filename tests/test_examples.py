@@ -1,0 +1,51 @@
+"""The Python programs in examples/ and in the API reference."""
+
+import re
+import runpy
+
+import numpy as np
+import pytest
+
+from helpers import ROOT
+
+
+def run_example(name):
+    return runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+
+
+def test_the_portfolio_keeps_its_constraint_and_no_exchange_improves_it(capsys):
+    example = run_example("portfolio")
+    costs, held = example["costs"], set(example["held"])
+    assert len(held) == example["HOLDINGS"]
+
+    def cost(assets):
+        return costs[np.ix_(list(assets), list(assets))].sum()
+
+    assert example["result"].objective == pytest.approx(cost(held))
+    others = set(range(len(costs))) - held
+    assert all(cost(held - {old} | {new}) > cost(held) for old in held for new in others)
+    assert "expected return" in capsys.readouterr().out
+
+
+def test_the_move_from_neal_loses_nothing():
+    example = run_example("from_neal")
+    assert example["after"].first.energy <= example["before"].first.energy
+
+
+def test_the_custom_child_does_the_work():
+    example = run_example("custom_child")
+    samples = example["samples"]
+    assert example["annealer"].jobs >= 50
+    assert samples.info["runs"][0]["sampler"]["name"] == "GridAnnealer"
+    assert samples.info["gains"]["sampler"] > 0
+    assert samples.info["gains"]["polish"] == 0
+    # 300 couplings of weight 1: a random state is near 0, and a quench near -200.
+    assert samples.first.energy < -200
+
+
+def test_the_code_of_the_api_reference_runs():
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert len(blocks) > 1
+    assert len(names["samples"]) == 3
