@@ -50,7 +50,9 @@ def chip_picture(line: dict[str, Any], topology: str) -> Picture:
 
 def _draw_chip(axes: Axes, positions: Positions, couplers: list[Pair], size: float) -> None:
     everywhere = np.array(list(positions.values()))
-    axes.scatter(*everywhere.T, s=size * 0.6, color=FAINT, lw=0, rasterized=True)
+    axes.scatter(
+        everywhere[:, 0], everywhere[:, 1], s=size * 0.6, color=FAINT, lw=0, rasterized=True
+    )
     lines = LineCollection(
         [(positions[head], positions[tail]) for head, tail in couplers],
         color=PALETTE[1],
