@@ -43,7 +43,7 @@ def main(argv: Sequence[str]) -> int:
         signal.signal(number, _interrupt)
     try:
         options = _parser().parse_args(argv)
-        plan = read_plan(options.plan, options.quick)
+        plan = read_plan(options.plan, options.profile)
         _check(options, plan)
         return _study(options, plan)
     except (UsageError, OSError) as error:
@@ -61,7 +61,8 @@ def _parser() -> Parser:
     where("--jobs", type=int, metavar="J", help="local runs at once (default: the usable cores)")
     where("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
     add("--qpu-seconds", type=float, metavar="S", help="the budget, in place of the plan's")
-    add("--quick", action="store_true", help="apply the plan's [[quick]] tables")
+    add("--profile", metavar="NAME", help="apply the plan's [[profiles.NAME]] tables")
+    add("--quick", dest="profile", action="store_const", const="quick", help="--profile quick")
     names: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
     add("--only", **names, help="run only this method or instance (* matches anything)")
     add("--rerun", **names, help="run this method or instance again, even if finished")

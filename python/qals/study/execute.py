@@ -104,7 +104,7 @@ def _run(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
-            start_new_session=True,
+            process_group=0,  # Ctrl-C is for the study, which then ends its runs in order
         ) as run,
         _ended_with_us(run.pid),
     ):
@@ -121,7 +121,7 @@ def _run(
 def _ended_with_us(pid: int) -> Iterator[None]:
     """A shell waits on a pipe that only this process holds, so even SIGKILL orphans no run."""
     watch = ["/bin/sh", "-c", 'read -r _; kill "$0" 2>/dev/null', str(pid)]
-    with subprocess.Popen(watch, stdin=subprocess.PIPE, start_new_session=True) as watcher:
+    with subprocess.Popen(watch, stdin=subprocess.PIPE, process_group=0) as watcher:
         yield
         watcher.kill()
 

@@ -58,7 +58,7 @@ def matches(name: str, patterns: Iterable[str]) -> bool:
     return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
 
 
-def read_plan(path: Path, quick: bool = False) -> Plan:
+def read_plan(path: Path, profile: str | None = None) -> Plan:
     top = Table.read(path)
     title = top.text("title") or path.stem
     budget = top.number("qpu-seconds")
@@ -68,7 +68,7 @@ def read_plan(path: Path, quick: bool = False) -> Plan:
     rounds = _rounds(top.table("rounds"))
     common = _seeds(top) | _settings(top.table("options") or Table({}, top.place))
     instance_tables, method_tables = top.tables("instances"), top.tables("methods")
-    override_tables, quick_tables = top.tables("overrides"), top.tables("quick")
+    override_tables = top.tables("overrides") + _profile_tables(top, profile)
     top.refuse_the_rest("Options of the runs belong under [options].")
 
     instances = _by_name(
@@ -79,10 +79,7 @@ def read_plan(path: Path, quick: bool = False) -> Plan:
         raise top.error("the plan has no [[instances]]. Give one, with a 'file' or an 'n'.")
     if rounds and len(instances) > 1:
         raise top.error(f"[rounds] works on one instance, and the plan has {len(instances)}")
-    if quick and not quick_tables:
-        raise top.error("--quick needs [[quick]] tables, and the plan has none")
-    tables = override_tables + (quick_tables if quick else [])
-    overrides = [_override(table, instances, methods) for table in tables]
+    overrides = [_override(table, instances, methods) for table in override_tables]
     cells = _grid(common, instances, methods, overrides)
     if not cells:
         raise top.error("every run of the plan is skipped")
@@ -108,6 +105,16 @@ def _grid(
                 may_refuse = settings.pop("may-refuse", False)
                 cells.append(Cell(instance, method, settings, seeds, best_known, may_refuse))
     return cells
+
+
+def _profile_tables(top: Table, name: str | None) -> list[Table]:
+    profiles = top.table("profiles") or Table({}, top.place)
+    if name is None:
+        return []
+    known = ", ".join(profiles.values) or "none"
+    if tables := profiles.tables(name.replace("_", "-")):
+        return tables
+    raise top.error(f"the plan has no [[profiles.{name}]] tables. Its profiles: {known}")
 
 
 def _rounds(table: Table | None) -> Rounds | None:

@@ -1,11 +1,17 @@
 """QPU runs: on this machine, which holds the token, one at a time, and under one budget."""
 
+import re
 from pathlib import Path
 
 from qals.study.execute import Outcome, read_result
 from qals.study.jobs import Job
 from qals.study.store import read_document, write_document
 from qals.study.workers import LocalWorkers
+
+# A run that ends in order but without an answer has only its last line to give its bill in.
+ORDERLY_EXITS = (2, 3, 130, 143)
+BILL = re.compile(r"\(([\d.]+) s of QPU time was billed\)$")
+BILL_ROUNDING = 0.0005
 
 
 class Ledger:
@@ -29,9 +35,10 @@ class Ledger:
         write_document(entry, {"run": key, "seconds": seconds})
         return _result_path(entry)
 
-    def release(self, result: Path) -> None:
-        """For a run that is known to have sent nothing."""
-        result.with_name(result.name.replace("result", "allowance")).unlink()
+    def settle(self, result: Path, seconds: float) -> None:
+        """For a run that wrote no result, but whose bill is known."""
+        entry = result.with_name(result.name.replace("result", "allowance"))
+        write_document(entry, read_document(entry) | {"seconds": seconds})
 
     def _charge(self, entry: Path) -> float:
         result = read_result(_result_path(entry))
@@ -62,8 +69,11 @@ class QpuWorker(LocalWorkers):
         output = self._ledger.reserve(job.key, allowance)
         outcome = self._execute(job, [*job.arguments, "--qpu-seconds", f"{allowance:.6f}"], output)
         result = outcome["result"]
-        if result is None and outcome["exit_status"] == 2:
-            self._ledger.release(output)
+        if result is None and outcome["exit_status"] in ORDERLY_EXITS:
+            bill = BILL.search(outcome["error"])
+            self._ledger.settle(output, float(bill[1]) + BILL_ROUNDING if bill else 0)
+            if outcome["exit_status"] == 2 and "Raise --qpu-seconds" in outcome["error"]:
+                return unfunded
         if result and result["stop_reason"] == "budget" and not result["sampler"]["calls"]:
             return unfunded
         return outcome

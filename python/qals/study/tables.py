@@ -83,6 +83,7 @@ def _run_fields(run: Run) -> dict[str, object]:
         "sampler_calls": sampler.get("calls"),
         "qpu_access_us": sampler.get("qpu_access_us"),
         **{f"gain_{source}": gains.get(source) for source in SOURCES},
+        "raw_objective": run.result.get("raw_objective"),
         "error": run.error,
         "key": run.key,
     }
