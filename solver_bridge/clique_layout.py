@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 # Ocean's "uniform torque compensation" multiplies the typical pull of a variable's couplings by
 # this. Here each chain gets its own variable's pull, so that a hub holds as well as the rest.
 CHAIN_PREFACTOR = 1.414
+# That rule assumes that pulls mostly cancel. In a partition or a dense cut they can all agree, and
+# the chip's lowest state then tears each chain in two. Each half feels this share of such a pull.
+TEARING_SHARE = 0.5
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,7 +84,9 @@ class _Layout:
         links = self._links[used[self._links].all(axis=1)]
         owners = self._owners[used]
         lengths = np.bincount(owners, minlength=request.slots)
-        strengths = _chain_strengths(request, chain_strength)[self._owners[links[:, 0]]]
+        strengths = np.full(len(links), chain_strength or 0.0)
+        if chain_strength is None and len(links) > 0:
+            strengths = _chain_strengths(request)[self._owners[links[:, 0]]]
 
         # Over bits, -s a b for spins a and b is 2s (x + y - 2 x y), less a constant.
         penalties = np.bincount(links.ravel(), np.repeat(2 * strengths, 2), len(used))
@@ -119,10 +124,13 @@ class _Layout:
             used &= ~loose
 
 
-def _chain_strengths(request: Request, given: float | None) -> Reals:
-    if given is not None:
-        return np.full(request.slots, given)
+def _chain_strengths(request: Request) -> Reals:
     largest = np.abs(request.weights).max(initial=0) or 1.0  # so that no square overflows
-    squares = np.tile((request.weights / largest) ** 2, 2)
-    sums = np.bincount(np.concatenate([request.heads, request.tails]), squares, request.slots)
-    return np.asarray(CHAIN_PREFACTOR * np.sqrt(sums) * largest / 4)
+    couplings = np.zeros((request.slots, request.slots))
+    couplings[request.heads, request.tails] = request.weights / largest
+    couplings += couplings.T
+    typical = CHAIN_PREFACTOR * np.linalg.norm(couplings, axis=1)
+    # Torn halves take opposite signs, so they gain most from the pattern that whole chains shun.
+    shunned = np.sign(np.linalg.eigh(couplings).eigenvectors[:, -1])
+    tearing = TEARING_SHARE * np.abs(couplings @ shunned)
+    return np.asarray(np.maximum(typical, tearing) * largest / 4)

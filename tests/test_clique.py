@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 from solver_bridge import clique
-from solver_bridge.backend import Request, SamplerError
+from solver_bridge.backend import Parent, Request, SamplerError
 from solver_bridge.clique_layout import CliqueEmbedding, Embedded
 from solver_bridge.dimod_backend import to_bqm
+from solver_bridge.neal import NealBackend
 from solver_bridge.qpu_limits import WeightLimits
 from solver_bridge.topology import chip_of_graph, load_chip
 from stand_in import StructuredSolver
@@ -133,6 +134,18 @@ def test_the_chains_hold_in_the_ground_state():
         bits, broken = embedded.vote(np.array([[ground[k] for k in qubits]], np.uint8))
         optimum = dimod.ExactSolver().sample(to_bqm(request, range(5))).first.energy
         assert (broken, energies(request, bits)[0]) == (0, pytest.approx(optimum))
+
+
+def test_the_chains_hold_when_all_couplings_pull_one_way():
+    chip = load_chip("pegasus:8")
+    numbers = np.random.default_rng(5).uniform(0.5, 1, 80)
+    heads, tails = (index.astype(np.uint32) for index in np.triu_indices(len(numbers), 1))
+    linear, weights = numbers * (numbers - numbers.sum()), 2 * numbers[heads] * numbers[tails]
+    partition = Request("clique", np.zeros(0, np.uint32), linear, heads, tails, weights, 10, 1)
+    embedded = CliqueEmbedding(chip).embed(partition, None)
+    bits, broken = embedded.vote(NealBackend(chip, {}).sample(embedded.request, Parent()))
+    assert broken < 0.25 * bits.size
+    assert np.abs((2.0 * bits - 1) @ numbers).min() < 1
 
 
 def test_broken_chains_follow_their_majority_and_are_counted():
