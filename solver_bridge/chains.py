@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .backend import Backend, Chip, Parent, Request, Settings, UsageError
+from .qpu_budget import BilledBackend
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -41,6 +42,8 @@ class ChainedBackend(Backend):
             self.chip = dataclasses.replace(self.chip, clique_size=self._clique.size)
 
     def sample(self, request: Request, parent: Parent) -> Bits:
+        if isinstance(self._inner, BilledBackend):
+            self._inner.open_account(parent)
         if request.slots == 0:
             return np.zeros((request.reads, 0), np.uint8)
         if request.layout == "embedding":

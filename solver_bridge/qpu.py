@@ -8,10 +8,12 @@ import logging
 from typing import TYPE_CHECKING, Any
 
 import dimod
+import numpy as np
 
-from .backend import Backend, Parent, Request, Settings, UsageError
+from .backend import Parent, Request, Settings, UsageError
 from .chains import NO_CHIP
 from .dimod_backend import to_bits, to_bqm
+from .qpu_budget import BilledBackend
 from .qpu_faults import explained
 from .qpu_jobs import Jobs
 from .qpu_limits import WeightLimits, access_time_us, checked_parameters
@@ -36,14 +38,14 @@ def connect(settings: Settings) -> Any:
             # A cached graph may have lost qubits since, and a cached status proves no token.
             cache_enabled=False,
             # A poll that gets HTTP 5xx is otherwise repeated hundreds of times a second.
-            defaults={"poll_pause": 0.1},
+            # Each of the client's five polling threads pauses by itself.
+            defaults={"poll_pause": 0.5},
         )
 
 
-class QpuBackend(Backend):
+class QpuBackend(BilledBackend):
     """Samples a DWaveSampler's working graph. It never closes the sampler."""
 
-    remote = True
     chains = True
 
     def __init__(self, sampler: Any, settings: Settings) -> None:
@@ -57,7 +59,7 @@ class QpuBackend(Backend):
         self.ranges = {
             key: (float(bounds[0]), float(bounds[1]))
             for key, bounds in properties.items()
-            if key.endswith("_range")
+            if key.endswith("_range") and np.shape(bounds) == (2,)
         }
         self._limits = WeightLimits(self.chip, properties)
 
@@ -80,14 +82,14 @@ class QpuBackend(Backend):
             return to_bits(self._jobs.run(send, estimate, reads, parent), qubits, reads)
 
 
-class LeapHybridBackend(Backend):
+class LeapHybridBackend(BilledBackend):
     """Uploads the whole problem to a LeapHybridSampler's solver, which gives one answer."""
 
-    remote = True
     chip = NO_CHIP
 
     def __init__(self, sampler: Any, settings: Settings) -> None:
         self._sampler = sampler
+        self._settings = settings
         self._jobs = Jobs(sampler, settings)
         self._parameters = checked_parameters(sampler, settings)
         self.name = f"leap-hybrid:{sampler.solver.name}"
@@ -95,10 +97,13 @@ class LeapHybridBackend(Backend):
     def sample(self, request: Request, parent: Parent) -> Bits:
         if request.layout != "hybrid":
             raise UsageError(f"{self.name} has no chip to place pieces on. Use --method hybrid.")
+        self.open_account(parent)
         self._jobs.start_clock()
         slots = range(request.slots)
         bqm = to_bqm(request, slots)
         seconds = self._time_limit(bqm)
+        self._jobs.check_budget(seconds * 1e6)
+        self._require_patience(seconds)
         parameters = self._parameters | {"time_limit": seconds}
         solver = self._sampler.solver
         with explained(self._jobs.token):
@@ -109,6 +114,14 @@ class LeapHybridBackend(Backend):
                 lambda: solver.sample_bqm(uploaded, **parameters), seconds * 1e6, 1, parent
             )
             return to_bits(sampleset, slots, 1)
+
+    def _require_patience(self, seconds: float) -> None:
+        """A job that has started is billed in full, even if nobody waits for its answer."""
+        if seconds >= self._settings.timeout_seconds:
+            raise UsageError(
+                f"{self.name} would work for {seconds:g} s, longer than the run would wait, "
+                "so the job was not sent. Raise --sampler-timeout."
+            )
 
     def _time_limit(self, bqm: Any) -> float:
         properties = self._sampler.properties

@@ -1,9 +1,21 @@
 """--qpu-seconds. Amounts are microseconds of Leap quota."""
 
-from .backend import BudgetError, Parent, Settings
+from .backend import Backend, BudgetError, Parent, Settings
 
 # D-Wave's timing model gives typical times, and a bill cannot be taken back.
 HEADROOM = 1.1
+
+
+class BilledBackend(Backend):
+    """Keeps its own count of jobs, since a request may send none."""
+
+    remote = True
+
+    def open_account(self, parent: Parent) -> None:
+        """Until it hears a count, the parent takes any request that it cuts short for a job."""
+        if parent.usage.jobs is None:
+            parent.usage.jobs = parent.usage.reads = 0
+            parent.report("")
 
 
 class Budget:
@@ -20,8 +32,8 @@ class Budget:
         self._held = 0.0
         self._reads = 0
 
-    def hold(self, estimate: float, reads: int, parent: Parent) -> None:
-        """Charges the next job, or raises BudgetError if it might not fit."""
+    def check(self, estimate: float) -> None:
+        """Raises BudgetError if the next job might not fit."""
         expected = estimate * self._overrun
         if self._spent + HEADROOM * expected > self._limit:
             left = max(self._limit - self._spent, 0)
@@ -29,8 +41,12 @@ class Budget:
                 f"the next job could cost {HEADROOM * expected / 1e6:.3g} s of QPU time, and "
                 f"{left / 1e6:.3g} s of the budget is left. Raise --qpu-seconds."
             )
-        self._estimate, self._held, self._reads = estimate, expected, reads
-        self._charge(1, reads, expected, parent)
+
+    def hold(self, estimate: float, reads: int, parent: Parent) -> None:
+        """Checks the next job, and charges it."""
+        self.check(estimate)
+        self._estimate, self._held, self._reads = estimate, round(estimate * self._overrun), reads
+        self._charge(1, reads, self._held, parent)
 
     def settle(self, bill: float | None, parent: Parent) -> None:
         """The job ran. If its answer names no bill, the estimate stands."""

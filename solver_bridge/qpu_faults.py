@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import requests
 from dwave.cloud import exceptions as cloud
 from dwave.cloud.config.exceptions import ConfigFileError
+from pydantic import ValidationError
 
 from .backend import SamplerError
 
@@ -47,6 +48,10 @@ def explain(error: BaseException, token: str) -> str:
         return "D-Wave refused the API token. Check it in dwave.conf or DWAVE_API_TOKEN."
     if isinstance(error, ConfigFileError):
         return f"D-Wave's configuration cannot be read ({text}). Run `dwave config inspect`."
+    if isinstance(error, ValidationError) and error.title == "ClientConfig":
+        # Only the names: pydantic shortens a value, so a token in it would not be recognised.
+        names = ", ".join(sorted({str(item["loc"][0]) for item in error.errors() if item["loc"]}))
+        return f"D-Wave's configuration has a bad value ({names}). Run `dwave config inspect`."
     if isinstance(error, cloud.SolverNotFoundError):
         return (
             "the D-Wave solver is offline, unknown, or of the wrong kind for this method. "

@@ -36,6 +36,9 @@ class Jobs:
         """Starts --sampler-timeout, for one job with its upload and retries."""
         self._deadline = time.monotonic() + self._timeout_seconds
 
+    def check_budget(self, estimate_us: float) -> None:
+        self._budget.check(estimate_us / self._rate)
+
     def run(
         self, send: Callable[[], Future], estimate_us: float, reads: int, parent: Parent
     ) -> Any:
