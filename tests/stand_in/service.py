@@ -106,6 +106,7 @@ class StandIn:
             "STAND_IN_ADDRESS": self.address,
             "STAND_IN_GUARD_LOG": str(self.guard_log),
         }
+        assert not any(name.endswith("_ENDPOINT") for name in changes), "they must stay here"
         return {name: value for name, value in (variables | changes).items() if value is not None}
 
     def start(self, *args, env=None):
@@ -118,6 +119,7 @@ class StandIn:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
+            start_new_session=True,  # so that a test can signal its group, as a terminal does
         )
 
     def finish(self, process, status=0):
@@ -140,6 +142,9 @@ class StandIn:
     def peers(self):
         """Each address that a guarded Python process tried to reach or look up."""
         return set(self.guard_log.read_text().splitlines()) - {"loaded"}
+
+    def statuses(self):
+        return [job.status for job in self.jobs.values()]
 
     # The service's side
 

@@ -73,6 +73,7 @@ class StructuredSolver:
         self.overrun = overrun
         self.online = True
         self.problems = []
+        self.distinct_reads = []
         self._rng = random.Random(1)
 
     @classmethod
@@ -128,6 +129,7 @@ class StructuredSolver:
         samples.change_vartype(model.vartype, inplace=True)
         if parameters.get("answer_mode", "histogram") == "histogram":
             samples = samples.aggregate().slice(sorted_by="energy")
+        self.distinct_reads.append(len(samples))
         active = sorted(model.variables)
         rows = samples.record.sample[:, [samples.variables.index(qubit) for qubit in active]]
         answer = {
