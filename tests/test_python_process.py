@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import tomllib
 
 import dimod
 import psutil
@@ -133,6 +134,8 @@ qals.QALSSampler().sample_qubo({(0, 0): -1}, method="exact"); loaded()
 def test_the_public_names():
     assert all(getattr(qals, name).__name__ == name for name in qals.__all__)
     assert not hasattr(qals, "run")
+    project = tomllib.loads((helpers.ROOT / "pyproject.toml").read_text())["project"]
+    assert qals.__version__ == project["version"]
 
 
 def test_the_module_is_the_command():

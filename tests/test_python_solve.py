@@ -95,6 +95,19 @@ def test_labels_are_sorted_where_they_can_be():
     assert (result.labels, result.solution) == (["a", "b"], [0, 1])
 
 
+@pytest.mark.parametrize(
+    "name", [int, np.int64, lambda k: 3 * k + 1, lambda k: k - 4, lambda k: k / 2, "v{}".format]
+)
+def test_a_dicts_labels_are_kept(name):
+    rng = np.random.default_rng(2)
+    qubo = {(name(u), name(v)): w - 4 for u, v, w in rng.integers(0, 11, (40, 3)).tolist()}
+    bqm = dimod.BQM.from_qubo(qubo)
+    result = qals.solve(qubo, method="exact")
+    assert result.labels == sorted(bqm.variables)
+    assert result.objective == bqm.energy(result.sample)
+    assert result.objective == dimod.ExactSolver().sample(bqm).first.energy
+
+
 def test_a_graph_is_max_cut():
     graph = nx.MultiGraph(nx.cycle_graph("abcde"))
     graph.add_weighted_edges_from([("a", "b", 2.5), ("c", "c", 9)])
@@ -180,10 +193,12 @@ def test_an_assignment():
     assert result.objective == min(map(cost, itertools.permutations(range(6))))
 
 
-def test_a_start_may_be_a_result_a_sequence_or_a_dict():
+def test_the_forms_of_a_start():
     bqm = dimod.generators.ran_r(5, nx.complete_graph([f"v{i}" for i in range(30)]), seed=1)
     best = qals.solve(bqm, **QUICK)
-    for start in (best, best.solution, np.int8(best.solution), dict(reversed(best.sample.items()))):
+    samples = dimod.SampleSet.from_samples_bqm([dict.fromkeys(best.labels, 1), best.sample], bqm)
+    rows = best.solution, np.int8(best.solution), np.array(best.solution) > 0
+    for start in (best, *rows, dict(reversed(best.sample.items())), samples, samples.first):
         again = qals.solve(bqm, initial=start, method="classical", target=best.objective)
         assert (again.solution, again.gains.polish) == (best.solution, 0)
     points = np.random.default_rng(1).random((12, 2))
@@ -233,7 +248,18 @@ def test_errors_carry_the_command_lines_message(tmp_path):
         (lambda: qals.solve([1, 2, 3]), "square"),
         (lambda: qals.solve(scipy.sparse.eye_array(2, 3)), "square"),
         (lambda: qals.solve(nx.DiGraph([(0, 1)])), "undirected"),
-        (lambda: qals.solve(dimod.ConstrainedQuadraticModel()), "cannot solve"),
+        (lambda: qals.solve(dimod.ConstrainedQuadraticModel()), "cqm_to_bqm"),
+        (lambda: qals.solve({1, 2}), "cannot solve a set"),
+        (lambda: qals.solve(({0: 1}, {(0, 1): 1})), "from_ising"),
+        (lambda: qals.solve({(0, 1): 2**53 + 1}), "9007199254740993"),
+        (lambda: qals.solve(np.ma.masked_equal(np.eye(2), 0)), "masked"),
+        (lambda: qals.solve(np.eye(3), problem="tsp"), "solve_tsp"),
+        (lambda: qals.solve_tsp(np.ones((9, 2))), "points="),
+        (lambda: qals.solve_npp([1 / 3, 1e6]), "Round them to 12 decimals"),
+        (lambda: qals.solve(TINY, progress=True), "function"),
+        (lambda: qals.solve(TINY, initial=[[1, 0]]), "row of numbers"),
+        (lambda: qals.solve(TINY, child=dimod.ExactSolver), "ExactSolver()"),
+        (lambda: qals.solve(TINY, child=dimod.ExactSolver(), sampler="random"), "only one"),
         (lambda: qals.solve_npp([1, -2]), "numbers[1]"),
         (lambda: qals.solve_npp("123"), "numbers[0]"),
         (lambda: qals.solve_npp([2**62]), "exactly"),
@@ -241,7 +267,7 @@ def test_errors_carry_the_command_lines_message(tmp_path):
         (lambda: qals.solve_tsp([[0, np.nan], [1, 0]]), "distances[0, 1]"),
         (lambda: qals.solve_tsp(points=np.ones((4, 3))), "(n, 2)"),
         (lambda: qals.solve_qap(np.eye(2), np.eye(3)), "rows"),
-        (lambda: qals.solve(TINY, initial=[10, 0]), "10"),
+        (lambda: qals.solve(TINY, initial=[10, 0]), "initial: value 1 of the solution is 10"),
         (lambda: qals.solve(TINY, initial=[1]), "2"),
         (lambda: qals.solve(TINY, initial={0: 1}), "variable 1"),
         (lambda: qals.solve(TINY, output="file"), "command line"),

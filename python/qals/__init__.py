@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from qals._sampler import QALSSampler
     from qals._solve import solve, solve_npp, solve_qap, solve_tsp
 
+    __version__: str
+
 __all__ = [
     "Gains",
     "InputError",
@@ -30,6 +32,8 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Loads a name on first use: the `qals` command must not wait for NumPy and dimod."""
+        if name == "__version__":
+            return import_module("qals._options").version()
         if name in __all__:
             for module in ("_errors", "_result", "_solve", "_sampler"):
                 if found := getattr(import_module(f"qals.{module}"), name, None):

@@ -14,6 +14,8 @@ from qals._errors import InputError
 Reals = NDArray[np.float64]
 Buffer = bytes | NDArray[Any]
 
+_EXACT_LIMIT = 2**53
+
 
 class Kind(enum.IntEnum):
     BINARY = 0
@@ -38,14 +40,25 @@ def header(kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int =
 
 
 def reals(values: ArrayLike, what: str) -> Reals:
-    """`values` as doubles. NumPy's own cast would parse strings and drop imaginary parts."""
+    """`values` as doubles. NumPy's own cast would parse strings, and drop masks and digits."""
+    if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+        raise InputError(f"{what} has masked entries. Pass array.filled(0).")
     try:
         array = np.asarray(values)
-        if array.dtype.kind in "biufO":
-            return array.astype("<f8", order="C", copy=False)
+        doubles = (
+            array.astype("<f8", order="C", copy=False) if array.dtype.kind in "biufO" else None
+        )
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must hold real numbers in a regular shape: {error}") from None
-    raise InputError(f"{what} must hold real numbers, not {array.dtype.name}")
+    if doubles is None:
+        raise InputError(f"{what} must hold real numbers, not {array.dtype.name}")
+    if array.dtype.kind in "iuO":
+        for large in array[np.abs(doubles) >= _EXACT_LIMIT].tolist():
+            if isinstance(large, int) and large != float(large):
+                raise InputError(
+                    f"{what}: a double cannot hold {large} exactly. To round it, pass floats."
+                )
+    return doubles
 
 
 def square(values: ArrayLike, what: str) -> Reals:
@@ -54,9 +67,9 @@ def square(values: ArrayLike, what: str) -> Reals:
     return matrix
 
 
-def require_square(shape: tuple[int, ...], what: str) -> None:
+def require_square(shape: tuple[int, ...], what: str, way_out: str = "") -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"{what} must be square, but its shape is {shape}")
+        raise InputError(f"{what} must be square, but its shape is {shape}. {way_out}".strip())
 
 
 def first_not_finite(values: Reals) -> tuple[int, ...] | None:

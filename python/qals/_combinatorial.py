@@ -7,7 +7,7 @@ from numbers import Number
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, square
+from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
 from qals._errors import InputError
 
 _SUM_LIMIT = 2**62
@@ -17,10 +17,13 @@ _MOST_DECIMALS = 18
 def npp_model(numbers: Iterable[float | Decimal]) -> Model:
     exact = [_decimal(number, place) for place, number in enumerate(numbers)]
     decimals = max(map(_decimal_places, exact), default=0)
-    if decimals > _MOST_DECIMALS or sum(exact, Decimal()).scaleb(decimals) >= _SUM_LIMIT:
+    total = sum(exact, Decimal())
+    fitting = [k for k in range(_MOST_DECIMALS + 1) if total.scaleb(k) < _SUM_LIMIT]
+    if decimals not in fitting:
+        way_out = f"Round them to {fitting[-1]} decimals" if fitting else "Scale them down"
         raise InputError(
-            f"the numbers cannot be added exactly: counted in units of 10^-{decimals}, their sum "
-            f"must be below 2^62, with at most {_MOST_DECIMALS} decimals. Round them."
+            "the numbers cannot be added exactly: in units of their last decimal place, "
+            f"their sum must be below 2^62. {way_out}."
         )
     ratios = (number.as_integer_ratio() for number in exact)
     units = np.array([top * 10**decimals // bottom for top, bottom in ratios], "<i8")
@@ -32,7 +35,8 @@ def tsp_model(distances: ArrayLike | None, points: ArrayLike | None) -> Model:
     if places.ndim != 2 or places.shape[1] != 2:
         raise InputError(f"points must have the shape (n, 2), not {places.shape}")
     if distances is not None:
-        table = square(distances, "distances").copy()
+        table = reals(distances, "distances").copy()
+        require_square(table.shape, "distances", "Pass coordinates as points=.")
         np.fill_diagonal(table, 0)
     elif points is not None:
         table = np.hypot(*(np.subtract.outer(axis, axis) for axis in places.T))

@@ -25,3 +25,9 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+def interrupted(best: Result | None) -> Interrupted:
+    if best is None:
+        return Interrupted("interrupted before there was an answer")
+    return Interrupted(f"the best so far, {best.objective}, is in this exception's result", best)

@@ -2,12 +2,14 @@
 
 import atexit
 import contextlib
+import dataclasses
 import os
 import threading
 from collections.abc import Iterator
 
+from qals._errors import InputError
 from solver_bridge.backend import Backend, Settings
-from solver_bridge.choose import backend_for
+from solver_bridge.choose import backend_for, choose_backend
 from solver_bridge.composites import with_graph, without_embedding
 from solver_bridge.server import serve
 
@@ -15,6 +17,12 @@ from solver_bridge.server import serve
 # needs long enough to cancel its job.
 _LOCAL_GRACE_SECONDS = 0.1
 _REMOTE_GRACE_SECONDS = 2.0
+# dimod's ExactSolver lists every state, so a piece of the default size would exhaust the memory.
+_ENUMERABLE_TOPOLOGY = "complete:12"
+
+
+class BuiltInAnnealer:
+    """Stands for the default child. Served from a thread, it needs no second Python to start."""
 
 
 class _Server(threading.Thread):
@@ -43,8 +51,7 @@ class _Server(threading.Thread):
         # Samplers need not be thread-safe, so a call left over from an earlier run ends first.
         while self._earlier:
             self._earlier.pop().join()
-        sampler = without_embedding(self.sampler)
-        backend = backend_for(with_graph(sampler), settings, type(sampler).__name__)
+        backend = _backend_of(self.sampler, settings)
         if backend.remote:
             self._grace_seconds = _REMOTE_GRACE_SECONDS
         return backend
@@ -53,6 +60,8 @@ class _Server(threading.Thread):
 @contextlib.contextmanager
 def lend(sampler: object) -> Iterator[tuple[int, int]]:
     """Yields the descriptors that the binary is to read from and write to."""
+    if isinstance(sampler, type):
+        raise InputError(f"child needs a sampler, not its class. Pass {sampler.__name__}().")
     requests_out, requests_in = os.pipe()
     answers_out, answers_in = os.pipe()
     server = _Server(sampler, requests_out, answers_in)
@@ -63,6 +72,15 @@ def lend(sampler: object) -> Iterator[tuple[int, int]]:
         os.close(answers_out)
         os.close(requests_in)
         server.finish()
+
+
+def _backend_of(sampler: object, settings: Settings) -> Backend:
+    if isinstance(sampler, BuiltInAnnealer):
+        return choose_backend(settings)
+    if type(sampler).__name__ == "ExactSolver" and settings.topology == Settings.topology:
+        settings = dataclasses.replace(settings, topology=_ENUMERABLE_TOPOLOGY)
+    sampler = without_embedding(sampler)
+    return backend_for(with_graph(sampler), settings, type(sampler).__name__)
 
 
 def _overdue_servers() -> list[_Server]:

@@ -22,6 +22,10 @@ def declared_options() -> Mapping[str, bool]:
     return _options_of(binary_path())
 
 
+def version() -> str:
+    return subprocess.check_output([binary_path(), "--version"], text=True).split()[1]
+
+
 def as_arguments(options: Mapping[str, object]) -> list[str]:
     """`time_limit=2` becomes `--time-limit=2`. None leaves an option at its default."""
     return [

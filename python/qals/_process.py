@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import IO
 
+import numpy as np
+
 from qals._arrays import Buffer
 from qals._binary import binary_path, environment
 from qals._result import Progress, progress_from
@@ -86,9 +88,7 @@ def _send(model: Sequence[Buffer], pipe: IO[bytes]) -> None:
     # A binary that refuses an option leaves without reading, and its message says why.
     with pipe, contextlib.suppress(BrokenPipeError):
         for buffer in model:
-            rest = memoryview(buffer if isinstance(buffer, bytes) else buffer.ravel().data).cast(
-                "B"
-            )
+            rest = np.frombuffer(buffer, np.uint8).data
             while rest:
                 rest = rest[pipe.write(rest) :]
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import sys
+from array import array
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from qals._arrays import Kind, Model, first_not_finite, header, reals, require_square, square
 from qals._errors import InputError
@@ -22,6 +24,13 @@ def quadratic_model(problem: Any) -> Model:
         return _from_sparse(problem)
     if isinstance(problem, Mapping):
         return _from_dict(problem)
+    if isinstance(problem, tuple) and problem and isinstance(problem[0], Mapping):
+        raise InputError(
+            "cannot tell (h, J) from (Q, offset). Pass dimod.BQM.from_ising(h, J) or "
+            "dimod.BQM.from_qubo(Q, offset)."
+        )
+    if _is_instance(problem, "dimod", "ConstrainedQuadraticModel"):
+        raise InputError("cannot solve a model with constraints. Convert it by dimod.cqm_to_bqm.")
     if isinstance(problem, list | tuple) or hasattr(problem, "__array__"):
         return _from_dense(problem)
     raise InputError(
@@ -43,13 +52,44 @@ def _from_bqm(bqm: Any) -> Model:
 
 
 def _from_dict(qubo: Mapping[Any, Any]) -> Model:
-    kinds = set(map(type, qubo))
-    if not all(issubclass(kind, tuple) for kind in kinds) or set(map(len, qubo)) - {2}:
-        key = next(key for key in qubo if not isinstance(key, tuple) or len(key) != 2)
-        raise InputError(f"a QUBO's keys are pairs (u, v), but one is {key!r}. Use (v, v) alone.")
-    ends = list(chain.from_iterable(qubo))
-    labels = _in_order(dict.fromkeys(ends))
-    return _model(Kind.BINARY, labels, *_places(ends, labels), list(qubo.values()))
+    try:
+        labels, heads, tails = _numbered_ends(qubo)
+    except (TypeError, ValueError, OverflowError):
+        labels, heads, tails = _labelled_ends(qubo)
+    return _model(Kind.BINARY, labels, heads, tails, list(qubo.values()))
+
+
+def _numbered_ends(pairs: Collection[Any]) -> tuple[Sequence[Hashable], ArrayLike, ArrayLike]:
+    """Hashes nothing, so it is several times quicker. Raises unless all are pairs of indices."""
+    heads = np.asarray(array("I", [head for head, _ in pairs]))
+    tails = np.asarray(array("I", [tail for _, tail in pairs]))
+    span = 1 + int(max(heads.max(), tails.max()))
+    if span > 8 * len(pairs):
+        raise ValueError("the labels are too far apart for a table")
+    used = np.zeros(span, bool)
+    used[heads] = used[tails] = True
+    if used.all():
+        return range(span), heads, tails
+    place_of = np.cumsum(used, dtype=np.uint32) - 1
+    return np.flatnonzero(used).tolist(), place_of[heads], place_of[tails]
+
+
+def _labelled_ends(pairs: Collection[Any]) -> tuple[list[Hashable], ArrayLike, ArrayLike]:
+    kinds = set(map(type, pairs))
+    if not all(issubclass(kind, tuple) for kind in kinds) or set(map(len, pairs)) - {2}:
+        key = next(key for key in pairs if not isinstance(key, tuple) or len(key) != 2)
+        raise InputError(
+            f"a QUBO's keys are pairs (u, v), but one is {key!r}. Write a linear term as (v, v)."
+        )
+    first_seen: dict[Hashable, int] = defaultdict(count().__next__)
+    ends = _look_up(first_seen, chain.from_iterable(pairs))
+    labels = _in_order(first_seen)
+    places = np.argsort(_look_up(first_seen, labels)).astype(np.uint32)[ends]
+    return labels, places[0::2], places[1::2]
+
+
+def _look_up(numbers: Mapping[Hashable, int], labels: Iterable[Hashable]) -> NDArray[np.uint32]:
+    return np.fromiter(map(numbers.__getitem__, labels), np.uint32)
 
 
 def _from_graph(graph: Any) -> Model:
@@ -63,7 +103,8 @@ def _from_graph(graph: Any) -> Model:
     edges = list(chain.from_iterable(graph.edges(data="weight", default=1)))
     weights = edges[2::3]
     del edges[2::3]
-    return _model(Kind.CUT, labels, *_places(edges, labels), weights)
+    places = _look_up({label: place for place, label in enumerate(labels)}, edges)
+    return _model(Kind.CUT, labels, places[0::2], places[1::2], weights)
 
 
 def _from_sparse(matrix: Any) -> Model:
@@ -91,13 +132,6 @@ def _in_order(labels: Iterable[Any]) -> list[Hashable]:
     with contextlib.suppress(TypeError):
         return sorted(given)
     return given
-
-
-def _places(ends: Collection[Hashable], labels: Sequence[Hashable]) -> tuple[ArrayLike, ArrayLike]:
-    """The heads and the tails, from their labels in alternation."""
-    place_of = {label: place for place, label in enumerate(labels)}
-    places = np.fromiter(map(place_of.__getitem__, ends), np.uint32, len(ends))
-    return places[0::2], places[1::2]
 
 
 def _model(

@@ -4,17 +4,16 @@ import contextlib
 import json
 import os
 import signal
-import tempfile
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from qals._arrays import Model
 from qals._combinatorial import npp_model, qap_model, tsp_model
-from qals._errors import InputError, Interrupted, QalsError, SamplerError
+from qals._errors import InputError, QalsError, SamplerError, interrupted
+from qals._initial import start_file
 from qals._options import as_arguments
 from qals._process import Ending, run_binary
 from qals._quadratic import quadratic_model
@@ -31,13 +30,15 @@ def solve(problem: object = None, /, *, progress: Callback | None = None, **opti
 
     A matrix means x^T Q x, and a graph max-cut. Every option of the command line is a keyword:
     `time_limit=5`, `method="classical"`, `maximize=True`. `initial` may also be a Result, a
-    sequence or a dict by label, and `child` a dimod sampler. `progress` is called as the run goes,
-    and may raise StopIteration to end it.
+    SampleSet, a sequence or a dict by label, and `child` a dimod sampler. `progress` is called as
+    the run goes, and may raise StopIteration to end it.
     """
     if problem is None:
         return run(Model([]), options, progress)
     if isinstance(problem, str | os.PathLike):
         return run(Model([]), options, progress, os.fspath(problem))
+    if (kind := options.get("problem")) in ("npp", "tsp", "qap"):
+        raise InputError(f"problem={kind!r} is for a file. For an object, use qals.solve_{kind}.")
     return run(quadratic_model(problem), options, progress)
 
 
@@ -70,46 +71,32 @@ def run(
     model: Model, options: Mapping[str, Any], progress: Callback | None, path: str | None = None
 ) -> Result:
     """Solves the model, or else the file at `path`, or else a problem that the options generate."""
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress needs a function, such as print, not {progress!r}")
     options = dict(options)
     source = "-" if model.buffers else path
     arguments = [] if source is None else [f"--input={source}"]
     descriptors: Sequence[int] = ()
+    # The caller never saw the names under which the binary gets these things.
+    callers_words = {"--child-fds": "a lent child"}
+    if model.buffers:
+        callers_words |= {"standard input: ": "", "this file (arrays)": "the model"}
     with contextlib.ExitStack() as stack:
         if not isinstance(options.get("initial"), str | os.PathLike | None):
-            options["initial"] = stack.enter_context(_start_file(options["initial"], model.labels))
+            options["initial"] = stack.enter_context(start_file(options["initial"], model.labels))
+            callers_words[options["initial"]] = "initial"
         if not isinstance(options.get("child"), str | os.PathLike | None):
             # Imported late, since most runs need neither msgpack nor the bridge.
             from qals._lending import lend
 
+            if options.get("sampler") is not None:
+                raise InputError("child and sampler each choose the sampler. Pass only one.")
             descriptors = stack.enter_context(lend(options.pop("child")))
             arguments.append(f"--child-fds={descriptors[0]},{descriptors[1]}")
         ending = run_binary(arguments + as_arguments(options), model.buffers, descriptors, progress)
+    for old, new in callers_words.items():
+        ending.messages[:] = [line.replace(old, new) for line in ending.messages]
     return _result_or_error(ending, model.labels)
-
-
-@contextlib.contextmanager
-def _start_file(initial: Any, labels: Sequence[Hashable] | None) -> Iterator[str]:
-    with tempfile.NamedTemporaryFile("w", prefix="initial-", suffix=".json") as file:
-        json.dump(_as_saved_result(initial, labels), file)
-        file.flush()
-        yield file.name
-
-
-def _as_saved_result(initial: Any, labels: Sequence[Hashable] | None) -> dict[str, Any]:
-    if isinstance(initial, Result):
-        if initial.problem not in ("qubo", "maxcut"):
-            return initial.raw
-        initial = initial.sample
-    if not isinstance(initial, Mapping):
-        return {"solution": np.asarray(initial).tolist()}
-    if labels is None:
-        return {"labels": list(initial), "solution": np.asarray(list(initial.values())).tolist()}
-    for label in labels:
-        if label not in initial:
-            raise InputError(f"initial has no value for the variable {label!r}")
-    if len(initial) != len(labels):
-        raise InputError(f"initial has {len(initial)} values for {len(labels)} variables")
-    return {"solution": np.asarray([initial[label] for label in labels]).tolist()}
 
 
 def _result_or_error(ending: Ending, labels: Sequence[Hashable] | None) -> Result:
@@ -121,10 +108,9 @@ def _result_or_error(ending: Ending, labels: Sequence[Hashable] | None) -> Resul
     if ending.cause is not None and not isinstance(ending.cause, KeyboardInterrupt):
         raise ending.cause
     if ending.cause is not None or ending.status in _SIGNALLED:
-        raise Interrupted("the best answer so far is this exception's result", result)
+        raise interrupted(result)
     if ending.status == 0 and result is not None:
         return result
     if ending.status < 0 or not ending.messages:
         raise QalsError(f"the qals binary ended with status {ending.status} and no answer")
-    message = ending.messages[-1].replace("--child-fds", "a lent child")
-    raise _ERRORS.get(ending.status, QalsError)(message, result)
+    raise _ERRORS.get(ending.status, QalsError)(ending.messages[-1], result)

@@ -1,0 +1,47 @@
+"""A start that is given as a Python object, as the file that the binary reads."""
+
+import contextlib
+import json
+import tempfile
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qals._errors import InputError
+from qals._result import Result
+
+
+@contextlib.contextmanager
+def start_file(initial: Any, labels: Sequence[Hashable] | None) -> Iterator[str]:
+    """`labels` are the model's, or None if it has none or the binary reads them from a file."""
+    with tempfile.NamedTemporaryFile("w", prefix="initial-", suffix=".json") as file:
+        file.write(json.dumps(_as_saved_result(initial, labels), default=np.generic.item))
+        file.flush()
+        yield file.name
+
+
+def _as_saved_result(initial: Any, labels: Sequence[Hashable] | None) -> dict[str, Any]:
+    if isinstance(initial, Result) and initial.problem not in ("qubo", "maxcut"):
+        return initial.raw
+    # A SampleSet's lowest row, that row itself, and a Result all have a sample.
+    initial = getattr(initial, "first", initial)
+    initial = getattr(initial, "sample", initial)
+    if not isinstance(initial, Mapping):
+        return {"solution": _numbers(initial)}
+    if labels is None:
+        return {"labels": list(initial), "solution": _numbers(list(initial.values()))}
+    for label in labels:
+        if label not in initial:
+            raise InputError(f"initial has no value for the variable {label!r}")
+    if len(initial) != len(labels):
+        raise InputError(f"initial has {len(initial)} values for {len(labels)} variables")
+    return {"solution": _numbers([initial[label] for label in labels])}
+
+
+def _numbers(values: Any) -> Any:
+    with contextlib.suppress(ValueError):
+        row = np.asarray(values)
+        if row.ndim == 1 and row.dtype.kind in "biuf":
+            return (row + 0).tolist()  # adding 0 turns booleans into numbers
+    raise InputError("initial needs a Result, a SampleSet, a dict by label or a row of numbers")
