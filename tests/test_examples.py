@@ -8,6 +8,8 @@ import pytest
 
 from helpers import ROOT
 
+pytestmark = pytest.mark.unsanitized
+
 
 def run_example(name):
     return runpy.run_path(str(ROOT / "examples" / f"{name}.py"))

@@ -10,10 +10,12 @@ import pytest
 from helpers import wait_until
 from stand_in import TOKEN, StandIn
 
+pytestmark = pytest.mark.unsanitized
+
 # The cloud client is built only in a process that the stand-in's environment confines to it.
 PROLOGUE = """
 import json, dimod, qals
-from dwave.system import DWaveSampler, EmbeddingComposite
+from dwave.system import DWaveCliqueSampler, DWaveSampler, EmbeddingComposite
 qpu = DWaveSampler()
 bqm = dimod.generators.ran_r(1, 40, seed=1)
 def show(**values): print(json.dumps(values), flush=True)
@@ -30,7 +32,7 @@ def shown(service, process):
     return json.loads(service.finish(process).stdout)
 
 
-@pytest.mark.parametrize("child", ["qpu", "EmbeddingComposite(qpu)"])
+@pytest.mark.parametrize("child", ["EmbeddingComposite(qpu)", "DWaveCliqueSampler()"])
 def test_one_budget_covers_all_the_reads(tmp_path, child):
     program = f"""
 sampler = qals.QALSSampler({child}, polish=False, time_limit=600)
@@ -48,6 +50,17 @@ show(**samples.info)
     assert 0.15e6 < service.billed_us <= 0.2e6
     assert info["timing"]["qpu_access_time"] == pytest.approx(service.billed_us)
     assert sum(run["sampler"]["calls"] for run in info["runs"]) == len(service.jobs)
+
+
+def test_the_default_budget_covers_all_the_reads(tmp_path):
+    program = """
+sampler = qals.QALSSampler(qpu, polish=False, annealing_time=2000, reads=100)
+show(**sampler.sample(bqm, num_reads=9, iterations=1).info)
+"""
+    with StandIn(tmp_path) as service:
+        info = shown(service, start(service, program))
+    assert 1 < len(info["runs"]) < 9
+    assert 1e6 < service.billed_us <= 2e6
 
 
 def test_a_job_of_unknown_fate_is_not_sent_again_and_the_sampler_stays_usable(tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 import unittest
 
 import dimod
@@ -32,6 +33,7 @@ def lent():
     return QALSSampler(child=SimulatedAnnealingSampler(), topology="chimera:2", iterations=1)
 
 
+@pytest.mark.unsanitized
 @dimod.testing.load_sampler_bqm_tests(classical)
 @dimod.testing.load_sampler_bqm_tests(lent)
 @dimod.testing.load_sampler_bqm_tests(QALSSampler)
@@ -84,9 +86,46 @@ def test_the_reads_share_the_time_limit(monkeypatch):
         limits.append(options["time_limit"])
         return qals.solve(SMALL, **QUICK)
 
-    monkeypatch.setattr("qals._sampler.run", spy)
+    monkeypatch.setattr("qals._reads.run", spy)
     QALSSampler().sample(SMALL, num_reads=4, time_limit=1200)
     assert limits == pytest.approx([300, 400, 600, 1200], rel=0.1)
+
+
+def test_no_read_starts_after_the_time_limit(monkeypatch):
+    def slow(model, options, progress):
+        time.sleep(0.02)
+        return qals.solve(SMALL, **QUICK)
+
+    monkeypatch.setattr("qals._reads.run", slow)
+    assert len(QALSSampler().sample(SMALL, num_reads=1000, time_limit=0.01)) == 1
+
+
+def test_a_num_reads_meant_for_neal_draws_a_warning():
+    with pytest.warns(UserWarning, match="20 whole searches"):
+        assert len(QALSSampler().sample(SMALL, num_reads=20, method="exact")) == 20
+
+
+def test_ctrl_c_in_a_later_read_keeps_the_best_of_all():
+    seen = []
+
+    def stop_in_the_second(progress):
+        seen.append(progress.best)
+        if len(seen) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(qals.Interrupted) as caught:
+        classical().sample(LARGE, num_reads=5, progress=stop_in_the_second)
+    assert LARGE.energy(caught.value.result.sample) <= min(seen)
+
+
+def test_the_default_child_gives_what_its_own_process_would():
+    options = {"polish": False, "iterations": 4, "seed": 1}
+    assert rows(QALSSampler().sample(LARGE, **options)) == [qals.solve(LARGE, **options).sample]
+
+
+def test_an_exact_solver_gets_pieces_that_it_can_list():
+    samples = QALSSampler(dimod.ExactSolver()).sample(LARGE, polish=False, iterations=3)
+    assert samples.info["runs"][0]["sampler"]["topology"] == "complete:12"
 
 
 def test_each_read_starts_from_its_own_state():
@@ -102,6 +141,7 @@ def test_each_read_starts_from_its_own_state():
         {"num_reads": 0},
         {"num_reads": 1.5},
         {"num_reads": 2, "time_limit": -1},
+        {"num_reads": 2, "time_limit": "soon"},
         {"num_reads": 2, "trace": "file"},
         {"initial_states": {"a": 1}},
         {"initial_states": dict.fromkeys(SMALL.variables, 10)},

@@ -1,29 +1,25 @@
 """QALS as a dimod sampler."""
 
 import dataclasses
-import random
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import dimod
 import numpy as np
 
-from qals._arrays import Model
-from qals._errors import InputError, Interrupted, QalsError
+from qals._errors import InputError
 from qals._options import declared_options
 from qals._quadratic import quadratic_model
+from qals._reads import billed_us, later_seeds, search_from_each
 from qals._result import Gains, Result
-from qals._solve import run
-from solver_bridge.backend import Settings
 
 _OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "progress")
 # A sampler minimises the model that it is given, so the options that pose a problem are left out.
 _NOT_PARAMETERS = frozenset(
     {"problem", "format", "instance", "maximize", "minimize", "n", "range", "instance_seed"}
-    | {"save_instance", "penalty", "initial", "child"}
+    | {"column", "decimal", "save_instance", "penalty", "initial", "child"}
 )
-_LEAST_SECONDS = 1e-3
 
 
 class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
@@ -35,6 +31,8 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
     """
 
     def __init__(self, child: Any = None, **defaults: Any) -> None:
+        if isinstance(child, str):
+            raise InputError(f"child needs a sampler object. Did you mean sampler={child!r}?")
         self.child = child
         self._defaults = self.remove_unknown_kwargs(**defaults)
 
@@ -64,7 +62,7 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         starts = self._starts(bqm, options)
 
         searching = time.perf_counter_ns()
-        results = _search_from_each(model, starts, options)
+        results = search_from_each(model, starts, options)
         searched = time.perf_counter_ns()
 
         rows = np.array([result.solution for result in results], np.int8)
@@ -85,66 +83,9 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
             raise InputError(f"num_reads needs a whole number from 1 up, not {count!r}")
         if states is None:
             return [None] * (count or 1)
-        seed = next(_later_seeds(options.get("seed")))
+        seed = next(later_seeds(options.get("seed")))
         parsed = self.parse_initial_states(bqm, states, generator, count, seed)
         return list(parsed.initial_states.samples(sorted_by=None))
-
-
-def _search_from_each(model: Model, starts: Sequence[Any], options: dict[str, Any]) -> list[Result]:
-    progress = options.pop("progress", None)
-    if len(starts) > 1:
-        for name in ("trace", "checkpoint", "resume"):
-            if options.get(name) is not None:
-                raise InputError(f"{name} names the file of one search, so it needs num_reads=1")
-    started = time.monotonic()
-    seeds = _later_seeds(options.get("seed"))
-    results: list[Result] = []
-    for start in starts:
-        own = _shares(options, results, time.monotonic() - started, len(starts) - len(results))
-        own |= {"initial": start, "seed": next(seeds) if results else options.get("seed")}
-        try:
-            results.append(run(model, options | own, progress))
-        except (Interrupted, QalsError) as error:
-            found = [*results, error.result] if error.result else results
-            error.result = min(found, key=lambda result: result.objective, default=None)
-            raise
-        if results[-1].stop_reason == "interrupted":
-            break
-    return results
-
-
-def _later_seeds(seed: int | None) -> Iterator[int]:
-    """Seeds that follow from the caller's, and that neighbouring seeds do not share."""
-    generator = random.Random(None if seed is None else str(seed))
-    while True:
-        yield generator.getrandbits(32)
-
-
-def _shares(
-    options: Mapping[str, Any], done: Sequence[Result], seconds_used: float, searches_left: int
-) -> dict[str, Any]:
-    """The next search's even share of the time and of the QPU budget that remain."""
-    shares: dict[str, Any] = {}
-    if not done and searches_left == 1:
-        return shares
-    # A limit that is out of range goes through as it is, for the binary to refuse.
-    if (limit := options.get("time_limit")) is not None and limit > 0:
-        shares["time_limit"] = max((limit - seconds_used) / searches_left, _LEAST_SECONDS)
-    budget = options.get("qpu_seconds")
-    if budget is None and _may_cost_money(options):
-        budget = Settings().qpu_budget_us / 1e6
-    if budget is not None and budget > 0:
-        shares["qpu_seconds"] = max(budget - _billed_us(done) / 1e6, 0) / searches_left
-    return shares
-
-
-def _may_cost_money(options: Mapping[str, Any]) -> bool:
-    sampler = options.get("sampler") or ""
-    return options["child"] is not None or sampler == "qpu" or ":" in sampler
-
-
-def _billed_us(results: Sequence[Result]) -> float:
-    return sum(result.sampler.qpu_access_us for result in results if result.sampler)
 
 
 def _info(results: Sequence[Result]) -> dict[str, Any]:
@@ -152,7 +93,7 @@ def _info(results: Sequence[Result]) -> dict[str, Any]:
     parts = [field.name for field in dataclasses.fields(Gains)]
     bulky = ("solution", "labels")
     return {
-        "timing": {"qpu_access_time": _billed_us(results)},
+        "timing": {"qpu_access_time": billed_us(results)},
         "gains": {part: sum(getattr(result.gains, part) for result in results) for part in parts},
         "runs": [{k: v for k, v in result.raw.items() if k not in bulky} for result in results],
     }
