@@ -1,7 +1,11 @@
 """Finds the chip behind the composites that Ocean users wrap around a sampler."""
 
+import math
 import sys
 from typing import Any
+
+ENUMERABLE_VARIABLES = 12  # dimod's ExactSolver holds every state in memory
+QUICKLY_EMBEDDED_VARIABLES = 30  # an EmbeddingComposite searches anew for each call
 
 
 class OnGraph:
@@ -28,6 +32,21 @@ def with_graph(sampler: Any) -> Any:
             return sampler
         inner = children[0]
     return sampler if inner is sampler else OnGraph(sampler, inner)
+
+
+def fitting_topology(sampler: Any) -> str | None:
+    """A graph for an unstructured sampler that the default's large pieces would overwhelm."""
+    if type(sampler).__name__ == "ExactSolver":
+        return f"complete:{ENUMERABLE_VARIABLES}"
+    embeds = False
+    while getattr(sampler, "nodelist", None) is None:
+        embeds |= _embeds(sampler)
+        sampler = getattr(sampler, "child", None)
+        if sampler is None:
+            return None
+    # A clique of k variables takes fewer than k^2 qubits on every D-Wave graph.
+    size = min(math.isqrt(len(sampler.nodelist)), QUICKLY_EMBEDDED_VARIABLES)
+    return f"complete:{size}" if embeds else None
 
 
 def _embeds(sampler: Any) -> bool:

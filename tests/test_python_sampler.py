@@ -11,6 +11,7 @@ import hybrid
 import networkx as nx
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler
+from dwave.system import EmbeddingComposite
 
 import qals
 from qals import QALSSampler
@@ -126,6 +127,15 @@ def test_the_default_child_gives_what_its_own_process_would():
 def test_an_exact_solver_gets_pieces_that_it_can_list():
     samples = QALSSampler(dimod.ExactSolver()).sample(LARGE, polish=False, iterations=3)
     assert samples.info["runs"][0]["sampler"]["topology"] == "complete:12"
+
+
+def test_an_embedder_inside_a_composite_gets_pieces_that_fit_its_chip():
+    graph = nx.complete_bipartite_graph(18, 18)
+    chip = dimod.StructureComposite(Recorder(), list(graph), list(graph.edges))
+    child = dimod.TrackingComposite(EmbeddingComposite(chip))
+    samples = QALSSampler(child).sample(LARGE, polish=False, iterations=2)
+    assert samples.info["runs"][0]["sampler"]["topology"] == "complete:6"
+    assert max(len(call["bqm"]) for call in child.inputs) <= 6
 
 
 def test_each_read_starts_from_its_own_state():

@@ -10,15 +10,13 @@ from collections.abc import Iterator
 from qals._errors import InputError
 from solver_bridge.backend import Backend, Settings
 from solver_bridge.choose import backend_for, choose_backend
-from solver_bridge.composites import with_graph, without_embedding
+from solver_bridge.composites import fitting_topology, with_graph, without_embedding
 from solver_bridge.server import serve
 
 # A local sampler's call cannot be stopped, and a time limit must not wait for it. A remote one
 # needs long enough to cancel its job.
 _LOCAL_GRACE_SECONDS = 0.1
 _REMOTE_GRACE_SECONDS = 2.0
-# dimod's ExactSolver lists every state, so a piece of the default size would exhaust the memory.
-_ENUMERABLE_TOPOLOGY = "complete:12"
 
 
 class BuiltInAnnealer:
@@ -77,9 +75,9 @@ def lend(sampler: object) -> Iterator[tuple[int, int]]:
 def _backend_of(sampler: object, settings: Settings) -> Backend:
     if isinstance(sampler, BuiltInAnnealer):
         return choose_backend(settings)
-    if type(sampler).__name__ == "ExactSolver" and settings.topology == Settings.topology:
-        settings = dataclasses.replace(settings, topology=_ENUMERABLE_TOPOLOGY)
     sampler = without_embedding(sampler)
+    if settings.topology == Settings.topology and (fitting := fitting_topology(sampler)):
+        settings = dataclasses.replace(settings, topology=fitting)
     return backend_for(with_graph(sampler), settings, type(sampler).__name__)
 
 

@@ -16,8 +16,11 @@ from qals._result import Result
 from qals._solve import run
 from solver_bridge.backend import Settings
 
-# Given any of these, the default child runs in a process of its own, or the binary refuses them.
-_CHILD_OPTIONS = ("child", "sampler", "resume", "solver", "annealing_time", "qpu_seconds")
+# With any of these the default child is not in use, or its calls may be too long to leave running.
+_CHILD_OPTIONS = (
+    *("child", "sampler", "resume", "solver", "annealing_time", "qpu_seconds"),
+    *("sampler_param", "reads"),
+)
 _MANY_READS = 20
 _FEWEST_JOBS = 3  # two to start a search, and one iteration
 _START_SECONDS = 0.05
