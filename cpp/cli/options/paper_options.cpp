@@ -5,14 +5,19 @@ namespace qals {
 OptionGroup paper_options(Options& options) {
     PaperSettings& paper = options.paper;
     constexpr Tasks only{Task::paper};
+    // The domains that Algorithm 1 gives. A rate above 1 would take p below its floor.
+    constexpr bind::Range floor_of_p{[](double x) { return x > 0 && x < 0.5; },
+                                     "a number above 0 and below 0.5"};
+    constexpr bind::Range rate{[](double x) { return x > 0 && x <= 1; },
+                               "a number above 0 and at most 1"};
     return {
         "--method paper (by default, the values in the paper's tables)",
         {
             Option{"p-delta", "P", "the least probability of changing the permutation", only,
-                   bind::real(paper.p_delta, bind::probability)}
+                   bind::real(paper.p_delta, floor_of_p)}
                 .remember(),
             Option{"eta", "X", "the rate at which that probability falls", only,
-                   bind::real(paper.eta, bind::probability)}
+                   bind::real(paper.eta, rate)}
                 .remember(),
             Option{"q", "P", "the probability of perturbing a candidate", only,
                    bind::real(paper.q, bind::probability)}

@@ -168,8 +168,6 @@ void PaperSearch::iterate() {
 }
 
 void PaperSearch::transfer(Archive& archive) {
-    given_.transfer(archive);
-    pin_option(archive, "--penalty", q_.penalty());
     archive(chance_, s_, best_, star_.m, star_.z, p_, lambda_, e_, d_, i_);
     if (!archive.loading()) return;
     if (q_.size() == 0) {

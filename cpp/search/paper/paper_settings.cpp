@@ -25,16 +25,4 @@ PaperParameters::PaperParameters(const PaperSettings& settings, const Problem& p
       tabu(settings.tabu),
       qubits(settings.qubits) {}
 
-void PaperParameters::transfer(Archive& archive) const {
-    pin_option(archive, "--p-delta", p_delta);
-    pin_option(archive, "--eta", eta);
-    pin_option(archive, "--q", q);
-    pin_option(archive, "--lambda0", lambda0);
-    pin_option(archive, "--period", period);
-    pin_option(archive, "--reads", reads);
-    pin_option(archive, "--map-back", map_back);
-    pin_option(archive, "--tabu", tabu);
-    pin_option(archive, "--qubits", qubits);
-}
-
 }  // namespace qals

@@ -2,9 +2,7 @@
 
 #include <cstdint>
 #include <optional>
-#include <string>
 
-#include "model/archive.hpp"
 #include "model/problem.hpp"
 
 namespace qals {
@@ -30,9 +28,6 @@ struct PaperParameters {
     PaperParameters(const PaperSettings& settings, const Problem& problem,
                     std::optional<std::uint64_t> iteration_limit);
 
-    /// Saves what shapes the search, or refuses to resume with other values. The stop rule is free.
-    void transfer(Archive& archive) const;
-
     double p_delta, eta, q, lambda0;
     std::uint64_t period;
     std::optional<std::uint64_t> i_max;  ///< none where the run's own limit stands in
@@ -42,15 +37,5 @@ struct PaperParameters {
     Tabu tabu;
     QubitChoice qubits;
 };
-
-/// Saves an option's value, or throws InputError if it differs from the saved one.
-template <class T>
-void pin_option(Archive& archive, const char* flag, T value) {
-    T saved = value;
-    archive(saved);
-    if (saved == value) return;
-    throw InputError(std::string("the checkpoint was made with another ") + flag +
-                     ". Resume with the options of the first run.");
-}
 
 }  // namespace qals
