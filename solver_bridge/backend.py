@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -55,6 +56,8 @@ class Settings:
     qpu_budget_us: float = 2e6
     qpu_spent_us: float = 0.0  # before this child started
     timeout_seconds: float = 300.0
+    time_limit_seconds: float | None = None  # left of the run when this child was greeted
+    received: float = field(default_factory=time.monotonic, compare=False)  # when that was
 
 
 @dataclass(frozen=True, eq=False)

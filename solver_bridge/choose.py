@@ -5,6 +5,7 @@ from typing import Any
 
 from .backend import Backend, Settings, UsageError
 from .chains import ChainedBackend
+from .composites import with_graph, without_embedding
 
 
 def choose_backend(settings: Settings) -> Backend:
@@ -26,6 +27,9 @@ def choose_backend(settings: Settings) -> Backend:
 
 def backend_for(sampler: Any, settings: Settings, name: str = "") -> Backend:
     """The backend for a live dimod sampler, structured or not."""
+    sampler = without_embedding(sampler)
+    name = name or type(sampler).__name__
+    sampler = with_graph(sampler)
     if _is_ocean(sampler, "LeapHybridSampler"):
         from .qpu import LeapHybridBackend
 
@@ -37,7 +41,7 @@ def backend_for(sampler: Any, settings: Settings, name: str = "") -> Backend:
     from .dimod_backend import DimodBackend
 
     def plain(rest: Settings) -> Backend:
-        backend = DimodBackend(sampler, rest, name or type(sampler).__name__)
+        backend = DimodBackend(sampler, rest, name)
         # A fixed graph can take a clique in no other way.
         backend.chains = backend.structured and backend.chip.clique_size == 0
         return backend

@@ -47,10 +47,15 @@ def test_the_documented_child_is_the_tested_one():
     assert MINIMAL_CHILD.read_text() in (ROOT / "docs" / "protocol.md").read_text()
 
 
-def test_oceans_mock_qpu_brings_its_own_graph(qubo):
-    sampler = "dwave.system.testing:MockDWaveSampler"
-    result = solve(qubo, "--sampler", sampler, "--polish", "off", "--iterations", 3, "--seed", 1)
+def test_oceans_mock_qpu_brings_its_own_graph_even_inside_a_composite(tmp_path, qubo):
+    (tmp_path / "mine.py").write_text(
+        "from dwave.system import EmbeddingComposite, testing\n"
+        "def make(): return EmbeddingComposite(testing.MockDWaveSampler())"
+    )
+    flags = ["--sampler", "mine:make", "--polish", "off", "--iterations", 3, "--seed", 1]
+    result = solve(qubo, *flags, cwd=tmp_path)
     assert result["objective"] == -9
+    assert result["sampler"]["graph_id"] != "pegasus:16"
 
 
 def test_a_module_is_found_in_the_working_directory(tmp_path):
