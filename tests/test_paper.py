@@ -1,10 +1,15 @@
 """The paper's search as its users meet it."""
 
+import gzip
+import json
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import helpers
-from helpers import read_trace, refusal, solve, write_qubo
+from helpers import read_trace, refusal, solve, start, wait_until, write_qubo
 from paper_runs import (
     all_states,
     child_flags,
@@ -38,6 +43,40 @@ def test_72_cities_fit_and_76_do_not():
     line = refusal(*flags, "--n", 76)
     assert "5776 variables" in line
     assert "--method guided" in line
+
+
+@pytest.mark.unsanitized
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_neither_q_nor_s_is_built(tmp_path):
+    trace = tmp_path / "trace.jsonl"
+    flags = ["--problem", "npp", "--n", 5436, "--range", 10**12, *PAPER, "--sampler", "random"]
+    with start(*flags, "--iterations", 10**9, "--trace", trace) as process:
+        try:
+            wait_until(lambda: trace.exists() and trace.read_bytes().count(b"\n") > 20)
+            status = Path(f"/proc/{process.pid}/status").read_text()
+        finally:
+            process.terminate()
+            process.communicate()
+    # Even one byte for each entry would come to 29 MB.
+    assert int(status.split("VmHWM:")[1].split()[0]) < 29_000
+
+
+def test_a_real_working_graph_gives_its_first_qubits_and_all_their_couplers(tmp_path, data):
+    path, trace = data / "qpu" / "advantage2_system4_3.json.gz", tmp_path / "trace.jsonl"
+    chip = json.loads(gzip.decompress(path.read_bytes()))["properties"]
+    qubits = sorted(chip["qubits"])[:-100]
+    problem = ["--problem", "npp", "--n", len(qubits), "--range", 10**9]
+    solve(*problem, *PAPER, "--i-max", 1, "--topology", path, "--trace", trace)
+    (line,) = read_trace(trace)
+    assert line["qubits"] == qubits
+    working = sorted(sorted(pair) for pair in chip["couplers"] if max(pair) <= qubits[-1])
+    assert np.reshape(line["couplers"], (-1, 2)).tolist() == working
+
+
+def test_nothing_more_is_sent_once_the_target_is_met(tmp_path):
+    problem = matrix_file(tmp_path, -np.eye(3))
+    run = recorded(tmp_path, problem, complete_chip(3), "exact", "--target", -3)
+    assert (run.result["stop_reason"], len(run.calls)) == ("target", 1)
 
 
 def test_a_penalty_too_small_gives_a_refined_tour(tmp_path):

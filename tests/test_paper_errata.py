@@ -106,18 +106,21 @@ def test_map_back_returns_each_variable_from_its_own_qubit(tmp_path):
     assert solved["printed"] < 3
 
 
-@pytest.mark.parametrize("chip", [complete_chip(6), sparse_chip(6)], ids=["complete", "sparse"])
-def test_only_the_spin_tabu_singles_out_the_rejected_vector(tmp_path, chip):
-    # The weights of Q vanish beside the penalty, and make the first answer the worse.
-    problem, rejected = matrix_file(tmp_path, np.eye(6) / 2**30), np.array([1, 0, 0, 0, 1, 0])
-    gaps = {}
-    for form in ("spin", "binary"):
-        answers = [read_of(rejected), [0] * 6]
-        run = recorded(tmp_path, problem, chip, answers, *ONE_ITERATION, "--tabu", form)
-        theta, placed = weights_sent(run.calls[2]), rejected[run.trace[0]["variables"]]
-        others = [x @ theta @ x for x in all_states(6) if (x != placed).any()]
-        gaps[form] = placed @ theta @ placed - max(others)
-    assert gaps["spin"] > gaps["binary"] > 0
+@pytest.mark.parametrize("form", ["binary", "spin", "none"])
+def test_the_tabu_penalty_of_one_rejected_vector(tmp_path, form):
+    # Q is the identity, which makes the first answer the worse.
+    problem, rejected = matrix_file(tmp_path, np.eye(6)), np.array([1, 0, 0, 0, 1, 0])
+    flags = [*ONE_ITERATION, *([] if form == "binary" else ["--tabu", form])]
+    run = recorded(tmp_path, problem, complete_chip(6), [read_of(rejected), [0] * 6], *flags)
+    x, z = all_states(6), rejected[run.trace[0]["variables"]]
+    sent = (x @ (weights_sent(run.calls[2]) - np.eye(6)) * x).sum(axis=1)
+    s, t = 2 * x - 1, 2 * z - 1
+    expected = {
+        "binary": (x @ z) ** 2 - x.sum(axis=1) + x @ z,
+        "spin": (s @ t) ** 2 + s @ t,
+        "none": 0 * sent,
+    }[form]
+    assert (sent == 1.5 * (expected - expected[0])).all()
 
 
 def test_the_result_is_the_best_seen_and_not_the_last_accepted(tmp_path):
@@ -217,24 +220,12 @@ def test_the_shuffle_is_unbiased(tmp_path):
 
 def test_fresh_instances_have_the_papers_ranges(tmp_path):
     saved = tmp_path / "instance"
-    solve(
-        "--problem",
-        "npp",
-        "--n",
-        300,
-        "--range",
-        7,
-        "--method",
-        "kk",
-        "--seed",
-        1,
-        "--save-instance",
-        saved,
-    )
+    flags = ["--seed", 1, "--save-instance", saved]
+    solve("--problem", "npp", "--n", 300, "--range", 7, "--method", "kk", *flags)
     lines = [line for line in saved.read_text().splitlines() if not line.startswith("#")]
     assert set(map(int, lines)) == set(range(1, 8))
 
-    solve("--problem", "tsp", "--n", 12, "--method", "exact", "--seed", 1, "--save-instance", saved)
+    solve("--problem", "tsp", "--n", 12, "--method", "exact", *flags)
     section = saved.read_text().split("EDGE_WEIGHT_SECTION")[1].split("EOF")[0]
     distances = np.array(section.split(), float)
     assert distances.min() >= 0 and 9 < distances.max() <= 10

@@ -116,6 +116,8 @@ void PaperSearch::stop_if_finished() {
 }
 
 PaperCandidate PaperSearch::anneal(Permutation m, std::uint64_t call) {
+    // The first sample can meet the target, and a call may cost money.
+    if (run_.stopped()) throw WaitStopped();
     Bits z = annealer_.sample(s_, lambda_, m, derive_seed(run_.seed(), call));
     const Value f = q_.energy(z);
     return {std::move(m), std::move(z), f, {}};
