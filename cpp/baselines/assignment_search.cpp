@@ -67,7 +67,6 @@ public:
 private:
     static constexpr std::size_t subtree_facilities = 8;
 
-    // NOLINTNEXTLINE(misc-no-recursion): one level for each of at most a dozen facilities
     void branch(std::size_t facility, double cost, std::uint64_t subtree) {
         ++nodes_;
         const std::size_t left = n_ - facility;
