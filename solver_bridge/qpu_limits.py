@@ -116,6 +116,11 @@ def _check_schedule(sampler: Any, parameters: dict[str, Any]) -> None:
         sampler.validate_anneal_schedule(parameters["anneal_schedule"])
     except (TypeError, ValueError) as error:
         raise UsageError(f"--sampler-param anneal_schedule: {error}") from None
+    if parameters["anneal_schedule"][0][1] == 1:
+        raise UsageError(
+            "--sampler-param anneal_schedule: a reverse anneal needs a starting state, and the "
+            "qubits change meaning from job to job. Start the schedule at [0,0]."
+        )
 
 
 def access_time_us(solver: Any, qubits: int, reads: int, parameters: dict[str, Any]) -> float:

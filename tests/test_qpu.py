@@ -146,6 +146,7 @@ def test_a_job_too_long_for_the_solver_is_never_sent(tmp_path):
         (20, {"annealing_time": 20}, "not both"),
         (20, {"anneal_schedule": [[0, 0], [20, 1]]}, "only one of the two"),
         (None, {"readout_thermalization": "long"}, "from 0 to 10000, not long"),
+        (None, {"anneal_schedule": [[0, 1], [5, 0.5], [10, 1]]}, "reverse anneal"),
         (None, {"num_reads": 5}, "use --reads"),
         (None, {"num_sweeps": 9}, "no parameter 'num_sweeps'"),
     ],
@@ -156,6 +157,7 @@ def test_parameters_are_checked_before_any_job(microseconds, parameters, advice)
     sampler = SimpleNamespace(
         solver=solver, properties=properties, parameters=properties["parameters"]
     )
+    sampler.validate_anneal_schedule = lambda schedule: None
     with pytest.raises(UsageError, match=advice):
         checked_parameters(sampler, Settings(annealing_time_us=microseconds, parameters=parameters))
 
