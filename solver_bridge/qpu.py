@@ -5,6 +5,7 @@ from __future__ import annotations
 import concurrent.futures
 import dataclasses
 import logging
+import time
 from typing import TYPE_CHECKING, Any
 
 import dimod
@@ -117,11 +118,17 @@ class LeapHybridBackend(BilledBackend):
 
     def _require_patience(self, seconds: float) -> None:
         """A job that has started is billed in full, even if nobody waits for its answer."""
-        if seconds >= self._settings.timeout_seconds:
-            raise UsageError(
-                f"{self.name} would work for {seconds:g} s, longer than the run would wait, "
-                "so the job was not sent. Raise --sampler-timeout."
-            )
+        settings = self._settings
+        waits = {"--sampler-timeout": settings.timeout_seconds}
+        if settings.time_limit_seconds is not None:
+            elapsed = time.monotonic() - settings.received
+            waits["--time-limit"] = settings.time_limit_seconds - elapsed
+        for flag, wait in waits.items():
+            if seconds >= wait:
+                raise UsageError(
+                    f"{self.name} would work for {seconds:g} s, longer than the run would wait, "
+                    f"so the job was not sent. Raise {flag}."
+                )
 
     def _time_limit(self, bqm: Any) -> float:
         properties = self._sampler.properties
