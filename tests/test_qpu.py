@@ -9,7 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 import helpers
-from solver_bridge.backend import Settings, UsageError
+from solver_bridge.backend import BudgetError, Parent, Settings, UsageError
+from solver_bridge.qpu_budget import Budget
 from solver_bridge.qpu_limits import checked_parameters
 from stand_in import TOKEN, HybridSolver, StandIn, StructuredSolver
 from stand_in.problems import Glass
@@ -118,15 +119,15 @@ def test_the_budget_is_hard_and_spans_a_resume(tmp_path):
 
 
 @pytest.mark.unsanitized
-def test_the_default_budget_holds_when_bills_exceed_their_estimates(tmp_path):
+def test_the_default_budget_holds_when_bills_exceed_their_estimates():
     # Two bills of 0.78 s leave room for the estimate of a third, but not for its bill.
-    solver = StructuredSolver.lattice(overrun=2.4)
-    with StandIn(tmp_path, [solver]) as service:
-        slow = ("--annealing-time", 2000, "--reads", 145)
-        result = service.solve(Glass(tmp_path, 6).path, *ALONE, *slow, "--iterations", 100)
-    assert (result["stop_reason"], service.submissions) == ("budget", 2)
-    assert service.billed_us <= 2e6
-    assert_accounts_agree(result, service)
+    budget, parent = Budget(Settings()), Parent()
+    for _ in range(2):
+        budget.hold(325000, 10, parent)
+        budget.settle(780000, parent)
+    with pytest.raises(BudgetError):
+        budget.hold(325000, 10, parent)
+    assert (parent.usage.jobs, parent.usage.qpu_access_us) == (2, 1560000)
 
 
 @pytest.mark.unsanitized

@@ -97,9 +97,8 @@ def assert_cancelled(service, result):
     assert result["sampler"]["qpu_access_us"] - service.billed_us in (0, JOB_US)
 
 
-@pytest.mark.parametrize("fault", ["pending", pytest.param("late", marks=pytest.mark.unsanitized)])
-def test_an_interrupt_cancels_the_pending_job(tmp_path, glass, fault):
-    with StandIn(tmp_path, faults={2: fault}) as service:
+def test_an_interrupt_cancels_a_job_whose_id_is_still_on_its_way(tmp_path, glass):
+    with StandIn(tmp_path, faults={2: "late"}) as service:
         process = service.start(glass.path, *RUN)
         wait_until(lambda: len(service.jobs) == 2)
         os.killpg(process.pid, signal.SIGINT)

@@ -65,19 +65,18 @@ def damaged_graph(family, size):
 
 
 class StructuredSolver:
-    """Has a QPU's graph and limits. `overrun` is the ratio of its bills to its timing model."""
+    """Has a QPU's graph and limits."""
 
-    def __init__(self, name, properties, graph_id, overrun=1.0):
+    def __init__(self, name, properties, graph_id):
         self.identity = {"name": name, "version": {"graph_id": graph_id}}
         self.properties = properties
-        self.overrun = overrun
         self.online = True
         self.problems = []
         self.distinct_reads = []
         self._rng = random.Random(1)
 
     @classmethod
-    def lattice(cls, family="pegasus", size=4, **options):
+    def lattice(cls, family="pegasus", size=4):
         qubits, couplers = damaged_graph(family, size)
         pegasus = family == "pegasus"
         sums = "per_qubit_coupling_range" if pegasus else "per_group_coupling_range"
@@ -102,7 +101,7 @@ class StructuredSolver:
             "problem_timing_data": TIMING,
             "quota_conversion_rate": 1,
         }
-        return cls(f"stand_in_{family}", properties, f"{family}-{size}-a", **options)
+        return cls(f"stand_in_{family}", properties, f"{family}-{size}-a")
 
     @classmethod
     def saved(cls, path):
@@ -193,7 +192,7 @@ class StructuredSolver:
         run = reads * (read + timing["qpu_delay_time_per_sample"])
         run += times["programming_thermalization"]
         within("the run time", run, self.properties["problem_run_duration_range"])
-        return float(round(self.overrun * (run + timing["typical_programming_time"])))
+        return float(round(run + timing["typical_programming_time"]))
 
 
 class HybridSolver:
