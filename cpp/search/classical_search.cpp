@@ -15,40 +15,46 @@ Work work_between_offers(const Problem& problem) {
 
 class ClassicalSearch final : public Search {
 public:
-    explicit ClassicalSearch(Run& run)
-        : run_(run),
-          engine_(make_engine(run.problem(), {run.seed(), run.threads()}, run.stop_flag())) {}
+    explicit ClassicalSearch(Run& run) : run_(run) {}
 
     void start() override {
         if (const std::optional<Solution>& initial = run_.initial()) {
-            engine_->adopt(*initial);
+            engine().adopt(*initial);
         } else {
             run_.offer(arbitrary_solution(run_.problem()), Source::start);
         }
     }
 
     void iterate() override {
-        const std::uint64_t updates_before = engine_->updates();
-        const Work work = engine_->step();
-        run_.count_work(work, engine_->updates() - updates_before);
+        const std::uint64_t updates_before = engine().updates();
+        const Work work = engine().step();
+        run_.count_work(work, engine().updates() - updates_before);
         work_since_offer_ += work;
 
-        const bool last = run_.stopped() || engine_->proven_optimal() ||
+        const bool last = run_.stopped() || engine().proven_optimal() ||
                           run_.iteration_limit() == run_.iterations() + 1;
         const bool due = last || work_since_offer_ >= work_between_offers(run_.problem());
-        if (due && offered_ != engine_->improvements()) {
-            run_.offer(engine_->best(), Source::polish);
-            offered_ = engine_->improvements();
+        if (due && offered_ != engine().improvements()) {
+            run_.offer(engine().best(), Source::polish);
+            offered_ = engine().improvements();
             work_since_offer_ = 0;
         }
-        run_.set_details({{"engine", engine_->description()}});
-        if (engine_->proven_optimal()) run_.stop(StopReason::optimal);
+        run_.set_details({{"engine", engine().description()}});
+        if (engine().proven_optimal()) run_.stop(StopReason::optimal);
     }
 
-    void transfer(Archive& archive) override { archive(*engine_, offered_, work_since_offer_); }
+    void transfer(Archive& archive) override { archive(engine(), offered_, work_since_offer_); }
 
 private:
     static constexpr std::uint64_t nothing_yet = ~std::uint64_t{0};
+
+    /// Built on first use, so that a run which is stopped meanwhile already has an answer.
+    Engine& engine() {
+        if (!engine_) {
+            engine_ = make_engine(run_.problem(), {run_.seed(), run_.threads()}, run_.stop_flag());
+        }
+        return *engine_;
+    }
 
     Run& run_;
     std::unique_ptr<Engine> engine_;

@@ -6,7 +6,8 @@ function(qals_add_kernels name)
   add_library(qals_kernels_${name} OBJECT kernels.cpp)
   set_target_properties(qals_kernels_${name} PROPERTIES UNITY_BUILD OFF)
   target_compile_definitions(qals_kernels_${name} PRIVATE QALS_KERNELS=${name}_kernels)
-  target_compile_options(qals_kernels_${name} PRIVATE ${ARGN})
+  # GCC 12 crashes on these vector types when it does not optimise.
+  target_compile_options(qals_kernels_${name} PRIVATE ${ARGN} $<$<CONFIG:Debug>:-Og>)
   target_sources(qals_kernels PRIVATE $<TARGET_OBJECTS:qals_kernels_${name}>)
 endfunction()
 

@@ -8,7 +8,7 @@ namespace {
 
 template <class T>
 Kernels<T> kernels_of() {
-    return {scale_thresholds<T>, sweep_lanes<T>, lane_energies<T>, flip<T>,
+    return {scale_thresholds<T>, sweep_lanes<T>, lane_energies<T>, copy_lane, flip<T>,
             sweep_replica<T>,    best_flip<T>,   bifurcate<T>};
 }
 

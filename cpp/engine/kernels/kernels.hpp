@@ -34,11 +34,13 @@ struct LaneRow {
 };
 
 /// Sparse rows in sweep order. The first `wide` rows could overflow a lane, and hold Sum<T>.
+/// Rows of a four-byte T may fall into groups, which end at `group_ends` and hold at most one 1.
 struct LaneRowsView {
     const LaneRow* rows;
     const LaneEntry* entries;
     std::size_t wide;
     std::size_t size;
+    const std::uint32_t* group_ends;
 };
 
 /// A dense matrix of `padded` columns. A coupling is `factor` times its cell.
@@ -71,6 +73,7 @@ struct Kernels {
     void (*sweep_lanes)(const LaneRowsView& rows, std::uint64_t* states, const T* narrow,
                         const Sum<T>* wide, std::uint64_t seed);
     void (*lane_energies)(const LaneRowsView& rows, const std::uint64_t* states, double* energies);
+    void (*copy_lane)(std::uint64_t* states, std::size_t size, unsigned from, unsigned to);
 
     /// Flips `count` different variables, at most a chunk, and updates every field.
     void (*flip)(const FullRowsView<T>& rows, ReplicaView<T> replica,

@@ -76,9 +76,45 @@ void sweep_rows(const LaneRowsView& view, std::size_t first, std::size_t last,
     }
 }
 
+/// In each group, the member with the lowest noisy field becomes its 1, or none does.
+template <class T, std::size_t Lanes>
+void sweep_groups(const LaneRowsView& view, std::uint64_t* states, const T* thresholds,
+                  std::uint64_t seed) {
+    constexpr std::size_t registers = Lanes / width<T>;
+    const LaneEntry* entry = view.entries;
+    const std::uint32_t* last = view.group_ends;
+    for (std::size_t first = 0; first < view.size; first = *last++) {
+        Vector<T> lowest[registers];  // NOLINT(*-avoid-c-arrays)
+        const T* drawn = thresholds + next_offset(seed);
+        for (std::size_t r = 0; r < registers; ++r) lowest[r] = -load(drawn + r * width<T>);
+        for (std::size_t k = first; k < *last; ++k) {
+            const LaneRow& row = view.rows[k];
+            const LaneFields<T, Lanes> fields(row, entry, view.entries + row.end, states);
+            entry = view.entries + row.end;
+            drawn = thresholds + next_offset(seed);
+            std::uint64_t leads = 0;
+            for (std::size_t r = 0; r < registers; ++r) {
+                const Vector<T> cost = fields.part[r] - load(drawn + r * width<T>);
+                leads |= at_most<T>(cost, lowest[r]) << (r * width<T>);
+                lowest[r] = cost < lowest[r] ? cost : lowest[r];
+            }
+            states[row.variable] = leads;
+        }
+        // The last to take the lead has won.
+        std::uint64_t won = 0;
+        for (std::size_t k = *last; k-- > first;) won |= states[view.rows[k].variable] &= ~won;
+    }
+}
+
 template <class T>
 void sweep_lanes(const LaneRowsView& rows, std::uint64_t* states, const T* narrow,
                  const Sum<T>* wide, std::uint64_t seed) {
+    if constexpr (std::is_same_v<T, Sum<T>>) {
+        if (rows.group_ends != nullptr) {
+            sweep_groups<T, lane_count<T>>(rows, states, wide, seed);
+            return;
+        }
+    }
     sweep_rows<Sum<T>, lane_count<T>>(rows, 0, rows.wide, states, wide, ~seed);
     sweep_rows<T, lane_count<T>>(rows, rows.wide, rows.size, states, narrow, seed);
 }
@@ -113,6 +149,17 @@ void lane_energies(const LaneRowsView& rows, const std::uint64_t* states, double
     for (std::size_t l = 0; l < lane_count<T>; ++l) energies[l] = 0;
     add_row_energies<Sum<T>, lane_count<T>>(rows, 0, rows.wide, states, energies);
     add_row_energies<T, lane_count<T>>(rows, rows.wide, rows.size, states, energies);
+}
+
+inline void copy_lane(std::uint64_t* states, std::size_t size, unsigned from, unsigned to) {
+    const auto copied = [=](auto state) {
+        return state ^ ((state >> from ^ state >> to) & 1) << to;
+    };
+    std::size_t i = 0;
+    for (; i + width<std::uint64_t> <= size; i += width<std::uint64_t>) {
+        store(states + i, copied(load(states + i)));
+    }
+    for (; i < size; ++i) states[i] = copied(states[i]);
 }
 
 template <class T>

@@ -50,9 +50,14 @@ double Cooling::temperature() const {
     if (done >= warm_sweeps) return 0;
     const std::uint64_t stairs = std::min<std::uint64_t>(warm_sweeps, 64);
     const std::uint64_t stair = done * stairs / warm_sweeps;
-    const double f = (static_cast<double>(stair) + 0.5) / static_cast<double>(stairs);
-    if (0) return range.hot + (range.cold - range.hot) * f;
-    return range.at(f);
+    const double fraction = (static_cast<double>(stair) + 0.5) / static_cast<double>(stairs);
+
+    // Most of the ordering happens early, so the fall is linear. A geometric tail, longer for a
+    // wider range, then settles the small weights.
+    const double knee = std::max(range.cold, range.hot / 6);
+    const double tail = std::min(0.6, 0.08 * std::log2(knee / range.cold));
+    if (fraction <= 1 - tail) return range.hot + (knee - range.hot) * fraction / (1 - tail);
+    return Temperatures{knee, range.cold}.at(1 - (1 - fraction) / tail);
 }
 
 }  // namespace qals

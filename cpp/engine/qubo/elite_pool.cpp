@@ -7,6 +7,12 @@
 
 namespace qals {
 
+void ElitePool::add_newcomer(const Candidate& candidate) {
+    const std::size_t capacity = 8;
+    if (newcomers_.size() == capacity) newcomers_.erase(newcomers_.begin());
+    newcomers_.push_back(candidate);
+}
+
 void ElitePool::add(Candidate candidate) {
     const std::size_t capacity = 16;
     const auto resembles = [&](const Candidate& member) {
@@ -33,7 +39,7 @@ std::size_t ElitePool::distance(const Bits& left, const Bits& right) const {
 }
 
 void ElitePool::transfer(Archive& archive) {
-    archive(members_);
+    archive(members_, newcomers_);
     Archive::require(!members_.empty() && best().bits.size() == landscape_.size());
 }
 

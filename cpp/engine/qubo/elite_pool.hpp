@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "engine/qubo/landscape.hpp"
+#include "model/random.hpp"
 
 namespace qals {
 
@@ -15,7 +16,14 @@ public:
     /// Best first, and never empty.
     [[nodiscard]] const std::vector<Candidate>& members() const { return members_; }
     [[nodiscard]] const Candidate& best() const { return members_.front(); }
+    /// A random member, more often a good one.
+    [[nodiscard]] const Candidate& draw(Rng& rng) const {
+        return members_[below(rng, 1 + below(rng, members_.size()))];
+    }
+    /// The latest results that owe nothing to any other, oldest first.
+    [[nodiscard]] const std::vector<Candidate>& newcomers() const { return newcomers_; }
 
+    void add_newcomer(const Candidate& candidate);
     /// It takes the place of a worse member that it resembles, or else of the worst.
     void add(Candidate candidate);
     void transfer(Archive& archive);
@@ -25,6 +33,7 @@ private:
 
     const Landscape& landscape_;
     std::vector<Candidate> members_;
+    std::vector<Candidate> newcomers_;
 };
 
 }  // namespace qals

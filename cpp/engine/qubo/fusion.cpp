@@ -15,15 +15,14 @@ public:
     explicit Fusion(const Landscape& landscape) : landscape_(landscape) {}
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
-        const std::vector<Candidate>& members = pool.members();
-        Permutation chosen = random_permutation(rng, members.size());
+        const std::vector<Candidate>& others = pool.newcomers();
+        Permutation chosen = random_permutation(rng, others.size());
         chosen.resize(
-            std::min<std::size_t>(chosen.size(), 3 + below(rng, static_cast<unsigned>(4))));
-        std::ranges::sort(chosen);
-        base_ = members[chosen.front()];
+            std::min<std::size_t>(chosen.size(), 2 + below(rng, static_cast<unsigned>(4))));
+        base_ = pool.best();
         signatures_.assign(landscape_.size(), 0);
-        for (std::size_t k = 1; k < chosen.size(); ++k) {
-            const Bits& other = members[chosen[k]].bits;
+        for (std::size_t k = 0; k < chosen.size(); ++k) {
+            const Bits& other = others[chosen[k]].bits;
             for (std::size_t i = 0; i < other.size(); ++i) {
                 signatures_[i] |= static_cast<std::uint16_t>((base_.bits[i] ^ other[i]) << k);
             }
@@ -46,8 +45,6 @@ public:
         effort.work += 2 * landscape_.pass_work() + merge_regions(landscape_, child, base_.bits);
         return child;
     }
-
-    [[nodiscard]] std::string name() const override { return "fusion"; }
 
     void transfer(Archive& archive) override {
         archive(base_, signatures_);
@@ -106,7 +103,8 @@ private:
         anneal_.reset();
         blocks_ = Qubo(flips);
         reduced_ = std::make_unique<Landscape>(blocks_, 10);
-        if (reduced_->size() != 0) anneal_ = make_lane_anneal(*reduced_, Start::fresh);
+        if (reduced_->size() == 0) return;
+        anneal_ = make_lane_anneal(*reduced_, reduced_->lane_rows(), Start::fresh);
     }
 
     const Landscape& landscape_;

@@ -2,40 +2,54 @@
 
 #include <utility>
 
+#include "engine/qubo/components.hpp"
 #include "engine/qubo/replica.hpp"
 #include "model/random.hpp"
 
 namespace qals {
+namespace {
+
+/// Sets each bit as suits its neighbours, counting those not yet set as one half. Taken breadth
+/// first, that solves a problem whose couplings do not conflict.
+Bits grow_greedily(const Qubo& qubo) {
+    Bits halves(qubo.size(), 1);
+    for (const Permutation& component : find_components(qubo)) {
+        for (const Variable i : component) {
+            halves[i] = qubo.field(halves, i) + qubo.linear(i) < 0 ? 2 : 0;
+        }
+    }
+    for (std::uint8_t& bit : halves) bit /= 2;
+    return halves;
+}
+
+}  // namespace
 
 Landscape::Landscape(const Qubo& whole, std::size_t enumerable)
     : presolve_(whole, enumerable), kernels_(chosen_kernels()) {
     if (size() == 0) return;
-    Rng rng;
-    first_minimum_.bits = random_bits(rng, size());
 
-    // A full row takes a cycle for some 30 cells, and a sparse entry two for all lanes.
+    // Below this density, lanes on sparse rows do several times the work of one replica.
     std::vector<double> costs;
-    if (mean_degree() >= 12 && mean_degree() * 40 >= static_cast<double>(size())) {
+    if (mean_degree() >= 12 && mean_degree() * 14 >= static_cast<double>(size())) {
         const Scaling scaling = cell_scaling(profile());
         with_type(scaling.type, [&]<class T>(T) {
             full_rows_.emplace(FullRows<T>(qubo(), profile(), scaling));
             costs = quench(std::get<FullRows<T>>(*full_rows_));
         });
     } else {
+        first_minimum_.bits = grow_greedily(qubo());
         costs = descend(first_minimum_);
     }
 
-    double spread = 0;
-    for (const RowProfile& row : profile().rows) spread += row.spread / static_cast<double>(size());
-    temperatures_ = estimate_temperatures(costs, spread);
-    lane_scaling_ = qals::lane_scaling(profile(), temperatures_);
+    temperatures_ = estimate_temperatures(costs, profile().mean_spread);
 }
 
 template <class T>
 std::vector<double> Landscape::quench(const FullRows<T>& rows) {
     Replica<T> replica(rows, kernels_);
     const Thresholds<T> zero(replica.kernels(), false);
-    replica.assign(first_minimum_.bits);
+    Rng rng;
+    replica.assign(random_bits(rng, size()));
     for (int sweep = 0; sweep < 30; ++sweep) {
         const double before = replica.energy();
         replica.sweep(zero, 0);
@@ -52,9 +66,14 @@ double Landscape::mean_degree() const {
     return 2 * static_cast<double>(qubo().couplings()) / static_cast<double>(size());
 }
 
+NumberType Landscape::number_type() const {
+    if (!full_rows_) return lane_rows().scaling().type;
+    return std::visit([](const auto& rows) { return rows.scaling().type; }, *full_rows_);
+}
+
 const LaneRows& Landscape::lane_rows() const {
     std::call_once(lane_rows_packed_,
-                   [&] { lane_rows_.emplace(qubo(), profile(), lane_scaling_); });
+                   [&] { lane_rows_.emplace(qubo(), profile(), temperatures_); });
     return *lane_rows_;  // NOLINT(bugprone-unchecked-optional-access)
 }
 

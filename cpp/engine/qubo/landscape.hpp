@@ -37,7 +37,8 @@ public:
     [[nodiscard]] const AnyFullRows* full_rows() const {
         return full_rows_ ? &*full_rows_ : nullptr;
     }
-    [[nodiscard]] const Scaling& lane_scaling() const { return lane_scaling_; }
+    /// Of the full rows' cells, or else of the lanes.
+    [[nodiscard]] NumberType number_type() const;
     /// Packed on first use, by whichever thread comes first.
     [[nodiscard]] const LaneRows& lane_rows() const;
 
@@ -56,7 +57,6 @@ private:
     std::optional<AnyFullRows> full_rows_;
     Candidate first_minimum_;
     Temperatures temperatures_;
-    Scaling lane_scaling_;
     mutable std::once_flag lane_rows_packed_;
     mutable std::optional<LaneRows> lane_rows_;
 };

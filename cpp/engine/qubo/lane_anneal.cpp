@@ -12,11 +12,12 @@ namespace {
 template <class T>
 class LaneAnneal final : public Walk {
 public:
-    LaneAnneal(const Landscape& landscape, Start start)
+    LaneAnneal(const Landscape& landscape, const LaneRows& rows, Start start)
         : landscape_(landscape),
+          packed_(rows),
           start_(start),
           kernels_(kernels_for<T>(landscape.kernels())),
-          rows_(landscape.lane_rows().view()),
+          rows_(rows.view()),
           thresholds_(kernels_, true),
           states_(landscape.size()) {
         const std::size_t entries = rows_.rows[rows_.size - 1].end;
@@ -25,30 +26,30 @@ public:
     }
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
-        cooling_ = {draw_temperatures(landscape_.temperatures(), start_, rng),
-                    std::max<Work>(allowance / sweep_work_, 16)};
-        if (start_ == Start::fresh) {
-            for (std::uint64_t& state : states_) state = rng();
+        // Under some 50 sweeps the harvest costs more than the anneal, but a huge problem cannot
+        // wait.
+        const Work fewest = std::clamp<Work>(100'000'000 / sweep_work_, 16, 48);
+        cooling_ = {draw_temperatures(packed_.temperatures(), start_, rng),
+                    std::max(allowance / sweep_work_, fewest)};
+        if (start_ == Start::reheated) {
+            std::ranges::transform(pool.draw(rng).bits, states_.begin(),
+                                   [](std::uint64_t bit) { return 0 - bit; });
         } else {
-            const auto& members = pool.members();
-            const Bits& bits =
-                members[below(rng, 1 + below(rng, std::min<std::size_t>(16, members.size())))].bits;
-            for (std::size_t i = 0; i < states_.size(); ++i)
-                states_[i] = std::uint64_t{0} - bits[i];
+            for (std::uint64_t& state : states_) state = rng();
         }
         return {2 * states_.size(), 0};
     }
 
     Effort stride(Rng& rng) override {
-        thresholds_.set_temperature(cooling_.temperature() / landscape_.lane_scaling().unit);
+        thresholds_.set_temperature(cooling_.temperature() / packed_.scaling().unit);
         kernels_.sweep_lanes(rows_, states_.data(), thresholds_.narrow(), thresholds_.wide(),
                              rng());
         ++cooling_.done;
         Effort effort{sweep_work_, lanes * states_.size()};
-        const std::uint64_t period = std::max<std::uint64_t>(cooling_.sweeps / 16, 24);
-        if (0 > 0 && cooling_.done % period == 0 && cooling_.fraction() < 0.8) {
+        const std::uint64_t period = std::max<std::uint64_t>(cooling_.sweeps / 44, 8);
+        if (cooling_.done % period == 0 && cooling_.fraction() < 0.92) {
             resample();
-            effort.work += 3 * sweep_work_ + 10 * states_.size();
+            effort.work += 2 * sweep_work_ + 4 * states_.size();
         }
         return effort;
     }
@@ -58,9 +59,9 @@ public:
     Candidate harvest(Effort& effort) override {
         const Ranking ranking = rank_lanes();
         effort.work += 2 * sweep_work_ + 5 * states_.size();
-        const Scaling& scaling = landscape_.lane_scaling();
+        const Scaling& scaling = packed_.scaling();
         Candidate best{bits_of(ranking[0]), energies_[ranking[0]] * scaling.unit};
-        if (!scaling.exact) {
+        if (!scaling.exact || packed_.has_groups()) {
             landscape_.descend(best);
             effort.work += 2 * landscape_.pass_work();
         }
@@ -79,10 +80,6 @@ public:
         }
         effort.work += merging;
         return best;
-    }
-
-    [[nodiscard]] std::string name() const override {
-        return start_ == Start::fresh ? "lanes" : "relanes";
     }
 
     void transfer(Archive& archive) override {
@@ -106,10 +103,8 @@ private:
     /// The worst lanes become copies of the best.
     void resample() {
         const Ranking ranking = rank_lanes();
-        for (std::size_t k = 0; k < lanes * 0; ++k) {
-            const unsigned from = ranking[k];
-            const unsigned to = ranking[lanes - 1 - k];
-            for (std::uint64_t& state : states_) state ^= ((state >> from ^ state >> to) & 1) << to;
+        for (std::size_t k = 0; k < lanes * 0.125; ++k) {
+            kernels_.copy_lane(states_.data(), states_.size(), ranking[k], ranking[lanes - 1 - k]);
         }
     }
 
@@ -122,6 +117,7 @@ private:
     }
 
     const Landscape& landscape_;
+    const LaneRows& packed_;
     Start start_;
     Kernels<T> kernels_;
     LaneRowsView rows_;
@@ -134,9 +130,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_lane_anneal(const Landscape& landscape, Start start) {
-    return with_type(landscape.lane_scaling().type, [&]<class T>(T) -> std::unique_ptr<Walk> {
-        return std::make_unique<LaneAnneal<T>>(landscape, start);
+std::unique_ptr<Walk> make_lane_anneal(const Landscape& landscape, const LaneRows& rows,
+                                       Start start) {
+    return with_type(rows.scaling().type, [&]<class T>(T) -> std::unique_ptr<Walk> {
+        return std::make_unique<LaneAnneal<T>>(landscape, rows, start);
     });
 }
 

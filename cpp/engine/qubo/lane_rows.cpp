@@ -46,26 +46,36 @@ Permutation sweep_order(const Qubo& qubo, const Profile& profile, const Scaling&
 
 }  // namespace
 
-LaneRows::LaneRows(const Qubo& qubo, const Profile& profile, const Scaling& scaling) {
+LaneRows::LaneRows(const Qubo& qubo, const Profile& profile, const Temperatures& temperatures)
+    : temperatures_(temperatures), scaling_(lane_scaling(profile, temperatures)) {
     rows_.reserve(qubo.size());
     entries_.reserve(2 * qubo.couplings());
-    for (const Variable i : sweep_order(qubo, profile, scaling)) {
-        const bool wide = overflows_lane(profile.rows[i], scaling);
+    for (const Variable i : sweep_order(qubo, profile, scaling_)) {
+        const bool wide = overflows_lane(profile.rows[i], scaling_);
         wide_ += wide ? 1 : 0;
-        with_type(wide ? NumberType::int32 : scaling.type,
-                  [&]<class T>(T) { append<T>(qubo, i, scaling); });
+        append(qubo, i, wide ? NumberType::int32 : scaling_.type);
     }
 }
 
-template <class T>
-void LaneRows::append(const Qubo& qubo, Variable i, const Scaling& scaling) {
-    const Qubo::Row row = qubo.row(i);
-    for (std::size_t k = 0; k < row.size(); ++k) {
-        if (row.weights[k] == 0) continue;
-        entries_.push_back({row.neighbours[k], pattern_of<T>(row.weights[k], scaling)});
+LaneRows::LaneRows(const Qubo& qubo, const std::vector<Permutation>& groups,
+                   const Temperatures& temperatures)
+    : temperatures_(temperatures), scaling_(wide_scaling(Profile(qubo))) {
+    for (const Permutation& group : groups) {
+        for (const Variable i : group) append(qubo, i, scaling_.type);
+        group_ends_.push_back(static_cast<std::uint32_t>(rows_.size()));
     }
-    rows_.push_back(
-        {i, pattern_of<T>(qubo.linear(i), scaling), static_cast<std::uint32_t>(entries_.size())});
+}
+
+void LaneRows::append(const Qubo& qubo, Variable i, NumberType type) {
+    with_type(type, [&]<class T>(T) {
+        const Qubo::Row row = qubo.row(i);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            if (row.weights[k] == 0) continue;
+            entries_.push_back({row.neighbours[k], pattern_of<T>(row.weights[k], scaling_)});
+        }
+        const auto end = static_cast<std::uint32_t>(entries_.size());
+        rows_.push_back({i, pattern_of<T>(qubo.linear(i), scaling_), end});
+    });
 }
 
 }  // namespace qals

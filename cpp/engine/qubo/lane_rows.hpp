@@ -7,21 +7,31 @@
 
 namespace qals {
 
-/// A QUBO packed for the lane kernels.
+/// A QUBO packed for the lane kernels, with the temperatures at which to anneal it.
 class LaneRows {
 public:
-    LaneRows(const Qubo& qubo, const Profile& profile, const Scaling& scaling);
+    /// For single flips.
+    LaneRows(const Qubo& qubo, const Profile& profile, const Temperatures& temperatures);
+    /// For a choice within each of `groups`, which hold every variable once and no coupling.
+    LaneRows(const Qubo& qubo, const std::vector<Permutation>& groups,
+             const Temperatures& temperatures);
 
+    [[nodiscard]] const Temperatures& temperatures() const { return temperatures_; }
+    [[nodiscard]] const Scaling& scaling() const { return scaling_; }
+    [[nodiscard]] bool has_groups() const { return !group_ends_.empty(); }
     [[nodiscard]] LaneRowsView view() const {
-        return {rows_.data(), entries_.data(), wide_, rows_.size()};
+        return {rows_.data(), entries_.data(), wide_, rows_.size(),
+                has_groups() ? group_ends_.data() : nullptr};
     }
 
 private:
-    template <class T>
-    void append(const Qubo& qubo, Variable i, const Scaling& scaling);
+    void append(const Qubo& qubo, Variable i, NumberType type);
 
+    Temperatures temperatures_;
+    Scaling scaling_;
     std::vector<LaneRow> rows_;
     std::vector<LaneEntry> entries_;
+    std::vector<std::uint32_t> group_ends_;
     std::size_t wide_ = 0;
 };
 

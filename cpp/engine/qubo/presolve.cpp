@@ -176,18 +176,19 @@ bool Presolve::reduce_once(double finest_unit) {
 
 void Presolve::solve_tiny_components(std::size_t enumerable) {
     const std::vector<Permutation> components = find_components(core());
-    components_ = components.size();
     std::size_t steps_left = (std::size_t{2} << enumerable) + 256 * core().size();
     Round round(*this);
     for (const Permutation& members : components) {
         if (members.size() > enumerable || std::size_t{1} << members.size() > steps_left) continue;
-        if (members.size() == 1 && components.size() > 1 && core().size() > 100 * components.size())
-            continue;
+        // A few lone variables are not worth a rebuild: any descent sets them right.
+        if (members.size() == 1 && core().size() > 100 * components.size()) continue;
         steps_left -= std::size_t{1} << members.size();
         const Bits bits = solve_component(core(), members);
         for (std::size_t k = 0; k < members.size(); ++k) round.fix(members[k], bits[k] != 0);
-        --components_;
     }
+    is_split_ = std::ranges::count_if(components, [&](const Permutation& members) {
+                    return members.size() > enumerable;
+                }) > 1;
     if (round.removed() != 0) round.commit();
 }
 

@@ -17,8 +17,8 @@ public:
 
     [[nodiscard]] const Qubo& core() const { return core_ ? *core_ : whole_; }
     [[nodiscard]] const Profile& profile() const { return profile_; }
-    /// How many connected components the core has.
-    [[nodiscard]] std::size_t components() const { return components_; }
+    /// Whether the core has several components that are too large to solve outright.
+    [[nodiscard]] bool is_split() const { return is_split_; }
 
     [[nodiscard]] Bits expand(const Bits& core_bits) const;
     [[nodiscard]] Bits restrict_to_core(const Bits& bits) const;
@@ -47,7 +47,7 @@ private:
     Permutation names_;  // of the core's variables in the whole
     std::vector<Removal> removals_;
     std::vector<Input> inputs_;
-    std::size_t components_ = 1;
+    bool is_split_ = false;
 };
 
 }  // namespace qals

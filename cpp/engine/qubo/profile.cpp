@@ -53,14 +53,19 @@ RowProfile profile_row(const Qubo& qubo, Variable i, Grid& grid) {
 }  // namespace
 
 Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
+    const auto size = static_cast<double>(qubo.size());
+    double mean_row_sum = 0;
     Grid grid;
     for (Variable i = 0; i < qubo.size(); ++i) {
         const RowProfile& row = rows[i] = profile_row(qubo, i, grid);
         largest_coupling = std::max(largest_coupling, row.largest);
         largest_reach = std::max(largest_reach, row.reach());
         total_reach += row.reach();
+        mean_spread += row.spread / size;
+        mean_row_sum += (row.lowest + row.highest - 2 * qubo.linear(i)) / size;
         mirrored = mirrored && std::abs(row.lowest + row.highest) <= 1e-9 * row.reach();
     }
+    has_common_penalty = mean_row_sum > 4 * mean_spread;
     coupling_unit = grid.unit();
     for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));
     unit = total_reach < grid.unit() * 0x1p51 ? grid.unit() : 0;

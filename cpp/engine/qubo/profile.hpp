@@ -25,6 +25,7 @@ struct Profile {
     double largest_coupling = 0;
     double largest_reach = 0;
     double total_reach = 0;
+    double mean_spread = 0;
     /// The greatest common divisor of the couplings, and of all weights. It is 0 for weights that
     /// share no useful grid, as real ones.
     double coupling_unit = 0;
@@ -33,6 +34,8 @@ struct Profile {
     double noise = 0;
     /// Whether flipping every bit leaves the energy as it is, as for a cut.
     bool mirrored = true;
+    /// Whether couplings are so much more positive than not that they restrain how many bits are 1.
+    bool has_common_penalty = false;
 };
 
 }  // namespace qals

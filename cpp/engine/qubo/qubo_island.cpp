@@ -3,43 +3,33 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/qubo/fusion.hpp"
-#include "engine/qubo/lane_anneal.hpp"
+#include "engine/qubo/portfolio.hpp"
 #include "engine/qubo/region_merge.hpp"
-#include "engine/qubo/replica_walks.hpp"
 
 namespace qals {
 namespace {
 
-/// A walk and its account.
-struct Arm {
-    std::function<std::unique_ptr<Walk>()> make;
-    double share;   ///< of the time, before anything is known
-    double growth;  ///< an attempt's length, as a part of all that the arm has had
-    std::unique_ptr<Walk> walk = nullptr;
+/// What an island has given one entrant, and had from it.
+struct Account {
     Work spent = 0;
-    double turn = 0;  ///< the arm whose turn is lowest goes next
-    double merit = 0;
+    double turn = 0;   ///< the entrant whose turn is lowest goes next
+    double merit = 0;  ///< its part in the latest improvements, from 0 to 1
 };
 
+/// Gives its time to the portfolio's walks in turn, and more of it to those that pay.
 class QuboIsland final : public Island {
 public:
-    QuboIsland(std::shared_ptr<const Landscape> landscape, std::uint64_t seed)
-        : landscape_(std::move(landscape)), pool_(*landscape_), rng_(seed) {
-        const Landscape& land = *landscape_;
-        const auto add = [&](double share, double growth, auto make) {
-            if (share > 0) arms_.push_back({make, share, growth});
-        };
-        if (land.full_rows() != nullptr) {
-            add(1, 0.5, [&] { return make_replica_anneal(land, Start::fresh); });
-            add(0, 0.1, [&] { return make_replica_anneal(land, Start::reheated); });
-            add(1, 0.2, [&] { return make_tabu_search(land); });
-            add(0, 0.5, [&] { return make_bifurcation(land); });
-            add(0, 0.5, [&] { return make_lane_anneal(land, Start::fresh); });
-        } else {
-            add(1, 0.5, [&] { return make_lane_anneal(land, Start::fresh); });
-            add(0, 0.1, [&] { return make_lane_anneal(land, Start::reheated); });
-            add(0, 0.05, [&] { return make_fusion(land); });
+    QuboIsland(std::shared_ptr<const Portfolio> portfolio, std::uint64_t seed)
+        : portfolio_(std::move(portfolio)),
+          landscape_(portfolio_->landscape()),
+          entrants_(portfolio_->entrants()),
+          pool_(landscape_),
+          rng_(seed),
+          accounts_(entrants_.size()),
+          walks_(entrants_.size()) {
+        // Walks join one by one, so that an easy problem is over before the others are set up.
+        for (std::size_t k = 0; k < accounts_.size(); ++k) {
+            accounts_[k].turn = static_cast<double>(25 * k * landscape_.pass_work());
         }
     }
 
@@ -54,80 +44,89 @@ public:
             } else {
                 effort = end_attempt();
             }
-            Arm& arm = arms_[current_];
-            arm.spent += effort.work;
-            arm.turn += static_cast<double>(effort.work) / (arm.share * (1 + 0 * arm.merit));
+            Account& account = accounts_[current_];
+            account.spent += effort.work;
+            account.turn += static_cast<double>(effort.work) /
+                            (entrants_[current_].share * (1 + 3 * account.merit));
             total += effort;
         }
         return total;
     }
 
     void adopt(const Solution& solution) override {
-        admit(landscape_->score(landscape_->presolve().restrict_to_core(solution.bits)));
+        admit(landscape_.score(landscape_.presolve().restrict_to_core(solution.bits)));
     }
 
     [[nodiscard]] Solution best() const override {
-        return {landscape_->presolve().expand(pool_.best().bits), {}};
+        return {landscape_.presolve().expand(pool_.best().bits), {}};
     }
     [[nodiscard]] Value cost() const override { return Value::real(pool_.best().energy); }
-    [[nodiscard]] bool proven_optimal() const override { return landscape_->size() == 0; }
+    [[nodiscard]] bool proven_optimal() const override { return landscape_.size() == 0; }
 
     [[nodiscard]] std::string description() const override {
-        if (landscape_->size() == 0) return "presolve";
-        return std::string(name_of(landscape_->lane_scaling().type)) + " lanes, " +
-               landscape_->kernels().name;
+        if (entrants_.empty()) return "presolve";
+        std::string names;
+        for (const Entrant& entrant : entrants_) names.append(entrant.name).append(", ");
+        return names + "on " + std::string(name_of(landscape_.number_type())) + " with " +
+               landscape_.kernels().name;
     }
 
     void transfer(Archive& archive) override {
-        archive(pool_, rng_, current_, under_way_);
-        for (Arm& arm : arms_) archive(arm.spent, arm.turn, arm.merit);
-        Archive::require(current_ < arms_.size());
+        archive(pool_, rng_, current_, under_way_, accounts_);
+        Archive::require(accounts_.size() == entrants_.size() &&
+                         (!under_way_ || current_ < entrants_.size()));
         if (under_way_) walk().transfer(archive);
     }
 
 private:
     Walk& walk() {
-        Arm& arm = arms_[current_];
-        if (!arm.walk) arm.walk = arm.make();
-        return *arm.walk;
+        if (!walks_[current_]) walks_[current_] = entrants_[current_].make();
+        return *walks_[current_];
     }
 
     Effort begin_attempt() {
-        current_ = static_cast<std::size_t>(std::ranges::min_element(arms_, {}, &Arm::turn) -
-                                            arms_.begin());
+        current_ = static_cast<std::size_t>(
+            std::ranges::min_element(accounts_, {}, &Account::turn) - accounts_.begin());
         under_way_ = true;
-        const Arm& arm = arms_[current_];
-        return walk().begin(static_cast<Work>(arm.growth * static_cast<double>(arm.spent)), pool_,
-                            rng_);
+        const auto spent = static_cast<double>(accounts_[current_].spent);
+        return walk().begin(static_cast<Work>(entrants_[current_].growth * spent), pool_, rng_);
     }
 
     Effort end_attempt() {
         under_way_ = false;
-        Effort effort{8 * landscape_->size(), 0};
+        Effort effort{8 * landscape_.size(), 0};
         Candidate found = walk().harvest(effort);
+        if (entrants_[current_].is_independent) pool_.add_newcomer(found);
         const double before = pool_.best().energy;
         effort.work += admit(std::move(found));
-        arms_[current_].merit =
-            0.7 * arms_[current_].merit + (pool_.best().energy < before ? 0.3 : 0);
+        if (pool_.best().energy < before - landscape_.profile().noise) {
+            constexpr double weight_of_latest = 0.25;
+            for (Account& account : accounts_) account.merit *= 1 - weight_of_latest;
+            accounts_[current_].merit += weight_of_latest;
+        }
         return effort;
     }
 
     Work admit(Candidate candidate) {
         Work work = 0;
-        if (has_regions(*landscape_)) {
+        if (has_regions(landscape_)) {
             Candidate merged = pool_.best();
-            work = merge_regions(*landscape_, merged, candidate.bits);
-            if (merged.energy < std::min(candidate.energy, pool_.best().energy))
+            work = merge_regions(landscape_, merged, candidate.bits);
+            if (merged.energy < std::min(candidate.energy, pool_.best().energy)) {
                 pool_.add(std::move(merged));
+            }
         }
         pool_.add(std::move(candidate));
         return work;
     }
 
-    std::shared_ptr<const Landscape> landscape_;
+    std::shared_ptr<const Portfolio> portfolio_;
+    const Landscape& landscape_;
+    const std::vector<Entrant>& entrants_;
     ElitePool pool_;
     Rng rng_;
-    std::vector<Arm> arms_;
+    std::vector<Account> accounts_;
+    std::vector<std::unique_ptr<Walk>> walks_;
     std::size_t current_ = 0;
     bool under_way_ = false;
 };
@@ -135,9 +134,9 @@ private:
 }  // namespace
 
 MakeIsland qubo_islands(const Qubo& problem) {
-    constexpr std::size_t enumerable = 20;  // a few milliseconds
-    return [landscape = std::make_shared<const Landscape>(problem, enumerable)](
-               std::uint64_t seed) { return std::make_unique<QuboIsland>(landscape, seed); };
+    return [portfolio = std::make_shared<const Portfolio>(problem)](std::uint64_t seed) {
+        return std::make_unique<QuboIsland>(portfolio, seed);
+    };
 }
 
 }  // namespace qals

@@ -53,7 +53,7 @@ Work take_regions(const Landscape& landscape, Candidate& base, const Bits& donor
 }  // namespace
 
 bool has_regions(const Landscape& landscape) {
-    return landscape.full_rows() == nullptr || landscape.presolve().components() > 1;
+    return landscape.full_rows() == nullptr || landscape.presolve().is_split();
 }
 
 Work merge_regions(const Landscape& landscape, Candidate& base, const Bits& donor) {

@@ -32,9 +32,8 @@ public:
         const std::size_t typical_flips = replica_.size() / 24;
         cooling_ = {draw_temperatures(landscape_.temperatures(), start_, rng),
                     std::max<Work>(allowance / sweep_work(typical_flips), 24)};
-        if (start_ == Start::fresh) return replica_.assign(random_bits(rng, replica_.size()));
-        return replica_.assign(
-            pool.members()[below(rng, 1 + below(rng, pool.members().size()))].bits);
+        return replica_.assign(start_ == Start::reheated ? pool.draw(rng).bits
+                                                         : random_bits(rng, replica_.size()));
     }
 
     Effort stride(Rng& rng) override {
@@ -50,9 +49,6 @@ public:
                       effort);
     }
 
-    [[nodiscard]] std::string name() const override {
-        return start_ == Start::fresh ? "anneal" : "reanneal";
-    }
     void transfer(Archive& archive) override { archive(cooling_, replica_); }
 
 private:
@@ -79,15 +75,15 @@ public:
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         const std::size_t size = replica_.size();
         const std::vector<Candidate>& members = pool.members();
-        best_ = members[below(rng, 1 + below(rng, members.size()))].bits;
+        best_ = pool.draw(rng).bits;
         const Bits& other = members[below(rng, members.size())].bits;
         const std::size_t mutated = best_ == other ? size / 4 : size / 50;
         for (std::size_t i = 0; i < size; ++i) best_[i] = rng() >> 63 != 0 ? best_[i] : other[i];
         for (std::size_t k = 0; k < mutated; ++k) best_[below(rng, size)] ^= 1;
 
         now_ = 0;
-        moves_ =
-            static_cast<std::int32_t>(std::clamp<Work>(allowance / move_work_, size, 20 * size));
+        moves_ = static_cast<std::int32_t>(
+            std::clamp<Work>(allowance / move_work_, 1 * size, 10 * size));
         std::ranges::fill(tabu_until_, std::numeric_limits<std::int32_t>::max());
         std::fill_n(tabu_until_.begin(), size, 0);
         // The padding costs nothing to flip, so it must never aspire.
@@ -110,8 +106,8 @@ public:
             // Copying at each step of a descent would cost more than the descent.
             if (replica_.cost(i) >= 0) keep_if_best();
             replica_.flip(i);
-            const std::size_t tenure =
-                2 + rows.size / 100 + below(rng, std::min<std::size_t>(10, rows.size / 2));
+            const std::size_t tenure = 2 + static_cast<std::size_t>(rows.size / 100) +
+                                       below(rng, std::min<std::size_t>(10, rows.size / 2));
             tabu_until_[i] = now_ + static_cast<std::int32_t>(tenure);
         }
         return {moves * move_work_, moves * rows.size};
@@ -123,8 +119,6 @@ public:
         keep_if_best();
         return settle(landscape_, replica_.rows().scaling(), best_, lowest_, effort);
     }
-
-    [[nodiscard]] std::string name() const override { return "tabu"; }
 
     void transfer(Archive& archive) override {
         archive(replica_, tabu_until_, now_, moves_, best_, lowest_);
@@ -157,12 +151,8 @@ public:
           replica_(rows, landscape.kernels()),
           zero_(replica_.kernels(), false),
           positions_(rows.view().padded),
-          momenta_(rows.view().padded) {
-        double spread = 0;
-        for (const RowProfile& row : landscape.profile().rows) spread += row.spread;
-        coupling_ = static_cast<float>(0.5 * replica_.unit() *
-                                       static_cast<double>(replica_.size()) / spread);
-    }
+          momenta_(rows.view().padded),
+          coupling_(static_cast<float>(0.5 * replica_.unit() / landscape.profile().mean_spread)) {}
 
     Effort begin(Work allowance, const ElitePool& /*pool*/, Rng& rng) override {
         Bits bits(replica_.size());
@@ -192,8 +182,6 @@ public:
         return settle(landscape_, replica_.rows().scaling(), replica_.bits(), replica_.energy(),
                       effort);
     }
-
-    [[nodiscard]] std::string name() const override { return "bifurcation"; }
 
     void transfer(Archive& archive) override {
         archive(replica_, positions_, momenta_, done_, steps_);

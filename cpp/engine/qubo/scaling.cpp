@@ -20,10 +20,6 @@ double unit_to_fit(double largest, double limit) {
     return largest > 0 ? std::exp2(std::ilogb(largest / limit) + 1) : 1;
 }
 
-Scaling real_scaling(const Profile& profile) {
-    return {NumberType::real, unit_to_fit(profile.largest_reach, 1 << 20), false};
-}
-
 /// Register additions per replica and sweep.
 double lane_cost(const Profile& profile, const Scaling& scaling, double bytes) {
     double cost = 0;
@@ -41,9 +37,16 @@ bool overflows_lane(const RowProfile& row, const Scaling& scaling) {
     return row.reach() / scaling.unit + rounding > limit_of(scaling.type);
 }
 
+Scaling wide_scaling(const Profile& profile) {
+    if (profile.largest_reach < int32_limit * profile.unit) {
+        return {NumberType::int32, profile.unit, true};
+    }
+    return {NumberType::real, unit_to_fit(profile.largest_reach, 1 << 20), false};
+}
+
 Scaling lane_scaling(const Profile& profile, const Temperatures& temperatures) {
-    const bool on_grid = profile.unit != 0 && profile.largest_reach < int32_limit * profile.unit;
-    Scaling best = on_grid ? Scaling{NumberType::int32, profile.unit, true} : real_scaling(profile);
+    Scaling best = wide_scaling(profile);
+    const bool on_grid = best.exact;
     double lowest = lane_cost(profile, best, 4);
     const auto consider = [&](const Scaling& scaling, double bytes) {
         const double cost = lane_cost(profile, scaling, bytes);
@@ -54,7 +57,7 @@ Scaling lane_scaling(const Profile& profile, const Temperatures& temperatures) {
     };
 
     // Rounding is harmless while it stays far below the coldest temperature.
-    const double fine = unit_to_fit(temperatures.cold, 256);
+    const double fine = unit_to_fit(temperatures.cold, 32);
     if (on_grid) consider({NumberType::int16, profile.unit, true}, 2);
     if (profile.largest_reach < int32_limit * fine) consider({NumberType::int16, fine, false}, 2);
     if (on_grid) consider({NumberType::int8, profile.unit, true}, 1);
@@ -62,15 +65,23 @@ Scaling lane_scaling(const Profile& profile, const Temperatures& temperatures) {
 }
 
 Scaling cell_scaling(const Profile& profile) {
-    if (profile.unit == 0 || profile.largest_reach >= int32_limit * profile.unit) {
-        return real_scaling(profile);
-    }
+    const Scaling wide = wide_scaling(profile);
     for (const NumberType type : {NumberType::int8, NumberType::int16}) {
-        if (profile.largest_coupling <= limit_of(type) * profile.coupling_unit) {
+        if (wide.exact && profile.largest_coupling <= limit_of(type) * profile.coupling_unit) {
             return {type, profile.unit, true};
         }
     }
-    return {NumberType::int32, profile.unit, true};
+    if (wide.exact || profile.has_common_penalty) return wide;
+
+    // Rounding to int16 halves the memory traffic, and is harmless if typical weights keep ten
+    // bits.
+    const double unit = unit_to_fit(profile.largest_coupling, limit_of(NumberType::int16));
+    const bool is_even = std::ranges::all_of(profile.rows, [&](const RowProfile& row) {
+        return 2 * row.spread >= 1024 * unit * std::sqrt(row.degree);
+    });
+    if (is_even && profile.largest_reach < int32_limit * unit)
+        return {NumberType::int16, unit, false};
+    return wide;
 }
 
 std::string_view name_of(NumberType type) {

@@ -29,6 +29,8 @@ struct Scaling {
     }
 };
 
+/// int32 where that is exact and holds every field, and float otherwise.
+Scaling wide_scaling(const Profile& profile);
 /// The narrowest lanes that are worth it. Rows that could overflow them are summed in int32.
 Scaling lane_scaling(const Profile& profile, const Temperatures& temperatures);
 /// The narrowest cells for full rows, whose fields are int32 or float.

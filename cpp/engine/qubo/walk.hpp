@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "engine/qubo/elite_pool.hpp"
 #include "model/random.hpp"
 
@@ -20,7 +18,6 @@ public:
     /// The best that the attempt found. Adds the work of finding it to `effort`.
     virtual Candidate harvest(Effort& effort) = 0;
 
-    [[nodiscard]] virtual std::string name() const = 0;
     /// Called only while an attempt is under way: a walk keeps nothing between attempts.
     virtual void transfer(Archive& archive) = 0;
 };
@@ -31,11 +28,11 @@ enum class Start : std::uint8_t {
     reheated,  ///< from the elite, warmed part of the way
 };
 
-/// The landscape's temperatures for a fresh start, their colder part for reheating, and now and
-/// then a wider range, in case the estimate misleads.
+/// `range` for a new start, its colder part for reheating, and now and then a wider range, in
+/// case the estimate misleads.
 inline Temperatures draw_temperatures(Temperatures range, Start start, Rng& rng) {
     if (start == Start::reheated) return {range.at(0.1 + 0.4 * uniform(rng)), range.cold};
-    if (uniform(rng) < 0) return {range.hot * 2, range.cold / 2};
+    if (uniform(rng) < 0.15) return {range.hot * 2, range.cold / 2};
     return range;
 }
 
