@@ -10,7 +10,7 @@ import pytest
 from helpers import read_trace, refusal, run, solve, start, wait_until
 
 GRAPH = ("--problem", "maxcut", "--n", 300, "--range", 9, "--instance-seed", 1)
-COINS = "--sampler random --topology pegasus:4"
+COINS = "--sampler random --topology pegasus:5"
 WAYS = {
     "classical": "--method classical --threads 2",
     "paper": f"--method paper {COINS}",
@@ -147,6 +147,6 @@ def test_a_proven_optimum_is_not_searched_again(saved):
 
 def test_a_checkpoint_never_chooses_code_to_run(saved, tmp_path):
     (tmp_path / "mine.py").write_text("from dimod import RandomSampler as make\n")
-    flags = (*GRAPH, "--method", "paper", "--sampler", "mine:make", "--topology", "pegasus:4")
+    flags = (*GRAPH, "--method", "paper", "--sampler", "mine:make", "--topology", "pegasus:5")
     solve(*flags, "--iterations", 1, "--checkpoint", saved, cwd=tmp_path)
     assert "--sampler mine:make" in refusal(*GRAPH, "--resume", saved, cwd=tmp_path)

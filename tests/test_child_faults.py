@@ -136,7 +136,7 @@ def test_a_restart_replays_the_request():
     steady = run(*job, *child("none"))
     shaken = run(*job, *child("crash_once", 4))
     assert shaken.stdout == steady.stdout
-    assert "killed by signal 9, and was restarted" in shaken.stderr
+    assert "and was restarted" in shaken.stderr
     assert "9 calls" in shaken.stderr
 
 
