@@ -57,7 +57,6 @@ configure_file(cpp/cli/build_info.hpp.in generated/cli/build_info.hpp)
 add_executable(qals ${cli_sources})
 target_include_directories(qals PRIVATE "${PROJECT_BINARY_DIR}/generated")
 target_link_libraries(qals PRIVATE qals_core)
-target_link_options(qals PRIVATE -no-pie LINKER:--unresolved-symbols=ignore-all) # until all parts link
 set_target_properties(qals_core qals PROPERTIES UNITY_BUILD ${QALS_UNITY} UNITY_BUILD_MODE GROUP)
 
 # Each file of tests/cpp is a program that pytest runs. Build them with the target cpp_tests.

@@ -217,7 +217,7 @@ std::vector<ByteView> Frame::pieces() const {
 }
 
 void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame) {
-    Packer out = begin_frame(frame, "hello", 11);
+    Packer out = begin_frame(frame, "hello", 12);
     out.text("version").integer(protocol_version);
     out.text("sampler").text(settings.name);
     out.text("topology").text(settings.topology);
@@ -229,6 +229,8 @@ void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& f
     out.text("qpu_budget_us").real(settings.qpu_seconds * 1e6);
     out.text("qpu_spent_us").real(qpu_spent_us);
     out.text("timeout_seconds").real(settings.timeout_seconds);
+    out.text("time_limit_seconds");
+    settings.seconds_left ? out.real(*settings.seconds_left) : out.nil();
     out.text("parameters").map(settings.parameters.size());
     for (const auto& [key, value] : settings.parameters) out.text(key).text(value);
     end_frame(frame);

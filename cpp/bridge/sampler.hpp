@@ -42,6 +42,7 @@ struct SamplerSettings {
     std::vector<std::pair<std::string, std::string>> parameters;
     double qpu_seconds = 2;
     double timeout_seconds = 300;
+    std::optional<double> seconds_left;  ///< until the run's deadline, if it has one
 
     /// Receives one line for the user, such as news of a restart. It is called from
     /// `chip()` and `collect()`, on their thread, and may call only `usage()` on the sampler.

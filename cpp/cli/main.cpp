@@ -6,14 +6,8 @@
 
 #include "cli/bench_pipe_command.hpp"
 #include "cli/build_info.hpp"
-namespace qals {
-struct Options;
-int convert_command(const Options&);
-}  // namespace qals
-namespace qals {
-struct Options;
-int evaluate_command(const Options&);
-}  // namespace qals
+#include "cli/convert_command.hpp"
+#include "cli/evaluate_command.hpp"
 #include "cli/failure.hpp"
 #include "cli/files.hpp"
 #include "cli/help.hpp"

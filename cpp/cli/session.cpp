@@ -99,8 +99,10 @@ void SolveSession::build_model() {
 void SolveSession::search() {
     if (tracker_->stopped()) return;
     if (sampling_methods.contains(options_.task)) {
+        SamplerSettings settings = sampler_settings(options_);
+        settings.seconds_left = watchdog_.seconds_left();
         const std::lock_guard lock(mutex_);
-        sampler_.emplace(sampler_settings(options_), stopper_.flag(), earlier_usage_);
+        sampler_.emplace(std::move(settings), stopper_.flag(), earlier_usage_);
     }
     const bool restored = restore_search();
     if (!restored) search_ = make_search(options_, *tracker_, sampler_ ? &*sampler_ : nullptr);
