@@ -85,6 +85,7 @@ def test_the_version_is_the_packages():
         ("-target 5", "Did you mean --target?"),
         ("--zzzzzz", "See qals --help"),
         ("-x", "unknown option -x"),
+        ("-n 3", "Of qbsolv's letters"),
         ("--seed", "--seed needs a value"),
         ("--output --json", "--output needs a value"),
         ("--json=yes", "--json takes no value"),

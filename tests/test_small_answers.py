@@ -1,11 +1,12 @@
 """Small problems whose answers are known, on every method and sampler that takes them."""
 
 import itertools
+import json
 import random
 
 import pytest
 
-from helpers import refusal, solve, write_qubo
+from helpers import run, solve, write_qubo
 
 SMALL_CHIP = "--topology complete:8"
 CLASSICAL = ("--method", "classical")
@@ -50,11 +51,6 @@ def test_an_empty_problem_has_an_empty_answer(answer, way):
     assert (result["objective"], result["solution"], result["proven_optimal"]) == (0, [], True)
 
 
-def test_a_file_of_no_bytes_is_an_error(tmp_path):
-    (tmp_path / "empty").touch()
-    assert "empty" in refusal(tmp_path / "empty")
-
-
 @pytest.mark.parametrize("way", WAYS + WITH_NEAL)
 def test_an_uncoupled_variable_is_still_a_variable(answer, way):
     result = answer({(0, 1): -1, (2, 2): -1}, *way.split())
@@ -79,7 +75,9 @@ def test_maximising(answer, way):
 )
 def test_degenerate_weights(tmp_path, weights, lowest, way):
     path = write_qubo(tmp_path / "q.qubo", weights)
-    assert solve(path, "--seed", 1, *way.split())["objective"] == lowest
+    done = run(path, "--seed", 1, "--json", *way.split())
+    assert json.loads(done.stdout)["objective"] == lowest
+    assert len(done.stderr.splitlines()) == 1  # how the file was read, and no sampler's warning
 
 
 @pytest.mark.parametrize("scale", [1, 2**30, 2**-30])

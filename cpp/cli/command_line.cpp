@@ -146,6 +146,10 @@ void CommandLine::take_long(const std::string& word, Words& rest) {
 }
 
 void CommandLine::take_letters(const std::string& word, Words& rest) {
+    if (word.size() == 2 && std::string_view("nSvqwlas").find(word[1]) != std::string::npos) {
+        throw InputError("unknown option " + word + ". Of qbsolv's letters, qals takes -i -o -m " +
+                         "-T -t -r; its own options, such as --n, have two dashes");
+    }
     // Otherwise -target would be -t with the value "arget".
     const auto spelt_out = [&word](const Option* option) { return word.substr(1) == option->name; };
     if (std::ranges::any_of(table_, spelt_out)) {

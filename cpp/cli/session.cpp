@@ -88,7 +88,9 @@ void SolveSession::load() {
 
 void SolveSession::build_model() {
     // Outside the lock, so that a deadline which falls in here still gets an answer.
-    if (problem_->as<Quadratic>() != nullptr) static_cast<void>(problem_->qubo());
+    if (!tracker_->stopped() && problem_->as<Quadratic>() != nullptr) {
+        static_cast<void>(problem_->qubo());
+    }
     tracker_->start_search_clock();
     // Whoever grants QPU time means it to be used, however long the jobs queue.
     if (needs_default_stop(options_) && !line_.given("qpu-seconds")) {

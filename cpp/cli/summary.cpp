@@ -95,6 +95,8 @@ std::string detail_rows(const Record& details) {
     for (const auto& [name, field] : details) {
         if (const auto* text = std::get_if<std::string>(&field)) {
             rows += summary_row(name, *text);
+        } else if (name == "raw_feasible") {
+            rows += summary_row("raw answer", field == Field(true) ? "feasible" : "infeasible");
         } else if (const auto* flag = std::get_if<bool>(&field)) {
             rows += summary_row(name, *flag ? "yes" : "no");
         }

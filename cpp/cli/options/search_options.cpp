@@ -3,6 +3,12 @@
 #include "cli/options/bindings.hpp"
 
 namespace qals {
+namespace {
+
+/// The methods that work in counted steps.
+constexpr Tasks resumable = sampling_methods | Tasks{Task::classical, Task::exact, Task::ckk};
+
+}  // namespace
 
 std::string_view name_of(Task task) {
     constexpr std::array<std::string_view, 13> names{
@@ -16,7 +22,6 @@ OptionGroup search_options(Options& options) {
     for (Task task{}; all_methods.contains(task); task = Task(static_cast<int>(task) + 1)) {
         methods.emplace_back(name_of(task), task);
     }
-    constexpr Tasks resumable = sampling_methods | Tasks{Task::classical};
     return {
         "The search",
         {
@@ -60,8 +65,7 @@ OptionGroup stop_options(Options& options) {
                        bind::real(options.limits.seconds, bind::positive)}
                     .or_letter('t'),
                 Option{"iterations", "I", "iterations in all, counting those before a --resume",
-                       sampling_methods | Tasks{Task::classical},
-                       bind::whole(options.limits.iterations, 0)},
+                       resumable, bind::whole(options.limits.iterations, 0)},
                 Option{"target", "V", "an objective that is good enough", all_methods,
                        bind::objective(options.limits.target)}
                     .or_letter('T'),
