@@ -58,18 +58,19 @@ std::string stop_text(const Result& result) {
     const Standing& standing = result.standing;
     return std::string(reasons.at(static_cast<std::size_t>(result.reason))) + ", after " +
            counted(standing.iterations, "iteration") + " and " +
-           seconds_text(standing.elapsed.total) + " (best found at " +
+           seconds_text(standing.elapsed.total) + " (best at " +
            seconds_text(standing.best->found.total) + ")";
 }
 
 std::string sampler_rows(const SamplerUsage& usage) {
     std::string text = usage.name + (usage.name == "neal" ? " (simulated annealing)" : "");
     if (!usage.topology.empty()) text += " on " + usage.topology;
-    text += ": " + counted(usage.calls, "call") + ", " + counted(usage.reads, "read") + ", ";
+    std::string rows = summary_row("sampler", text);
+    text = counted(usage.calls, "call") + ", " + counted(usage.reads, "read") + ", ";
     text += usage.remote || usage.qpu_access_us > 0
                 ? seconds_text(usage.qpu_access_us / 1e6) + " of QPU time billed"
                 : seconds_text(usage.seconds);
-    std::string rows = summary_row("sampler", text);
+    rows += summary_row("", text);
     if (usage.chains_read > 0) {
         rows += summary_row("", percent_text(static_cast<double>(usage.chains_broken),
                                              static_cast<double>(usage.chains_read)) +
