@@ -65,3 +65,10 @@ def test_the_life_of_a_clone(clone, tmp_path):
 
     source.write_text(PROJECT["cpp/main.cpp"].replace("first", "second"))
     assert finish(launch(moved / "qals"))[:2] == (3, "second a b x")
+
+
+def test_a_missing_compiler_is_named_before_anything_is_installed(clone):
+    setup = [sys.executable, clone / "scripts" / "setup"]
+    done = subprocess.run(setup, env={"PATH": "/nowhere"}, capture_output=True, text=True)
+    assert done.returncode == 1 and done.stderr.startswith("qals: no C++ compiler")
+    assert not (clone / ".venv").exists()

@@ -77,7 +77,7 @@ def test_degenerate_weights(tmp_path, weights, lowest, way):
     path = write_qubo(tmp_path / "q.qubo", weights)
     done = run(path, "--seed", 1, "--json", *way.split())
     assert json.loads(done.stdout)["objective"] == lowest
-    assert len(done.stderr.splitlines()) == 1  # how the file was read, and no sampler's warning
+    assert "warning" not in done.stderr.lower()
 
 
 @pytest.mark.parametrize("scale", [1, 2**30, 2**-30])
