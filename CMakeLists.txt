@@ -40,24 +40,28 @@ find_package(Python COMPONENTS Interpreter QUIET)
 add_subdirectory(third_party)
 add_subdirectory(cpp/engine/kernels)
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" cpp/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "^cpp/engine/kernels/")
-foreach(source IN LISTS core_sources)
-  string(REGEX REPLACE "^cpp/([^/]+)/.*" "\\1" directory "${source}")
-  set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${directory}")
+# Each directory of cpp/ is a library of objects. The slowest to compile come first.
+foreach(part IN ITEMS cli io engine bridge search baselines model)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" cpp/${part}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "^cpp/engine/kernels/")
+  add_library(qals_${part} OBJECT ${sources})
+  target_link_libraries(qals_${part} PRIVATE qals_json)
+  set_target_properties(qals_${part} PROPERTIES UNITY_BUILD ${QALS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endforeach()
-set(cli_sources ${core_sources})
-list(FILTER cli_sources INCLUDE REGEX "^cpp/cli/")
-list(FILTER core_sources EXCLUDE REGEX "^cpp/cli/")
+# Under a sanitizer, optimising these would take longer than all their tests.
+foreach(part IN ITEMS cli io bridge)
+  target_compile_options(qals_${part} PRIVATE $<$<CONFIG:Checked>:-O0>)
+endforeach()
 
-add_library(qals_core STATIC ${core_sources})
-target_link_libraries(qals_core PUBLIC qals_kernels qals_json Threads::Threads)
+add_library(qals_core STATIC)
+target_link_libraries(qals_core
+  PRIVATE qals_io qals_engine qals_bridge qals_search qals_baselines qals_model
+  PUBLIC qals_kernels qals_json Threads::Threads)
 
 configure_file(cpp/cli/build_info.hpp.in generated/cli/build_info.hpp)
-add_executable(qals ${cli_sources})
-target_include_directories(qals PRIVATE "${PROJECT_BINARY_DIR}/generated")
-target_link_libraries(qals PRIVATE qals_core)
-set_target_properties(qals_core qals PROPERTIES UNITY_BUILD ${QALS_UNITY} UNITY_BUILD_MODE GROUP)
+target_include_directories(qals_cli PRIVATE "${PROJECT_BINARY_DIR}/generated")
+add_executable(qals)
+target_link_libraries(qals PRIVATE qals_cli qals_core)
 
 # Each file of tests/cpp is a program that pytest runs. Build them with the target cpp_tests.
 add_custom_target(cpp_tests)
