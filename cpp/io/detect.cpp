@@ -15,6 +15,7 @@ using Guess = std::optional<Detection>;
 
 /// The formats that announce themselves above their first numbers.
 Guess by_keywords(const Text& text) {
+    if (text.is_json_object() && has_pairs_as_keys(text)) return {{"dict"}};
     if (text.is_json_object())
         return {{contains(text.body(), "\"variable_ids\"") ? "bqpjson" : "dimod-json"}};
     for (const std::string_view stated : text.directives("format")) return {{lowered(stated)}};
@@ -91,7 +92,7 @@ private:
 };
 
 /// A first line of one count: OR-Library's problems, a QAP's facilities or a matrix's rows.
-Guess after_one_count(const Opening& opening) {
+Guess after_one_count(const Opening& opening, const ReadSettings& settings) {
     const double n = opening.at(0, 0);
     if (opening.width(0) != 1 || n < 1 || opening.width(1) < 2) return std::nullopt;
     const bool has_entries = opening.width(2) == 3 && opening.width(3) <= 3;
@@ -102,10 +103,12 @@ Guess after_one_count(const Opening& opening) {
     const double words = opening.words_after_first();
     if (words == 2 * n * n) return {{"qaplib"}};
     if (words == n * n && opening.lines_after_first() == n) {
-        if (opening.start().text().has_extension(".dat")) return {{"qaplib"}};
+        if (!settings.kind && opening.start().text().has_extension(".dat")) return {{"qaplib"}};
         return {{"matrix"}};
     }
     if (words == n) return {{"numbers"}};
+    if (words == 2 * n && opening.width(1) == 2 && opening.lines_after_first() == n)
+        return {{"cities"}};
     const bool is_triangle = opening.width(1) == 2 && opening.width(2) != 2;
     if (is_triangle) return std::nullopt;
     if (opening.width(1) == 3 && opening.width(4) == 3 && n != 3 &&
@@ -162,7 +165,7 @@ Detection settle_three_by_three(const Text& text, const Opening& opening) {
         indices.insert({opening.at(row, 0), opening.at(row, 1)});
         ordered = ordered && opening.at(row, 0) <= opening.at(row, 1);
     }
-    if (*indices.begin() < 0 || pairs.size() < 3) return {"matrix"};
+    if (pairs.size() < 3) return {"matrix"};
     if (text.has_extension(".coo")) return {"coo"};
 
     std::array<std::array<double, 3>, 3> q{};
@@ -179,11 +182,26 @@ Detection settle_three_by_three(const Text& text, const Opening& opening) {
     }
     const bool gapless = *indices.begin() <= 1 &&
                          *indices.rbegin() - *indices.begin() < static_cast<double>(indices.size());
+    if (!gapless && (!ordered || *indices.rbegin() > 6))
+        return {"matrix", "for three entries 'i j w' use --format coo"};
     if (ordered && gapless && text.delimiter() == ' ')
         return {"coo", "for a 3 x 3 matrix use --format matrix"};
     text.fail(0,
               "this may be a 3 x 3 matrix or three entries 'i j w'. Pass --format matrix or "
               "--format coo.");
+}
+
+/// A table of three columns may be entries, even under a row "0 1 2" that could number its columns.
+Detection settle_bare_square(const Text& text, const Opening& opening, std::size_t rows) {
+    bool may_be_entries = opening.rows() == rows;
+    for (std::size_t row = 0; row < opening.rows(); ++row)
+        may_be_entries =
+            may_be_entries && opening.width(row) == 3 && opening.starts_with_indices(row);
+    if (!may_be_entries) return {"matrix"};
+    if (rows == 3) return settle_three_by_three(text, opening);
+    if (text.delimiter() == ' ')
+        return {"coo", "for a matrix under column numbers use --format matrix"};
+    return {"matrix", "for entries 'i j w' use --format coo"};
 }
 
 /// One row is a list of numbers, unless it makes more sense as a 1 x 1 matrix or as one entry.
@@ -196,10 +214,32 @@ Detection settle_one_row(const Text& text, const Cells& row) {
     return {"numbers"};
 }
 
-bool names_entry_columns(const Sheet& sheet) {
-    return sheet.header().size() == 3 &&
-           sheet.column({"i", "u", "row", "source", "from", "head", "node1", "var1"}) &&
-           sheet.column({"j", "v", "col", "column", "target", "to", "tail", "node2", "var2"});
+bool names_entry_columns(const Sheet& sheet, bool named) {
+    const Cells& header = sheet.header();
+    const bool ends = sheet.column(first_end_names) && sheet.column(second_end_names);
+    const bool weight = sheet.column(weight_names).has_value();
+    if (header.size() == 3 && !header[0].empty()) return ends;
+    return ends && weight && ((header[0].empty() && !named) || !has_matrix_shape(sheet));
+}
+
+/// Whether every row is two numbers, but for a first row that may count them.
+bool has_two_columns(const Sheet& sheet) {
+    return sheet.rows() > (sheet.cells(0).size() == 1 ? 3 : 2) && sheet.cells(1).size() == 2 &&
+           sheet.cells(sheet.rows() - 1).size() == 2;
+}
+
+/// Edges with NetworkX's attributes, or with --problem maxcut edges between named vertices.
+bool is_list_of_pairs(const Text& text, const ReadSettings& settings) {
+    Lines lines(text);
+    if (!lines.next()) return false;
+    if (lines[2].starts_with('{') && trimmed(lines.content()).ends_with('}')) return true;
+    if (settings.kind != Kind::maxcut) return false;
+    const auto is_named_pair = [&] {
+        const Cells cells = split_row(text, lines.number(), lines.content());
+        return cells.size() == 2 && !is_numeric(cells[0]) && !is_numeric(cells[1]);
+    };
+    if (!is_named_pair()) return false;
+    return !lines.next() || (is_named_pair() && (!lines.next() || is_named_pair()));
 }
 
 /// Rows with names or of equal length, once the formats that start with counts are ruled out.
@@ -217,29 +257,36 @@ Detection by_table_shape(const Text& text, const Opening& opening, const ReadSet
         text.fail(sheet.line(sheet.rows() / 2), "this row holds no value. Delete it.");
     const bool named = numbers < sample.size() && !sample[0].empty();
     const bool open = !settings.kind;
-    if (settings.kind != Kind::tsp && names_entry_columns(sheet)) return {"coo"};
+    if (settings.kind != Kind::tsp && names_entry_columns(sheet, named)) return {"coo"};
 
     if (has_coordinate_columns(sheet) && (open || settings.kind == Kind::tsp)) {
         const bool labels_a_matrix =
             has_matrix_shape(sheet) && (!named || sheet.column({lowered(sample[0])}));
         return {labels_a_matrix && (open || named) ? "matrix" : "cities"};
     }
-    if (open && sheet.rows() == 1 && !named) return settle_one_row(text, sample);
+    if (open && sheet.rows() == 1 && (!named || sample.size() > 3))
+        return settle_one_row(text, sample);
+    if (open && sheet.rows() == 2 && sample.size() == 1 && sheet.cells(0).size() == 1)
+        return {"numbers"};
+    if (settings.kind == Kind::tsp && has_two_columns(sheet)) return {"cities"};
+    if (settings.kind == Kind::maxcut &&
+        (has_two_columns(sheet) ||
+         (sheet.cells(0).size() == 2 && numbers == 2 && sample.size() == 2 && sample[1] != "0")))
+        return {"coo"};
     if (has_matrix_shape(sheet) &&
         !(sample.size() == 3 && numbers == 1 && !is_numeric(sample[1]) && !sample[1].empty())) {
-        const bool bare = opening.rows() == 3 && sheet.rows() == 3 && opening.width(0) == 3 &&
-                          opening.width(1) == 3 && opening.width(2) == 3;
-        if (bare && sheet.header().empty() && settings.kind != Kind::tsp)
-            return settle_three_by_three(text, opening);
-        return {"matrix"};
+        const bool bare = sheet.header().empty() && settings.kind != Kind::tsp;
+        return bare ? settle_bare_square(text, opening, sheet.rows()) : Detection{"matrix"};
     }
     if (settings.kind == Kind::tsp) return {numbers > 3 ? "matrix" : "cities"};
     if (sample.size() == 3 && numbers == 1 && is_numeric(sample[2])) return {"coo"};
     if (open && named && numbers == 2) return {"cities", "for a column of numbers use --column"};
     if (sample.size() == 3 && numbers == 3 &&
-        (opening.starts_with_indices(0) || opening.starts_with_indices(1)))
+        (opening.starts_with_indices(0) || opening.starts_with_indices(1)) &&
+        (all_digits(sample[1]) || !sheet.is_index(0)))
         return {"coo"};
     if (sample.size() == 2 && settings.kind == Kind::maxcut) return {"coo"};
+    if (open && sample.size() == 3 && sheet.is_index(0)) return {"cities"};
     if (open &&
         (numbers <= 1 || (sample.size() == 2 && sheet.header().size() == 2 && sheet.is_index(0))))
         return {"numbers"};
@@ -268,10 +315,11 @@ Detection detect_format(const Text& text, const ReadSettings& settings) {
     if (auto found = by_keywords(text)) return *found;
     if (settings.kind == Kind::npp || !settings.column.empty()) return {"numbers"};
     if (settings.kind == Kind::qap) return {"qaplib"};
+    if (is_list_of_pairs(text, settings)) return {"pairs"};
     const Opening opening(text);
     if (settings.kind != Kind::tsp) {
         if (is_plainly_coo(text, opening)) return {"coo"};
-        if (auto found = after_one_count(opening)) return *found;
+        if (auto found = after_one_count(opening, settings)) return *found;
         if (auto found = after_two_counts(opening, settings)) return *found;
         if (auto found = after_size_and_cost(opening)) return *found;
     }

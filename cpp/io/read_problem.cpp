@@ -22,7 +22,7 @@ struct TextFormat {
     Reading (*read)(const Text&, const ReadSettings&);
 };
 
-constexpr std::array<TextFormat, 19> text_formats{{
+constexpr std::array<TextFormat, 21> text_formats{{
     {"qbsolv", read_qbsolv},
     {"edges", read_edges},
     {"gset", read_gset},
@@ -32,6 +32,8 @@ constexpr std::array<TextFormat, 19> text_formats{{
     {"dimacs", read_dimacs},
     {"coo", read_coo},
     {"coo-spin", read_spin_coo},
+    {"dict", read_dict},
+    {"pairs", read_pairs},
     {"matrix", read_matrix},
     {"mtx", read_matrix_market},
     {"dimod-json", read_dimod_json},
@@ -84,6 +86,8 @@ Reading read_any(const std::string& name, std::string_view bytes, const ReadSett
         return read_arrays(name, bytes);
     if (detect ? bytes.starts_with(bqm_signature) : settings.format == "bqm")
         return read_bqm(name, bytes);
+    if (detect ? bytes.starts_with(npy_signature) : settings.format == "npy")
+        return read_npy(name, bytes, settings.kind);
     return read_text(Text(name, bytes, settings.decimal_mark), settings);
 }
 
@@ -172,9 +176,9 @@ LoadedProblem read_problem(const std::string& path, const ReadSettings& settings
 
 std::vector<std::string> format_names() {
     std::vector<std::string> names;
-    names.reserve(io::text_formats.size() + 2);
+    names.reserve(io::text_formats.size() + 3);
     for (const auto& format : io::text_formats) names.emplace_back(format.name);
-    names.insert(names.end(), {"bqm", "arrays"});
+    names.insert(names.end(), {"bqm", "npy", "arrays"});
     return names;
 }
 

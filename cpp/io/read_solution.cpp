@@ -1,5 +1,7 @@
 #include "io/read_solution.hpp"
 
+#include <unistd.h>
+
 #include "io/bytes.hpp"
 #include "io/formats/entries.hpp"
 #include "io/gzip.hpp"
@@ -78,6 +80,9 @@ std::optional<StatedSolution> stated_after_keyword(const Text& text) {
     for (Lines lines(text); lines.next();) {
         if (is_one_of(lines[0], {"tour_section", "tour_section:"}))
             return stated_tour_section(lines);
+        if (lines[0] == "solution" && lines[2].starts_with("values"))
+            lines.fail(
+                "this summary leaves the solution out. Save it with --output FILE or --json.");
         if (is_one_of(lines[0], {"solution"}) &&
             (is_number(lines[1]) || (lines.size() == 1 && lines.lines_left() == 0))) {
             add_stated_values(lines, 1, nowhere, stated.emplace());
@@ -262,6 +267,9 @@ LoadedSolution parse_solution(const std::string& name, std::string_view bytes,
 }
 
 LoadedSolution load_solution(const std::string& path, const Problem& problem, IndexRange declared) {
+    const bool is_bits = !path.empty() && path.find_first_not_of("01") == io::nowhere;
+    if (is_bits && ::access(path.c_str(), F_OK) != 0)
+        return parse_solution(io::shown(path), path, problem, declared);
     return parse_solution(io::display_name(path), io::load_bytes(path).view(), problem, declared);
 }
 

@@ -13,7 +13,8 @@ struct LoadedSolution {
 };
 
 /// Reads a result of ours, a bit string, a TSPLIB tour or a QAPLIB solution that `problem` admits.
-/// A bit string may also cover every `declared` index. Throws InputError.
+/// A bit string may also cover every `declared` index, and may stand in place of `path`.
+/// Throws InputError.
 LoadedSolution load_solution(const std::string& path, const Problem& problem,
                              IndexRange declared = {});
 

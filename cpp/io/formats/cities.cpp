@@ -28,8 +28,9 @@ double great_circle(const Position& a, const Position& b) {
 }
 
 std::optional<CityColumns> named_axes(const Sheet& sheet) {
-    const auto latitude = sheet.column({"lat", "latitude"});
-    const auto longitude = sheet.column({"lon", "lng", "long", "longitude"});
+    const auto latitude = sheet.column({"lat", "latitude", "lat_deg", "latitude_deg"});
+    const auto longitude =
+        sheet.column({"lon", "lng", "long", "longitude", "lon_deg", "longitude_deg"});
     if (latitude && longitude) return CityColumns{{*latitude, *longitude}, true};
     const auto x = sheet.column({"x", "x_coord", "xcoord", "x coordinate", "easting"});
     const auto y = sheet.column({"y", "y_coord", "ycoord", "y coordinate", "northing"});
@@ -96,7 +97,8 @@ Position read_position(const Sheet& sheet, std::size_t row, const Cells& cells,
 bool has_coordinate_columns(const Sheet& sheet) { return named_axes(sheet).has_value(); }
 
 Reading read_cities(const Text& text, const ReadSettings& /*settings*/) {
-    const Sheet sheet(text);
+    Sheet sheet(text);
+    sheet.drop_row_count();
     if (sheet.rows() == 0 || sheet.rows() > max_table_size) {
         text.fail(0, "it lists " + counted(sheet.rows(), "city", "cities") +
                          ", and a TSP needs from 1 to the limit of " +
@@ -129,6 +131,8 @@ Reading read_cities(const Text& text, const ReadSettings& /*settings*/) {
     reading.labels = std::move(names);
     reading.remarks.emplace_back(columns.on_globe ? "great-circle distances in km"
                                                   : "straight-line distances, not rounded");
+    if (!has_coordinate_columns(sheet))
+        reading.remarks.back() += " (for degrees, name the columns lat and lon)";
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }

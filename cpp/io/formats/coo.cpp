@@ -1,5 +1,6 @@
 // Lines "i j w" with no header of counts: dimod's COO text, and edge lists as NetworkX writes them.
 #include "io/formats/entries.hpp"
+#include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/sheet.hpp"
@@ -58,42 +59,59 @@ std::optional<Entries> read_numbered_entries(Lines lines, bool weight_is_optiona
         }
         entries.push_back(
             {lines.index(0, range), lines.index(1, range), width == 3 ? lines.value(2) : 1});
+        if (width == 3) lines.take_plain_entries(range, max_entries, entries);
     }
     return entries;
 }
 
+struct EntryColumns {
+    std::size_t first = 0;
+    std::size_t second = 1;
+    std::size_t weight = 2;
+    std::size_t width = 3;
+};
+
+/// Other columns may stand beside those of the entries only if all three have their usual names.
+EntryColumns find_entry_columns(const Sheet& sheet) {
+    const auto first = sheet.column(first_end_names);
+    const auto second = sheet.column(second_end_names);
+    const auto weight = sheet.column(weight_names);
+    if (first && second && weight) {
+        return {*first, *second, *weight,
+                std::max({sheet.header().size(), *first + 1, *second + 1, *weight + 1})};
+    }
+    if (weight == 0) return {1, 2, 0};
+    return weight == 1 ? EntryColumns{0, 2, 1} : EntryColumns{};
+}
+
 Reading read_named_entries(const Text& text, Form form) {
     const Sheet sheet(text);
-    const std::size_t weight_at = sheet.column({"weight", "value", "bias", "w"}).value_or(2);
-    const std::size_t first_at = weight_at == 0 ? 1 : 0;
-    const std::size_t second_at = weight_at == 2 ? 1 : 2;
     if (sheet.rows() == 0) text.fail(0, "it holds no entries 'i j w'. Check --format.");
-    LabelIndex index;
-    Entries entries;
+    const auto [first, second, weight, width] = find_entry_columns(sheet);
+    LabelledEntries entries;
     for (std::size_t row = 0; row < sheet.rows(); ++row) {
         const Cells cells = sheet.cells(row);
-        if (cells.size() != 3 || weight_at > 2 || cells[first_at].empty() ||
-            cells[second_at].empty()) {
+        if (cells.size() > width || cells.size() <= std::max({first, second, weight}) ||
+            cells[first].empty() || cells[second].empty()) {
             text.fail(sheet.line(row), std::string("expected ") + coo_shape +
                                            ". Correct the line, or check --format.");
         }
-        entries.push_back({index.add(label_of(cells[first_at])),
-                           index.add(label_of(cells[second_at])),
-                           text.number(cells[weight_at], sheet.line(row))});
+        entries.add(label_of(cells[first]), label_of(cells[second]),
+                    text.number(cells[weight], sheet.line(row)));
     }
-    Reading reading = assemble(text.name(), std::move(entries), form, {});
-    reading.labels = index.labels();
+    Reading reading = std::move(entries).assemble(text.name(), form);
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }
 
-/// Whether the first line with two numbers starts the data, and its indices come first.
-bool starts_numbered(const Text& text, const Lines& first) {
+/// Whether the first line with two numbers starts the data, and holds just "i j w" or "i j".
+bool starts_numbered(const Text& text, Lines first) {
     for (Lines lines(text); lines.next() && lines.number() <= first.number();) {
+        if (lines.number() < first.number() && first.size() > 3) return false;
         if (lines.size() != 3) continue;
         const bool named = !is_numeric(lines[0]) || !is_numeric(lines[1]);
         if (named && is_numeric(lines[2]) && lines.number() + 1 >= first.number()) return false;
-        if (is_one_of(lines[0], {"weight", "value", "bias", "w"})) return false;
+        if (is_one_of(lines[0], weight_names) || is_one_of(lines[1], weight_names)) return false;
     }
     return true;
 }
@@ -107,11 +125,9 @@ Reading read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
         entries = read_numbered_entries(lines, form == Form::cut);
     }
     if (entries && settings.format.empty()) refuse_lookalikes(text, *entries);
-    const bool repeated = form == Form::cut && entries && lists_both_triangles(*entries);
     Reading reading = entries ? assemble(text.name(), std::move(*entries), form, {})
                               : read_named_entries(text, form);
     reading.format = form == Form::cut ? "edge list with no header" : "COO list";
-    if (repeated) reading.counting = "each edge is listed in both directions, and so counted twice";
     return reading;
 }
 

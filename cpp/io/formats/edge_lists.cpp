@@ -41,17 +41,15 @@ EdgeList read_sole_list(const Text& text, bool weight_is_optional) {
 }
 
 Reading as_graph(const Text& text, EdgeList list, const std::string& format) {
-    const bool repeated = lists_both_triangles(list.entries);
     Reading reading =
         assemble(text.name(), std::move(list.entries), Quadratic::Form::cut, list.range);
     reading.format = format;
-    if (repeated) reading.counting = "each edge is listed in both directions, and so counted twice";
     return reading;
 }
 
 /// The entries are one triangle of a symmetric matrix, unless both are plainly there.
 Reading as_symmetric_qubo(const Text& text, EdgeList list, const std::string& format, Sense sense) {
-    const bool full = lists_both_triangles(list.entries);
+    const bool full = lists_both_triangles(list.entries, Mirror::any_weight);
     if (!full) double_off_diagonal(list.entries);
     Reading reading =
         assemble(text.name(), std::move(list.entries), Quadratic::Form::binary, list.range);
@@ -80,6 +78,8 @@ bool is_graph(const EdgeList& list, const ReadSettings& settings) {
 
 Reading read_edges(const Text& text, const ReadSettings& settings) {
     EdgeList list = read_sole_list(text, true);
+    if (!settings.kind && text.has_extension(".sparse"))
+        return as_symmetric_qubo(text, std::move(list), "Biq Mac QUBO", Sense::min);
     if (is_graph(list, settings)) {
         Reading reading = as_graph(text, std::move(list), "G-set edge list");
         if (!settings.kind)

@@ -2,8 +2,10 @@
 
 #include <bit>
 #include <numeric>
+#include <utility>
 
 #include "io/json.hpp"
+#include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
@@ -53,7 +55,9 @@ Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool w
     entries.reserve(std::min<std::uint64_t>(count, lines.bytes_left() / 4 + 1));
     const std::string promised = counted(count, "entry", "entries");
     std::size_t width = 3;
-    while (entries.size() < count) {
+    while (true) {
+        if (width == 3) lines.take_plain_entries(range, count, entries);
+        if (entries.size() == count) return entries;
         if (!lines.next()) lines.fail_short(promised);
         if (entries.empty() && weight_is_optional && lines.size() == 2) width = 2;
         if (lines.size() < width && lines.bytes_left() == 0) lines.fail_short(promised);
@@ -62,10 +66,9 @@ Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool w
         entries.push_back(
             {lines.index(0, range), lines.index(1, range), width == 3 ? lines.value(2) : 1});
     }
-    return entries;
 }
 
-bool lists_both_triangles(const Entries& entries) {
+bool lists_both_triangles(const Entries& entries, Mirror mirror) {
     const auto upper = std::count_if(entries.begin(), entries.end(),
                                      [](const Term& e) { return e.first < e.second; });
     const auto lower = std::count_if(entries.begin(), entries.end(),
@@ -75,8 +78,9 @@ bool lists_both_triangles(const Entries& entries) {
     std::uint64_t balance = 0;
     for (const auto& [i, j, weight] : entries) {
         const std::uint64_t pair = std::uint64_t{std::min(i, j)} << 32 | std::max(i, j);
+        const double compared = mirror == Mirror::same_weight ? weight + 0.0 : 0;
         const std::uint64_t hash =
-            derive_seed(derive_seed(pair, 0), std::bit_cast<std::uint64_t>(weight + 0.0));
+            derive_seed(derive_seed(pair, 0), std::bit_cast<std::uint64_t>(compared));
         if (i != j) balance += i < j ? hash : 0 - hash;
     }
     return balance == 0;
@@ -101,6 +105,7 @@ Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
     Reading reading{"", Quadratic{}, cut ? Sense::max : Sense::min};
     reading.counting = cut ? edges_counted_once : counted_once;
     reading.declared = declared;
+    const bool repeated = cut && lists_both_triangles(entries);
     Variable first = 0;
     if (declared.count > 0 && !entries.empty() && is_modest(declared, entries.size())) {
         first = static_cast<Variable>(declared.first);
@@ -125,6 +130,7 @@ Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
             add_weight(name, model.linear[entry.first - first], entry.weight);
         }
     }
+    if (repeated) reading.counting = "each edge is listed in both directions, and so counted twice";
     if (cut && kept < entries.size()) {
         reading.remarks.push_back(counted(entries.size() - kept, "loop") +
                                   " left out, as no cut holds one");
@@ -174,6 +180,27 @@ std::optional<Variable> LabelIndex::find(const Label& label) const {
     const auto place = numbers_.find(json_text(label));
     if (place == numbers_.end()) return std::nullopt;
     return place->second;
+}
+
+void LabelledEntries::add(const Label& first, const Label& second, double weight) {
+    entries_.push_back({index_.add(first), index_.add(second), weight});
+}
+
+Reading LabelledEntries::assemble(const std::string& name, Quadratic::Form form) && {
+    const std::vector<Label>& labels = index_.labels();
+    const bool numbered = std::ranges::all_of(labels, [](const Label& label) {
+        const auto* whole = std::get_if<std::int64_t>(&label);
+        return whole != nullptr && *whole >= 0 && std::cmp_less(*whole, max_variables);
+    });
+    if (numbered) {
+        const auto own = [&](Variable i) {
+            return static_cast<Variable>(std::get<std::int64_t>(labels[i]));
+        };
+        for (Term& entry : entries_) entry = {own(entry.first), own(entry.second), entry.weight};
+    }
+    Reading reading = io::assemble(name, std::move(entries_), form, {});
+    if (!numbered) reading.labels = labels;
+    return reading;
 }
 
 LabelIndex index_distinct(const std::string& name, const std::vector<Label>& labels) {

@@ -17,8 +17,9 @@ using Entries = std::vector<Term>;
 /// Reads the `count` lines "i j w" that follow. If `weight_is_optional`, all may be "i j" instead.
 Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool weight_is_optional);
 
+enum class Mirror : std::uint8_t { same_weight, any_weight };
 /// Whether every entry off the diagonal has its mirror image, so that both triangles are listed.
-bool lists_both_triangles(const Entries& entries);
+bool lists_both_triangles(const Entries& entries, Mirror mirror = Mirror::same_weight);
 bool has_diagonal(const Entries& entries);
 void double_off_diagonal(Entries& entries);
 
@@ -50,6 +51,18 @@ public:
 private:
     std::unordered_map<std::string, Variable> numbers_;
     std::vector<Label> labels_;
+};
+
+/// Entries whose variables have labels of any kind.
+class LabelledEntries {
+public:
+    void add(const Label& first, const Label& second, double weight);
+    /// Variables ascend if all are indices, and otherwise stand in the order of first appearance.
+    Reading assemble(const std::string& name, Quadratic::Form form) &&;
+
+private:
+    LabelIndex index_;
+    Entries entries_;
 };
 
 /// Refuses labels of which two are the same.

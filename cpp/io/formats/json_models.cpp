@@ -10,9 +10,9 @@ namespace {
 /// A model with the variables that `labels` lists and no weights yet.
 Reading start_json_model(const std::string& format, const Json& labels, const Json& vartype) {
     Quadratic model;
-    if (is_one_of(vartype.text(), {"spin"})) {
+    if (is_one_of(trimmed(vartype.text()), {"spin"})) {
         model.form = Quadratic::Form::spin;
-    } else if (!is_one_of(vartype.text(), {"binary", "boolean"})) {
+    } else if (!is_one_of(trimmed(vartype.text()), {"binary", "boolean"})) {
         vartype.fail("is " + shown(vartype.text()) + ", but qals solves binary and spin models.");
     }
     model.linear.resize(labels.size());
@@ -84,6 +84,8 @@ void refuse_other_json(const Json& json) {
             "is a result, not a problem. Pass it with --initial, or to qals evaluate with "
             "--solution.");
     }
+    if (json.has("couplers") || (json.has("properties") && json["properties"].has("couplers")))
+        json.fail("is a chip's working graph, not a problem. Pass it with --topology.");
     if (json.has("type") && json["type"].text() != "BinaryQuadraticModel") {
         json["type"].fail("is " + shown(json["type"].text()) +
                           ", but qals reads a BinaryQuadraticModel.");
@@ -91,7 +93,7 @@ void refuse_other_json(const Json& json) {
     if (!json.has("variable_labels")) {
         json.fail(
             "is neither dimod's (no 'variable_labels') nor bqpjson (no 'variable_ids'). "
-            "Save json.dumps(bqm.to_serializable()).");
+            "Save json.dumps(bqm.to_serializable()), or a matrix alone as a list of rows.");
     }
     if (json.has("use_bytes") && json["use_bytes"].is_true()) {
         json.fail("was saved with use_bytes. Save it with to_serializable(use_bytes=False).");

@@ -1,6 +1,7 @@
 // A dense matrix as people save it: square or one triangle, with or without labels.
 #include "io/formats/entries.hpp"
 #include "io/formats/shapes.hpp"
+#include "io/formats/square.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 
@@ -24,9 +25,10 @@ struct MatrixOutline {
 MatrixOutline outline_of(const Sheet& sheet) {
     MatrixOutline outline{sheet.cells(0), {}};
     for (std::size_t row = 0; row < sheet.rows(); ++row) {
-        const Cells cells = sheet.cells(row);
-        outline.first_column.push_back(cells.empty() ? "" : cells[0]);
-        outline.width = std::max(outline.width, cells.size());
+        outline.first_column.push_back(sheet.first_cell(row));
+        // A triangle is widest at one of its ends. The other rows are checked as they are read.
+        if (row < 3 || row + 2 >= sheet.rows())
+            outline.width = std::max(outline.width, sheet.cells(row).size());
     }
     return outline;
 }
@@ -48,7 +50,7 @@ std::optional<MatrixFrame> frame_under_numbers(const Sheet& sheet, const MatrixO
     if (n == 0 || row.empty()) return std::nullopt;
     const Cells row_labels = after_first(column);
     const auto is_size = [&](std::string_view cell) { return cell == std::to_string(n); };
-    if (width <= std::max<std::size_t>(n, 2) && row.size() <= 2 &&
+    if (width == std::max(n, row.size()) && row.size() <= 2 &&
         std::all_of(row.begin(), row.end(), is_size)) {
         return MatrixFrame{1, 0, n};
     }
@@ -73,8 +75,9 @@ std::optional<MatrixFrame> find_matrix_frame(const Sheet& sheet) {
     if (header.size() == n + 1) header = after_first(header);
     if (header.size() != n) header.clear();
 
+    const bool numbered = counts_up(column) && (n > 3 || !header.empty());
     const bool labelled =
-        are_names(column) || (outline.width == n + 1 && (header == column || counts_up(column)));
+        are_names(column) || (outline.width == n + 1 && (header == column || numbered));
     if (outline.width != n + (labelled ? 1 : 0)) return std::nullopt;
     if (!labelled) return MatrixFrame{0, 0, n, sheet.header().size() == n ? header : Cells{}};
     if (header != column && header.size() == n &&
@@ -109,6 +112,7 @@ public:
             return cells.size() -
                    static_cast<std::size_t>(std::count(cells.begin(), cells.end(), ""));
         };
+        if (n * n > 2 * sheet.text().body().size()) fail_row(n - 1);
         // With two rows, one missing cell looks like a triangle, and may be one.
         lower_only_ = first.size() <= 1 && n > 1;
         upper_only_ = !lower_only_ && filled(last) <= 1 && n > 2;
@@ -116,31 +120,38 @@ public:
             upper_only_ || (n == 2 && !lower_only_ && last.size() == 2 && last[0].empty());
     }
 
-    Table read() const {
+    void read_row(std::size_t i, std::span<double> values) const {
         const std::size_t n = frame_->size;
-        if (n * n > 2 * sheet_->text().body().size()) fail_row(n - 1);
-        Table table(n);
-        for (std::size_t i = 0; i < n; ++i) {
-            Cells cells = row(i);
-            if (upper_only_ && cells.size() == n - i) cells.insert(cells.begin(), i, "");
-            if (cells.size() > n ||
-                cells.size() + (ignore_diagonal_ ? 1 : 0) < (lower_only_ ? i + 1 : n))
-                fail_row(i);
-            cells.resize(n);
-            for (std::size_t j = 0; j < n; ++j) {
-                const bool absent = (lower_only_ && j > i) || (upper_only_ && j < i);
-                if (absent && !cells[j].empty()) fail_row(lower_only_ ? 0 : n - 1);
-                if (absent || (i == j && ignore_diagonal_)) continue;
-                table(i, j) = sheet_->text().number(cells[j], sheet_->line(frame_->top + i));
-            }
+        Cells cells = row(i);
+        if (upper_only_ && cells.size() == n - i) cells.insert(cells.begin(), i, "");
+        if (cells.size() > n ||
+            cells.size() + (ignore_diagonal_ ? 1 : 0) < (lower_only_ ? i + 1 : n))
+            fail_row(i);
+        cells.resize(n);
+        if (ignore_diagonal_ && (lower_only_ || upper_only_)) require_zero_diagonal(i, cells[i]);
+        for (std::size_t j = 0; j < n; ++j) {
+            const bool absent = (lower_only_ && j > i) || (upper_only_ && j < i);
+            if (absent && !cells[j].empty()) fail_row(lower_only_ ? 0 : n - 1);
+            const bool skipped = absent || (i == j && ignore_diagonal_);
+            values[j] =
+                skipped ? 0 : sheet_->text().number(cells[j], sheet_->line(frame_->top + i));
         }
-        return table;
     }
 
 private:
     [[nodiscard]] Cells row(std::size_t i) const {
-        const Cells cells = sheet_->cells(frame_->top + i);
-        return frame_->left == 0 ? cells : after_first(cells);
+        Cells cells = sheet_->cells(frame_->top + i);
+        if (frame_->left == 1 && !cells.empty()) cells.erase(cells.begin());
+        return cells;
+    }
+
+    /// A triangle that leaves its diagonal out has the shape of one with a city fewer.
+    void require_zero_diagonal(std::size_t i, std::string_view cell) const {
+        const std::size_t line = sheet_->line(frame_->top + i);
+        if (!is_number(cell) || sheet_->text().number(cell, line) == 0) return;
+        sheet_->text().fail(line,
+                            "this triangle has " + shown(cell) +
+                                " where its diagonal should be. Give it a diagonal of zeros.");
     }
 
     [[noreturn]] void fail_row(std::size_t i) const {
@@ -157,64 +168,6 @@ private:
     bool upper_only_ = false;
 };
 
-/// Fills the empty half of a triangular table from the other.
-void mirror_triangle(Table& table) {
-    bool lower = false;
-    bool upper = false;
-    for (std::size_t i = 0; i < table.size(); ++i) {
-        for (std::size_t j = 0; j < i; ++j) {
-            lower = lower || table(i, j) != 0;
-            upper = upper || table(j, i) != 0;
-        }
-    }
-    if (lower && upper) return;
-    for (std::size_t i = 0; i < table.size(); ++i) {
-        for (std::size_t j = 0; j < i; ++j) table(i, j) = table(j, i) = table(i, j) + table(j, i);
-    }
-}
-
-/// x^T Q x, or for a cut the upper triangle. Mirror entries become one term where that is exact.
-Quadratic matrix_model(const Table& table, Quadratic::Form form) {
-    Quadratic model{form, std::vector<double>(table.size()), {}};
-    for (Variable i = 0; i < table.size(); ++i) {
-        model.linear[i] = table(i, i);
-        for (Variable j = i + 1; j < table.size(); ++j) {
-            double weight = table(i, j);
-            const double mirror = form == Quadratic::Form::cut ? 0 : table(j, i);
-            if (weight == mirror || std::abs(weight + mirror) < 0x1p53) {
-                weight += mirror;
-            } else if (mirror != 0) {
-                model.terms.push_back({j, i, mirror});
-            }
-            if (weight != 0) model.terms.push_back({i, j, weight});
-        }
-    }
-    return model;
-}
-
-Reading matrix_problem(const Text& text, Table table, std::optional<Kind> kind) {
-    if (kind == Kind::tsp || kind == Kind::maxcut) mirror_triangle(table);
-    if (kind == Kind::tsp) return {"distance matrix", Tsp{std::move(table), {}}};
-    if (kind == Kind::maxcut) {
-        if (!table.is_symmetric())
-            text.fail(0,
-                      "a graph's matrix must be symmetric or triangular, and this one is neither.");
-        return {"adjacency matrix",
-                matrix_model(table, Quadratic::Form::cut),
-                Sense::max,
-                {},
-                edges_counted_once};
-    }
-    Quadratic model = matrix_model(table, Quadratic::Form::binary);
-    const bool hollow = model.size() > 2 && model.linear == std::vector<double>(model.size());
-    Reading reading{"dense matrix", std::move(model)};
-    reading.counting = std::string("x^T Q x, with all ") + counted_once;
-    if (hollow && !kind)
-        reading.remarks.emplace_back(
-            "its diagonal is 0: for a graph use --problem maxcut, for distances --problem tsp");
-    return reading;
-}
-
 }  // namespace
 
 bool has_matrix_shape(const Sheet& sheet) { return find_matrix_frame(sheet).has_value(); }
@@ -224,13 +177,13 @@ Reading read_matrix(const Text& text, const ReadSettings& settings) {
     const auto frame = find_matrix_frame(sheet);
     if (!frame) fail_not_square(sheet);
     const bool ignore_diagonal = settings.kind == Kind::tsp || settings.kind == Kind::maxcut;
+    const MatrixCells cells(sheet, *frame, ignore_diagonal);
     Reading reading =
-        matrix_problem(text, MatrixCells(sheet, *frame, ignore_diagonal).read(), settings.kind);
+        square_problem(text.name(), frame->size, settings.kind,
+                       [&](std::size_t i, std::span<double> values) { cells.read_row(i, values); });
+    if (!frame->labels.empty()) reading.labels.clear();
     for (const std::string_view cell : frame->labels) reading.labels.push_back(label_of(cell));
-    if (settings.kind != Kind::tsp) {
-        index_distinct(text.name(), reading.labels);
-        if (reading.labels.empty()) reading.labels = numbered_labels({0, frame->size});
-    }
+    if (settings.kind != Kind::tsp) index_distinct(text.name(), reading.labels);
     if (frame->top == 1) {
         reading.remarks.push_back("the heading ends on line " + std::to_string(sheet.line(0)));
     } else {

@@ -61,6 +61,7 @@ Reading read_qbsolv(const Text& text, const ReadSettings& /*settings*/) {
         if (lines.size() < 3 && lines.bytes_left() == 0) lines.fail_short(promised);
         lines.require_words(3, "two indices and a weight");
         entries.push_back({lines.index(0, range), lines.index(1, range), lines.value(2)});
+        lines.take_plain_entries(range, diagonals + couplers, entries);
     }
     if (entries.size() < diagonals + couplers) lines.fail_short(promised);
 

@@ -27,9 +27,11 @@ inline constexpr const char* edges_counted_once = "each edge counted once";
 
 inline constexpr std::string_view arrays_signature = "QALSARRS";
 inline constexpr std::string_view bqm_signature = "DIMODBQM";
+inline constexpr std::string_view npy_signature = "\x93NUMPY";
 
 Reading read_arrays(const std::string& name, std::string_view bytes);
 Reading read_bqm(const std::string& name, std::string_view bytes);
+Reading read_npy(const std::string& name, std::string_view bytes, std::optional<Kind> kind);
 
 Reading read_qbsolv(const Text& text, const ReadSettings& settings);
 /// "n m", then "i j w": a graph, or a QUBO if it has diagonal entries.
@@ -41,6 +43,8 @@ Reading read_orlib(const Text& text, const ReadSettings& settings);
 Reading read_dimacs(const Text& text, const ReadSettings& settings);
 Reading read_coo(const Text& text, const ReadSettings& settings);
 Reading read_spin_coo(const Text& text, const ReadSettings& settings);
+Reading read_dict(const Text& text, const ReadSettings& settings);
+Reading read_pairs(const Text& text, const ReadSettings& settings);
 Reading read_matrix(const Text& text, const ReadSettings& settings);
 Reading read_matrix_market(const Text& text, const ReadSettings& settings);
 Reading read_dimod_json(const Text& text, const ReadSettings& settings);

@@ -4,6 +4,17 @@
 
 namespace qals::io {
 
+/// What people call the columns of a list of entries.
+inline const Names first_end_names{"i",    "u",    "row",   "source", "src",
+                                   "from", "head", "node1", "var1"};
+inline const Names second_end_names{"j",   "v",  "col",  "column", "target",
+                                    "dst", "to", "tail", "node2",  "var2"};
+inline const Names weight_names{"w",    "weight", "value",       "val",
+                                "bias", "coeff",  "coefficient", "data"};
+
+/// Whether a text that opens with a brace has pairs of variables as its keys.
+bool has_pairs_as_keys(const Text& text);
+
 /// Whether the sheet has the shape of a square or triangular matrix, with or without labels.
 bool has_matrix_shape(const Sheet& sheet);
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
@@ -19,7 +20,7 @@ void refuse_known_binary(const std::string& name, std::string_view bytes) {
         {"BZh9", "packed with bzip2. Use: bzip2 -dc FILE | qals -"},
         {"\xFD\x37zXZ", "packed with xz. Use: xz -dc FILE | qals -"},
         {"\x28\xB5\x2F\xFD", "packed with zstd. Use: zstd -dc FILE | qals -"},
-        {"\x93NUMPY", "a NumPy array. Save it with numpy.savetxt, or pass it to qals.solve."},
+        {"\x93NUMPY", "a NumPy array. Save it with numpy.savetxt, or leave out --format."},
         {"\x80\x04\x95", "a Python pickle. Load it in Python and pass it to qals.solve."},
         {"MATLAB 5.0", "a MATLAB file. Save the matrix as CSV with writematrix."},
         {"DIMODCQM", "a constrained model. Convert it with dimod.cqm_to_bqm and save that."},
@@ -148,23 +149,28 @@ void settle_no_break_spaces(std::string& text) {
     text.resize(kept);
 }
 
-/// Free of branches and in blocks of a fixed length, so that it compiles to vector code.
+/// Printable ASCII, tabs, and line ends of LF or CRLF. `c` and `next` are bytes or vectors of them.
+auto is_plain(auto c, auto next) {
+    return (c >= ' ') | (c == '\n') | (c == '\t') | ((c == '\r') & (next == '\n'));
+}
+
 bool is_plain_ascii(std::string_view bytes) {
-    const auto odd = [](char c, char next) -> std::uint8_t {
-        const unsigned strange = static_cast<std::uint8_t>(c - ' ') >= 0x60 ? 1 : 0;
-        const unsigned fine = (c == '\n' ? 1 : 0) | (c == '\t' ? 1 : 0) |
-                              ((c == '\r' ? 1 : 0) & (next == '\n' ? 1 : 0));
-        return static_cast<std::uint8_t>(strange & ~fine);
-    };
-    constexpr std::size_t block = 256;
-    std::uint8_t found = 0;
-    for (; bytes.size() > block && found == 0; bytes.remove_prefix(block)) {
-        for (std::size_t k = 0; k < block; ++k) found |= odd(bytes[k], bytes[k + 1]);
+    using Block = signed char __attribute__((vector_size(16)));
+    Block plain = ~Block{};
+    for (; bytes.size() > sizeof(Block); bytes.remove_prefix(sizeof(Block))) {
+        Block here;
+        Block next;
+        std::memcpy(&here, bytes.data(), sizeof(Block));
+        std::memcpy(&next, bytes.data() + 1, sizeof(Block));
+        plain &= is_plain(here, next);
     }
-    for (; !bytes.empty() && found == 0; bytes.remove_prefix(1)) {
-        found = odd(bytes[0], bytes.size() > 1 ? bytes[1] : '\n');
+    for (std::size_t k = 0; k < sizeof(Block); ++k) {
+        const char next = k + 1 < bytes.size() ? bytes[k + 1] : '\n';
+        if (plain[k] == 0) return false;
+        if (k < bytes.size() && is_plain(static_cast<signed char>(bytes[k]), next) == 0)
+            return false;
     }
-    return found == 0;
+    return true;
 }
 
 void refuse_zero_bytes(const std::string& name, std::string_view text) {

@@ -20,7 +20,62 @@ bool starts_comment(std::string_view rest, char delimiter) {
 
 constexpr bool is_number_start(char c) { return c >= '-' && c <= '9' && c != '/'; }
 
+/// Reads along a line that surely ends in a line feed, and so needs no check of its length.
+class PlainScanner {
+public:
+    PlainScanner(const char* start, char delimiter) : at_(start), delimiter_(delimiter) {}
+
+    /// An index within `range`, and the gap after it.
+    std::optional<Variable> index(IndexRange range) {
+        while (*at_ == ' ') ++at_;
+        const char* const start = at_;
+        std::uint64_t value = 0;
+        for (; is_digit(*at_); ++at_) value = value * 10 + static_cast<std::uint64_t>(*at_ - '0');
+        const bool whole = at_ > start && at_ - start < 10 && (*at_ == ' ' || *at_ == delimiter_);
+        if (!whole || value - static_cast<std::uint64_t>(range.first) >= range.count) return {};
+        ++at_;
+        return static_cast<Variable>(value);
+    }
+
+    /// The next word if it ends the line, and otherwise an empty one.
+    std::string_view last_word() {
+        while (*at_ == ' ') ++at_;
+        const char* const start = at_;
+        while (*at_ > ' ') ++at_;
+        const std::string_view word(start, at_);
+        while (*at_ == ' ' || *at_ == '\r') ++at_;
+        return *at_++ == '\n' ? word : "";
+    }
+
+    [[nodiscard]] const char* position() const { return at_; }
+
+private:
+    const char* at_;
+    char delimiter_;
+};
+
 }  // namespace
+
+void Lines::take_plain_entries(IndexRange range, std::uint64_t total, std::vector<Term>& entries) {
+    const char* at = rest_.data();
+    const char* const end = at + (rest_.rfind('\n') + 1);
+    for (; at < end && entries.size() < total; ++number_) {
+        PlainScanner scanner(at, text_->delimiter());
+        const auto first = scanner.index(range);
+        const auto second = first ? scanner.index(range) : std::nullopt;
+        if (!first || !second) break;
+        const std::string_view word = scanner.last_word();
+        if (const auto whole = short_integer(word)) {
+            entries.push_back({*first, *second, static_cast<double>(*whole)});
+        } else if (const auto real = text_->plain_number(word)) {
+            entries.push_back({*first, *second, *real});
+        } else {
+            break;
+        }
+        at = scanner.position();
+    }
+    rest_.remove_prefix(static_cast<std::size_t>(at - rest_.data()));
+}
 
 bool Lines::next() {
     for (std::size_t line = number_ + 1; !rest_.empty(); ++line) {
@@ -46,10 +101,13 @@ bool Lines::next_numeric() {
         const auto all = words();
         const auto numbers =
             static_cast<std::size_t>(std::count_if(all.begin(), all.end(), is_numeric));
-        if (2 * numbers > all.size() ||
-            (numbers >= 2 && is_numeric(all[0]) && is_numeric(all[1]))) {
-            return true;
-        }
+        if (numbers >= 2 && is_numeric(all[0]) && is_numeric(all[1])) return true;
+        if (2 * numbers <= all.size()) continue;
+        // "Run 7 2024" is a title if a header of counts follows.
+        Lines ahead(*this);
+        const bool title = is_letter(all[0][0]) && !is_numeric(all[0]) && ahead.next() &&
+                           ahead.size() <= 2 && all_digits(ahead[0]);
+        if (!title) return true;
     }
     return false;
 }

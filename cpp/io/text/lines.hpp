@@ -20,6 +20,9 @@ public:
     bool next();
     /// Moves to the next line that is mostly numbers, past any title.
     bool next_numeric();
+    /// The fast way through a large file: appends the following lines for as long as they are
+    /// plainly "i j w" within `range`, up to `total` entries in all. Other lines are for `next`.
+    void take_plain_entries(IndexRange range, std::uint64_t total, std::vector<Term>& entries);
     /// Moves to the next line, and refuses a file that ends before `expected`.
     void require_next(std::string_view expected);
 

@@ -54,7 +54,8 @@ std::optional<std::string> plain_spelling(std::string_view word, DecimalMark mar
 }
 
 bool is_number(std::string_view word) {
-    return plain_spelling(word, DecimalMark::point) || plain_spelling(word, DecimalMark::comma);
+    return short_integer(word) || plain_spelling(word, DecimalMark::point) ||
+           plain_spelling(word, DecimalMark::comma);
 }
 
 bool is_failed_number(std::string_view word) {

@@ -12,14 +12,14 @@ namespace qals::io {
 /// Up to 15 digits with an optional minus: nearly every word of a large file.
 inline std::optional<std::int64_t> short_integer(std::string_view word) {
     const bool negative = word.starts_with('-');
-    word.remove_prefix(negative ? 1 : 0);
+    word.remove_prefix(static_cast<std::size_t>(negative));
     if (word.empty() || word.size() > 15) return std::nullopt;
     std::int64_t value = 0;
     for (const char c : word) {
         if (c < '0' || c > '9') return std::nullopt;
         value = value * 10 + (c - '0');
     }
-    return negative ? -value : value;
+    return value * (1 - 2 * static_cast<std::int64_t>(negative));  // signs defeat branch prediction
 }
 
 /// `word` in C's syntax, if it is a finite number when `mark` is the decimal mark. The other mark

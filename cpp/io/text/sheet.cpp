@@ -28,12 +28,26 @@ std::size_t closing_quote(std::string_view rest) {
     return at;
 }
 
+std::string_view unquoted(std::string_view cell) {
+    const bool quoted = cell.size() >= 2 && cell.starts_with('"') && cell.ends_with('"');
+    return quoted ? trimmed(cell.substr(1, cell.size() - 2)) : cell;
+}
+
+/// Whether a lone cell is a spoilt number, such as 12kg or $12, and no title or date.
+bool is_mistyped_number(std::string_view cell) {
+    const std::size_t digit = cell.find_first_of("0123456789");
+    if (digit == 0) return !contains(cell, "-");
+    const auto is_sign = [&](std::string_view sign) {
+        return trimmed(cell.substr(0, digit)) == sign;
+    };
+    return digit != nowhere &&
+           std::ranges::any_of(Names{"$", "€", "£", "¥", "~", "'", "<", ">", "("}, is_sign);
+}
+
 /// Whether a row above the data has numbers only as a title does: "Run 7", "Rows,120".
 bool is_title(const Cells& row, const Cells& above, const Cells& typical) {
     if (numeric_cells(row) == 0) {
-        const bool mistyped = row.size() == 1 && typical.size() == 1 && !row[0].empty() &&
-                              is_digit(row[0][0]) && !contains(row[0], "-");
-        return !mistyped;
+        return row.size() != 1 || typical.size() != 1 || !is_mistyped_number(row[0]);
     }
     if (!starts_with_name(row) || row.size() == typical.size()) return false;
     if (std::find(above.begin(), above.end(), row[0]) != above.end()) return false;
@@ -97,36 +111,43 @@ std::size_t Sheet::first_data_row() const {
     return first;
 }
 
-Cells Sheet::split(const Row& row) const {
-    const char delimiter = text_->delimiter();
-    const std::string_view ends = delimiter == ' ' ? " \t" : std::string_view(&delimiter, 1);
+Cells split_row(const Text& text, std::size_t line, std::string_view content, std::size_t most) {
+    const char delimiter = text.delimiter();
     const std::string_view padding = delimiter == '\t' ? " \r" : " \t\r";
+    const auto is_padding = [&](char c) {
+        return c == ' ' || c == '\r' || (c == '\t' && delimiter != c);
+    };
+    const char other_end = delimiter == ' ' ? '\t' : delimiter;
     Cells cells;
-    for (std::string_view rest = trimmed(row.content, padding); !rest.empty();) {
-        std::size_t end = 0;
-        if (rest[0] == '"') {
-            end = closing_quote(rest);
-            if (end == nowhere) {
-                text_->fail(row.line,
-                            "a quoted cell does not end on its line. Remove the line break.");
-            }
-        } else if (delimiter == ' ' && rest.starts_with("# ")) {
-            break;
-        }
-        while (end < rest.size() && rest[end] != ends[0] && rest[end] != ends.back()) ++end;
-        std::string_view cell = trimmed(rest.substr(0, end));
-        if (cell.starts_with('"') && cell.ends_with('"'))
-            cell = trimmed(cell.substr(1, cell.size() - 2));
-        cells.push_back(cell);
-        rest = trimmed(rest.substr(std::min(end + 1, rest.size())), padding);
+    for (std::string_view rest = trimmed(content, padding); !rest.empty() && cells.size() < most;) {
+        if (delimiter == ' ' && rest.starts_with("# ")) break;
+        std::size_t end = rest[0] == '"' ? closing_quote(rest) : 0;
+        if (end == nowhere)
+            text.fail(line, "a quoted cell does not end on its line. Remove the line break.");
+        while (end < rest.size() && rest[end] != delimiter && rest[end] != other_end) ++end;
+        std::string_view cell(rest.data(), end);
+        if (end > 0 && cell.back() <= '"') cell = unquoted(trimmed(cell));
+        cells.emplace_back(cell.data(), cell.size());
+        rest.remove_prefix(std::min(end + 1, rest.size()));
+        while (!rest.empty() && is_padding(rest[0])) rest.remove_prefix(1);
     }
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
+    return cells;
+}
+
+std::string_view Sheet::first_cell(std::size_t row) const {
+    const Cells start = split_row(*text_, line(row), rows_[row].content, margin_ + 1);
+    return start.size() > margin_ ? start[margin_] : "";
+}
+
+Cells Sheet::split(const Row& row) const {
+    Cells cells = split_row(*text_, row.line, row.content);
     cells.erase(cells.begin(),
                 cells.begin() + static_cast<std::ptrdiff_t>(std::min(margin_, cells.size())));
     return cells;
 }
 
-std::optional<std::size_t> Sheet::column(std::initializer_list<std::string_view> names) const {
+std::optional<std::size_t> Sheet::column(Names names) const {
     for (std::size_t k = 0; k < header_.size(); ++k) {
         if (is_one_of(trimmed(header_[k].substr(0, header_[k].find_first_of("(["))), names)) {
             const bool unnamed_first = rows() > 0 && cells(0).size() == header_.size() + 1;
@@ -144,6 +165,12 @@ bool Sheet::is_index(std::size_t column) const {
         values.push_back(all[column]);
     }
     return counts_up(values);
+}
+
+void Sheet::drop_row_count() {
+    if (rows() < 2 || cells(0) != Cells{std::to_string(rows() - 1)}) return;
+    last_heading_line_ = line(0);
+    rows_.erase(rows_.begin());
 }
 
 void Sheet::remark_on_heading(std::vector<std::string>& remarks) const {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/text/strings.hpp"
 #include "io/text/text.hpp"
 
 namespace qals::io {
@@ -24,13 +25,15 @@ public:
     [[nodiscard]] std::size_t rows() const { return rows_.size(); }
     /// Without padding, quotes, or empty cells at the end. Empty cells before that stay.
     [[nodiscard]] Cells cells(std::size_t row) const { return split(rows_[row]); }
+    [[nodiscard]] std::string_view first_cell(std::size_t row) const;
     [[nodiscard]] std::size_t line(std::size_t row) const { return rows_[row].line; }
 
     /// The position of the first column with one of `names`, ignoring case and a unit in brackets.
-    [[nodiscard]] std::optional<std::size_t> column(
-        std::initializer_list<std::string_view> names) const;
+    [[nodiscard]] std::optional<std::size_t> column(Names names) const;
     /// Whether `column` counts the rows, from 0 or from 1.
     [[nodiscard]] bool is_index(std::size_t column) const;
+    /// Makes a first row part of the heading if it holds just the count of the others.
+    void drop_row_count();
     /// Says which lines were passed over as a title or as column names, if any were.
     void remark_on_heading(std::vector<std::string>& remarks) const;
 
@@ -50,6 +53,10 @@ private:
     std::size_t margin_ = 0;  ///< empty columns on the left
     std::size_t last_heading_line_ = 0;
 };
+
+/// The first `most` cells of a line, without padding, quotes, or empty cells at the end.
+Cells split_row(const Text& text, std::size_t line, std::string_view content,
+                std::size_t most = nowhere);
 
 /// Refuses a last row named Total or Sum, which would pass for one more item.
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells);

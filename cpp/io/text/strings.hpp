@@ -9,6 +9,8 @@
 // None of these depends on the locale.
 namespace qals::io {
 
+using Names = std::initializer_list<std::string_view>;
+
 inline constexpr std::size_t nowhere = std::string_view::npos;
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -30,7 +32,7 @@ inline std::string lowered(std::string_view text) {
 }
 
 /// Whether `word`, in any letter case, is one of `names`, which are in lower case.
-inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> names) {
+inline bool is_one_of(std::string_view word, Names names) {
     return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
         return word.size() == name.size() && lowered(word) == name;
     });
@@ -38,7 +40,7 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
 
 inline std::string_view trimmed(std::string_view text, std::string_view padding = " \t\r\n") {
     const std::size_t first = text.find_first_not_of(padding);
-    if (first == nowhere) return {};
+    if (first == nowhere) return text.substr(text.size());
     return text.substr(first, text.find_last_not_of(padding) - first + 1);
 }
 

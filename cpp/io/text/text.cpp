@@ -7,6 +7,7 @@
 
 #include "io/text/encoding.hpp"
 #include "io/text/lines.hpp"
+#include "io/text/literals.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
@@ -14,26 +15,11 @@
 namespace qals::io {
 namespace {
 
-/// Turns a JSON array, a Python list or a printed NumPy array into one row of words a line.
-std::string without_brackets(std::string_view body) {
-    std::string rows;
-    int depth = 0;
-    std::size_t held_line_ends = 0;  // those inside a row come after it, to keep line numbers
-    bool row_ended = false;
-    for (const char c : body) {
-        if (c == '[') {
-            if (row_ended && held_line_ends == 0) held_line_ends = 1;
-            rows.append(std::exchange(held_line_ends, 0), '\n');
-            ++depth;
-        } else if (c == ']') {
-            row_ended = true;
-            --depth;
-        } else if (c == '\n' && depth > 0) {
-            ++held_line_ends;
-        }
-        rows += c == '[' || c == ']' || c == ',' || (c == '\n' && depth > 0) ? ' ' : c;
-    }
-    return depth == 0 ? rows : std::string(body);
+std::optional<double> parsed_double(std::string_view digits) {
+    double value = 0;
+    const char* const end = digits.data() + digits.size();
+    const auto [stop, error] = std::from_chars(digits.data(), end, value);
+    return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 
 /// The delimiter that one line suggests, or 0 for a line of one word.
@@ -94,12 +80,13 @@ Text::Text(std::string name, std::string_view bytes, std::optional<DecimalMark> 
     if (trimmed(body_).empty()) fail(0, "the file is empty. Check the step that wrote it.");
 
     Lines lines(*this);
-    const std::string_view first = lines.next() ? trimmed(lines.content()) : "";
-    json_object_ = first.starts_with('{');
+    const std::size_t start = lines.next() ? literal_start(lines.content()) : nowhere;
+    json_object_ = start != nowhere && lines.content()[start] == '{';
     if (json_object_) return;
-    bracketed_ = first.starts_with('[') && (first.size() == 1 || !is_letter(first[1]));
+    bracketed_ = start != nowhere;
     if (bracketed_) {
-        rewritten_ = without_brackets(body_);
+        rewritten_ =
+            list_as_rows(body_, static_cast<std::size_t>(&lines.content()[start] - body_.data()));
         body_ = rewritten_;
     }
     delimiter_ = infer_delimiter(*this, mark != DecimalMark::comma);
@@ -109,9 +96,10 @@ Text::Text(std::string name, std::string_view bytes, std::optional<DecimalMark> 
 void Text::infer_decimal_mark() {
     if (!contains(body_, delimiter_ == ',' ? "\"" : ",")) return;
     Lines lines(*this);
-    for (int seen = 0; seen < 10'000 && lines.next(); ++seen) {
-        for (const std::string_view word :
-             lines.words().first(std::min<std::size_t>(lines.size(), 200))) {
+    constexpr std::size_t sampled_bytes = 1 << 20;
+    while (body_.size() - lines.bytes_left() < sampled_bytes && lines.next()) {
+        for (const std::string_view word : lines.words()) {
+            if (short_integer(word)) continue;
             const bool by_point = plain_spelling(word, DecimalMark::point).has_value();
             const bool by_comma = plain_spelling(word, DecimalMark::comma).has_value();
             has_decimal_points_ = has_decimal_points_ || (by_point && !by_comma);
@@ -165,21 +153,19 @@ std::string Text::spelling(std::string_view word, std::size_t line) const {
                    ". Say which with --decimal point or --decimal comma.");
 }
 
-double Text::number(std::string_view word, std::size_t line) const {
-    if (const auto whole = short_integer(word)) return static_cast<double>(*whole);
-    double value = 0;
-    const auto parses = [&](std::string_view digits) {
-        const char* const end = digits.data() + digits.size();
-        const auto [stop, error] = std::from_chars(digits.data(), end, value);
-        return error == std::errc() && stop == end;
-    };
-    const bool points_are_plain = !has_decimal_commas_ && given_mark_ != DecimalMark::comma;
-    if (points_are_plain && parses(word) && std::abs(value) < 0x1p53) return value;
+std::optional<double> Text::plain_number(std::string_view word) const {
+    if (has_decimal_commas_ || given_mark_ == DecimalMark::comma) return std::nullopt;
+    const auto value = parsed_double(word);
+    return value && std::abs(*value) < 0x1p53 ? value : std::nullopt;
+}
 
+double Text::unusual_number(std::string_view word, std::size_t line) const {
+    if (const auto value = plain_number(word)) return *value;
     const std::string plain = spelling(word, line);
-    if (!parses(plain)) fail(line, shown(word) + " is beyond the range of a double. Rescale it.");
-    if (is_rounded_integer(plain, value)) fail(line, rounded_integer_message(word));
-    return value;
+    const auto value = parsed_double(plain);
+    if (!value) fail(line, shown(word) + " is beyond the range of a double. Rescale it.");
+    if (is_rounded_integer(plain, *value)) fail(line, rounded_integer_message(word));
+    return *value;
 }
 
 void Text::fail(std::size_t line, const std::string& cause) const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "io/read_problem.hpp"
+#include "io/text/number.hpp"
 
 namespace qals::io {
 
@@ -33,7 +34,12 @@ public:
     [[nodiscard]] std::vector<std::string_view> directives(std::string_view key) const;
 
     /// The value of `word`, which stands on `line`. Refuses all but a finite, unambiguous number.
-    [[nodiscard]] double number(std::string_view word, std::size_t line) const;
+    [[nodiscard]] double number(std::string_view word, std::size_t line) const {
+        const auto whole = short_integer(word);
+        return whole ? static_cast<double>(*whole) : unusual_number(word, line);
+    }
+    /// The value of `word` if it is in C's syntax and needs no further checks.
+    [[nodiscard]] std::optional<double> plain_number(std::string_view word) const;
     /// The same number in C's syntax, with every digit.
     [[nodiscard]] std::string spelling(std::string_view word, std::size_t line) const;
 
@@ -42,6 +48,7 @@ public:
 
 private:
     void infer_decimal_mark();
+    [[nodiscard]] double unusual_number(std::string_view word, std::size_t line) const;
 
     std::string name_;
     std::string rewritten_;
