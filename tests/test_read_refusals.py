@@ -1,0 +1,102 @@
+"""What cannot be read gets one line with the place, the cause and the way out."""
+
+import resource
+
+import pytest
+
+from format_samples import BANNER, MATRIX, MAXCUT, NPP, ORLIB, SAMPLES, TSP
+from helpers import refusal
+from reading import refused, saved
+
+CITIES = SAMPLES["tsplib"].text
+QPLIB = SAMPLES["qplib"].text
+
+BAD = [
+    ("", "the file is empty"),
+    ("2 1\n1 2 nan\n", ":2: 'nan' is not a finite number"),
+    ("p qubo 0 2 1 0\n0 0 -inf\n", ":2: '-inf' is not a finite number"),
+    ("2 1\n1 2 1e999\n", ":2: '1e999' is beyond the range"),
+    ("2 1\n1 2 9007199254740993\n", ":2: the integer '9007199254740993' is beyond 2^53"),
+    ("3 2\n1 2 1\n0 2 1\n", ":3: index 0, but this format counts from 1"),
+    ("3 2\n1 2 1\n1 4 1\n", ":3: the index '4' is outside 1 to 3"),
+    ("3 3\n1 2 1\n2 3 1\n", ":3: the file ends here, but its header promises 3 entries"),
+    ("3 1\n1 2 1\n2 3 1\n", ":3: the file goes on"),
+    ("p qubo 0 2 2 1\n0 0 1\n1 1 1\n", ":3: the file ends here"),
+    (ORLIB[:-6], "the file ends here"),
+    (ORLIB, "there is no --instance 3", "--instance", "3"),
+    (MATRIX, "Leave out --instance", "--instance", "2"),
+    (MATRIX, "--format takes qbsolv,", "--format", "qsolv"),
+    (MATRIX, "must be symmetric or triangular", *MAXCUT),
+    (MATRIX.replace("4.25", ""), ":2: a cell is empty"),
+    (MATRIX.replace(",4.25", ""), ":2: this row has 3 cells"),
+    (MATRIX.replace("0,0,2,-7\n", ""), "not square"),
+    (",a,b\nb,1,2\na,3,4\n", "different orders"),
+    ("1,1,2\n1,2,-4\n2,2,3\n", "--format matrix or --format coo"),
+    ("1 5\n7 2\n3 9\n", "--problem npp, --problem tsp or --problem maxcut"),
+    ("3 5 4\n4 5\n3\n", ":1: this triangle has '3' where its diagonal", *TSP),
+    ("{(0, 0): 1,\n (0, 1, 2): 3}", ":2: expected '(i, j): weight'"),
+    ("{(0, 0): 1, (0, 1): 3", "one whole dict"),
+    (CITIES.replace("EUC_2D", "GEOM"), ":4: EDGE_WEIGHT_TYPE 'GEOM' is not supported"),
+    (CITIES.replace("EUC_2D", "XRAY1"), "The supported types are EUC_2D, EUC_3D"),
+    (CITIES.replace("TSP (", "CVRP ("), ":2: TYPE 'CVRP' is not supported"),
+    (CITIES + "FIXED_EDGES_SECTION\n1 2\n-1\n", ":10: fixed edges are not supported"),
+    (CITIES.replace(": 4", ": 5"), "ends short of the 5 cities"),
+    (CITIES.replace("4 0 4", "2 0 4"), ":8: city 2 is listed twice"),
+    (CITIES, "can only be minimised", "--maximize"),
+    (CITIES, "holds a tsp problem, not maxcut", *MAXCUT),
+    (QPLIB.replace("QBB", "QBL"), ":2: QPLIB type 'QBL' has constraints"),
+    (QPLIB.replace("QBB", "QCB"), "'QCB' has variables that are not binary"),
+    (f"{BANNER} coordinate complex general\n1 1 0\n", "'complex' holds no QUBO"),
+    (f"{BANNER} coordinate real general\n2 3 0\n", "not square"),
+    (SAMPLES["qaplib"].text[:-3], "promises two matrices of 3 x 3"),
+    ("5\n-7\n3\n", ":2: '-7' is negative"),
+    ("$5\n7\n3\n", ":1: '$5' is not a number"),
+    ("1,5\n2,25\n3\n", "--decimal comma", *NPP),
+    ("a,b\n9,1\n8,5\n9,7\n", "--column NAME", *NPP),
+    ("item,kg\nbolt,1\nnut,2\nTotal,3\n", ":4: this looks like a row of totals"),
+    ('{"type": "SampleSet"}', "qals reads a BinaryQuadraticModel"),
+    ('{"variable_labels": [1,\n', "the JSON ends early"),
+    ("Minimize\n obj: x + y\nEnd\n", "dimod.lp.load"),
+    (b"PK\3\4\0\0", "save the sheet as CSV"),
+    (b"BZh91AY", "bzip2 -dc"),
+    (b"1 2\n\0\0\1", ":2: a NUL byte"),
+]
+
+OVER_A_LIMIT = [
+    ("5 1000000000000\n1 2 1\n", "over the limit"),
+    ("1000000000000 1\n1 2 1\n", "over the limit"),
+    ("1999999999 1999999999\n1 2 1\n", "the file ends here"),
+    ("p qubo 0 5 1000000000000 0\n", "over the limit"),
+    ("p qubo 0 5 1999999999 1999999999\n", "the file ends here"),
+    (f"{BANNER} array real general\n1000000 1000000\n1\n", "the file ends here"),
+    (QPLIB.replace("3 # n", "1999999999"), "over the limit"),
+    (CITIES.replace(": 4", ": 1000000000000"), "limit of 20000"),
+    (SAMPLES["tsplib explicit"].text.replace(": 4", ": 20000"), "ends short"),
+    ("20000\n1 2 3 4\n", "the file ends here"),
+    ("4611686018427387904\n1\n", "over the limit"),
+    ("2 2\n1 1 1e300\n1 2 1e300\n", "limit of 1e300"),
+    ('{"a": ' + "[" * 100_000, "limit of 100 levels"),
+]
+
+
+@pytest.mark.parametrize("case", BAD, ids=lambda case: case[1])
+def test_a_refusal_names_the_cause(tmp_path, case):
+    content, cause, *flags = case
+    path = saved(tmp_path, content)
+    message = refused(path, *flags)
+    assert message.startswith(f"qals: {path}:")
+    assert cause in message
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize(("content", "cause"), OVER_A_LIMIT, ids=range(len(OVER_A_LIMIT)))
+def test_a_huge_claim_allocates_nothing(tmp_path, content, cause):
+    def limit_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (100 << 20, 100 << 20))
+
+    assert cause in refusal("convert", saved(tmp_path, content), preexec_fn=limit_memory)
+
+
+def test_a_path_that_is_no_file(tmp_path):
+    assert "No such file" in refused(tmp_path / "absent.qubo")
+    assert "Is a directory" in refused(tmp_path)
