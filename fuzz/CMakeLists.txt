@@ -1,0 +1,11 @@
+# The code under test is compiled again here, so that only it reports its coverage.
+file(GLOB_RECURSE fuzzed_sources CONFIGURE_DEPENDS ../cpp/io/*.cpp ../cpp/model/*.cpp)
+add_library(qals_fuzzed STATIC ${fuzzed_sources} ../cpp/bridge/messages.cpp ../cpp/bridge/msgpack.cpp)
+target_link_libraries(qals_fuzzed PUBLIC qals_json)
+target_compile_definitions(qals_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
+target_compile_options(qals_fuzzed PRIVATE -fsanitize-coverage=trace-pc)
+set_target_properties(qals_fuzzed PROPERTIES UNITY_BUILD ${QALS_UNITY} UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${fuzzed_sources} PROPERTIES UNITY_GROUP readers)
+
+add_executable(qals_fuzz target.cpp driver.cpp)
+target_link_libraries(qals_fuzz PRIVATE qals_fuzzed)

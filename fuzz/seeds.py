@@ -1,0 +1,74 @@
+"""Writes the fuzzer's first inputs into a folder: the tests' samples, binary files and frames."""
+
+import gzip
+import io
+import runpy
+import struct
+import sys
+from pathlib import Path
+
+import dimod
+import msgpack
+import numpy as np
+
+SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "format_samples.py"
+
+SOLUTIONS = [
+    "101",
+    "+-+-",
+    '{"solution": [1, 0, 1], "labels": [4, 1, 0]}',
+    '{"0": 1, "1": 0, "4": 1}',
+    "TYPE: TOUR\nTOUR_SECTION\n1\n3\n2\n-1\nEOF\n",
+    "2 10\n2 1\n",
+    "a\nc\nb\n",
+    "0,1\n1,0\n4,1\n",
+    "3 bits,  find Min, SubMatrix= 47\n101\n",
+    "objective 3\nsolution 1 0 1\n",
+]
+
+FRAMES = [
+    {
+        "type": "hello",
+        "version": 1,
+        "qubits": struct.pack("<3I", 0, 1, 5),
+        "couplers": struct.pack("<4I", 0, 1, 1, 5),
+        "clique_size": 2,
+        "name": "child",
+        "remote": True,
+        "ranges": {"h_range": [-4, 4.0]},
+    },
+    {"type": "samples", "bits": b"\0\1\1\0", "seconds": 0.5, "jobs": 3, "qpu_access_us": 1e4},
+    {"type": "error", "kind": "budget", "message": "no time left", "more": [[None, {"a": -1}]]},
+    {"type": "note", "message": "Zoë"},
+]
+
+
+def binary_problems() -> list[bytes]:
+    model = dimod.BQM({"a": 1, (0, 1): -2}, {("a", (0, 1)): 3}, 0.5, "SPIN")
+    matrix = io.BytesIO()
+    np.save(matrix, np.arange(4).reshape(2, 2))
+    header = struct.Struct("<8sIBBHQQd")
+    return [
+        model.to_file(version=1).read(),
+        model.to_file(version=2).read(),
+        matrix.getvalue(),
+        header.pack(b"QALSARRS", 1, 0, 0, 0, 2, 1, 0) + struct.pack("<2d2Id", 1, 2, 0, 1, 3),
+        header.pack(b"QALSARRS", 1, 3, 0, 1, 2, 0, 0) + struct.pack("<2q", 1, 2),
+        header.pack(b"QALSARRS", 1, 4, 0, 0, 2, 0, 0) + struct.pack("<4d", 0, 1, 2, 0),
+    ]
+
+
+def main(folder: Path) -> None:
+    texts: list[str] = [sample.text for sample in runpy.run_path(str(SAMPLES))["SAMPLES"].values()]
+    seeds = [text.encode() for text in texts + SOLUTIONS] + binary_problems()
+    seeds += [texts[0].encode(encoding) for encoding in ("utf-16", "utf-32")]
+    seeds += [gzip.compress(seeds[0], level, mtime=0) for level in (0, 9)]
+    seeds.append(gzip.compress("".join(texts[:12]).encode(), mtime=0))
+    seeds += [msgpack.packb(frame) for frame in FRAMES]
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"{number:03}").write_bytes(seed)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

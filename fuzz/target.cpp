@@ -1,0 +1,114 @@
+// Gives one input to everything that reads untrusted bytes. A refusal is fine; a crash, any other
+// exception, or a problem that does not survive being written and read again is a finding.
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <functional>
+
+#include "bridge/messages.hpp"
+#include "io/read_problem.hpp"
+#include "io/read_solution.hpp"
+#include "io/write_problem.hpp"
+#include "model/error.hpp"
+#include "model/random.hpp"
+
+namespace qals {
+namespace {
+
+void require(bool holds, const char* claim) {
+    if (holds) return;
+    std::fprintf(stderr, "not true: %s\n", claim);
+    std::abort();
+}
+
+void allow_refusal(const std::function<void()>& read) {
+    try {
+        read();
+    } catch (const InputError& error) {
+        require(std::string_view(error.what()).find('\n') == std::string_view::npos,
+                "a refusal is one line");
+    }
+}
+
+Solution plain_solution(const Problem& problem) {
+    if (problem.is_permutation()) return {{}, identity_permutation(problem.size())};
+    return {Bits(problem.size(), 1), {}};
+}
+
+void check_round_trip(const Problem& problem) {
+    const Problem again = [&] {
+        const std::string text = qbsolv_text(problem);
+        try {
+            return parse_problem("written", text, {}).problem;
+        } catch (const InputError& error) {
+            // Spins have larger weights as bits, which may pass the limit.
+            require(std::string_view(error.what()).find("1e300") != std::string_view::npos,
+                    error.what());
+            throw;
+        }
+    }();
+    require(again.labels() == problem.labels(), "labels survive a conversion");
+    require(again.sense() == problem.sense(), "the sense survives a conversion");
+}
+
+void fuzz_problem(std::string_view bytes, const ReadSettings& settings) {
+    allow_refusal([&] {
+        const Problem problem = parse_problem("input", bytes, settings).problem;
+        require(!problem.score(plain_solution(problem)).to_string().empty(), "it has a score");
+        if (problem.as<Quadratic>() == nullptr) return;
+        require(problem.labels().size() == problem.size(), "each variable has a label");
+        if (problem.size() <= 100) check_round_trip(problem);
+    });
+}
+
+/// The flags follow from the input, so that a finding replays from its file alone.
+ReadSettings some_settings(std::uint64_t choice) {
+    const std::vector<std::string> formats = format_names();
+    Rng rng(choice);
+    ReadSettings settings;
+    if (below(rng, 2) == 0) settings.kind = static_cast<Kind>(below(rng, 5));
+    if (below(rng, 2) == 0) settings.format = formats[below(rng, formats.size())];
+    if (below(rng, 4) == 0) settings.decimal_mark = static_cast<DecimalMark>(below(rng, 2));
+    if (below(rng, 16) == 0) settings.column = "2";
+    if (below(rng, 16) == 0) settings.instance = 2;
+    return settings;
+}
+
+void fuzz_solution(std::string_view bytes, std::uint64_t choice) {
+    constexpr std::array<std::string_view, 4> problems{
+        "p qubo 0 5 2 1\n0 0 1\n1 1 1\n1 4 2\n", "4,5,6,7\n", "name,x,y\na,0,0\nb,1,0\nc,0,1\n",
+        "2\n0 1\n2 0\n0 3\n4 0\n"};
+    const LoadedProblem loaded = parse_problem("fixed", problems[choice % problems.size()], {});
+    allow_refusal([&] {
+        const auto read = parse_solution("input", bytes, loaded.problem, loaded.declared);
+        require(loaded.problem.admits(read.solution), "a solution fits its problem");
+    });
+}
+
+/// The input is a frame as it stands, and again as the body under a correct header.
+void fuzz_frame(ByteView bytes) {
+    std::vector<std::uint8_t> framed;
+    for (const int shift : {24, 16, 8, 0})
+        framed.push_back(static_cast<std::uint8_t>(bytes.size() >> shift));
+    framed.insert(framed.end(), bytes.begin(), bytes.end());
+    for (const ByteView frame : {bytes, ByteView(framed)}) {
+        try {
+            if (frame_size(frame) == frame.size()) decode_frame(frame);
+        } catch (const ProtocolError&) {
+            continue;
+        }
+    }
+}
+
+}  // namespace
+}  // namespace qals
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+    const std::uint64_t choice = std::hash<std::string_view>{}(bytes);
+    qals::fuzz_problem(bytes, {});
+    qals::fuzz_problem(bytes, qals::some_settings(choice));
+    qals::fuzz_solution(bytes, choice);
+    qals::fuzz_frame({data, size});
+    return 0;
+}
