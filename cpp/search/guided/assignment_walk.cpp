@@ -6,11 +6,10 @@
 namespace qals::guided {
 namespace {
 
-constexpr double swap_temperature = 0.2;
-constexpr double swaps_per_facility = 4;
-constexpr double swap_tabu = 0;
-constexpr double swap_tenure = 0.8;
-constexpr double swap_noise = 1;
+/// At heat 1, relative to the typical delta of a swap.
+constexpr double swap_temperature = 0.3;
+/// Bounds the clashes, so that a few misplaced facilities do not fill the piece.
+constexpr unsigned swaps_per_facility = 4;
 /// Scoring a swap reads 8n entries, so on a large problem a call looks at only so many.
 constexpr std::size_t most_facilities = 100;
 
@@ -18,7 +17,7 @@ constexpr std::size_t most_facilities = 100;
 class AssignmentWalk final : public Walk {
 public:
     AssignmentWalk(const Qap& qap, const Solution& start)
-        : qap_(qap), current_(start), cost_(qap.score(start.order).to_double()), habit_(qap.size() * qap.size()) {}
+        : qap_(qap), current_(start), cost_(qap.score(start.order).to_double()) {}
 
     [[nodiscard]] const Solution& solution() const override { return current_; }
     [[nodiscard]] double energy() const override { return cost_; }
@@ -40,19 +39,10 @@ public:
                 deltas.push_back(delta(candidates.back()));
             }
         }
-        std::vector<double> best;
-        for (const auto index : lowest(deltas, facilities.size())) best.push_back(deltas[index]);
         Piece piece;
         piece.temperature = heat * swap_temperature * typical_size(deltas);
         std::vector<double> keys = deltas;
-        const std::size_t n = qap_.size();
-        for (auto& h : habit_) h *= swap_tenure;
-        for (Variable i = 0; i < n; ++i) habit_[i * n + current_.order[i]] += 1 - swap_tenure;
-        for (std::size_t k = 0; k < keys.size(); ++k) {
-            auto [a, b] = candidates[k];
-            auto& p = current_.order;
-            keys[k] += piece.temperature * (swap_noise * logistic(rng) + swap_tabu * (habit_[a * n + p[b]] + habit_[b * n + p[a]] - habit_[a * n + p[a]] - habit_[b * n + p[b]]));
-        }
+        for (double& key : keys) key += piece.temperature * logistic(rng);
 
         swaps_.clear();
         std::vector<unsigned> uses(qap_.size());
@@ -77,7 +67,7 @@ public:
         cost_ = qap_.score(current_.order).to_double();
     }
 
-    void transfer(Archive& archive) override { archive(current_, cost_, habit_); }
+    void transfer(Archive& archive) override { archive(current_, cost_); }
 
 private:
     struct Swap {
@@ -102,7 +92,7 @@ private:
         return sum;
     }
 
-    /// What two swaps with no common facility add to each other, through flows from one to the other.
+    /// What two disjoint swaps add to each other, through the flows from one to the other.
     [[nodiscard]] double interaction(Swap from, Swap to) const {
         const auto [r, s] = from;
         const auto [u, v] = to;
@@ -128,7 +118,6 @@ private:
     const Qap& qap_;
     Solution current_;
     double cost_;
-    std::vector<double> habit_;
     std::vector<Swap> swaps_;
 };
 

@@ -2,44 +2,11 @@
 
 #include <algorithm>
 #include <limits>
-#include <optional>
-
-#include "search/guided/disjoint_sets.hpp"
 
 namespace qals::guided {
 namespace {
 
 constexpr std::uint32_t nowhere = std::numeric_limits<std::uint32_t>::max();
-constexpr double depth_first = 1;
-constexpr double fill = 1;
-constexpr double chip_share = 1;
-
-/// Variables, in the order of `wanted`, whose couplings close no cycle. Trees can be laid on any
-/// chip, wherever there is room, while a cycle needs a cycle of couplers of just its length.
-std::vector<Variable> induced_forest(const Qubo& qubo, const std::vector<Variable>& wanted,
-                                     std::size_t limit) {
-    std::vector<Variable> forest;
-    std::vector<std::uint32_t> position(qubo.size(), nowhere);
-    DisjointSets trees(limit);
-    std::vector<std::uint32_t> touched;
-    for (const Variable variable : wanted) {
-        if (forest.size() == limit) break;
-        touched.clear();
-        const bool closes_cycle =
-            std::ranges::any_of(qubo.row(variable).neighbours, [&](Variable neighbour) {
-                if (position[neighbour] == nowhere) return false;
-                const std::uint32_t tree = trees.root(position[neighbour]);
-                if (std::ranges::find(touched, tree) != touched.end()) return true;
-                touched.push_back(tree);
-                return false;
-            });
-        if (closes_cycle) continue;
-        position[variable] = static_cast<std::uint32_t>(forest.size());
-        for (const std::uint32_t tree : touched) trees.join(tree, position[variable]);
-        forest.push_back(variable);
-    }
-    return forest;
-}
 
 /// The chip as it fills up.
 class Seating {
@@ -58,8 +25,12 @@ public:
     bool seat(Variable variable, bool wants_room) {
         if (sites_[variable] != nowhere || full()) return false;
         anchors_.clear();
-        for (const Variable neighbour : qubo_.row(variable).neighbours) {
-            if (sites_[neighbour] != nowhere) anchors_.push_back(sites_[neighbour]);
+        const Qubo::Row row = qubo_.row(variable);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            const Site anchor = sites_[row.neighbours[k]];
+            if (anchor == nowhere || row.weights[k] == 0) continue;
+            if (room_[anchor] == 0) return false;
+            anchors_.push_back(anchor);
         }
         const Site site = anchors_.empty() ? any_site(wants_room) : anchored_site(wants_room);
         if (site == nowhere) return false;
@@ -116,31 +87,38 @@ private:
 
 }  // namespace
 
-Placement place_chain_free(const Qubo& qubo, const std::vector<Variable>& wanted,
-                           const ChipGraph& chip, Rng& rng) {
-    const std::vector<Variable> forest = induced_forest(qubo, wanted, chip.size() * chip_share);
+Placement place_chain_free(const Qubo& qubo, const std::vector<Variable>& forest,
+                           const std::vector<Variable>& others, const ChipGraph& chip, Rng& rng) {
     Bits waiting(qubo.size());
     for (const Variable variable : forest) waiting[variable] = 1;
 
     Seating seating(qubo, chip, rng);
     std::vector<Variable> branches;
+    const auto waiting_children = [&](Variable parent) {
+        std::vector<Variable> children;
+        const Qubo::Row row = qubo.row(parent);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            const Variable child = row.neighbours[k];
+            if (waiting[child] != 0 && row.weights[k] != 0) children.push_back(child);
+        }
+        return children;
+    };
     const auto visit = [&](Variable variable) {
         if (waiting[variable] == 0) return;
         waiting[variable] = 0;
-        const bool branch = std::ranges::any_of(qubo.row(variable).neighbours,
-                                                [&](Variable next) { return waiting[next] != 0; });
+        const bool branch = !waiting_children(variable).empty();
         if (seating.seat(variable, branch) && branch) branches.push_back(variable);
     };
     for (const Variable root : forest) {
         visit(root);
         while (!branches.empty()) {
-            const Variable parent = depth_first ? branches.back() : branches.front();
-            if (depth_first) branches.pop_back(); else branches.erase(branches.begin());
-            for (const Variable child : qubo.row(parent).neighbours) visit(child);
+            const Variable parent = branches.back();
+            branches.pop_back();
+            for (const Variable child : waiting_children(parent)) visit(child);
         }
     }
     // Some of the rest fit too: where a branch was lost, or the chip has the right cycle.
-    if (fill) for (const Variable variable : wanted) seating.seat(variable, false);
+    for (const Variable variable : others) seating.seat(variable, false);
     return seating.placement();
 }
 

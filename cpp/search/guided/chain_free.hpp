@@ -13,9 +13,9 @@ struct Placement {
     std::vector<Qubit> qubits;  ///< one per variable, or none for a clique
 };
 
-/// Gives as many of `wanted` as it can a qubit each, such that every coupling among them falls on
-/// a working coupler. Those that come first are served first.
-Placement place_chain_free(const Qubo& qubo, const std::vector<Variable>& wanted,
-                           const ChipGraph& chip, Rng& rng);
+/// Gives a qubit each to as many as it can of `forest`, and then of `others`, such that every
+/// coupling among them falls on a working coupler. Those that come first are served first.
+Placement place_chain_free(const Qubo& qubo, const std::vector<Variable>& forest,
+                           const std::vector<Variable>& others, const ChipGraph& chip, Rng& rng);
 
 }  // namespace qals::guided

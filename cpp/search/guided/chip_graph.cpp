@@ -1,12 +1,27 @@
 #include "search/guided/chip_graph.hpp"
 
 namespace qals::guided {
+namespace {
+
+/// Qubits that are all coupled to each other: the most that a greedy pass from any one finds.
+std::vector<Site> greedy_clique(const ChipGraph& chip) {
+    std::vector<Site> largest;
+    for (Site first = 0; first < chip.size(); ++first) {
+        if (chip.neighbours(first).size() < largest.size()) continue;
+        std::vector<Site> clique{first};
+        for (const Site next : chip.neighbours(first)) {
+            const auto reaches = [&](Site member) { return chip.coupled(member, next); };
+            if (std::ranges::all_of(clique, reaches)) clique.push_back(next);
+        }
+        if (clique.size() > largest.size()) largest = std::move(clique);
+    }
+    return largest;
+}
+
+}  // namespace
 
 ChipGraph::ChipGraph(const Chip& chip)
-    : labels_(chip.qubits),
-      neighbours_(chip.qubits.size()),
-      // Any one qubit is a clique.
-      clique_size_(std::max<std::size_t>(chip.clique_size, 1)) {
+    : labels_(chip.qubits), neighbours_(chip.qubits.size()), clique_size_(chip.clique_size) {
     const auto site_of = [&](Qubit qubit) {
         return static_cast<Site>(std::ranges::lower_bound(labels_, qubit) - labels_.begin());
     };
@@ -15,6 +30,16 @@ ChipGraph::ChipGraph(const Chip& chip)
         neighbours_.at(site_of(second)).push_back(site_of(first));
     }
     for (auto& sites : neighbours_) std::ranges::sort(sites);
+    if (clique_size_ > 0) return;
+    for (const Site site : greedy_clique(*this)) native_clique_.push_back(label(site));
+    clique_size_ = native_clique_.size();
+}
+
+void ChipGraph::lay_out(Request& request) const {
+    if (request.layout != Layout::clique || native_clique_.empty()) return;
+    request.layout = Layout::qubits;
+    request.qubits = native_clique_;
+    request.qubits.resize(request.linear.size());
 }
 
 }  // namespace qals::guided

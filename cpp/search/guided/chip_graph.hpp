@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "bridge/chip.hpp"
+#include "bridge/sampler.hpp"
 
 namespace qals::guided {
 
@@ -24,10 +24,14 @@ public:
         return std::ranges::binary_search(neighbours_[first], second);
     }
 
+    /// Moves a clique request onto single qubits, if the sampler takes no cliques itself.
+    void lay_out(Request& request) const;
+
 private:
     std::vector<Qubit> labels_;
     std::vector<std::vector<Site>> neighbours_;
     std::size_t clique_size_;
+    std::vector<Qubit> native_clique_;  ///< empty if the sampler takes cliques
 };
 
 }  // namespace qals::guided

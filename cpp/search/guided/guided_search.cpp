@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "search/guided/describe.hpp"
 #include "search/guided/polisher.hpp"
 #include "search/guided/schedule.hpp"
 #include "search/guided/walk.hpp"
@@ -10,7 +11,6 @@ namespace qals::guided {
 namespace {
 
 constexpr int first_calls = 2;
-constexpr double return_to_best = 1;
 
 Solution first_solution(const Run& run, Rng& rng) {
     if (run.initial()) return *run.initial();
@@ -26,15 +26,6 @@ std::unique_ptr<Walk> make_walk(const Problem& problem, const Solution& start) {
     return make_flip_walk(problem.qubo(), start);
 }
 
-Record describe(const Piece& piece, const Accepted& accepted, double heat) {
-    return {{"piece", std::string(piece.shape)},
-            {"moves", static_cast<std::int64_t>(piece.size())},
-            {"couplings", static_cast<std::int64_t>(piece.couplings.size())},
-            {"accepted", static_cast<std::int64_t>(std::ranges::count(accepted.moves, 1))},
-            {"change", accepted.change},
-            {"heat", heat}};
-}
-
 class GuidedSearch final : public Search {
 public:
     GuidedSearch(Run& run, Sampler& sampler, const GuidedSettings& settings)
@@ -48,82 +39,81 @@ public:
         if (settings.polish) polisher_.emplace(run, sampler);
     }
 
+    /// The engine's answers are held back until the sampler has given its first.
     void start() override {
         run_.offer(best_, Source::start);
-        guarded([&] {
-            if (polisher_) polisher_->work_until_greeted();
-            for (int call = 0; call < first_calls && !run_.stopped(); ++call) learn();
-        });
-        if (polisher_) polisher_->adopt(best_);
-        follow_engine();
+        if (polisher_ && run_.initial()) polisher_->adopt(best_);
+        for (int call = 0; call < first_calls && !run_.stopped(); ++call) {
+            learn_beside_engine();
+            remember();
+        }
+        if (polisher_ && polisher_->publish()) follow_engine();
     }
 
+    /// The engine offers first, so that the sampler is credited only with what it adds.
     void iterate() override {
-        guarded([&] { learn(); });
-        follow_engine();
+        learn_beside_engine();
+        const bool engine_led = polisher_ && polisher_->publish();
+        const bool walk_leads = remember();
+        if (engine_led && !walk_leads) follow_engine();
+        if (run_.tracing()) trace(walk_leads || run_.iterations() == 0);
     }
 
     void transfer(Archive& archive) override {
         archive(rng_, best_, *walk_, best_energy_, schedule_);
+        Archive::require(run_.problem().admits(best_) && run_.problem().admits(walk_->solution()));
         if (polisher_) archive(*polisher_);
     }
 
 private:
-    /// One turn of the loop: place, sample, map back, accept, remember.
+    /// One turn of the loop: place, sample, map back, accept.
     void learn() {
         if (!chip_) chip_.emplace(sampler_.chip());
         if (!walk_->has_moves()) return run_.stop(StopReason::optimal);
-        const double heat = schedule_.heat();
-        const Piece piece = walk_->place(*chip_, heat, rng_);
-        const Samples samples = sample(piece.request(reads_, rng_()));
-        const Bits proposed = map_back(piece, samples);
-        const Accepted accepted = accept(piece, proposed, rng_);
-        walk_->apply(piece, accepted);
-        remember();
-        if (schedule_.advance(accepted.change < 0)) end_round();
-        if (run_.tracing()) run_.trace(describe(piece, accepted, heat));
+        piece_ = walk_->place(*chip_, schedule_.heat(), rng_);
+        const Samples samples = sample(piece_);
+        accepted_ = accept(piece_, map_back(piece_, samples));
+        walk_->apply(piece_, accepted_);
+        const bool round_ended = schedule_.advance(accepted_.change < 0);
+        if (round_ended) walk_->merge(best_, best_energy_);
     }
 
-    Samples sample(const Request& request) {
-        sampler_.submit(request);
+    void learn_beside_engine() {
+        if (!polisher_) return learn();
+        polisher_->work_beside([this] { learn(); });
+    }
+
+    Samples sample(const Piece& piece) {
+        Request request = piece.request(reads_, rng_());
+        chip_->lay_out(request);
         if (polisher_) {
-            polisher_->work_beside(request);
+            polisher_->expect(request);
         } else {
             run_.count_work(sampling_work(request), 0);
         }
+        sampler_.submit(request);
         return sampler_.collect();
     }
 
-    void remember() {
-        if (walk_->energy() >= best_energy_) return;
+    /// Keeps the walk's solution if it is its best, and says whether it is the run's best too.
+    bool remember() {
+        if (walk_->energy() >= best_energy_) return false;
         best_ = walk_->solution();
         best_energy_ = walk_->energy();
-        if (run_.offer(best_, Source::sampler) && polisher_) polisher_->adopt(best_);
-    }
-
-    void end_round() {
-        if (return_to_best) walk_->merge(best_, best_energy_);
-        remember();
+        if (!run_.offer(best_, Source::sampler)) return false;
+        if (polisher_) polisher_->adopt(best_);
+        return true;
     }
 
     void follow_engine() {
-        if (!polisher_ || !polisher_->publish()) return;
-        walk_->jump(best_ = polisher_->best());
+        best_ = polisher_->best();
+        walk_->jump(best_);
         best_energy_ = walk_->energy();
     }
 
-    /// Whatever ends the sampler's part, the engine's work is not lost.
-    template <class Calls>
-    void guarded(Calls calls) {
-        try {
-            calls();
-        } catch (const BudgetSpent&) {
-            if (polisher_) polisher_->finish();
-            throw;
-        } catch (...) {
-            if (polisher_) polisher_->publish();
-            throw;
-        }
+    void trace(bool with_placement) {
+        run_.trace(describe(piece_, accepted_));
+        if (with_placement) run_.trace(describe_placement(piece_));
     }
 
     Run& run_;
@@ -134,6 +124,8 @@ private:
     std::unique_ptr<Walk> walk_;
     double best_energy_;
     Schedule schedule_;
+    Piece piece_;
+    Accepted accepted_;
     std::optional<ChipGraph> chip_;
     std::optional<Polisher> polisher_;
 };

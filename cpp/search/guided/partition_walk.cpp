@@ -8,7 +8,7 @@
 namespace qals::guided {
 namespace {
 
-constexpr double partition_temperature = 1;
+/// How often two neighbours in size are offered as a swap, and not one by one.
 constexpr double pair_share = 0.5;
 
 /// Moves that take one number to the other set, or swap two numbers of nearly the same size. No
@@ -53,7 +53,7 @@ public:
             piece.add_move(move.first, deltas[index], 0);
             moves_.push_back(move);
         }
-        piece.temperature = heat * partition_temperature * typical_size(piece.deltas);
+        piece.temperature = heat * typical_size(piece.deltas);
         return piece;
     }
 

@@ -6,6 +6,7 @@
 namespace qals::guided {
 namespace {
 
+/// Above 1, so that making both of two moves that clash is worse than making either.
 constexpr double clash_penalty = 1.5;
 
 /// Brings the largest weight into [1, 2) by a power of two, which rounds nothing.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <string_view>
 #include <vector>
 
 #include "bridge/sampler.hpp"
@@ -22,9 +21,8 @@ struct Coupling {
 /// A part of the problem, written in moves from the current solution: bit k means "make move k".
 /// Deltas and couplings give the true change of energy for any moves that do not clash.
 struct Piece {
-    std::string_view shape = "clique";  ///< how it was chosen, for the trace
-    std::vector<Qubit> qubits;          ///< one per move, or none for a clique
-    std::vector<Variable> variables;    ///< the variable, number, city or facility that moves
+    std::vector<Qubit> qubits;        ///< one per move, or none for a clique
+    std::vector<Variable> variables;  ///< the variable, number, city or facility that moves
     std::vector<double> deltas;
     std::vector<double> pushes;  ///< the tabu term, which the sampler sees added to the deltas
     std::vector<Coupling> couplings;

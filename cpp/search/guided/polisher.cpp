@@ -1,14 +1,15 @@
 #include "search/guided/polisher.hpp"
 
 #include <algorithm>
+#include <future>
 #include <utility>
 
 namespace qals::guided {
 namespace {
 
-/// Scoring, placing and catching up each read the whole problem. The engine gets this many times
-/// their cost in between, so that they take little from it on a large problem.
-constexpr Work work_per_overhead = 30;
+/// The engine rests while an answer is scored and the walk catches up, and each reads the whole
+/// problem. It gets this many times that cost in between.
+constexpr Work work_per_scoring = 8;
 /// How long the engine may go without a gain once the QPU budget is spent.
 constexpr Work final_stall = 1'000'000'000;
 
@@ -32,31 +33,79 @@ Polisher::Polisher(Run& run, Sampler& sampler)
     : run_(run),
       sampler_(sampler),
       engine_(make_engine(run.problem(), {run.seed(), run.threads()}, run.stop_flag())),
-      scoring_work_(scoring_work(run.problem())) {}
+      least_work_(work_per_scoring * scoring_work(run.problem())) {}
 
-void Polisher::work_until_greeted() {
-    if (run_.iteration_limit()) return;
-    while (has_work() && !sampler_.greeted()) step();
-}
-
-void Polisher::work_beside(const Request& request) {
-    const bool replays = run_.iteration_limit() && !sampler_.usage().remote;
-    const Work least = work_per_overhead * scoring_work_;
-    credit_ += static_cast<std::int64_t>(replays ? std::max(least, sampling_work(request)) : least);
-    while (has_work() && (credit_ > 0 || (!replays && !sampler_.answered()))) {
-        credit_ -= static_cast<std::int64_t>(step());
+void Polisher::work_beside(const std::function<void()>& call) {
+    try {
+        overlap(call);
+    } catch (const BudgetSpent&) {
+        publish();
+        work_until_stalled();
+        publish();
+        throw;
+    } catch (...) {
+        publish();
+        throw;
     }
-    if (!replays) credit_ = 0;
 }
 
-void Polisher::finish() {
-    publish();
+void Polisher::overlap(const std::function<void()>& call) {
+    bool replays = run_.iteration_limit().has_value();
+    if (replays) {
+        sampler_.chip();  // only its greeting tells whether the sampler is remote
+        replays = !sampler_.usage().remote;
+    }
+    expected_ = 0;
+    call_ended_ = false;
+    std::future<void> engine = std::async(std::launch::async, [this, replays] {
+        replays ? work_by_count() : work_until_call_ends();
+    });
+    std::exception_ptr failure;
+    try {
+        call();
+    } catch (...) {
+        failure = std::current_exception();
+    }
+    call_ended_ = true;
+    if (expected_ == 0) announce(1);
+    engine.get();
+    if (failure) std::rethrow_exception(failure);
+}
+
+void Polisher::announce(Work work) {
+    expected_ = work;
+    expected_.notify_one();
+}
+
+/// Offers nothing on the way: a target met halfway would cut the call short at no fixed point.
+void Polisher::work_by_count() {
+    const auto spend = [this](Work work) {
+        credit_ += static_cast<std::int64_t>(work);
+        while (has_work() && credit_ > 0) credit_ -= static_cast<std::int64_t>(step());
+    };
+    spend(least_work_);
+    expected_.wait(0);
+    spend(expected_);
+}
+
+void Polisher::work_until_call_ends() {
+    const Work least = publishing_ ? least_work_ : 0;
+    for (Work done = 0, next_offer = least; has_work() && (done < least || !call_ended_);) {
+        done += step();
+        if (!publishing_ || done < next_offer) continue;
+        offer();
+        next_offer = done + least;
+    }
+}
+
+void Polisher::work_until_stalled() {
     for (Work idle = 0; has_work() && idle < final_stall;) {
         const std::uint64_t before = engine_->improvements();
         idle += step();
-        if (engine_->improvements() != before) idle = 0;
+        if (engine_->improvements() == before) continue;
+        idle = 0;
+        offer();
     }
-    publish();
 }
 
 void Polisher::adopt(const Solution& solution) {
@@ -65,21 +114,20 @@ void Polisher::adopt(const Solution& solution) {
 }
 
 bool Polisher::publish() {
+    run_.set_details({{"engine", engine_->description()}});
     publishing_ = true;
     offer();
     return std::exchange(leads_, false);
 }
 
 void Polisher::transfer(Archive& archive) {
-    archive(*engine_, since_offer_, credit_, offered_, started_, publishing_, leads_);
+    archive(*engine_, credit_, offered_, started_, publishing_);
 }
 
 Work Polisher::step() {
     const std::uint64_t updates = engine_->updates();
     const Work work = engine_->step();
     started_ = true;
-    since_offer_ += work;
-    if (publishing_ && since_offer_ >= work_per_overhead * scoring_work_) offer();
     // The stall rule cannot judge work whose results it has not seen.
     run_.count_work(publishing_ ? work : 0, engine_->updates() - updates);
     return work;
@@ -89,7 +137,6 @@ void Polisher::offer() {
     if (!started_) return;
     if (engine_->improvements() != offered_) {
         offered_ = engine_->improvements();
-        since_offer_ = 0;
         leads_ = run_.offer(engine_->best(), Source::polish) || leads_;
     }
     if (engine_->proven_optimal()) run_.stop(StopReason::optimal);

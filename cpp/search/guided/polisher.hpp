@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <functional>
 #include <memory>
 
 #include "bridge/sampler.hpp"
@@ -11,17 +13,17 @@ namespace qals::guided {
 /// Nominal nanoseconds that a local annealer needs for `request`.
 Work sampling_work(const Request& request);
 
-/// The classical engine, working in the time that the sampler takes.
+/// The classical engine, working on its own threads while a piece is placed, sampled and judged.
+/// If the run must replay, it gets counted work for each call; otherwise all the time there is.
 class Polisher {
 public:
     Polisher(Run& run, Sampler& sampler);
 
-    /// Works while the child starts, unless the run must replay.
-    void work_until_greeted();
-    /// Works while `request` is with the sampler.
-    void work_beside(const Request& request);
-    /// Works until the engine stalls, for when the sampler can be called no more.
-    void finish();
+    /// Runs `call` on this thread and the engine beside it. If `call` throws, the engine's best is
+    /// published first, and once a QPU's budget is spent the engine first works until it stalls.
+    void work_beside(const std::function<void()>& call);
+    /// Tells the engine, from within `call`, what the sampler is about to get.
+    void expect(const Request& request) { announce(sampling_work(request)); }
 
     void adopt(const Solution& solution);
     /// Offers the engine's best if it is new, and says whether that was the run's best.
@@ -32,20 +34,26 @@ public:
     void transfer(Archive& archive);
 
 private:
+    void overlap(const std::function<void()>& call);
+    void announce(Work work);
+    void work_by_count();
+    void work_until_call_ends();
+    void work_until_stalled();
     Work step();
-    [[nodiscard]] bool has_work() const { return !run_.stopped() && !engine_->proven_optimal(); }
     void offer();
+    [[nodiscard]] bool has_work() const { return !run_.stopped() && !engine_->proven_optimal(); }
 
     Run& run_;
     Sampler& sampler_;
     std::unique_ptr<Engine> engine_;
-    Work scoring_work_;
-    Work since_offer_ = 0;
+    Work least_work_;            ///< between two offers, and beside each call after the first two
     std::int64_t credit_ = 0;    ///< work still due to the engine; below zero after a long step
     std::uint64_t offered_ = 0;  ///< the engine's count of improvements at the last offer
     bool started_ = false;
     bool publishing_ = false;
     bool leads_ = false;
+    std::atomic<Work> expected_ = 0;  ///< zero until this call's request is known
+    std::atomic<bool> call_ended_ = false;
 };
 
 }  // namespace qals::guided

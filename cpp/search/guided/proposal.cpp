@@ -1,6 +1,5 @@
 #include "search/guided/proposal.hpp"
 
-#include <cmath>
 #include <limits>
 
 #include "search/guided/disjoint_sets.hpp"
@@ -8,10 +7,8 @@
 namespace qals::guided {
 namespace {
 
-constexpr double tolerance = 4;
-constexpr double merge_reads = 0;
-constexpr double only_best = 0;
-constexpr double metropolis = 0;
+/// How many temperatures a group may cost for each of its moves.
+constexpr double tolerance = 1.5;
 
 Bits without_clashes(const Piece& piece, std::span<const std::uint8_t> read) {
     Bits moves(read.begin(), read.end());
@@ -26,7 +23,8 @@ std::vector<Slot> groups_of(const Piece& piece, const Bits& members) {
     DisjointSets sets(piece.size());
     for (const auto* pairs : {&piece.couplings, &piece.clashes}) {
         for (const Coupling& pair : *pairs) {
-            if ((members[pair.first] & members[pair.second]) != 0) sets.join(pair.first, pair.second);
+            if ((members[pair.first] & members[pair.second]) != 0)
+                sets.join(pair.first, pair.second);
         }
     }
     std::vector<Slot> roots(piece.size());
@@ -34,11 +32,11 @@ std::vector<Slot> groups_of(const Piece& piece, const Bits& members) {
     return roots;
 }
 
-/// The change of energy from each group's moves, at the group's root.
-std::vector<double> changes(const Piece& piece, const Bits& moves, const std::vector<Slot>& roots, double pushed) {
+/// The true change of energy from each group's moves, at the group's root.
+std::vector<double> changes(const Piece& piece, const Bits& moves, const std::vector<Slot>& roots) {
     std::vector<double> sums(piece.size());
     for (Slot slot = 0; slot < piece.size(); ++slot) {
-        sums[roots[slot]] += (piece.deltas[slot] + pushed * piece.pushes[slot]) * moves[slot];
+        sums[roots[slot]] += piece.deltas[slot] * moves[slot];
     }
     for (const Coupling& pair : piece.couplings) {
         sums[roots[pair.first]] += pair.weight * (moves[pair.first] & moves[pair.second]);
@@ -49,48 +47,36 @@ std::vector<double> changes(const Piece& piece, const Bits& moves, const std::ve
 }  // namespace
 
 Bits map_back(const Piece& piece, const Samples& samples) {
-    std::vector<Slot> parts = groups_of(piece, Bits(piece.size(), 1));
-    if (only_best) parts.assign(piece.size(), 0);
+    const std::vector<Slot> parts = groups_of(piece, Bits(piece.size(), 1));
     std::vector<double> lowest(piece.size(), std::numeric_limits<double>::infinity());
     Bits proposed(piece.size());
     for (std::size_t k = 0; k < samples.reads; ++k) {
         const Bits moves = without_clashes(piece, samples.read(k));
-        const std::vector<double> energies = changes(piece, moves, parts, 1);
+        const std::vector<double> energies = changes(piece, moves, parts);
         for (Slot slot = 0; slot < piece.size(); ++slot) {
-            if (energies[parts[slot]] < lowest[parts[slot]]) proposed[slot] = moves[slot];
+            if (energies[parts[slot]] >= lowest[slot]) continue;
+            lowest[slot] = energies[parts[slot]];
+            proposed[slot] = moves[slot];
         }
-        for (Slot slot = 0; slot < piece.size(); ++slot) {
-            lowest[slot] = std::min(lowest[slot], energies[slot]);
-        }
-    }
-    if (merge_reads) for (std::size_t k = 0; k < samples.reads; ++k) {
-        const Bits moves = without_clashes(piece, samples.read(k));
-        Bits diff(piece.size());
-        for (Slot s = 0; s < piece.size(); ++s) diff[s] = moves[s] ^ proposed[s];
-        auto roots = groups_of(piece, diff);
-        std::vector<double> sum(piece.size());
-        for (Slot s = 0; s < piece.size(); ++s) sum[roots[s]] += (piece.deltas[s] + (merge_reads == 1 ? piece.pushes[s] : 0)) * (moves[s] - proposed[s]);
-        for (auto& c : piece.couplings) sum[roots[diff[c.first] ? c.first : c.second]] += c.weight * (moves[c.first] * moves[c.second] - proposed[c.first] * proposed[c.second]);
-        for (Slot s = 0; s < piece.size(); ++s) if (diff[s] && sum[roots[s]] < 0) proposed[s] = moves[s];
     }
     return proposed;
 }
 
-Accepted accept(const Piece& piece, const Bits& proposed, Rng& rng) {
+Accepted accept(const Piece& piece, const Bits& proposed) {
     const std::vector<Slot> groups = groups_of(piece, proposed);
-    const std::vector<double> true_changes = changes(piece, proposed, groups, 0);
-    const std::vector<double> sent_changes = changes(piece, proposed, groups, 1);
-    Accepted accepted{Bits(piece.size())};
-    for (Slot root = 0; root < piece.size(); ++root) {
-        if (proposed[root] == 0 || groups[root] != root) continue;
-        if (true_changes[root] > tolerance * piece.temperature * (metropolis ? -std::log(1 - uniform(rng)) : 1)) continue;
-        accepted.moves[root] = 1;
-        accepted.change += true_changes[root];
-        accepted.yield -= sent_changes[root];
-    }
+    const std::vector<double> group_changes = changes(piece, proposed, groups);
+    std::vector<double> allowances(piece.size());
     for (Slot slot = 0; slot < piece.size(); ++slot) {
-        accepted.moves[slot] = accepted.moves[groups[slot]];
+        allowances[groups[slot]] += tolerance * piece.temperature * proposed[slot];
     }
+    Accepted accepted{Bits(piece.size())};
+    for (Slot slot = 0; slot < piece.size(); ++slot) {
+        if (proposed[slot] == 0 || group_changes[groups[slot]] > allowances[groups[slot]]) continue;
+        accepted.moves[slot] = 1;
+        accepted.change += group_changes[slot];  // zero except at the root
+        accepted.yield -= piece.pushes[slot];
+    }
+    accepted.yield -= accepted.change;
     return accepted;
 }
 

@@ -1,12 +1,11 @@
 #pragma once
 
-#include "model/random.hpp"
 #include "search/guided/piece.hpp"
 
 namespace qals::guided {
 
-/// The moves that the reads propose. Each independent part of the piece gets the read that did
-/// best on it. Of two moves that clash the later is dropped, so every read is feasible.
+/// The moves that the reads propose. Each independent part of the piece gets the read whose true
+/// energy is lowest there. Of two moves that clash the later is dropped, so every read is feasible.
 Bits map_back(const Piece& piece, const Samples& samples);
 
 struct Accepted {
@@ -15,7 +14,8 @@ struct Accepted {
     double yield = 0;   ///< how far the energy fell as the sampler saw it
 };
 
-/// Takes or leaves each independent group of the proposed moves on its true change of energy.
-Accepted accept(const Piece& piece, const Bits& proposed, Rng& rng);
+/// Takes or leaves each independent group of the proposed moves on its true change of energy,
+/// which may rise in proportion to the temperature and the number of moves.
+Accepted accept(const Piece& piece, const Bits& proposed);
 
 }  // namespace qals::guided

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "model/random.hpp"
@@ -32,6 +33,16 @@ inline double typical_size(std::vector<double> values) {
     const auto middle = values.begin() + std::ssize(values) / 2;
     std::ranges::nth_element(values, middle);
     return *middle;
+}
+
+/// The Euclidean norm, even where the squares would overflow or vanish.
+inline double norm(std::span<const double> values) {
+    double largest = 0;
+    for (const double value : values) largest = std::max(largest, std::abs(value));
+    if (largest == 0) return 0;
+    double sum = 0;
+    for (const double value : values) sum += (value / largest) * (value / largest);
+    return largest * std::sqrt(sum);
 }
 
 /// Added to a move's delta, T times this makes the move pay with its heat-bath probability.

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <limits>
-#include <map>
 
 #include "search/guided/ranking.hpp"
 #include "search/guided/tour_move.hpp"
@@ -9,9 +8,10 @@
 namespace qals::guided {
 namespace {
 
-constexpr double tour_temperature = 0.2;
-constexpr double near_cities = 5;
-constexpr double moves_per_edge = 3;
+/// At heat 1, relative to the typical delta of the listed moves, which are the cheapest.
+constexpr double tour_temperature = 6;
+constexpr std::size_t near_cities = 5;
+constexpr std::size_t moves_per_edge = 3;
 /// On a long tour, a call looks at the moves around only so many edges.
 constexpr std::size_t most_edges = 400;
 
@@ -50,7 +50,8 @@ public:
         for (const std::uint32_t index : lowest(keys, chip.clique_size())) {
             const TourMove& move = candidates[index];
             const auto slot = static_cast<Slot>(moves_.size());
-            piece.add_move(current_.order[move.cuts[0]], deltas[index], keys[index] - deltas[index]);
+            piece.add_move(current_.order[move.cuts[0]], deltas[index],
+                           keys[index] - deltas[index]);
             for (Slot k = 0; k < slot; ++k) {
                 if (move.clashes_with(moves_[k])) piece.add_clash(k, slot);
             }
