@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "io/read_problem.hpp"
@@ -11,6 +12,8 @@ struct Detection {
     std::string format;       ///< a name that --format takes
     std::string remark = {};  ///< names the flag for another reading that was possible
 };
+
+using Guess = std::optional<Detection>;
 
 /// Tells the format from the content. Refuses a file whose readings are equally likely.
 Detection detect_format(const Text& text, const ReadSettings& settings);
