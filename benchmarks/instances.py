@@ -1,0 +1,150 @@
+"""The problems of the engine benchmark, each as a QUBO to minimise."""
+
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+Indices = NDArray[np.int64]
+Weights = NDArray[np.float64]
+Pairs = tuple[Indices, Indices]
+
+DATA = Path(os.environ.get("QALS_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+GSET = ("G1", "G6", "G11", "G14", "G22", "G32", "G43", "G48", "G55", "G70", "G81")
+
+
+@dataclass(frozen=True)
+class Instance:
+    linear: Weights
+    heads: Indices
+    tails: Indices
+    weights: Weights
+    sign: int = 1  # -1 where the problem's own objective is maximised
+
+    def matrix(self) -> scipy.sparse.coo_array:
+        diagonal = np.arange(len(self.linear))
+        places = (np.r_[diagonal, self.heads], np.r_[diagonal, self.tails])
+        return scipy.sparse.coo_array((np.r_[self.linear, self.weights], places))
+
+    def energy(self, bits: NDArray[np.integer]) -> float:
+        ones = bits > 0
+        both = ones[self.heads] & ones[self.tails]
+        return float(self.linear[ones].sum() + self.weights[both].sum())
+
+
+def require_data() -> None:
+    if not DATA.is_dir():
+        sys.exit(f"no benchmark data at {DATA}: set QALS_DATA")
+
+
+def max_cut(n: int, pairs: Pairs, weights: Weights) -> Instance:
+    degrees = np.bincount(pairs[0], weights, n) + np.bincount(pairs[1], weights, n)
+    return Instance(-degrees.astype(float), *pairs, 2 * weights, sign=-1)
+
+
+def gset(name: str) -> Instance:
+    path = DATA / "gset" / f"{name}.txt"
+    edges = np.loadtxt(path, skiprows=1, dtype=np.int64)
+    n = int(path.read_text().split()[0])
+    return max_cut(n, (edges[:, 0] - 1, edges[:, 1] - 1), edges[:, 2].astype(float))
+
+
+def bqp(name: str) -> Instance:
+    rows = np.loadtxt(DATA / "qubo" / "qbsolv" / f"{name}.qubo", comments=["c", "p"])
+    heads, tails, weights = rows[:, 0].astype(np.int64), rows[:, 1].astype(np.int64), -rows[:, 2]
+    on = heads == tails
+    linear = np.bincount(heads[on], weights[on], tails.max() + 1).astype(float)
+    return Instance(linear, heads[~on], tails[~on], weights[~on], sign=-1)
+
+
+def all_pairs(n: int) -> Pairs:
+    heads, tails = np.triu_indices(n, 1)
+    return heads, tails
+
+
+def distinct(heads: Indices, tails: Indices) -> Pairs:
+    pairs = np.unique(np.sort(np.stack([heads, tails], axis=1)[heads != tails]), axis=0)
+    return pairs[:, 0], pairs[:, 1]
+
+
+def random_pairs(rng: np.random.Generator, n: int, count: int) -> Pairs:
+    return distinct(rng.integers(n, size=count), rng.integers(n, size=count))
+
+
+def spin_glass(rng: np.random.Generator, n: int, pairs: Pairs) -> Instance:
+    return max_cut(n, pairs, rng.choice([-1.0, 1.0], len(pairs[0])))
+
+
+def dense_integer(rng: np.random.Generator, n: int) -> Instance:
+    """A symmetric matrix with entries in -100..100, so that each pair counts twice."""
+    pairs = all_pairs(n)
+    weights = (2 * rng.integers(-100, 101, len(pairs[0]))).astype(float)
+    return Instance(rng.integers(-100, 101, n).astype(float), *pairs, weights)
+
+
+def gaussian(rng: np.random.Generator, n: int, pairs: Pairs) -> Instance:
+    return Instance(rng.normal(size=n), *pairs, rng.normal(size=len(pairs[0])))
+
+
+def lattice(rng: np.random.Generator, side: int) -> Instance:
+    sites = np.arange(side**3).reshape(side, side, side)
+    neighbours = np.concatenate([np.roll(sites, 1, axis).ravel() for axis in range(3)])
+    return spin_glass(rng, side**3, (np.tile(sites.ravel(), 3), neighbours))
+
+
+def pegasus(rng: np.random.Generator) -> Instance:
+    from dwave.graphs import pegasus_graph
+
+    edges = np.array(sorted(pegasus_graph(16).edges))
+    qubits, ends = np.unique(edges, return_inverse=True)
+    return spin_glass(rng, len(qubits), (ends[:, 0], ends[:, 1]))
+
+
+def hubs(rng: np.random.Generator, n: int) -> Instance:
+    """Preferential attachment, with four edges from each new vertex."""
+    ends = [0, 1]
+    for vertex in range(2, n):
+        for at in rng.integers(len(ends), size=4):
+            ends += [vertex, ends[at]]
+    return spin_glass(rng, n, distinct(np.array(ends[::2]), np.array(ends[1::2])))
+
+
+def colouring(rng: np.random.Generator, vertices: int, colours: int) -> Instance:
+    """A penalty of 10000 for one colour each; clashes cost up to 1000, and colours up to 10."""
+    penalty = 10000.0
+    variables = np.arange(vertices * colours).reshape(vertices, colours)
+    first, second = all_pairs(colours)
+    left, right = random_pairs(rng, vertices, 10 * vertices)
+    clashes = np.repeat(rng.integers(1, 1001, len(left)), colours)
+    return Instance(
+        rng.integers(1, 11, variables.size).astype(float) - penalty,
+        np.concatenate([variables[:, first].ravel(), variables[left].ravel()]),
+        np.concatenate([variables[:, second].ravel(), variables[right].ravel()]),
+        np.concatenate([np.full(vertices * len(first), 2 * penalty), clashes]),
+    )
+
+
+GENERATED: dict[str, Callable[[np.random.Generator], Instance]] = {
+    "dense3000": partial(dense_integer, n=3000),
+    "dense7000": partial(dense_integer, n=7000),
+    "complete2000": lambda rng: spin_glass(rng, 2000, all_pairs(2000)),
+    "gauss-dense1000": lambda rng: gaussian(rng, 1000, all_pairs(1000)),
+    "gauss-sparse10000": lambda rng: gaussian(rng, 10000, random_pairs(rng, 10000, 50000)),
+    "lattice16": partial(lattice, side=16),
+    "pegasus16": pegasus,
+    "hubs5000": partial(hubs, n=5000),
+    "colouring300": partial(colouring, vertices=300, colours=5),
+}
+NAMES = (*GSET, "bqp500_1", "bqp1000_1", *GENERATED)
+
+
+def load(name: str) -> Instance:
+    if name in GENERATED:
+        return GENERATED[name](np.random.default_rng(1))
+    return gset(name) if name in GSET else bqp(name)

@@ -1,0 +1,81 @@
+"""Tables and the picture."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import geometric_mean
+
+from matplotlib.figure import Figure
+
+from benchmarks.race import EQUAL_SECONDS, QALS, Outcome
+from benchmarks.solvers import PEERS
+
+SOLVERS = (QALS, *PEERS)
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    names = list(header)
+    lines = [names, ["---"] + ["---:"] * (len(names) - 1), *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+
+
+def duration(seconds: float) -> str:
+    if math.isinf(seconds):
+        return "never"
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def ratio(value: float) -> str:
+    return f"{value:.1f}" if value < 10 else f"{value:.0f}"
+
+
+def value(number: float) -> str:
+    return f"{number:.0f}" if number == round(number) else f"{number:.2f}"
+
+
+def summary(outcomes: list[Outcome]) -> str:
+    least = min(outcomes, key=lambda outcome: outcome.speed_up)
+    mean = geometric_mean(outcome.speed_up for outcome in outcomes) if least.speed_up else 0
+    return (
+        f"Speed-up over the best peer: {ratio(mean)} in the geometric mean, "
+        f"and {ratio(least.speed_up)} at the least ({least.name})."
+    )
+
+
+def tables(outcomes: list[Outcome]) -> str:
+    times = table(
+        ["instance", "target", *SOLVERS, "speed-up"],
+        (
+            [
+                one.name,
+                value(one.target),
+                *(duration(one.seconds_to_target[solver]) for solver in SOLVERS),
+                ratio(one.speed_up),
+            ]
+            for one in outcomes
+        ),
+    )
+    values = table(
+        [f"after {EQUAL_SECONDS:g} s", *SOLVERS],
+        ([one.name, *(value(one.value_at_equal_time[s]) for s in SOLVERS)] for one in outcomes),
+    )
+    return f"{times}\n{summary(outcomes)}\n\n{values}"
+
+
+def plot(outcomes: list[Outcome], path: Path) -> None:
+    figure = Figure(figsize=(8, 1.4 + 0.24 * len(outcomes)), layout="constrained")
+    axes = figure.subplots()
+    names = [outcome.name for outcome in outcomes]
+    ours = [outcome.seconds_to_target[QALS] for outcome in outcomes]
+    theirs = [outcome.seconds_to_target[outcome.best_peer] for outcome in outcomes]
+    axes.hlines(names, ours, theirs, color="0.85", zorder=0)
+    for solver, marker in zip(SOLVERS, "osD^", strict=True):
+        times = [outcome.seconds_to_target[solver] for outcome in outcomes]
+        axes.scatter(times, names, label=solver, marker=marker, s=40 if solver == QALS else 22)
+    axes.set(xscale="log", xlabel="seconds to the target, on one thread (no mark: never reached)")
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.grid(axis="x", color="0.93")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=len(SOLVERS), frameon=False)
+    figure.savefig(path, dpi=110)
