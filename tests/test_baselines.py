@@ -61,6 +61,14 @@ def test_ckk_solves_the_papers_sizes(n, limit):
     assert proven("--problem", "npp", "--n", n, "--range", limit, "--seed", 1, method="ckk") <= 1
 
 
+def test_ckk_cut_short_answers_without_a_proof(tmp_path):
+    problem = numbers_file(tmp_path, HARD_NUMBERS)
+    result = solve(*problem, "--method", "ckk", "--iterations", 3)
+    assert not result["proven_optimal"]
+    assert result["objective"] < solve(*problem, "--method", "kk")["objective"]
+    assert solve(*problem, "--method", "ckk", "--time-limit", 0.2)["stop_reason"] == "time"
+
+
 @pytest.mark.parametrize("n", [2, 3, 5, 9, 14])
 @pytest.mark.parametrize("scale", [1, 2**-30, 0.001])
 def test_exact_qubo(tmp_path, n, scale):
@@ -131,6 +139,20 @@ def test_exact_assignments_with_any_signs(tmp_path, n):
 )
 def test_exact_reaches_published_optima(data, name, optimum):
     assert proven(data / name) == optimum
+
+
+@pytest.mark.parametrize("kind", ["qubo", "npp", "tsp", "qap"])
+def test_a_proof_cut_short_claims_nothing_and_resumes(tmp_path, kind):
+    problem = {
+        "qubo": matrix_file(tmp_path, random_matrix(24, 1)),
+        "npp": numbers_file(tmp_path, HARD_NUMBERS[:27]),
+        "tsp": tsp_file(tmp_path, random_distances(17, 1)),
+        "qap": qap_file(tmp_path, random_matrix(11, 1), random_matrix(11, 2)),
+    }[kind]
+    saved = tmp_path / "saved"
+    early = solve(*problem, "--method", "exact", "--iterations", 1, "--checkpoint", saved)
+    assert (early["feasible"], early["proven_optimal"]) == (True, False)
+    assert proven(*problem, "--resume", saved) == proven(*problem)
 
 
 def test_exact_refuses_sizes_that_it_cannot_finish(tmp_path):
