@@ -139,8 +139,8 @@ private:
         }
     }
 
-    /// Returns what the background thread should wake for. An answer can wait for the next tick, and
-    /// so must standard error, or a flood of it would keep the lock from the search.
+    /// Returns what the background thread should wake for. An answer can wait for the next tick,
+    /// and so must standard error, or a flood of it would keep the lock from the search.
     std::array<pollfd, 2> advance_once() {
         const Turn turn(*this);
         conversation_.advance();

@@ -43,9 +43,8 @@ bool Problem::admits(const Solution& solution) const {
         std::sort(sorted.begin(), sorted.end());
         return sorted == identity_permutation(size());
     }
-    return solution.bits.size() == size() &&
-           std::all_of(solution.bits.begin(), solution.bits.end(),
-                       [](std::uint8_t bit) { return bit <= 1; });
+    return solution.bits.size() == size() && std::all_of(solution.bits.begin(), solution.bits.end(),
+                                                         [](std::uint8_t bit) { return bit <= 1; });
 }
 
 std::string_view name_of(Kind kind) {
