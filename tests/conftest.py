@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -7,6 +8,8 @@ pytest.register_assert_rewrite("helpers")
 import helpers  # noqa: E402
 
 helpers.use_this_build()
+# A shell starts background jobs with SIGINT ignored, which the tests of Ctrl-C would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # The one test that may be skipped in CI: it spends a user's real quota.
 OPT_IN_TEST = "real_qpu"
