@@ -7,7 +7,7 @@ namespace qals::guided {
 namespace {
 
 /// At heat 1, relative to the typical delta of a swap.
-constexpr double swap_temperature = 0.3;
+constexpr double swap_temperature = 0.5;
 /// Bounds the clashes, so that a few misplaced facilities do not fill the piece.
 constexpr unsigned swaps_per_facility = 4;
 /// Scoring a swap reads 8n entries, so on a large problem a call looks at only so many.

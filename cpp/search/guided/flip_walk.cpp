@@ -13,13 +13,13 @@ namespace qals::guided {
 namespace {
 
 // All are relative to the problem's own scale. docs/search.md says how they were chosen.
-constexpr double flip_temperature = 0.35;  // at heat 1
-constexpr double tabu_weight = 1;          // in temperatures
-constexpr double noise_weight = 0.4;       // in temperatures
-constexpr double habit_rate = 0.4;         // the newest solution's share of a habit
-constexpr double jitter = 0.3;             // varies the pieces of a descent
-constexpr double rest = 0.18;              // what being placed adds to a key
-constexpr double rest_decay = 0.35;        // how much of that is left a call later
+constexpr double flip_temperature = 0.3;  // at heat 1
+constexpr double tabu_weight = 1;         // in temperatures
+constexpr double noise_weight = 0.4;      // in temperatures
+constexpr double habit_rate = 0.4;        // the newest solution's share of a habit
+constexpr double jitter = 0.3;            // varies the pieces of a descent
+constexpr double rest = 0.18;             // what being placed adds to a key
+constexpr double rest_decay = 0.35;       // how much of that is left a call later
 
 constexpr Slot no_slot = std::numeric_limits<Slot>::max();
 

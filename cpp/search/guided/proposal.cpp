@@ -1,14 +1,16 @@
 #include "search/guided/proposal.hpp"
 
+#include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "search/guided/disjoint_sets.hpp"
 
 namespace qals::guided {
 namespace {
 
-/// How many temperatures a group may cost for each of its moves.
-constexpr double tolerance = 1.5;
+/// How many temperatures a proposal may cost for each of its moves.
+constexpr double tolerance = 0.8;
 
 Bits without_clashes(const Piece& piece, std::span<const std::uint8_t> read) {
     Bits moves(read.begin(), read.end());
@@ -64,19 +66,19 @@ Bits map_back(const Piece& piece, const Samples& samples) {
 
 Accepted accept(const Piece& piece, const Bits& proposed) {
     const std::vector<Slot> groups = groups_of(piece, proposed);
-    const std::vector<double> group_changes = changes(piece, proposed, groups);
-    std::vector<double> allowances(piece.size());
-    for (Slot slot = 0; slot < piece.size(); ++slot) {
-        allowances[groups[slot]] += tolerance * piece.temperature * proposed[slot];
-    }
+    const std::vector<double> costs = changes(piece, proposed, groups);
+    const auto moves = static_cast<double>(std::ranges::count(proposed, 1));
+    const double cost = std::accumulate(costs.begin(), costs.end(), 0.0);
+    // A descent takes nothing uphill, even if the other groups would pay for it.
+    const bool whole = piece.temperature > 0 && cost <= tolerance * piece.temperature * moves;
+
     Accepted accepted{Bits(piece.size())};
     for (Slot slot = 0; slot < piece.size(); ++slot) {
-        if (proposed[slot] == 0 || group_changes[groups[slot]] > allowances[groups[slot]]) continue;
+        if (proposed[slot] == 0 || (!whole && costs[groups[slot]] > 0)) continue;
         accepted.moves[slot] = 1;
-        accepted.change += group_changes[slot];  // zero except at the root
-        accepted.yield -= piece.pushes[slot];
+        accepted.change += costs[slot];  // zero except at the group's root
+        accepted.yield -= costs[slot] + piece.pushes[slot];
     }
-    accepted.yield -= accepted.change;
     return accepted;
 }
 

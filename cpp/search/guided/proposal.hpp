@@ -14,8 +14,8 @@ struct Accepted {
     double yield = 0;   ///< how far the energy fell as the sampler saw it
 };
 
-/// Takes or leaves each independent group of the proposed moves on its true change of energy,
-/// which may rise in proportion to the temperature and the number of moves.
+/// Takes the whole proposal if its true cost is small beside the temperature. Otherwise it takes
+/// each independent group of the moves that costs nothing, so a poor sample never leads uphill.
 Accepted accept(const Piece& piece, const Bits& proposed);
 
 }  // namespace qals::guided
