@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/mman.h>
+
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -8,7 +10,8 @@
 
 namespace qals {
 
-/// Vector loads that straddle two cache lines take twice as long.
+/// Aligns to cache lines, since a vector load that straddles two takes twice as long. Large arrays
+/// are read at random, so they ask for huge pages.
 template <class T>
 struct BlockAllocator {
     using value_type = T;
@@ -18,12 +21,21 @@ struct BlockAllocator {
     explicit BlockAllocator(const BlockAllocator<Other>& /*other*/) {}
 
     T* allocate(std::size_t count) {
-        return static_cast<T*>(::operator new(count * sizeof(T), std::align_val_t{block_bytes}));
+        void* memory = ::operator new(count * sizeof(T), alignment(count));
+#ifdef MADV_HUGEPAGE
+        if (count * sizeof(T) >= huge_page) ::madvise(memory, count * sizeof(T), MADV_HUGEPAGE);
+#endif
+        return static_cast<T*>(memory);
     }
-    void deallocate(T* memory, std::size_t /*count*/) {
-        ::operator delete(memory, std::align_val_t{block_bytes});
-    }
+    void deallocate(T* memory, std::size_t count) { ::operator delete(memory, alignment(count)); }
     bool operator==(const BlockAllocator&) const = default;
+
+private:
+    static constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+    static std::align_val_t alignment(std::size_t count) {
+        return std::align_val_t{count * sizeof(T) >= huge_page ? huge_page : block_bytes};
+    }
 };
 
 template <class T>

@@ -1,8 +1,8 @@
 #include "engine/qubo/fusion.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
-#include <optional>
 
 #include "engine/qubo/lane_anneal.hpp"
 #include "engine/qubo/region_merge.hpp"
@@ -68,9 +68,13 @@ private:
             block_of_[first] = count;
             for (open = {first}; !open.empty();) {
                 const Qubo::Row row = landscape_.qubo().row(open.back());
+                // A weak coupling must not glue two blocks together.
+                const double weak = landscape_.profile().rows[open.back()].largest * 0.2;
                 open.pop_back();
-                for (const Variable j : row.neighbours) {
+                for (std::size_t k = 0; k < row.size(); ++k) {
+                    const Variable j = row.neighbours[k];
                     if (block_of_[j] != no_block || signatures_[j] != signatures_[first]) continue;
+                    if (std::abs(row.weights[k]) <= weak) continue;
                     block_of_[j] = count;
                     open.push_back(j);
                 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "engine/qubo/region_merge.hpp"
 #include "engine/qubo/thresholds.hpp"
@@ -23,6 +24,8 @@ public:
         const std::size_t entries = rows_.rows[rows_.size - 1].end;
         const std::size_t wide_entries = rows_.wide == 0 ? 0 : rows_.rows[rows_.wide - 1].end;
         sweep_work_ = 30 + 2 * rows_.size + (entries + wide_entries * (4 / sizeof(T) - 1)) / 2;
+        // A resampling gains as the root of the size, and the sweeps that it displaces as the size.
+        shortest_period_ = static_cast<std::uint64_t>(std::max(8.0, std::sqrt(rows_.size) / 8));
     }
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
@@ -46,7 +49,8 @@ public:
                              rng());
         ++cooling_.done;
         Effort effort{sweep_work_, lanes * states_.size()};
-        const std::uint64_t period = std::max<std::uint64_t>(cooling_.sweeps / 44, 8);
+        const std::uint64_t period =
+            std::max<std::uint64_t>(cooling_.sweeps / 44, shortest_period_);
         if (cooling_.done % period == 0 && cooling_.fraction() < 0.92) {
             resample();
             effort.work += 2 * sweep_work_ + 4 * states_.size();
@@ -123,8 +127,9 @@ private:
     LaneRowsView rows_;
     Thresholds<T> thresholds_;
     Work sweep_work_;
+    std::uint64_t shortest_period_;
     Cooling cooling_;
-    std::vector<std::uint64_t> states_;
+    AlignedVector<std::uint64_t> states_;
     std::array<double, lanes> energies_{};
 };
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "engine/kernels/kernels.hpp"
+#include "engine/qubo/aligned.hpp"
 #include "engine/qubo/scaling.hpp"
 
 namespace qals {
@@ -29,8 +29,8 @@ private:
 
     Temperatures temperatures_;
     Scaling scaling_;
-    std::vector<LaneRow> rows_;
-    std::vector<LaneEntry> entries_;
+    AlignedVector<LaneRow> rows_;
+    AlignedVector<LaneEntry> entries_;
     std::vector<std::uint32_t> group_ends_;
     std::size_t wide_ = 0;
 };

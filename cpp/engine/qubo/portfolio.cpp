@@ -58,8 +58,11 @@ void Portfolio::enter_dense_walks() {
                                  return make_lane_anneal(land, land.lane_rows(), Start::fresh);
                              }});
     }
-    entrants_.push_back({"tabu search", has_common_penalty && !assignment_ ? 4 : 0.5, 0.05, false,
+    entrants_.push_back({"tabu search", has_common_penalty && !assignment_ ? 4.0 : 0.5, 0.05, false,
                          [&] { return make_tabu_search(land); }});
+    if (land.profile().effective_degree < 12) {
+        entrants_.push_back({"fusion", 1, 0.05, false, [&] { return make_fusion(land); }});
+    }
     // One strong mode makes bifurcation swing to and fro as a whole.
     if (!has_common_penalty) {
         entrants_.push_back({"bifurcation", 1, 0.3, true, [&] { return make_bifurcation(land); }});

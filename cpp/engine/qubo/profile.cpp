@@ -62,6 +62,9 @@ Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
         largest_reach = std::max(largest_reach, row.reach());
         total_reach += row.reach();
         mean_spread += row.spread / size;
+        if (row.spread > 0) {
+            effective_degree += std::pow((row.highest - row.lowest) / row.spread / 2, 2) / size;
+        }
         mean_row_sum += (row.lowest + row.highest - 2 * qubo.linear(i)) / size;
         mirrored = mirrored && std::abs(row.lowest + row.highest) <= 1e-9 * row.reach();
     }

@@ -26,6 +26,8 @@ struct Profile {
     double largest_reach = 0;
     double total_reach = 0;
     double mean_spread = 0;
+    /// How many equal couplings a typical row amounts to: few, if a few outweigh the rest.
+    double effective_degree = 0;
     /// The greatest common divisor of the couplings, and of all weights. It is 0 for weights that
     /// share no useful grid, as real ones.
     double coupling_unit = 0;
