@@ -1,11 +1,12 @@
 """From the user's settings to a backend. Each is imported only when chosen, to start quickly."""
 
+import dataclasses
 import sys
 from typing import Any
 
 from .backend import Backend, Settings, UsageError
 from .chains import ChainedBackend
-from .composites import with_graph, without_embedding
+from .composites import fitting_topology, with_graph, without_embedding
 
 
 def choose_backend(settings: Settings) -> Backend:
@@ -29,6 +30,8 @@ def backend_for(sampler: Any, settings: Settings, name: str = "") -> Backend:
     """The backend for a live dimod sampler, structured or not."""
     sampler = without_embedding(sampler)
     name = name or type(sampler).__name__
+    if settings.topology == Settings.topology and (fitting := fitting_topology(sampler)):
+        settings = dataclasses.replace(settings, topology=fitting)
     sampler = with_graph(sampler)
     if _is_ocean(sampler, "LeapHybridSampler"):
         from .qpu import LeapHybridBackend

@@ -132,4 +132,6 @@ def _reaches_cloud(sampler: Any) -> bool:
     """Whether the sampler, or one that it wraps, holds a client of D-Wave's service."""
     if hasattr(sampler, "client") and hasattr(sampler, "solver"):
         return True
-    return any(_reaches_cloud(child) for child in getattr(sampler, "children", None) or ())
+    # A DWaveCliqueSampler has a child but no list of children.
+    children = getattr(sampler, "children", None) or [getattr(sampler, "child", None)]
+    return any(_reaches_cloud(child) for child in children if child is not None)

@@ -63,6 +63,18 @@ show(**sampler.sample(bqm, num_reads=9, iterations=1).info)
     assert 1e6 < service.billed_us <= 2e6
 
 
+def test_a_qpu_deep_inside_composites_is_still_billed(tmp_path):
+    program = """
+child = dimod.TruncateComposite(DWaveCliqueSampler(), 1)
+show(**qals.solve(bqm, child=child, polish=False, qpu_seconds=0.05, iterations=99).raw)
+"""
+    with StandIn(tmp_path) as service:
+        result = shown(service, start(service, program))
+    assert result["stop_reason"] == "budget"
+    assert result["sampler"]["qpu_access_us"] == pytest.approx(service.billed_us)
+    assert 0 < service.billed_us <= 0.05e6
+
+
 def test_a_job_of_unknown_fate_is_not_sent_again_and_the_sampler_stays_usable(tmp_path):
     program = """
 try:

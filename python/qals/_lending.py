@@ -2,7 +2,6 @@
 
 import atexit
 import contextlib
-import dataclasses
 import os
 import threading
 from collections.abc import Iterator
@@ -10,7 +9,6 @@ from collections.abc import Iterator
 from qals._errors import InputError
 from solver_bridge.backend import Backend, Settings
 from solver_bridge.choose import backend_for, choose_backend
-from solver_bridge.composites import fitting_topology, with_graph, without_embedding
 from solver_bridge.server import serve
 
 # A local sampler's call cannot be stopped, and a time limit must not wait for it. A remote one
@@ -49,7 +47,8 @@ class _Server(threading.Thread):
         # Samplers need not be thread-safe, so a call left over from an earlier run ends first.
         while self._earlier:
             self._earlier.pop().join()
-        backend = _backend_of(self.sampler, settings)
+        built_in = isinstance(self.sampler, BuiltInAnnealer)
+        backend = choose_backend(settings) if built_in else backend_for(self.sampler, settings)
         if backend.remote:
             self._grace_seconds = _REMOTE_GRACE_SECONDS
         return backend
@@ -70,15 +69,6 @@ def lend(sampler: object) -> Iterator[tuple[int, int]]:
         os.close(answers_out)
         os.close(requests_in)
         server.finish()
-
-
-def _backend_of(sampler: object, settings: Settings) -> Backend:
-    if isinstance(sampler, BuiltInAnnealer):
-        return choose_backend(settings)
-    sampler = without_embedding(sampler)
-    if settings.topology == Settings.topology and (fitting := fitting_topology(sampler)):
-        settings = dataclasses.replace(settings, topology=fitting)
-    return backend_for(with_graph(sampler), settings, type(sampler).__name__)
 
 
 def _overdue_servers() -> list[_Server]:
