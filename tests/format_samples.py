@@ -115,6 +115,7 @@ SAMPLES = {
     "coo with names": coo("x x -1.5\nx y 2\ny z 1200\nz z 3\n"),
     "dict": coo("Q = {(0, 0): 3.5, (7, 1): np.float64(1200.0),\n (0, 1): 0}\n", "dict of pairs"),
     "dict with names": coo("{('a', 'a'): 3.5, ('b, c', 'd'): 1200}", "dict of pairs, 3 variables"),
+    "defaultdict": coo("defaultdict(<class 'int'>, {(0, 0): 3.5, (1, 7): 1200})", "dict of pairs"),
     "dict as json": coo('{"0,0": 3.5, "(1, 7)": 1200}', "dict of pairs"),
     "bare edges": Sample("0 1\n1 2\n2 0\n", "3 vertices, 3 edges", "010", 2, MAXCUT),
     "named edges": Sample("to,from\nNew York,Rio\nRio,Oslo\n", "3 vertices", "010", 2, MAXCUT),

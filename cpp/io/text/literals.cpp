@@ -11,6 +11,8 @@ std::size_t literal_start(std::string_view line) {
     if (at == nowhere) return nowhere;
     if (line[at] == '[' && at + 1 < line.size() && is_letter(line[at + 1])) return nowhere;
     const std::string_view before = trimmed(line.substr(0, at));
+    // Ocean's examples build Q in a defaultdict, which prints its factory first.
+    if (before.starts_with("defaultdict(") && before.ends_with(',')) return at;
     const bool is_code = std::ranges::all_of(before, [](char c) {
         return is_letter(c) || is_digit(c) || std::string_view("_. =(").find(c) != nowhere;
     });
