@@ -57,6 +57,7 @@ BAD = [
     ('{"type": "SampleSet"}', "qals reads a BinaryQuadraticModel"),
     ('{"variable_labels": [1,\n', "the JSON ends early"),
     ("Minimize\n obj: x + y\nEnd\n", "dimod.lp.load"),
+    ("p cnf 3 2\n1 2 0\n2 3 0\n", ":1: this is a satisfiability problem"),
     (b"PK\3\4\0\0", "save the sheet as CSV"),
     (b"BZh91AY", "bzip2 -dc"),
     (b"1 2\n\0\0\1", ":2: a NUL byte"),

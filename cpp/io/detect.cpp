@@ -23,6 +23,11 @@ Guess by_keywords(const Text& text) {
         if (is_one_of(key, {"p"}) && is_one_of(lines[1], {"qubo"})) return {{"qbsolv"}};
         if (is_one_of(key, {"p"}) && is_one_of(lines[1], {"edge", "edges", "col"}))
             return {{"dimacs"}};
+        if (is_one_of(key, {"p"}) && is_one_of(lines[1], {"cnf", "wcnf"})) {
+            lines.fail(
+                "this is a satisfiability problem, which qals does not read. Write its clauses as "
+                "a QUBO first.");
+        }
         if (is_one_of(key, {"edge_weight_type", "node_coord_section", "edge_weight_section",
                             "tour_section", "edge_data_section"})) {
             return {{"tsplib"}};
