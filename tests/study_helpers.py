@@ -87,7 +87,8 @@ def read_csv(path):
 def records(store):
     """The stored runs, in the plan's order."""
     index = json.loads((store / "study.json").read_text())["runs"]
-    return [run | json.loads((store / "runs" / f"{run['key']}.json").read_text()) for run in index]
+    made = [(run, store / "runs" / f"{run['key']}.json") for run in index]
+    return [run | json.loads(path.read_text()) for run, path in made if path.exists()]
 
 
 def answers(store):

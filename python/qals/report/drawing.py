@@ -31,6 +31,7 @@ OBJECTIVE_NAMES = {
     "tsp": "tour length",
     "qap": "assignment cost",
 }
+SAMPLER_KINDS = {"neal": "simulated annealing", "random": "coin flips"}
 # Beyond this many marks, a bitmap inside the SVG is smaller than the marks themselves.
 MOST_VECTOR_MARKS = 1500
 LONGEST_LABEL = 36
@@ -77,8 +78,23 @@ def objective_label(result: dict[str, Any]) -> str:
     return f"{OBJECTIVE_NAMES.get(result['problem'], 'objective')} ({better} is better)"
 
 
+def sampler_text(sampler: dict[str, Any]) -> str:
+    name = str(sampler["name"])
+    return f"{SAMPLER_KINDS[name]} ({name})" if name in SAMPLER_KINDS else name
+
+
+def tick_text(value: float, _position: object = None) -> str:
+    """Rows of zeros are hard to count, so round millions and billions get a letter."""
+    for unit, letter in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
+        if unit <= abs(value) < 1e15 and value % (unit / 100) == 0:
+            return f"{value / unit:g}{letter}"
+    return f"{value:,.12g}"
+
+
 def fit_scale(axes: Axes, direction: str, values: Sequence[float]) -> None:
     """Turns an axis logarithmic if its values span orders of magnitude. Zero keeps a place."""
+    axis = axes.xaxis if direction == "x" else axes.yaxis
+    axis.set_major_formatter(tick_text)
     positive = [value for value in values if value > 0]
     if not positive or min(values) < 0 or max(positive) < 50 * min(positive):
         return
@@ -87,8 +103,7 @@ def fit_scale(axes: Axes, direction: str, values: Sequence[float]) -> None:
     else:
         getattr(axes, f"set_{direction}scale")("symlog", linthresh=min(1, *positive))
         axes.set(**{f"{direction}lim": (-0.4 * min(1, *positive), 2 * max(positive))})
-    axis = axes.xaxis if direction == "x" else axes.yaxis
-    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_major_formatter(tick_text)  # a change of scale resets it
     axis.set_minor_formatter("")
 
 

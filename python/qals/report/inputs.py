@@ -14,8 +14,9 @@ NEWEST_FORMAT = 1
 @dataclass
 class Trace:
     improvements: list[dict[str, Any]] = field(default_factory=list)
-    placement: dict[str, Any] | None = None  # the line that the chip's picture shows
-    pieces: int = 0  # lines whose variables went to a clique, on no qubits that the trace names
+    # The last improving line of each kind, or else the first.
+    placement: dict[str, Any] | None = None  # names its qubits
+    clique: dict[str, Any] | None = None  # a piece whose qubits, if any, the child chose
 
 
 def find_study(path: Path) -> Study | None:
@@ -53,10 +54,11 @@ def read_trace(path: Path, result: dict[str, Any]) -> Trace:
             if number == 1:
                 _check_header(line, result, path)
             trace.improvements += line["improvements"]
-            if not line.get("qubits"):
-                trace.pieces += bool(line.get("variables"))
-            elif line["improvements"] or trace.placement is None:
-                trace.placement = line
+            if line.get("qubits"):
+                if line["improvements"] or trace.placement is None:
+                    trace.placement = line
+            elif line.get("variables") and (line["improvements"] or trace.clique is None):
+                trace.clique = line
     return trace
 
 

@@ -17,10 +17,10 @@ h2 { font-size: 1.15rem; margin: 2.2rem 0 .4rem; padding-top: 1rem; border-top: 
 p, figcaption { color: #52606d; margin: .3rem 0; }
 figure { margin: 1rem 0; break-inside: avoid; }
 svg { width: 100%; height: auto; }
-dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(170px, 1fr)); gap: .6rem; }
+dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(200px, 1fr)); gap: .6rem; }
 dl div { background: #f5f7fa; border-radius: 6px; padding: .5rem .7rem; }
 dt { font-size: .8rem; color: #52606d; }
-dd { margin: 0; font-weight: 600; }
+dd { margin: 0; font-weight: 600; font-size: .93rem; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; font-size: .87rem; }
 th, td { text-align: left; padding: .22rem .55rem; border-bottom: 1px solid #e9ecef; }

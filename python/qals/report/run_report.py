@@ -1,11 +1,12 @@
 """The page for one result and its trace."""
 
+from pathlib import PurePath
 from typing import Any
 
 from matplotlib.axes import Axes
 
 from qals.report import drawing
-from qals.report.chip_picture import chip_picture
+from qals.report.chip_picture import clique_picture, placement_picture
 from qals.report.inputs import Trace
 from qals.report.page import Page, Picture, Section
 from qals.report.solution_pictures import solution_picture
@@ -23,22 +24,24 @@ def run_page(result: Result, trace: Trace | None, file_name: str) -> Page:
         sections.append(Section("The answer", pictures=[picture]))
     if result.get("sampler"):
         sections.append(_chip_section(result["sampler"], trace))
-    title = f"{result.get('input') or file_name}: {result['method']} search"
-    return Page(title, _facts(result), sections)
+    # The name alone: a page gets passed on, and the user's folders should not go with it.
+    name = PurePath(result.get("input") or file_name).name
+    return Page(f"{name}: method {result['method']}", _facts(result), sections)
 
 
 def _facts(result: Result) -> dict[str, str]:
     name = drawing.OBJECTIVE_NAMES.get(result["problem"], "objective")
     facts = {
         name: f"{result['objective']}{' (optimal)' if result['proven_optimal'] else ''}",
-        "problem": f"{result['problem']}, size {len(result['solution'])}, {result['sense']}imised",
-        "stopped by": f"{result['stop_reason']}, after {result['iterations']} iterations",
-        "time": f"{result['seconds']:.3g} s, best at {result['seconds_to_best']:.3g} s",
+        "problem": f"{result['problem']}, size {len(result['solution'])}",
+        "time to best": f"{result['seconds_to_best']:.3f} s of {result['seconds']:.3f} s",
+        "iterations": str(result["iterations"]),
+        "stop reason": str(result["stop_reason"]),
         "seed": str(result["seed"]),
     }
     if sampler := result.get("sampler"):
-        facts["sampler"] = str(sampler["name"])
-        facts["sampler's work"] = f"{sampler['calls']} calls, {sampler['reads']} reads"
+        facts["sampler"] = drawing.sampler_text(sampler)
+        facts["sampler calls / reads"] = f"{sampler['calls']} / {sampler['reads']}"
         if sampler.get("qpu_access_us"):
             facts["QPU time billed"] = f"{sampler['qpu_access_us'] / 1e6:.3f} s"
     if not result["feasible"]:
@@ -55,8 +58,9 @@ def _progress_section(result: Result, trace: Trace | None) -> Section:
     figure = drawing.new_figure(3.8)
     panels = figure.subplots(1, 2 if late else 1, squeeze=False)[0]
     _draw_steps(panels[0], steps, result["seconds"])
-    panels[0].set(title="the whole run", ylabel=drawing.objective_label(result))
+    panels[0].set_ylabel(drawing.objective_label(result))
     if late:
+        panels[0].set_title("the whole run")
         _draw_steps(panels[1], late, result["seconds"])
         panels[1].set_title(f"the last {len(late)} improvements")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
@@ -82,7 +86,7 @@ def _draw_steps(axes: Axes, steps: list[Step], end: float) -> None:
                 *zip(*found, strict=True),
                 drawing.SOURCE_MARKERS[source],
                 color=colour,
-                ms=4.5,
+                ms=5.5,
                 label=source,
                 rasterized=len(found) > drawing.MOST_VECTOR_MARKS,
             )
@@ -94,7 +98,7 @@ def _draw_steps(axes: Axes, steps: list[Step], end: float) -> None:
 def _gains_section(result: Result, trace: Trace | None) -> Section:
     gains = {source: result["gains"].get(source, 0) for source in SOURCES}
     total = sum(gains.values())
-    table = [["found by", "gain", "share", *(["improvements"] if trace else [])]]
+    table = [["found by", "gain", "share", *(["new best values"] if trace else [])]]
     for source, gain in gains.items():
         table.append([source, number_text(gain), f"{gain / total:.1%}" if total else ""])
         if trace:
@@ -108,8 +112,10 @@ def _chip_section(sampler: dict[str, Any], trace: Trace | None) -> Section:
     if trace is None:
         return Section(heading, NO_TRACE)
     if trace.placement:
-        picture = chip_picture(trace.placement, str(sampler.get("topology", "")))
+        picture = placement_picture(trace.placement, str(sampler.get("topology", "")))
         return Section(heading, pictures=[picture])
-    if trace.pieces:
-        return Section(heading, "Every piece went to a clique, whose qubits a trace does not name.")
+    if trace.clique and (chains := clique_picture(trace.clique, sampler)):
+        return Section(heading, pictures=[chains])
+    if trace.clique:
+        return Section(heading, "Every piece was a clique, whose qubits a trace does not name.")
     return Section(heading, "The trace holds no placement of variables on qubits.")

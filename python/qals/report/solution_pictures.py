@@ -8,11 +8,12 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from qals.report.drawing import FAINT, MOST_VECTOR_MARKS, PALETTE, label_text, new_figure
+from qals.report.drawing import FAINT, MOST_VECTOR_MARKS, PALETTE, label_text, new_figure, tick_text
 from qals.report.page import Picture
 from qals.study.tables import number_text
 
 MOST_NAMED_CITIES = 80
+NAME_ROOM = 0.025  # of the map's longer side
 MOST_OUTLINED_NUMBERS = 120
 
 Result = dict[str, Any]
@@ -48,11 +49,22 @@ def _tour(result: Result) -> tuple[Figure, str]:
     axes.plot(*route[0], "s", color=PALETTE[4], ms=7)
     if named:
         names = result.get("labels") or range(1, len(order) + 1)
-        for city, (x, y) in zip(names, points, strict=True):
-            axes.annotate(label_text(city), (x, y), (4, 3), textcoords="offset points", size=8)
+        for city in _uncrowded(points):
+            text, (x, y) = label_text(names[city]), points[city]
+            axes.annotate(text, (x, y), (4, 3), textcoords="offset points", size=8)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
     return figure, f"{caption} The square is the first city."
+
+
+def _uncrowded(points: Any) -> list[int]:
+    """The cities whose names do not run into those of earlier ones."""
+    room = NAME_ROOM * np.ptp(points, axis=0).max()
+    kept: list[int] = []
+    for city, point in enumerate(points):
+        if all(np.abs(point - points[other]).max() >= room for other in kept):
+            kept.append(city)
+    return kept
 
 
 def _partition(result: Result) -> tuple[Figure, str]:
@@ -71,6 +83,7 @@ def _partition(result: Result) -> tuple[Figure, str]:
         names.append(f"set {side}: {len(members)} numbers\nsum {number_text(total)}")
     axes.set_yticks([0, 1], names)
     axes.invert_yaxis()
+    axes.xaxis.set_major_formatter(tick_text)
     axes.set_xlabel("running sum, largest numbers first")
     block = "a number" if run == 1 else f"{run} numbers"
     return figure, f"The sums differ by {result['objective']}. Each block is {block}."

@@ -49,7 +49,7 @@ def _facts(study: Study) -> dict[str, str]:
         "instances": str(len({run.instance for run in study.runs})),
         "methods": str(len({run.method for run in study.runs})),
         "runs": ", ".join(f"{count} {status}" for status, count in statuses.items()),
-        "samplers": ", ".join(sorted({sampler["name"] for sampler in samplers})) or "none",
+        "samplers": ", ".join(sorted(set(map(drawing.sampler_text, samplers)))) or "none",
     }
     if billed := sum(sampler.get("qpu_access_us") or 0 for sampler in samplers):
         facts["QPU time of these runs"] = f"{billed / 1e6:.3f} s"
@@ -74,7 +74,9 @@ def _instance_pictures(prefix: str, done: list[Run]) -> list[Picture]:
 
 def _side_by_side(name: str, methods: ByMethod) -> Picture:
     figure = drawing.new_figure(1.3 + 0.3 * len(methods))
-    values, times, gains = figure.subplots(1, 3, sharey=True, width_ratios=[3, 2, 1.5])
+    values, times, gains = figure.subplots(
+        1, 3, sharey=True, width_ratios=[3, 2, 1.5], gridspec_kw={"wspace": 0.06}
+    )
     first = next(iter(methods.values()))[0]
     _draw_dots(values, methods, "objective")
     values.set(
@@ -123,9 +125,10 @@ def _curves(name: str, methods: ByMethod) -> Picture:
             seconds = [step["seconds"] for step in run.improvements] + [run.result["seconds"]]
             values = [float(step["objective"]) for step in run.improvements]
             axes.step(seconds, [*values, values[-1]], where="post", color=_colour(number), lw=1)
+            axes.plot(seconds[-1], values[-1], "o", color=_colour(number), ms=4)
             seen += values
     drawing.fit_scale(axes, "y", seen)
-    return Picture(name, figure, "The best value so far in each run.")
+    return Picture(name, figure, "The best value so far in each run, and a dot where it ended.")
 
 
 def _rounds(name: str, methods: ByMethod) -> Picture:
@@ -133,6 +136,7 @@ def _rounds(name: str, methods: ByMethod) -> Picture:
     for number, runs in enumerate(methods.values()):
         values = [float(run.result["objective"]) for run in runs]
         axes.plot([run.round or 0 for run in runs], values, "o", color=_colour(number), alpha=0.6)
+    axes.yaxis.set_major_formatter(drawing.tick_text)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     caption = "Each dot is a run. A round starts from the best solutions of those before it."
     return Picture(name, figure, caption)
@@ -150,4 +154,5 @@ def _axes_by_method(methods: ByMethod, horizontal: str) -> tuple[Figure, Axes]:
 
 
 def _colour(number: int) -> str:
-    return drawing.PALETTE[number % len(drawing.PALETTE)]
+    """The first three colours stand for the sources of gain, so methods get them last."""
+    return drawing.PALETTE[(number + len(SOURCES)) % len(drawing.PALETTE)]

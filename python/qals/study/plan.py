@@ -179,7 +179,10 @@ def _instances(table: Table, plan: Path, common: Options) -> list[tuple[str, Opt
     if len(files) > 1 and (name or "best-known" in settings):
         raise table.error(f"'{file}' is {len(files)} files: set no 'name' or 'best-known' here")
     part = f" #{settings['instance']}" if "instance" in settings else ""
-    return [(name or Path(path).name + part, settings | {"file": path}) for path in files]
+    short = [Path(path).name for path in files]
+    labels = short if len(set(short)) == len(files) else files
+    pairs = zip(labels, files, strict=True)
+    return [(name or label + part, settings | {"file": path}) for label, path in pairs]
 
 
 def _method(table: Table) -> tuple[str, Options]:

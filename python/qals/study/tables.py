@@ -27,12 +27,12 @@ def write_tables(store: Store, study: Study) -> str:
 
 
 def number_text(value: float | None) -> str:
-    """Integers in full, and other numbers to two decimals or four digits."""
+    """Integers in full, and other numbers to two decimals or three digits."""
     if value is None:
         return ""
     if isinstance(value, int) or (value.is_integer() and abs(value) < 1e15):
         return str(int(value))
-    return f"{value:.2f}" if 10 <= abs(value) < 1e15 else f"{value:.4g}"
+    return f"{value:.2f}" if 1 <= abs(value) < 1e15 else f"{value:.3g}"
 
 
 def summary_cells(rows: Sequence[Row]) -> list[list[str]]:
