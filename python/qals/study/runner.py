@@ -2,7 +2,7 @@
 
 import queue
 from collections.abc import Sequence
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass, field
 
 from qals.study.execute import Outcome
@@ -71,5 +71,8 @@ class Runner:
 def _outcome(future: "Future[Outcome]") -> Outcome:
     try:
         return future.result()
+    except CancelledError:
+        cause = "the scheduler dropped this run, or went down. The same command carries on"
     except Exception as error:  # Dask passes on whatever went wrong on a worker.
-        return {"exit_status": None, "result": None, "error": f"{type(error).__name__}: {error}"}
+        cause = f"{type(error).__name__}: {error}"
+    return {"exit_status": None, "result": None, "error": cause}
