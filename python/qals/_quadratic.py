@@ -6,6 +6,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import chain, count
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,10 @@ def _labelled_ends(pairs: Collection[Any]) -> tuple[list[Hashable], ArrayLike, A
 
 
 def _look_up(numbers: Mapping[Hashable, int], labels: Iterable[Hashable]) -> NDArray[np.uint32]:
-    return np.fromiter(map(numbers.__getitem__, labels), np.uint32)
+    keys = tuple(labels)
+    # itemgetter is nearly twice as quick as a loop, but gives a tuple only for two keys or more.
+    found = itemgetter(*keys)(numbers) if len(keys) > 1 else [numbers[key] for key in keys]
+    return np.asarray(array("I", found))
 
 
 def _from_graph(graph: Any) -> Model:
