@@ -52,7 +52,7 @@ def test_a_piece_is_the_exact_qubo_of_its_flips(tmp_path, n, couplings):
         (scale,) = {true[pair] / sent[pair] for pair in true}
         assert is_power_of_two(scale)
         pushes = [scale * w - deltas[i] for w, i in zip(call["linear"], variables, strict=True)]
-        assert max(map(abs, pushes)) <= 20 * line["temperature"]
+        assert max(map(abs, pushes)) <= line["temperature"] * (1 + 1e-9)
         assert any(pushes) == (line["temperature"] > 0)
         seen |= {call["layout"], line["temperature"] > 0}
     assert seen == {"clique", "qubits", True, False}

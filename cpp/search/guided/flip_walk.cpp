@@ -14,8 +14,6 @@ namespace {
 
 // All are relative to the problem's own scale. docs/search.md says how they were chosen.
 constexpr double flip_temperature = 0.3;  // at heat 1
-constexpr double tabu_weight = 1;         // in temperatures
-constexpr double noise_weight = 0.4;      // in temperatures
 constexpr double habit_rate = 0.4;        // the newest solution's share of a habit
 constexpr double jitter = 0.3;            // varies the pieces of a descent
 constexpr double rest = 0.18;             // what being placed adds to a key
@@ -53,7 +51,7 @@ public:
     Piece place(const ChipGraph& chip, double heat, Rng& rng) override {
         Piece piece;
         piece.temperature = heat * flip_temperature * scale_;
-        const std::vector<double> pushes = tabu_term(piece.temperature, rng);
+        const std::vector<double> pushes = tabu_term(piece.temperature);
         std::vector<double> keys(qubo_.size());
         for (Variable i = 0; i < qubo_.size(); ++i) {
             keys[i] = state_.delta(i) + pushes[i] + scale_ * (rests_[i] + jitter * uniform(rng));
@@ -85,15 +83,13 @@ public:
 private:
     static constexpr double settled = std::numeric_limits<double>::infinity();
 
-    /// Pushes each variable away from the value that it has had of late, with some noise.
-    std::vector<double> tabu_term(double temperature, Rng& rng) {
+    /// Pushes each variable away from the value that it has had of late, by up to `temperature`.
+    std::vector<double> tabu_term(double temperature) {
         std::vector<double> pushes(qubo_.size());
         for (Variable i = 0; i < qubo_.size(); ++i) {
             const double direction = state_.direction(i);
             habits_[i] += habit_rate * (direction - habits_[i]);
-            if (temperature == 0 || coupled_[i] == 0) continue;
-            pushes[i] =
-                temperature * (noise_weight * logistic(rng) - tabu_weight * habits_[i] * direction);
+            if (coupled_[i] != 0) pushes[i] = -temperature * habits_[i] * direction;
         }
         return pushes;
     }
