@@ -72,6 +72,11 @@ def test_the_engine_works_while_the_sampler_is_busy(tmp_path):
     assert (result["objective"], result["gains"]["sampler"]) == (best, 0)
 
 
+def test_an_optimum_from_the_engine_does_not_hide_a_failed_sampler():
+    args = ("--problem", "npp", "--n", 50, "--range", 10, "--seed", 1)
+    assert solve(*args, "--child", "sleep 0.3", status=3)["stop_reason"] == "sampler_error"
+
+
 def test_the_search_starts_from_a_given_solution(tmp_path):
     case = CASES["sparse"](tmp_path)
     good = record(tmp_path, "descend", *case.args, "--iterations", 3).result

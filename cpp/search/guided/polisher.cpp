@@ -43,7 +43,12 @@ void Polisher::work_beside(const std::function<void()>& call) {
         work_until_stalled();
         publish();
         throw;
+    } catch (const WaitStopped&) {
+        publish();
+        throw;
     } catch (...) {
+        // First, or an optimum from the engine would end the run well and hide the failure.
+        run_.stop(StopReason::sampler_error);
         publish();
         throw;
     }
