@@ -117,6 +117,8 @@ def test_a_graph_is_max_cut():
     assert (result.problem, result.sense, len(result.solution)) == ("maxcut", "max", 6)
     assert result.objective == 6.5 == nx.cut_size(graph, side, weight="weight")
     assert qals.solve(graph, minimize=True, **QUICK).objective == 0
+    assert qals.solve(graph, maximize=False, **QUICK).objective == 0
+    assert qals.solve(TINY, minimize=False, **QUICK).objective == 1
 
 
 def test_a_file_gives_what_the_command_line_gives(tmp_path, monkeypatch):

@@ -28,6 +28,11 @@ def version() -> str:
 
 def as_arguments(options: Mapping[str, object]) -> list[str]:
     """`time_limit=2` becomes `--time-limit=2`. None leaves an option at its default."""
+    for name, opposite in (("maximize", "minimize"), ("minimize", "maximize")):
+        # Leaving the flag out is not enough, since a cut is maximised by default.
+        given = options.get(name)
+        if isinstance(given, bool | np.bool_) and not given and options.get(opposite) is None:
+            options = {**options, opposite: True}
     return [
         argument
         for name, value in options.items()
