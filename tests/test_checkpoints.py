@@ -58,7 +58,15 @@ def test_two_halves_equal_the_whole(saved, way):
 
 
 @pytest.mark.parametrize("way", ["paper", "guided"])
-@pytest.mark.parametrize("problem", ["qubo 90 99", "npp 50 1e15", "tsp 14 10", "qap 14 99"])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        pytest.param("qubo 90 99", marks=pytest.mark.unsanitized),
+        "npp 50 1e15",
+        "tsp 14 10",
+        "qap 14 99",
+    ],
+)
 def test_every_kind_of_problem_resumes(saved, way, problem):
     kind, size, top = problem.split()
     generated = ("--problem", kind, "--n", size, "--range", top)

@@ -31,6 +31,7 @@ def test_a_stored_result_still_scores_and_no_field_has_gone(path):
     assert_keeps_fields(old, solve(PROBLEM, *GUIDED))
 
 
+@pytest.mark.unsanitized
 @stored("trace-*.jsonl")
 def test_a_stored_trace_still_draws_and_no_field_has_gone(path, tmp_path):
     result, trace = tmp_path / "result.json", tmp_path / "trace"

@@ -124,7 +124,8 @@ def misbehave(bits):
         case "rubbish":
             write(b"Segmentation \x1b[31mfault\xff\n")
         case "huge_frame":
-            write(b"\xff\xff\xff\xff")
+            write(b"\xff\xff\xff\xff\x81")
+            hang()
         case "unfinished_frame":
             write(b"\x3f\xff\xff\xff\x81")
             hang()
