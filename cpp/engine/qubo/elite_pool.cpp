@@ -8,13 +8,13 @@
 namespace qals {
 
 void ElitePool::add_newcomer(const Candidate& candidate) {
-    const std::size_t capacity = 8;
+    constexpr std::size_t capacity = 8;
     if (newcomers_.size() == capacity) newcomers_.erase(newcomers_.begin());
     newcomers_.push_back(candidate);
 }
 
 void ElitePool::add(Candidate candidate) {
-    const std::size_t capacity = 16;
+    constexpr std::size_t capacity = 16;
     const auto resembles = [&](const Candidate& member) {
         return distance(member.bits, candidate.bits) <= landscape_.size() / 16;
     };

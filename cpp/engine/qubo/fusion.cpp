@@ -17,14 +17,13 @@ public:
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         const std::vector<Candidate>& others = pool.newcomers();
         Permutation chosen = random_permutation(rng, others.size());
-        chosen.resize(
-            std::min<std::size_t>(chosen.size(), 2 + below(rng, static_cast<unsigned>(4))));
+        chosen.resize(std::min<std::size_t>(chosen.size(), 2 + below(rng, 4U)));
         base_ = pool.best();
         signatures_.assign(landscape_.size(), 0);
         for (std::size_t k = 0; k < chosen.size(); ++k) {
             const Bits& other = others[chosen[k]].bits;
             for (std::size_t i = 0; i < other.size(); ++i) {
-                signatures_[i] |= static_cast<std::uint16_t>((base_.bits[i] ^ other[i]) << k);
+                signatures_[i] |= static_cast<std::uint8_t>((base_.bits[i] ^ other[i]) << k);
             }
         }
         contract();
@@ -106,14 +105,15 @@ private:
         }
         anneal_.reset();
         blocks_ = Qubo(flips);
-        reduced_ = std::make_unique<Landscape>(blocks_, 10);
+        constexpr std::size_t enumerable = 10;
+        reduced_ = std::make_unique<Landscape>(blocks_, enumerable);
         if (reduced_->size() == 0) return;
         anneal_ = make_lane_anneal(*reduced_, reduced_->lane_rows(), Start::fresh);
     }
 
     const Landscape& landscape_;
     Candidate base_;
-    std::vector<std::uint16_t> signatures_;  // bit k: the variable differs in the k-th parent
+    Bits signatures_;  // bit k: the variable differs in the k-th parent
     Permutation block_of_;
     Qubo blocks_;
     std::unique_ptr<Landscape> reduced_;

@@ -7,7 +7,7 @@
 namespace qals {
 
 /// Genetic renormalisation (Houdayer and Martin). Connected variables that stand alike in several
-/// elite solutions become one block, and the much smaller problem of flipping blocks is annealed.
+/// good solutions become one block, and the much smaller problem of flipping blocks is annealed.
 std::unique_ptr<Walk> make_fusion(const Landscape& landscape);
 
 }  // namespace qals

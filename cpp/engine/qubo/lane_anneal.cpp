@@ -50,7 +50,8 @@ public:
         ++cooling_.done;
         Effort effort{sweep_work_, lanes * states_.size()};
         const std::uint64_t period =
-            std::max<std::uint64_t>(cooling_.sweeps / 44, shortest_period_);
+            std::max<std::uint64_t>(cooling_.sweeps / resamplings, shortest_period_);
+        // Frozen copies would stay alike, and leave nothing to merge.
         if (cooling_.done % period == 0 && cooling_.fraction() < 0.92) {
             resample();
             effort.work += 2 * sweep_work_ + 4 * states_.size();
@@ -80,7 +81,7 @@ public:
             const double before = best.energy;
             merging += merge_regions(landscape_, best, bits_of(ranking[k]));
             if (best.energy < before) last_gain = k;
-            if (merging > 1 * cooling_.sweeps * sweep_work_) break;
+            if (merging > cooling_.sweeps * sweep_work_) break;
         }
         effort.work += merging;
         return best;
@@ -93,6 +94,7 @@ public:
 
 private:
     static constexpr std::size_t lanes = lane_count<T>;
+    static constexpr std::uint64_t resamplings = 44;
     using Ranking = std::array<std::uint8_t, lanes>;
 
     /// Best first.
@@ -107,7 +109,7 @@ private:
     /// The worst lanes become copies of the best.
     void resample() {
         const Ranking ranking = rank_lanes();
-        for (std::size_t k = 0; k < lanes * 0.125; ++k) {
+        for (std::size_t k = 0; k < lanes / 8; ++k) {
             kernels_.copy_lane(states_.data(), states_.size(), ranking[k], ranking[lanes - 1 - k]);
         }
     }

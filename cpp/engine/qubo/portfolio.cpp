@@ -12,6 +12,16 @@ namespace {
 
 constexpr std::size_t enumerable = 20;  // a few milliseconds
 
+template <Start start>
+std::unique_ptr<Walk> in_lanes(const Landscape& landscape) {
+    return make_lane_anneal(landscape, landscape.lane_rows(), start);
+}
+
+template <Start start>
+std::unique_ptr<Walk> as_one_replica(const Landscape& landscape) {
+    return make_replica_anneal(landscape, start);
+}
+
 }  // namespace
 
 Portfolio::Portfolio(const Qubo& problem) : landscape_(problem, enumerable) {
@@ -30,54 +40,39 @@ void Portfolio::enter_structured_walks() {
     assignment_ = find_assignment(landscape_.qubo(), one_hot);
     if (!assignment_) {
         groups_ = pack_groups(landscape_, std::move(one_hot.groups));
-        entrants_.push_back({"one-hot anneal", 4, 0.4, true, [this] {
-                                 return make_lane_anneal(landscape_, *groups_, Start::fresh);
-                             }});
+        const auto make = [this](auto& on) { return make_lane_anneal(on, *groups_, Start::fresh); };
+        enter({"one-hot anneal", 4, 0.4, Lineage::own, make});
         return;
     }
     tour_ = find_tour(*assignment_);
     if (tour_) {
-        entrants_.push_back(
-            {"tour search", 4, 0.4, true, [this] { return make_tour_search(landscape_, *tour_); }});
+        const auto make = [this](auto& on) { return make_tour_search(on, *tour_); };
+        enter({"tour search", 4, 0.4, Lineage::own, make});
     }
-    entrants_.push_back({"swap anneal", tour_ ? 1.0 : 4.0, 0.2, true,
-                         [this] { return make_swap_anneal(landscape_, *assignment_); }});
+    const auto make = [this](auto& on) { return make_swap_anneal(on, *assignment_); };
+    enter({"swap anneal", tour_ ? 1.0 : 4.0, 0.2, Lineage::own, make});
 }
 
 void Portfolio::enter_dense_walks() {
-    const Landscape& land = landscape_;
-    const auto anneal = [&](Start start) {
-        return [&land, start] { return make_replica_anneal(land, start); };
-    };
-    const auto size = static_cast<double>(land.size());
-    const bool has_common_penalty = land.profile().has_common_penalty;
-    entrants_.push_back({"anneal", 1, 0.3, true, anneal(Start::fresh)});
-    entrants_.push_back({"reheating", 1, 0.1, false, anneal(Start::reheated)});
-    if (10 * land.mean_degree() < size) {
-        entrants_.push_back({"population anneal", 2, 0.5, true, [&] {
-                                 return make_lane_anneal(land, land.lane_rows(), Start::fresh);
-                             }});
+    const Profile& profile = landscape_.profile();
+    enter({"anneal", 1, 0.2, Lineage::own, as_one_replica<Start::fresh>});
+    enter({"reheating", 1, 0.03, Lineage::elite, as_one_replica<Start::reheated>});
+    if (10 * landscape_.mean_degree() < static_cast<double>(landscape_.size())) {
+        enter({"population anneal", 2, 0.5, Lineage::own, in_lanes<Start::fresh>});
     }
-    entrants_.push_back({"tabu search", has_common_penalty && !assignment_ ? 4.0 : 0.5, 0.05, false,
-                         [&] { return make_tabu_search(land); }});
-    if (land.profile().effective_degree < 12) {
-        entrants_.push_back({"fusion", 1, 0.05, false, [&] { return make_fusion(land); }});
-    }
+    // Tabu search climbs over such a penalty and comes straight down, where an anneal freezes.
+    const double tabu_share = profile.has_common_penalty && !assignment_ ? 4 : 0.5;
+    enter({"tabu search", tabu_share, 0.05, Lineage::elite, make_tabu_search});
+    if (profile.effective_degree < 12) enter({"fusion", 1, 0.05, Lineage::elite, make_fusion});
     // One strong mode makes bifurcation swing to and fro as a whole.
-    if (!has_common_penalty) {
-        entrants_.push_back({"bifurcation", 1, 0.3, true, [&] { return make_bifurcation(land); }});
-    }
+    if (!profile.has_common_penalty) enter({"bifurcation", 1, 0.2, Lineage::own, make_bifurcation});
 }
 
 void Portfolio::enter_sparse_walks() {
-    const Landscape& land = landscape_;
-    const auto lanes = [&](Start start) {
-        return [&land, start] { return make_lane_anneal(land, land.lane_rows(), start); };
-    };
-    entrants_.push_back({"population anneal", 1, 0.7, true, lanes(Start::fresh)});
-    entrants_.push_back({"fusion", 0.2, 0.05, false, [&] { return make_fusion(land); }});
-    entrants_.push_back({"short anneals", 0.4, 0.08, true, lanes(Start::fresh)});
-    entrants_.push_back({"reheating", 0.3, 0.1, false, lanes(Start::reheated)});
+    enter({"population anneal", 1, 0.7, Lineage::own, in_lanes<Start::fresh>});
+    enter({"fusion", 0.2, 0.05, Lineage::elite, make_fusion});
+    enter({"short anneals", 0.4, 0.08, Lineage::own, in_lanes<Start::fresh>});
+    enter({"reheating", 0.3, 0.1, Lineage::elite, in_lanes<Start::reheated>});
 }
 
 }  // namespace qals

@@ -3,31 +3,38 @@
 #include <functional>
 #include <memory>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "engine/qubo/hidden_tour.hpp"
 
 namespace qals {
 
+/// Whether a walk's results owe anything to earlier ones.
+enum class Lineage : std::uint8_t { own, elite };
+
 /// A walk that is worth trying, and on what terms.
 struct Entrant {
     std::string_view name;
-    double share;         ///< of the time, before anything is known
-    double growth;        ///< an attempt's length, as a part of all that the walk has had
-    bool is_independent;  ///< its results owe nothing to earlier ones
-    std::function<std::unique_ptr<Walk>()> make;
+    double share;   ///< of the time, before anything is known
+    double growth;  ///< an attempt's length, as a part of all that the walk has had
+    Lineage lineage;
+    std::function<std::unique_ptr<Walk>(const Landscape&)> make;
 };
 
 /// The walks that suit a QUBO, chosen from its statistics and its structure.
 class Portfolio {
 public:
     explicit Portfolio(const Qubo& problem);
+    Portfolio(const Portfolio&) = delete;
+    Portfolio& operator=(const Portfolio&) = delete;
 
     [[nodiscard]] const Landscape& landscape() const { return landscape_; }
     /// In the order of their first turns. Empty if presolve has left nothing.
     [[nodiscard]] const std::vector<Entrant>& entrants() const { return entrants_; }
 
 private:
+    void enter(Entrant entrant) { entrants_.push_back(std::move(entrant)); }
     void enter_structured_walks();
     void enter_dense_walks();
     void enter_sparse_walks();

@@ -47,7 +47,7 @@ public:
             Account& account = accounts_[current_];
             account.spent += effort.work;
             account.turn += static_cast<double>(effort.work) /
-                            (entrants_[current_].share * (1 + 3 * account.merit));
+                            (entrants_[current_].share * (1 + most_bonus * account.merit));
             total += effort;
         }
         return total;
@@ -79,8 +79,10 @@ public:
     }
 
 private:
+    static constexpr double most_bonus = 3;  // extra shares for a walk with all the merit
+
     Walk& walk() {
-        if (!walks_[current_]) walks_[current_] = entrants_[current_].make();
+        if (!walks_[current_]) walks_[current_] = entrants_[current_].make(landscape_);
         return *walks_[current_];
     }
 
@@ -96,7 +98,7 @@ private:
         under_way_ = false;
         Effort effort{8 * landscape_.size(), 0};
         Candidate found = walk().harvest(effort);
-        if (entrants_[current_].is_independent) pool_.add_newcomer(found);
+        if (entrants_[current_].lineage == Lineage::own) pool_.add_newcomer(found);
         const double before = pool_.best().energy;
         effort.work += admit(std::move(found));
         if (pool_.best().energy < before - landscape_.profile().noise) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "engine/qubo/walk.hpp"
 
@@ -14,5 +15,26 @@ std::unique_ptr<Walk> make_tabu_search(const Landscape& landscape);
 
 /// Discrete simulated bifurcation (Goto et al., 2021).
 std::unique_ptr<Walk> make_bifurcation(const Landscape& landscape);
+
+/// Gives a kernel's solution its true energy, where the kernel's is rounded.
+inline Candidate settle(const Landscape& landscape, const Scaling& scaling, Bits bits,
+                        double energy, Effort& effort) {
+    Candidate candidate{std::move(bits), energy * scaling.unit};
+    if (!scaling.exact) {
+        landscape.descend(candidate);
+        effort.work += landscape.pass_work();
+    }
+    return candidate;
+}
+
+/// The walk `Kind<T>` for the landscape's type of cell.
+template <template <class> class Kind, class... Arguments>
+std::unique_ptr<Walk> make_on_full_rows(const Landscape& landscape, Arguments... arguments) {
+    return std::visit(
+        [&]<class T>(const FullRows<T>& rows) -> std::unique_ptr<Walk> {
+            return std::make_unique<Kind<T>>(landscape, rows, arguments...);
+        },
+        *landscape.full_rows());
+}
 
 }  // namespace qals
