@@ -162,3 +162,11 @@ def test_a_missing_extra_names_its_install_command(tmp_path, package, arguments)
     command = [sys.executable, "-c", program, *arguments]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2 and done.stderr.endswith(f" -m pip install {package}\n")
+
+
+def test_the_default_search_is_drawn_on_a_cliques_chains(tmp_path):
+    problem = ["--problem", "qubo", "--n", 60, "--topology", "pegasus:3", "--iterations", 2]
+    result, trace = traced(tmp_path, *problem)
+    page = report(tmp_path, result, "--trace", trace)
+    assert "Pegasus 3" in page.texts and "simulated annealing (neal)" in page.texts
+    assert "a clique of" in page.text and "without chains" in page.text
