@@ -28,6 +28,7 @@ def reach(tmp_path):
 
 DRAWS = {
     "int8": lambda rng: rng.choice([-1, 1]),
+    "tenths": lambda rng: rng.choice([-0.1, 0.1, 0.2]),
     "int16": lambda rng: rng.randint(-100, 100),
     "int32": lambda rng: rng.randint(-100, 100) * rng.choice([1, 1, 10**5]),
     "float": lambda rng: rng.gauss() * 10 ** rng.uniform(-6, 6),
@@ -48,6 +49,26 @@ def test_a_hub_does_not_overflow_narrow_lanes(reach):
     for i in range(1, 400):
         problems.add_bond(weights, 0, i, rng.choice([-1, 1]))
     assert "int8" in reach(weights, problems.lowest_energy(weights))["engine"]
+
+
+@pytest.mark.parametrize("giant", [1e9, 1e15, 1e18])
+def test_one_giant_weight_does_not_blind_the_search(reach, giant):
+    rng = random.Random(7)
+    weights = problems.band(rng, 200, 7, lambda: rng.randint(-9, 9))
+    lowest = problems.lowest_energy({**weights, (5, 6): 10**4})
+    reach({**weights, (5, 6): giant}, lowest)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_proof_is_claimed_where_sums_drown_the_small_weights(tmp_path, seed):
+    rng = random.Random(seed)
+    weights = problems.band(rng, 14, 14, lambda: rng.gauss() / 1000)
+    forbidden = [(i, i + 1) for i in range(13)]
+    lowest = problems.lowest_energy({**weights, **dict.fromkeys(forbidden, 1)})
+    path = write_qubo(tmp_path / "problem.qubo", {**weights, **dict.fromkeys(forbidden, 1e13)})
+    result = solve(path, *CLASSICAL, "--iterations", 40)
+    assert not result["proven_optimal"]
+    assert result["objective"] == pytest.approx(lowest)
 
 
 @pytest.mark.parametrize("seed", range(30))

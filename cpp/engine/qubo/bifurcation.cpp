@@ -15,7 +15,8 @@ public:
           zero_(replica_.kernels(), false),
           positions_(rows.view().padded),
           momenta_(rows.view().padded),
-          coupling_(static_cast<float>(0.5 * replica_.unit() / landscape.profile().mean_spread)) {}
+          coupling_(
+              static_cast<float>(0.5 * replica_.unit() / landscape.profile().typical_spread)) {}
 
     Effort begin(Work allowance, const ElitePool& /*pool*/, Rng& rng) override {
         Bits bits(replica_.size());

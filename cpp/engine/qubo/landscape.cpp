@@ -39,9 +39,10 @@ Landscape::Landscape(const Qubo& whole, std::size_t enumerable)
     } else {
         first_minimum_.bits = grow_greedily(qubo());
         costs = descend(first_minimum_);
+        if (profile().drowns_weights) first_minimum_ = score(first_minimum_.bits);
     }
 
-    temperatures_ = estimate_temperatures(costs, profile().mean_spread);
+    temperatures_ = estimate_temperatures(costs, profile().typical_spread);
 }
 
 template <class T>
@@ -94,10 +95,11 @@ std::vector<double> Landscape::descend(Candidate& candidate) const {
         fields[i] = qubo().field(bits, i);
         candidate.energy += bits[i] * (qubo().linear(i) + fields[i]) / 2;
     }
+    const double tolerance = profile().noise > 0 ? relative_noise : 0;
     for (bool moved = true; std::exchange(moved, false);) {
         for (Variable i = 0; i < size(); ++i) {
             const double direction = 1 - 2 * bits[i];
-            if (direction * fields[i] >= -profile().noise) continue;
+            if (direction * fields[i] >= -tolerance * profile().rows[i].reach()) continue;
             candidate.energy += direction * fields[i];
             bits[i] ^= 1;
             moved = true;

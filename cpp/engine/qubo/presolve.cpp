@@ -143,10 +143,9 @@ private:
 
 Presolve::Presolve(const Qubo& whole, std::size_t enumerable)
     : whole_(whole), profile_(whole), names_(identity_permutation(whole.size())) {
-    // Where doubles cannot add the whole weights exactly, a reduction would prove nothing.
-    if (profile_.unit == 0 && profile_.total_reach >= 0x1p51) return;
+    if (profile_.drowns_weights) return;  // a reduction would prove nothing
     // Folding three neighbours halves the weights' grid, and a fine grid needs wider lanes.
-    const double finest_unit = profile_.unit == 0 ? 0 : profile_.coupling_unit / 4;
+    const double finest_unit = profile_.noise > 0 ? 0 : profile_.coupling_unit / 4;
     while (reduce_once(finest_unit)) {
     }
     solve_tiny_components(enumerable);

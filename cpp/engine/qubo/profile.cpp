@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace qals {
@@ -13,6 +14,7 @@ public:
     void add(double weight) {
         // Adding and taking away 1.5 * 2^52 rounds to a whole number.
         constexpr double rounder = 0x1.8p52;
+        if (weight != 0) smallest_ = std::min(smallest_, std::abs(weight));
         if (lost_ || (weight * inverse_ + rounder - rounder) * unit_ == weight) return;
         double rest = std::abs(weight);
         largest_ = std::max(largest_, rest);
@@ -22,8 +24,10 @@ public:
     }
 
     [[nodiscard]] double unit() const { return lost_ ? 0 : unit_; }
+    [[nodiscard]] double smallest() const { return smallest_; }
 
 private:
+    double smallest_ = std::numeric_limits<double>::infinity();
     double unit_ = 0;
     double inverse_ = 0;
     double largest_ = 0;
@@ -50,6 +54,25 @@ RowProfile profile_row(const Qubo& qubo, Variable i, Grid& grid) {
     return row;
 }
 
+/// The mean, but a few giant rows count for no more than eight ordinary ones.
+double typical_spread_of(const std::vector<RowProfile>& rows) {
+    std::vector<double> spreads;
+    for (const RowProfile& row : rows) {
+        if (row.spread > 0) spreads.push_back(row.spread);
+    }
+    if (spreads.empty()) return 0;
+    const auto middle = spreads.begin() + std::ssize(spreads) / 2;
+    std::ranges::nth_element(spreads, middle);
+    double sum = 0;
+    for (const double spread : spreads) sum += std::min(spread, 8 * *middle);
+    return sum / static_cast<double>(spreads.size());
+}
+
+/// Whether doubles hold every multiple of `unit` up to `total`. They do not for a unit of 0.1.
+bool adds_exactly(double unit, double total) {
+    return unit != 0 && std::fmod(unit, std::ldexp(1.0, std::ilogb(total) - 50)) == 0;
+}
+
 }  // namespace
 
 Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
@@ -61,18 +84,20 @@ Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
         largest_coupling = std::max(largest_coupling, row.largest);
         largest_reach = std::max(largest_reach, row.reach());
         total_reach += row.reach();
-        mean_spread += row.spread / size;
         if (row.spread > 0) {
             effective_degree += std::pow((row.highest - row.lowest) / row.spread / 2, 2) / size;
         }
         mean_row_sum += (row.lowest + row.highest - 2 * qubo.linear(i)) / size;
         mirrored = mirrored && std::abs(row.lowest + row.highest) <= 1e-9 * row.reach();
     }
-    has_common_penalty = mean_row_sum > 4 * mean_spread;
+    typical_spread = typical_spread_of(rows);
+    has_common_penalty = mean_row_sum > 4 * typical_spread;
     coupling_unit = grid.unit();
     for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));
     unit = total_reach < grid.unit() * 0x1p51 ? grid.unit() : 0;
-    noise = unit != 0 ? 0 : 1e-13 * largest_reach;
+    if (adds_exactly(unit, total_reach)) return;
+    noise = relative_noise * largest_reach;
+    drowns_weights = total_reach >= 0x1p51 || largest_reach > 0x1p36 * grid.smallest();
 }
 
 }  // namespace qals

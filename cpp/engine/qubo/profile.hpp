@@ -6,6 +6,9 @@
 
 namespace qals {
 
+/// A generous bound on the rounding error of a sum, as a part of the size of its terms.
+inline constexpr double relative_noise = 1e-13;
+
 struct RowProfile {
     double lowest = 0;   ///< the least that the variable's field can be
     double highest = 0;  ///< and the most
@@ -25,15 +28,17 @@ struct Profile {
     double largest_coupling = 0;
     double largest_reach = 0;
     double total_reach = 0;
-    double mean_spread = 0;
+    double typical_spread = 0;
     /// How many equal couplings a typical row amounts to: few, if a few outweigh the rest.
     double effective_degree = 0;
     /// The greatest common divisor of the couplings, and of all weights. It is 0 for weights that
     /// share no useful grid, as real ones.
     double coupling_unit = 0;
     double unit = 0;
-    /// Energy differences below this may be rounding error.
+    /// Energy differences below this may be rounding error. It is 0 if all sums are exact.
     double noise = 0;
+    /// Whether a sum that passes through the largest weights may lose the smallest.
+    bool drowns_weights = false;
     /// Whether flipping every bit leaves the energy as it is, as for a cut.
     bool mirrored = true;
     /// Whether couplings are so much more positive than not that they restrain how many bits are 1.

@@ -109,11 +109,18 @@ private:
         return effort;
     }
 
+    void rescore_if_unsure(Candidate& candidate) const {
+        if (!landscape_.profile().drowns_weights) return;
+        candidate.energy = landscape_.qubo().varying_energy(candidate.bits);
+    }
+
     Work admit(Candidate candidate) {
         Work work = 0;
+        rescore_if_unsure(candidate);
         if (has_regions(landscape_)) {
             Candidate merged = pool_.best();
             work = merge_regions(landscape_, merged, candidate.bits);
+            rescore_if_unsure(merged);
             if (merged.energy < std::min(candidate.energy, pool_.best().energy)) {
                 pool_.add(std::move(merged));
             }
