@@ -117,8 +117,8 @@ def test_a_study_shows_its_methods_side_by_side_and_its_failures(tmp_path):
     )
     run("study", plan, status=2)
     page = report(tmp_path, plan)
-    # Once in the table, and once in each of the two figures.
-    assert page.texts.count("coin flips") == page.texts.count(f"_{MARKUP}") == 3
+    # Once in the table, and once in each of the two figures. The sampler's card adds one.
+    assert (page.texts.count(f"_{MARKUP}"), page.texts.count("coin flips")) == (3, 4)
     assert "Runs without an answer" in page.texts and "2 done, 1 failed" in page.texts
 
 
@@ -168,5 +168,5 @@ def test_the_default_search_is_drawn_on_a_cliques_chains(tmp_path):
     problem = ["--problem", "qubo", "--n", 60, "--topology", "pegasus:3", "--iterations", 2]
     result, trace = traced(tmp_path, *problem)
     page = report(tmp_path, result, "--trace", trace)
-    assert "Pegasus 3" in page.texts and "simulated annealing (neal)" in page.texts
+    assert "Pegasus 3" in page.texts and "simulated annealing" in page.texts
     assert "a clique of" in page.text and "without chains" in page.text

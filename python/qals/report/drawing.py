@@ -80,7 +80,7 @@ def objective_label(result: dict[str, Any]) -> str:
 
 def sampler_text(sampler: dict[str, Any]) -> str:
     name = str(sampler["name"])
-    return f"{SAMPLER_KINDS[name]} ({name})" if name in SAMPLER_KINDS else name
+    return SAMPLER_KINDS.get(name, name)
 
 
 def tick_text(value: float, _position: object = None) -> str:
@@ -89,6 +89,10 @@ def tick_text(value: float, _position: object = None) -> str:
         if unit <= abs(value) < 1e15 and value % (unit / 100) == 0:
             return f"{value / unit:g}{letter}"
     return f"{value:,.12g}"
+
+
+def _decade_text(value: float, _position: object) -> str:
+    return f"{value / 1e3:g}k" if 1e3 <= value < 1e6 else tick_text(value)
 
 
 def fit_scale(axes: Axes, direction: str, values: Sequence[float]) -> None:
@@ -103,7 +107,7 @@ def fit_scale(axes: Axes, direction: str, values: Sequence[float]) -> None:
     else:
         getattr(axes, f"set_{direction}scale")("symlog", linthresh=min(1, *positive))
         axes.set(**{f"{direction}lim": (-0.4 * min(1, *positive), 2 * max(positive))})
-    axis.set_major_formatter(tick_text)  # a change of scale resets it
+    axis.set_major_formatter(_decade_text)
     axis.set_minor_formatter("")
 
 
