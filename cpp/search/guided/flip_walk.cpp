@@ -16,8 +16,6 @@ namespace {
 constexpr double flip_temperature = 0.3;  // at heat 1
 constexpr double habit_rate = 0.4;        // the newest solution's share of a habit
 constexpr double jitter = 0.3;            // varies the pieces of a descent
-constexpr double rest = 0.18;             // what being placed adds to a key
-constexpr double rest_decay = 0.35;       // how much of that is left a call later
 
 constexpr Slot no_slot = std::numeric_limits<Slot>::max();
 
@@ -29,7 +27,6 @@ public:
           state_(qubo, start),
           coupled_(qubo.size()),
           habits_(qubo.size()),
-          rests_(qubo.size()),
           slots_(qubo.size(), no_slot) {
         std::vector<double> spreads(qubo.size());
         for (Variable i = 0; i < qubo.size(); ++i) {
@@ -54,7 +51,7 @@ public:
         const std::vector<double> pushes = tabu_term(piece.temperature);
         std::vector<double> keys(qubo_.size());
         for (Variable i = 0; i < qubo_.size(); ++i) {
-            keys[i] = state_.delta(i) + pushes[i] + scale_ * (rests_[i] + jitter * uniform(rng));
+            keys[i] = state_.delta(i) + pushes[i] + jitter * scale_ * uniform(rng);
             // Nothing can change what is best for a variable without couplings.
             if (coupled_[i] == 0 && state_.delta(i) >= 0) keys[i] = settled;
         }
@@ -66,18 +63,15 @@ public:
     }
 
     void apply(const Piece& piece, const Accepted& accepted) override {
-        for (Variable i = 0; i < qubo_.size(); ++i) rests_[i] *= rest_decay;
         for (Slot slot = 0; slot < piece.size(); ++slot) {
-            const Variable i = piece.variables[slot];
-            if (accepted.moves[slot] != 0) state_.flip(i);
-            rests_[i] += rest;
+            if (accepted.moves[slot] != 0) state_.flip(piece.variables[slot]);
         }
         shapes_.reward(accepted.yield);
     }
 
     void transfer(Archive& archive) override {
-        archive(state_, habits_, rests_, shapes_);
-        Archive::require(habits_.size() == qubo_.size() && rests_.size() == qubo_.size());
+        archive(state_, habits_, shapes_);
+        Archive::require(habits_.size() == qubo_.size());
     }
 
 private:
@@ -141,8 +135,6 @@ private:
     Bits coupled_;                ///< whether each variable has a coupling
     double scale_ = 0;            ///< how far its neighbours typically move a variable's delta
     std::vector<double> habits_;  ///< each variable's recent mean direction
-    std::vector<double>
-        rests_;  ///< raises the keys of those placed of late, so that others get a turn
     ShapeChoice shapes_;
     std::vector<Slot> slots_;  ///< all `no_slot` between calls
 };

@@ -10,7 +10,7 @@ namespace qals::guided {
 namespace {
 
 /// How many temperatures a proposal may cost for each of its moves.
-constexpr double tolerance = 0.8;
+constexpr double tolerance = 0.55;
 
 Bits without_clashes(const Piece& piece, std::span<const std::uint8_t> read) {
     Bits moves(read.begin(), read.end());
