@@ -13,6 +13,7 @@ std::vector<Permutation> find_components(const Qubo& qubo) {
         Permutation& members = components.emplace_back(1, first);
         seen[first] = 1;
         for (std::size_t at = 0; at < members.size() && members.size() < unseen; ++at) {
+            prefetch_ahead(qubo, members, at);
             const Qubo::Row row = qubo.row(members[at]);
             for (std::size_t k = 0; k < row.size(); ++k) {
                 if (seen[row.neighbours[k]] != 0 || row.weights[k] == 0) continue;

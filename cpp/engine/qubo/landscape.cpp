@@ -14,7 +14,9 @@ namespace {
 Bits grow_greedily(const Qubo& qubo) {
     Bits halves(qubo.size(), 1);
     for (const Permutation& component : find_components(qubo)) {
-        for (const Variable i : component) {
+        for (std::size_t at = 0; at < component.size(); ++at) {
+            prefetch_ahead(qubo, component, at);
+            const Variable i = component[at];
             halves[i] = qubo.field(halves, i) + qubo.linear(i) < 0 ? 2 : 0;
         }
     }

@@ -74,14 +74,14 @@ public:
                       [&] { return landscape_.qubo().varying_energy(best.bits); });
         if (!has_regions(landscape_)) return best;
 
-        // Merging goes on while it pays, and takes no longer than the anneal did.
+        // Merging goes on while it pays, and takes a small part of the anneal's time.
         Work merging = 0;
         std::size_t last_gain = 0;
         for (std::size_t k = 1; k < lanes && k <= 2 * last_gain + 2; ++k) {
             const double before = best.energy;
             merging += merge_regions(landscape_, best, bits_of(ranking[k]));
             if (best.energy < before) last_gain = k;
-            if (merging > cooling_.sweeps * sweep_work_) break;
+            if (4 * merging > cooling_.sweeps * sweep_work_) break;
         }
         effort.work += merging;
         return best;

@@ -164,7 +164,7 @@ bool Presolve::reduce_once(double finest_unit) {
         if (round.is_free(v) && !round.tie(v)) round.fold(v, finest_unit);
     }
     // A rebuild costs as much as some dozens of sweeps, which a handful of variables never repay.
-    if (round.removed() <= size / 100) {
+    if (round.removed() <= size / 32) {
         removals_.resize(earlier_removals);
         inputs_.resize(earlier_inputs);
         return false;

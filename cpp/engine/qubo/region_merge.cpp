@@ -1,5 +1,9 @@
 #include "engine/qubo/region_merge.hpp"
 
+#include <algorithm>
+
+#include "engine/qubo/components.hpp"
+
 namespace qals {
 namespace {
 
@@ -16,6 +20,8 @@ Work take_regions(const Landscape& landscape, Candidate& base, const Bits& donor
         marks[i] = static_cast<std::uint8_t>(bits[i] | other << 1 | (bits[i] ^ other) << 2);
     }
 
+    // Regions are walked at random, so the rows of a large problem come from beyond the cache.
+    const Work row_work = 8 + std::min<Work>(qubo.couplings() / 10'000, 150);
     Work work = 2 * size;
     Permutation region(size + 1);
     for (Variable first = 0; first < size; ++first) {
@@ -25,6 +31,7 @@ Work take_regions(const Landscape& landscape, Candidate& base, const Bits& donor
         std::size_t count = 1;
         double delta = 0;
         for (std::size_t at = 0; at < count; ++at) {
+            prefetch_ahead(qubo, {region.data(), count}, at);
             // A quadratic changes by its slope halfway between the two solutions.
             const Variable i = region[at];
             const Qubo::Row row = qubo.row(i);
@@ -39,7 +46,7 @@ Work take_regions(const Landscape& landscape, Candidate& base, const Bits& donor
                 marks[j] = static_cast<std::uint8_t>(mark ^ joins << 2);
             }
             delta += (1 - 2 * bits[i]) * (qubo.linear(i) + both_fields / 2);
-            work += 8 + 2 * row.size();
+            work += row_work + 2 * row.size();
         }
         if (delta > 0) continue;
         base.energy += delta;
