@@ -38,6 +38,7 @@ def test_the_result_agrees_with_the_saved_instance(tmp_path):
     assert result["sums"] == [sum(numbers) - chosen, chosen]
     assert result["objective"] == abs(sum(numbers) - 2 * chosen) == sum(numbers) % 2
     assert result["sampler"] is None
+    assert result["found_by"] == "polish"
     assert result["gains"] == {
         "sampler": 0,
         "perturbation": 0,

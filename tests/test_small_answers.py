@@ -111,6 +111,7 @@ def test_a_start_solution_is_never_lost(answer, tmp_path):
     (tmp_path / "start").write_text("".join(map(str, good["solution"])))
     result = answer(weights, *CLASSICAL, "--initial", tmp_path / "start", "--iterations", 0)
     assert (result["solution"], result["gains"]["polish"]) == (good["solution"], 0)
+    assert result["found_by"] == "start"
 
 
 @pytest.mark.parametrize("seed", [0, 2**31, 2**63])

@@ -74,6 +74,7 @@ std::string result_json(const Result& result) {
     } else {
         object.add("sampler", nullptr);
     }
+    object.add("found_by", name_of(best.source));
     object.add("gains", JsonObject()
                             .add("sampler", best.gains.sampler)
                             .add("perturbation", best.gains.perturbation)
