@@ -116,6 +116,11 @@ def test_an_unwritable_path_is_found_before_the_search(tmp_path, flag):
     assert "Is a directory" in refusal(*CLASSICAL, *ENDLESS, flag, tmp_path)
 
 
+@pytest.mark.parametrize("flag", ["--trace", "--checkpoint", "--save-instance"])
+def test_a_dash_is_not_taken_for_a_files_name(flag):
+    assert "needs a file's name" in refusal(*CLASSICAL, *ENDLESS, flag, "-")
+
+
 def test_one_file_is_never_written_over_another(tmp_path):
     problem = write_qubo(tmp_path / "q.qubo", {(0, 0): -1})
     (tmp_path / "link").symlink_to(problem)

@@ -20,6 +20,10 @@ void check_output_paths(const Options& options) {
          {NamedPath{"--checkpoint", options.checkpoint}, NamedPath{"--output", options.output},
           NamedPath{"--trace", options.trace},
           NamedPath{"--save-instance", options.save_instance}}) {
+        if (output.path == "-") {
+            throw InputError(std::string(output.name) +
+                             " needs a file's name, as standard output holds the result");
+        }
         if (!output.path.empty()) check_writable(output.path);
         for (const NamedPath& other : taken) {
             if (!same_file(output.path, other.path)) continue;
