@@ -2,10 +2,13 @@
 
 import argparse
 import csv
-import multiprocessing
+import itertools
+import json
 import resource
+import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -108,27 +111,39 @@ def large_tour() -> str:
     return table(["seed", "pr1002 tour", "above the optimum", "found after"], rows)
 
 
-def run_sparse(n: int) -> tuple[float, float, float]:
-    """Seconds in all, seconds a sweep of one replica, and peak MB. It needs a fresh process."""
+def run_sparse(n: int) -> tuple[float, float, float, float]:
+    """Seconds, peak MB, and a replica's sweep in a typical step and over the whole search.
+
+    It needs a fresh process, for the peak.
+    """
     rng = np.random.default_rng(1)
     pairs = instances.random_pairs(rng, n, 5 * n)
     linear, weights = (rng.integers(-100, 101, size).astype(float) for size in (n, len(pairs[0])))
-    result = Qals(instances.Instance(linear, *pairs, weights)).solve(time_limit=10, seed=1).raw
+    with tempfile.NamedTemporaryFile("r") as trace:
+        solver = Qals(instances.Instance(linear, *pairs, weights))
+        result = solver.solve(time_limit=10, seed=1, trace=trace.name).raw
+        steps = [json.loads(line) for line in Path(trace.name).read_text().splitlines()]
+    typical = median(
+        (step["seconds"] - before["seconds"]) / step["updates"]
+        for before, step in itertools.pairwise(steps)
+        if step.get("updates")
+    )
+    overall = result["search_seconds"] / result["updates"]
     peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
-    return result["seconds"], n * result["search_seconds"] / result["updates"], peak_mb
+    return result["seconds"], peak_mb, n * typical, n * overall
 
 
 def scale() -> str:
     """Random sparse problems with five terms a variable, under --time-limit 10."""
-    rows = []
-    costs = []
-    for power in (5, 6):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            seconds, sweep, peak_mb = pool.submit(run_sparse, 10**power).result()
-        costs.append(sweep)
-        growth = ratio(sweep / costs[0])
-        rows.append([f"10^{power}", f"{seconds:.2f}", f"{peak_mb:.0f}", duration(sweep), growth])
-    return table(["variables", "seconds", "peak MB", "a replica's sweep", "relative"], rows)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        runs = list(pool.map(run_sparse, [10**5, 10**6] * len(SEEDS)))
+    small, large = (np.median(runs[first::2], axis=0) for first in (0, 1))
+    rows = [
+        [name, f"{seconds:.2f}", f"{peak_mb:.0f}", *map(duration, sweeps)]
+        for name, (seconds, peak_mb, *sweeps) in (("10^5", small), ("10^6", large))
+    ]
+    rows.append(["ratio", "", "", *(f"{growth:.1f}" for growth in large[2:] / small[2:])])
+    return table(["variables", "seconds", "peak MB", "a replica's sweep", "with all else"], rows)
 
 
 FIGURES: dict[str, Callable[[], str]] = {

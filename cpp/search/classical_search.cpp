@@ -28,7 +28,9 @@ public:
     void iterate() override {
         const std::uint64_t updates_before = engine().updates();
         const Work work = engine().step();
-        run_.count_work(work, engine().updates() - updates_before);
+        const std::uint64_t updates = engine().updates() - updates_before;
+        run_.count_work(work, updates);
+        if (run_.tracing()) run_.trace({{"updates", static_cast<std::int64_t>(updates)}});
         work_since_offer_ += work;
 
         const bool last = run_.stopped() || engine().proven_optimal() ||

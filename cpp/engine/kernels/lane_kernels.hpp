@@ -45,6 +45,14 @@ struct LaneFields {
     }
 };
 
+/// The random reads of a huge problem crowd out the CPU's own prefetching of its entries.
+inline void prefetch_stream(const LaneEntry* entry) {
+    // As an integer, since it may lie past the end.
+    const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(entry) + 32 * block_bytes;
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead));
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead + block_bytes));
+}
+
 template <class T, std::size_t Lanes>
 void sweep_rows(const LaneRowsView& view, std::size_t first, std::size_t last,
                 std::uint64_t* states, const T* thresholds, std::uint64_t seed) {
@@ -53,6 +61,7 @@ void sweep_rows(const LaneRowsView& view, std::size_t first, std::size_t last,
     const LaneEntry* entry = entries + (first == 0 ? 0 : rows[first - 1].end);
     for (std::size_t k = first; k < last; ++k) {
         const LaneRow& row = rows[k];
+        prefetch_stream(entry);
         const LaneFields<T, Lanes> fields(row, entry, entries + row.end, states);
         entry = entries + row.end;
 
