@@ -18,6 +18,7 @@ Archipelago::Archipelago(const EngineSettings& settings, const StopFlag& stop,
                          const MakeIsland& make)
     : stop_(stop), islands_(std::max(settings.threads, 1U)), team_(islands_.size()) {
     team_.run([&](std::size_t k) { islands_[k] = make(derive_seed(settings.seed, k)); });
+    collect_best();
 }
 
 void Archipelago::adopt(const Solution& solution) {
@@ -28,7 +29,7 @@ void Archipelago::adopt(const Solution& solution) {
 Work Archipelago::step() {
     const Work budget = std::clamp(worked_ / steps_per_doubling, shortest_step, longest_step);
     // Migrating rarely keeps the islands different.
-    const bool migrate = improvements_ != 0 && worked_ >= next_migration_;
+    const bool migrate = worked_ >= next_migration_;
     if (migrate) next_migration_ = worked_ + worked_ / 4;
 
     std::vector<Effort> efforts(islands_.size());
@@ -58,8 +59,7 @@ void Archipelago::collect_best() {
 }
 
 bool Archipelago::proven_optimal() const {
-    return improvements_ != 0 &&
-           std::ranges::any_of(islands_, [](const auto& one) { return one->proven_optimal(); });
+    return std::ranges::any_of(islands_, [](const auto& one) { return one->proven_optimal(); });
 }
 
 std::string Archipelago::description() const { return islands_.front()->description(); }
@@ -71,7 +71,7 @@ void Archipelago::transfer(Archive& archive) {
     for (std::size_t k = 0; k < saved; ++k) {
         islands_[std::min(k, islands_.size() - 1)]->transfer(archive);
     }
-    if (!archive.loading() || improvements_ == 0) return;
+    if (!archive.loading()) return;
     if (saved > islands_.size()) islands_.back()->adopt(best_);
     cost_ = islands_.front()->cost();
     for (const auto& island : islands_) cost_ = std::min(cost_, island->cost());

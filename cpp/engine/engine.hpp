@@ -31,7 +31,6 @@ public:
     /// state is then valid but no longer that of an undisturbed run.
     virtual Work step() = 0;
 
-    /// Valid after the first `adopt` or `step`.
     [[nodiscard]] virtual const Solution& best() const = 0;
     /// Grows whenever `best()` changes, so that callers need not compare or rescore.
     [[nodiscard]] virtual std::uint64_t improvements() const = 0;

@@ -26,21 +26,9 @@ public:
     }
 
     void iterate() override {
-        const std::uint64_t updates_before = engine().updates();
-        const Work work = engine().step();
-        const std::uint64_t updates = engine().updates() - updates_before;
-        run_.count_work(work, updates);
-        if (run_.tracing()) run_.trace({{"updates", static_cast<std::int64_t>(updates)}});
-        work_since_offer_ += work;
-
-        const bool last = run_.stopped() || engine().proven_optimal() ||
-                          run_.iteration_limit() == run_.iterations() + 1;
-        const bool due = last || work_since_offer_ >= work_between_offers(run_.problem());
-        if (due && offered_ != engine().improvements()) {
-            run_.offer(engine().best(), Source::polish);
-            offered_ = engine().improvements();
-            work_since_offer_ = 0;
-        }
+        // The solution that the engine was set up with may already meet the target.
+        if (offered_ == nothing_yet) offer();
+        if (!run_.stopped()) step();
         run_.set_details({{"engine", engine().description()}});
         if (engine().proven_optimal()) run_.stop(StopReason::optimal);
     }
@@ -56,6 +44,26 @@ private:
             engine_ = make_engine(run_.problem(), {run_.seed(), run_.threads()}, run_.stop_flag());
         }
         return *engine_;
+    }
+
+    void step() {
+        const std::uint64_t updates_before = engine().updates();
+        const Work work = engine().step();
+        const std::uint64_t updates = engine().updates() - updates_before;
+        run_.count_work(work, updates);
+        if (run_.tracing()) run_.trace({{"updates", static_cast<std::int64_t>(updates)}});
+        work_since_offer_ += work;
+
+        const bool last = run_.stopped() || engine().proven_optimal() ||
+                          run_.iteration_limit() == run_.iterations() + 1;
+        const bool due = last || work_since_offer_ >= work_between_offers(run_.problem());
+        if (due && offered_ != engine().improvements()) offer();
+    }
+
+    void offer() {
+        run_.offer(engine().best(), Source::polish);
+        offered_ = engine().improvements();
+        work_since_offer_ = 0;
     }
 
     Run& run_;

@@ -34,6 +34,11 @@ Portfolio::Portfolio(const Qubo& problem) : landscape_(problem, enumerable) {
     }
 }
 
+Work Portfolio::debut_gap() const {
+    // A first attempt in lanes takes far longer than one of a single replica.
+    return (landscape_.full_rows() != nullptr ? 3 : 25) * landscape_.pass_work();
+}
+
 void Portfolio::enter_structured_walks() {
     OneHot one_hot = find_one_hot(landscape_);
     if (one_hot.groups.empty()) return;
@@ -56,16 +61,14 @@ void Portfolio::enter_structured_walks() {
 void Portfolio::enter_dense_walks() {
     const Profile& profile = landscape_.profile();
     enter({"anneal", 1, 0.2, Lineage::own, as_one_replica<Start::fresh>});
-    enter({"reheating", 1, 0.03, Lineage::elite, as_one_replica<Start::reheated>});
-    if (10 * landscape_.mean_degree() < static_cast<double>(landscape_.size())) {
-        enter({"population anneal", 2, 0.5, Lineage::own, in_lanes<Start::fresh>});
-    }
+    enter({"reheating", 1.5, 0.03, Lineage::elite, as_one_replica<Start::reheated>});
     // Tabu search climbs over such a penalty and comes straight down, where an anneal freezes.
-    const double tabu_share = profile.has_common_penalty && !assignment_ ? 4 : 0.5;
+    const double tabu_share = profile.has_common_penalty && !assignment_ ? 4 : 0.8;
     enter({"tabu search", tabu_share, 0.05, Lineage::elite, make_tabu_search});
     if (profile.effective_degree < 12) enter({"fusion", 1, 0.05, Lineage::elite, make_fusion});
     // One strong mode makes bifurcation swing to and fro as a whole.
-    if (!profile.has_common_penalty) enter({"bifurcation", 1, 0.2, Lineage::own, make_bifurcation});
+    if (!profile.has_common_penalty)
+        enter({"bifurcation", 0.8, 0.2, Lineage::own, make_bifurcation});
 }
 
 void Portfolio::enter_sparse_walks() {

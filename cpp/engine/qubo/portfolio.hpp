@@ -32,6 +32,8 @@ public:
     [[nodiscard]] const Landscape& landscape() const { return landscape_; }
     /// In the order of their first turns. Empty if presolve has left nothing.
     [[nodiscard]] const std::vector<Entrant>& entrants() const { return entrants_; }
+    /// Walks join this far apart, so that an easy problem is over before the later ones are set up.
+    [[nodiscard]] Work debut_gap() const;
 
 private:
     void enter(Entrant entrant) { entrants_.push_back(std::move(entrant)); }

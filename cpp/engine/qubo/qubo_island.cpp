@@ -27,9 +27,8 @@ public:
           rng_(seed),
           accounts_(entrants_.size()),
           walks_(entrants_.size()) {
-        // Walks join one by one, so that an easy problem is over before the others are set up.
         for (std::size_t k = 0; k < accounts_.size(); ++k) {
-            accounts_[k].turn = static_cast<double>(25 * k * landscape_.pass_work());
+            accounts_[k].turn = static_cast<double>(k * portfolio_->debut_gap());
         }
     }
 

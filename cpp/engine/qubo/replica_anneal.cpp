@@ -18,7 +18,7 @@ public:
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         const std::size_t typical_flips = replica_.size() / 24;
         cooling_ = {draw_temperatures(landscape_.temperatures(), start_, rng),
-                    std::max<Work>(allowance / sweep_work(typical_flips), 24)};
+                    std::max<Work>(allowance / sweep_work(typical_flips), 64)};
         return replica_.assign(start_ == Start::reheated ? pool.draw(rng).bits
                                                          : random_bits(rng, replica_.size()));
     }

@@ -115,7 +115,6 @@ void Polisher::work_until_stalled() {
 
 void Polisher::adopt(const Solution& solution) {
     engine_->adopt(solution);
-    started_ = true;
 }
 
 bool Polisher::publish() {
@@ -126,20 +125,18 @@ bool Polisher::publish() {
 }
 
 void Polisher::transfer(Archive& archive) {
-    archive(*engine_, credit_, offered_, started_, publishing_);
+    archive(*engine_, credit_, offered_, publishing_);
 }
 
 Work Polisher::step() {
     const std::uint64_t updates = engine_->updates();
     const Work work = engine_->step();
-    started_ = true;
     // The stall rule cannot judge work whose results it has not seen.
     run_.count_work(publishing_ ? work : 0, engine_->updates() - updates);
     return work;
 }
 
 void Polisher::offer() {
-    if (!started_) return;
     if (engine_->improvements() != offered_) {
         offered_ = engine_->improvements();
         leads_ = run_.offer(engine_->best(), Source::polish) || leads_;

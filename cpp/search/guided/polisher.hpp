@@ -49,7 +49,6 @@ private:
     Work least_work_;            ///< between two offers, and beside each call after the first two
     std::int64_t credit_ = 0;    ///< work still due to the engine; below zero after a long step
     std::uint64_t offered_ = 0;  ///< the engine's count of improvements at the last offer
-    bool started_ = false;
     bool publishing_ = false;
     bool leads_ = false;
     std::atomic<Work> expected_ = 0;  ///< zero until this call's request is known
