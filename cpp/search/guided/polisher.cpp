@@ -113,9 +113,7 @@ void Polisher::work_until_stalled() {
     }
 }
 
-void Polisher::adopt(const Solution& solution) {
-    engine_->adopt(solution);
-}
+void Polisher::adopt(const Solution& solution) { engine_->adopt(solution); }
 
 bool Polisher::publish() {
     run_.set_details({{"engine", engine_->description()}});
@@ -124,9 +122,7 @@ bool Polisher::publish() {
     return std::exchange(leads_, false);
 }
 
-void Polisher::transfer(Archive& archive) {
-    archive(*engine_, credit_, offered_, publishing_);
-}
+void Polisher::transfer(Archive& archive) { archive(*engine_, credit_, offered_, publishing_); }
 
 Work Polisher::step() {
     const std::uint64_t updates = engine_->updates();
