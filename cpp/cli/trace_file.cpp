@@ -41,8 +41,8 @@ void TraceFile::write(const Standing& standing, const IterationLog& log) {
         if (!continued) add_run_identity(line, options_, problem_);
     }
     line.add("seconds", standing.elapsed.total);
-    if (standing.best) {
-        line.add("best", standing.best->objective);
+    if (log.best) {
+        line.add("best", *log.best);
     } else {
         line.add("best", nullptr);
     }

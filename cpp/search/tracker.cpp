@@ -142,6 +142,7 @@ void Tracker::count_iteration() {
 
 IterationLog Tracker::take_log() {
     const std::lock_guard lock(mutex_);
+    if (now_.best) log_.best = now_.best->objective;
     return std::exchange(log_, {});
 }
 

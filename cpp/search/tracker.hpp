@@ -22,6 +22,8 @@ struct Improvement {
 struct IterationLog {
     std::vector<Improvement> improvements;
     Record fields;
+    /// As of this iteration: one that is replayed after a resume knows nothing of later ones.
+    std::optional<Value> best;
 };
 
 struct RunSettings {
