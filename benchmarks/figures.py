@@ -24,8 +24,8 @@ SEEDS = (1, 2, 3)
 
 
 def update_rate(solver: Qals, seconds: float, threads: int = 1, seed: int = 1) -> float:
-    result = solver.solve(time_limit=seconds, threads=threads, seed=seed).raw
-    return float(result["updates"] / result["search_seconds"])
+    result = solver.solve(time_limit=seconds, threads=threads, seed=seed)
+    return result.updates / result.search_seconds
 
 
 def rates() -> str:
@@ -87,7 +87,7 @@ def optima() -> str:
         for method in methods:
             runs = [one for row in files for one in chase(row, method=method, time_limit=5)]
             reached = sum(run.stop_reason in ("target", "optimal") for run in runs)
-            search = max(run.raw["search_seconds_to_best"] for run in runs)
+            search = max(run.search_seconds_to_best for run in runs)
             whole = max(run.seconds for run in runs)
             rows.append(
                 [name, method, f"{reached} of {len(runs)}", duration(search), duration(whole)]
@@ -121,16 +121,16 @@ def run_sparse(n: int) -> tuple[float, float, float, float]:
     linear, weights = (rng.integers(-100, 101, size).astype(float) for size in (n, len(pairs[0])))
     with tempfile.NamedTemporaryFile("r") as trace:
         solver = Qals(instances.Instance(linear, *pairs, weights))
-        result = solver.solve(time_limit=10, seed=1, trace=trace.name).raw
+        result = solver.solve(time_limit=10, seed=1, trace=trace.name)
         steps = [json.loads(line) for line in Path(trace.name).read_text().splitlines()]
     typical = median(
         (step["seconds"] - before["seconds"]) / step["updates"]
         for before, step in itertools.pairwise(steps)
         if step.get("updates")
     )
-    overall = result["search_seconds"] / result["updates"]
+    overall = result.search_seconds / result.updates
     peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
-    return result["seconds"], peak_mb, n * typical, n * overall
+    return result.seconds, peak_mb, n * typical, n * overall
 
 
 def scale() -> str:

@@ -45,11 +45,11 @@ class Qals:
     def run(self, budget: float, seed: int, target: float | None = None) -> Run:
         # The time limit counts from the start of the process, so it must allow for loading.
         first = self.solve(iterations=1)
-        limit = budget + first.seconds - first.raw["search_seconds"]
+        limit = budget + first.seconds - first.search_seconds
         result = self.solve(time_limit=limit, seed=seed, target=target)
         energy = self.instance.energy(np.array(result.solution))
         reached = result.stop_reason == "target"
-        return Run(budget, result.raw["search_seconds_to_best"] if reached else budget, energy)
+        return Run(budget, result.search_seconds_to_best if reached else budget, energy)
 
 
 class Annealer(ABC):

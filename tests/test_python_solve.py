@@ -51,6 +51,7 @@ def test_the_default_is_the_guided_search_through_the_child():
     result = qals.solve({(0, 1): -1, (2, 2): -1})
     assert (result.method, result.solution, result.objective) == ("guided", [1, 1, 1], -2)
     assert result.sampler.calls > 0
+    assert result.found_by == result.raw["found_by"]
 
 
 @pytest.mark.parametrize("symmetric", [False, True])

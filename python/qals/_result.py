@@ -58,6 +58,12 @@ class Result:
     iterations: int
     seconds: float
     seconds_to_best: float
+    search_seconds: float = field(repr=False)
+    search_seconds_to_best: float = field(repr=False)
+    threads: int = field(repr=False)
+    updates: int = field(repr=False)
+    engine: str | None = field(repr=False)
+    found_by: Literal["start", "sampler", "perturbation", "polish"]
     sampler: SamplerUsage | None
     gains: Gains
     notes: list[str] = field(repr=False)
