@@ -10,8 +10,7 @@ template <class T>
 class Bifurcation final : public Walk {
 public:
     Bifurcation(const Landscape& landscape, const FullRows<T>& rows)
-        : landscape_(landscape),
-          replica_(rows, landscape.kernels()),
+        : replica_(rows, landscape.kernels()),
           zero_(replica_.kernels(), false),
           positions_(rows.view().padded),
           momenta_(rows.view().padded),
@@ -43,8 +42,7 @@ public:
     Candidate harvest(Effort& effort) override {
         replica_.sum_energy();
         for (int sweep = 0; sweep < 4; ++sweep) effort.work += step_work(replica_.sweep(zero_, 0));
-        return settle(landscape_, replica_.rows().scaling(), replica_.bits(), replica_.energy(),
-                      effort);
+        return replica_.candidate();
     }
 
     void transfer(Archive& archive) override {
@@ -58,7 +56,6 @@ private:
         return 50 + replica_.size() / 3 + replica_.work_of(flips);
     }
 
-    const Landscape& landscape_;
     Replica<T> replica_;
     Thresholds<T> zero_;
     AlignedVector<float> positions_;

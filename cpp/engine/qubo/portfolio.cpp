@@ -36,7 +36,8 @@ Portfolio::Portfolio(const Qubo& problem) : landscape_(problem, enumerable) {
 
 Work Portfolio::debut_gap() const {
     // A first attempt in lanes takes far longer than one of a single replica.
-    return (landscape_.full_rows() != nullptr ? 3 : 25) * landscape_.pass_work();
+    return landscape_.full_rows() != nullptr ? 200 * landscape_.size()
+                                             : 25 * landscape_.pass_work();
 }
 
 void Portfolio::enter_structured_walks() {
@@ -63,8 +64,8 @@ void Portfolio::enter_dense_walks() {
     enter({"anneal", 1, 0.2, Lineage::own, as_one_replica<Start::fresh>});
     enter({"reheating", 1.5, 0.03, Lineage::elite, as_one_replica<Start::reheated>});
     // Tabu search climbs over such a penalty and comes straight down, where an anneal freezes.
-    const double tabu_share = profile.has_common_penalty && !assignment_ ? 4 : 0.8;
-    enter({"tabu search", tabu_share, 0.05, Lineage::elite, make_tabu_search});
+    const double tabu_share = profile.has_common_penalty && !assignment_ ? 4 : 1.2;
+    enter({"tabu search", tabu_share, 0.1, Lineage::elite, make_tabu_search});
     if (profile.effective_degree < 12) enter({"fusion", 1, 0.05, Lineage::elite, make_fusion});
     // One strong mode makes bifurcation swing to and fro as a whole.
     if (!profile.has_common_penalty)
@@ -75,7 +76,7 @@ void Portfolio::enter_sparse_walks() {
     enter({"population anneal", 1, 0.7, Lineage::own, in_lanes<Start::fresh>});
     enter({"fusion", 0.2, 0.05, Lineage::elite, make_fusion});
     enter({"short anneals", 0.4, 0.08, Lineage::own, in_lanes<Start::fresh>});
-    enter({"reheating", 0.3, 0.1, Lineage::elite, in_lanes<Start::reheated>});
+    enter({"reheating", 0.7, 0.02, Lineage::elite, in_lanes<Start::reheated>});
 }
 
 }  // namespace qals

@@ -97,6 +97,11 @@ private:
         under_way_ = false;
         Effort effort{8 * landscape_.size(), 0};
         Candidate found = walk().harvest(effort);
+        // A pass over the true weights can cost more than the attempt, so only contenders get one.
+        if (found.doubt > 0 && found.energy - found.doubt <= pool_.best().energy) {
+            landscape_.descend(found);
+            effort.work += landscape_.pass_work();
+        }
         if (entrants_[current_].lineage == Lineage::own) pool_.add_newcomer(found);
         const double before = pool_.best().energy;
         effort.work += admit(std::move(found));

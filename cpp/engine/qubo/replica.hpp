@@ -1,10 +1,9 @@
 #pragma once
 
-#include <span>
+#include <utility>
 #include <vector>
 
-#include "engine/island.hpp"
-#include "engine/qubo/full_rows.hpp"
+#include "engine/qubo/landscape.hpp"
 #include "engine/qubo/thresholds.hpp"
 
 namespace qals {
@@ -32,6 +31,13 @@ public:
         for (std::size_t i = 0; i < bits.size(); ++i) bits[i] = signs_[i] < 0 ? 1 : 0;
         return bits;
     }
+
+    /// `bits` at an energy in the rows' units, in the problem's own terms.
+    [[nodiscard]] Candidate candidate(Bits bits, double energy) const {
+        const double doubt = rows_.scaling().exact ? 0 : static_cast<double>(size()) * unit();
+        return {std::move(bits), energy * unit(), doubt};
+    }
+    [[nodiscard]] Candidate candidate() const { return candidate(bits(), energy_); }
 
     /// Of adding `count` rows to the fields. Rows that no cache holds come more slowly.
     [[nodiscard]] Work work_of(std::size_t count) const {

@@ -18,7 +18,7 @@ public:
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         const std::size_t typical_flips = replica_.size() / 24;
         cooling_ = {draw_temperatures(landscape_.temperatures(), start_, rng),
-                    std::max<Work>(allowance / sweep_work(typical_flips), 64)};
+                    std::max<Work>(allowance / sweep_work(typical_flips), 96)};
         return replica_.assign(start_ == Start::reheated ? pool.draw(rng).bits
                                                          : random_bits(rng, replica_.size()));
     }
@@ -31,10 +31,7 @@ public:
 
     [[nodiscard]] bool finished() const override { return cooling_.finished(); }
 
-    Candidate harvest(Effort& effort) override {
-        return settle(landscape_, replica_.rows().scaling(), replica_.bits(), replica_.energy(),
-                      effort);
-    }
+    Candidate harvest(Effort& /*effort*/) override { return replica_.candidate(); }
 
     void transfer(Archive& archive) override { archive(cooling_, replica_); }
 

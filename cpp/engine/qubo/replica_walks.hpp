@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <utility>
 
 #include "engine/qubo/walk.hpp"
 
@@ -15,17 +14,6 @@ std::unique_ptr<Walk> make_tabu_search(const Landscape& landscape);
 
 /// Discrete simulated bifurcation (Goto et al., 2021).
 std::unique_ptr<Walk> make_bifurcation(const Landscape& landscape);
-
-/// Gives a kernel's solution its true energy, where the kernel's is rounded.
-inline Candidate settle(const Landscape& landscape, const Scaling& scaling, Bits bits,
-                        double energy, Effort& effort) {
-    Candidate candidate{std::move(bits), energy * scaling.unit};
-    if (!scaling.exact) {
-        landscape.descend(candidate);
-        effort.work += landscape.pass_work();
-    }
-    return candidate;
-}
 
 /// The walk `Kind<T>` for the landscape's type of cell.
 template <template <class> class Kind, class... Arguments>

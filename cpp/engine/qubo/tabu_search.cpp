@@ -11,8 +11,7 @@ template <class T>
 class TabuSearch final : public Walk {
 public:
     TabuSearch(const Landscape& landscape, const FullRows<T>& rows)
-        : landscape_(landscape),
-          replica_(rows, landscape.kernels()),
+        : replica_(rows, landscape.kernels()),
           tabu_until_(rows.view().padded),
           move_work_(20 + replica_.size() / 12 + replica_.work_of(1)) {}
 
@@ -27,7 +26,7 @@ public:
 
         now_ = 0;
         moves_ =
-            static_cast<std::int32_t>(std::clamp<Work>(allowance / move_work_, size, 10 * size));
+            static_cast<std::int32_t>(std::clamp<Work>(allowance / move_work_, size, 4 * size));
         std::ranges::fill(tabu_until_, std::numeric_limits<std::int32_t>::max());
         std::fill_n(tabu_until_.begin(), size, 0);
         // The padding costs nothing to flip, so it must never aspire.
@@ -59,9 +58,9 @@ public:
 
     [[nodiscard]] bool finished() const override { return now_ >= moves_; }
 
-    Candidate harvest(Effort& effort) override {
+    Candidate harvest(Effort& /*effort*/) override {
         keep_if_best();
-        return settle(landscape_, replica_.rows().scaling(), best_, lowest_, effort);
+        return replica_.candidate(best_, lowest_);
     }
 
     void transfer(Archive& archive) override {
@@ -77,7 +76,6 @@ private:
         best_ = replica_.bits();
     }
 
-    const Landscape& landscape_;
     Replica<T> replica_;
     AlignedVector<std::int32_t> tabu_until_;
     Work move_work_;

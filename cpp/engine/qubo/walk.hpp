@@ -31,7 +31,7 @@ enum class Start : std::uint8_t {
 /// `range` for a new start, its colder part for reheating, and now and then a wider range, in
 /// case the estimate misleads.
 inline Temperatures draw_temperatures(Temperatures range, Start start, Rng& rng) {
-    if (start == Start::reheated) return {range.at(0.1 + 0.4 * uniform(rng)), range.cold};
+    if (start == Start::reheated) return {range.at(0.15 + 0.35 * uniform(rng)), range.cold};
     if (uniform(rng) < 0.15) return {range.hot * 2, range.cold / 2};
     return range;
 }
