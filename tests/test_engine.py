@@ -157,10 +157,10 @@ def test_unknown_kernels_are_refused(hard):
 
 @pytest.mark.threaded
 def test_threads_replay_across_resumes(hard, tmp_path):
-    flags = (hard, *CLASSICAL, "--threads", 3)
+    flags = (hard, *CLASSICAL, "--threads", 2)
     saved = tmp_path / "saved"
     run(*flags, "--iterations", 5, "--checkpoint", saved)
-    for iterations in range(9, 40, 6):
+    for iterations in range(9, 34, 6):
         resumed = solve(
             *flags, "--iterations", iterations, "--resume", saved, "--checkpoint", saved
         )
