@@ -11,7 +11,7 @@ import dimod
 import msgpack
 import numpy as np
 
-SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "format_samples.py"
+SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "support" / "format_samples.py"
 
 SOLUTIONS = [
     "101",

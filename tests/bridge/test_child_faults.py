@@ -12,7 +12,7 @@ import pytest
 
 from helpers import ROOT, run, solve, start, wait_until
 
-CHILD = Path(__file__).parent / "children" / "faulty_child.py"
+CHILD = Path(__file__).parents[1] / "support" / "children" / "faulty_child.py"
 # Real distances and no proof of optimality, so that only the limits end a run.
 JOB = ["--problem", "tsp", "--n", 3, "--method", "paper", "--d-min", 0, "--seed", 1, "--quiet"]
 # Requests of 1.3 MB, which is more than any pipe holds.

@@ -10,7 +10,7 @@ import pytest
 
 from helpers import ROOT, refusal, run, solve, write_qubo
 
-MOCKS = {"PYTHONPATH": str(Path(__file__).parent / "children")}
+MOCKS = {"PYTHONPATH": str(Path(__file__).parents[1] / "support" / "children")}
 MINIMAL_CHILD = ROOT / "examples" / "minimal_child.py"
 # Its only minimum is 101101, at -9. It is lopsided, so that a mix-up of columns shows.
 QUBO = {(0, 0): -1, (1, 1): 2, (2, 2): -3, (3, 3): 1, (4, 4): 1, (5, 5): -2, (0, 3): -4, (1, 4): -1}

@@ -101,7 +101,7 @@ def damaged_chip(clique_size=20):
 def child_args(folder, mode, chip=None, seconds=0):
     (folder / "chip.json").write_text(json.dumps(chip or damaged_chip()))
     (folder / "calls.jsonl").write_text("")
-    script = ROOT / "tests" / "children" / "recording_child.py"
+    script = ROOT / "tests" / "support" / "children" / "recording_child.py"
     words = [sys.executable, script, folder / "chip.json", folder / "calls.jsonl", mode, seconds]
     return ["--child", shlex.join(map(str, words))]
 

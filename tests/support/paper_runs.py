@@ -88,7 +88,7 @@ def folded(Q):
 def child_flags(folder, chip, answers):
     settings = folder / "child.json"
     settings.write_text(json.dumps({**chip, "answers": answers, "log": str(folder / "calls")}))
-    child = [sys.executable, str(ROOT / "tests" / "paper_child.py"), str(settings)]
+    child = [sys.executable, str(ROOT / "tests" / "support" / "paper_child.py"), str(settings)]
     return ["--method", "paper", "--child", shlex.join(child)]
 
 

@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("QALS_BINARY", ROOT / "build" / "qals")).resolve()
 DATA = Path(os.environ.get("QALS_DATA", ROOT.parent / "shared" / "data")).resolve()
 FIXTURES = ROOT / "tests" / "fixtures"
