@@ -3,8 +3,8 @@
 #include <utility>
 #include <vector>
 
+#include "baselines/exact_solver.hpp"
 #include "baselines/magnitude.hpp"
-#include "baselines/rival.hpp"
 #include "model/random.hpp"
 
 namespace qals {
@@ -29,7 +29,7 @@ Table without_floor(Table table) {
 /// Branch and bound that places the facilities in order. A branch is cut when even the cheapest
 /// free place for each remaining facility cannot beat the best. The tree is searched one numbered
 /// subtree at a time, so that a counter says how far it has got.
-class AssignmentSearch final : public Rival {
+class AssignmentSearch final : public ExactSolver {
 public:
     explicit AssignmentSearch(const Qap& qap)
         : n_(qap.size()),
@@ -121,7 +121,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Rival> make_assignment_search(const Qap& qap) {
+std::unique_ptr<ExactSolver> make_assignment_search(const Qap& qap) {
     return std::make_unique<AssignmentSearch>(qap);
 }
 

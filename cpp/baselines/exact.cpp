@@ -1,6 +1,6 @@
 #include <string>
 
-#include "baselines/rival.hpp"
+#include "baselines/exact_solver.hpp"
 #include "model/error.hpp"
 
 namespace qals {
@@ -17,7 +17,7 @@ void require_small(const Problem& problem, std::size_t most, const std::string& 
 }  // namespace
 
 // At these sizes the worst case takes tens of seconds, or for Held-Karp 350 MB.
-std::unique_ptr<Rival> make_exact(const Problem& problem) {
+std::unique_ptr<ExactSolver> make_exact(const Problem& problem) {
     if (const auto* partition = problem.as<Partition>()) {
         require_small(problem, 32, "numbers", "ckk");
         return make_ckk(*partition);

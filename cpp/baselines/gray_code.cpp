@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "baselines/rival.hpp"
+#include "baselines/exact_solver.hpp"
 
 namespace qals {
 namespace {
@@ -65,7 +65,7 @@ private:
 /// Visits every state in Gray-code order, in constant time each. Whenever bit k flips, the bits
 /// below it read 10...0, and just one bit above it has changed since k's last flip. So k's field
 /// needs a single update.
-class GrayCode final : public Rival {
+class GrayCode final : public ExactSolver {
 public:
     GrayCode(const Quadratic& input, Sense sense)
         : q_(input, sense), fields_(input.size()), states_(std::uint64_t{1} << input.size()) {
@@ -125,7 +125,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Rival> make_gray_code(const Quadratic& input, Sense sense) {
+std::unique_ptr<ExactSolver> make_gray_code(const Quadratic& input, Sense sense) {
     return std::make_unique<GrayCode>(input, sense);
 }
 

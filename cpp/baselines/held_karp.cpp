@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "baselines/exact_solver.hpp"
 #include "baselines/magnitude.hpp"
-#include "baselines/rival.hpp"
 #include "model/random.hpp"
 
 namespace qals {
@@ -23,7 +23,7 @@ Permutation nearest_neighbour_order(const Tsp& tsp) {
 
 /// The shortest path from city 0 through each set of the others to each of its members, from the
 /// smaller sets up. Bit k of a set stands for city k + 1.
-class HeldKarp final : public Rival {
+class HeldKarp final : public ExactSolver {
 public:
     explicit HeldKarp(const Tsp& tsp)
         : tsp_(tsp),
@@ -100,6 +100,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Rival> make_held_karp(const Tsp& tsp) { return std::make_unique<HeldKarp>(tsp); }
+std::unique_ptr<ExactSolver> make_held_karp(const Tsp& tsp) {
+    return std::make_unique<HeldKarp>(tsp);
+}
 
 }  // namespace qals

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "baselines/rival.hpp"
+#include "baselines/exact_solver.hpp"
 
 namespace qals {
 namespace {
@@ -48,7 +48,7 @@ Bits undo_merges(std::size_t size, const Pile& largest, std::span<const Merge> m
 }
 
 /// Depth first, differences before sums. The path is a list, since it can be n deep.
-class CompleteDifferencing final : public Rival {
+class CompleteDifferencing final : public ExactSolver {
 public:
     explicit CompleteDifferencing(const Partition& partition)
         : partition_(partition),
@@ -165,7 +165,7 @@ Bits differencing_partition(const Partition& partition) {
     return undo_merges(partition.size(), piles.top(), merges);
 }
 
-std::unique_ptr<Rival> make_ckk(const Partition& partition) {
+std::unique_ptr<ExactSolver> make_ckk(const Partition& partition) {
     return std::make_unique<CompleteDifferencing>(partition);
 }
 

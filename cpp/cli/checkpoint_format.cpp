@@ -40,11 +40,11 @@ void each_field(auto&& visit, Best& best) {
 void each_field(auto&& visit, CheckpointSummary& summary) {
     visit("fingerprint", summary.fingerprint);
     visit("state_version", summary.state_version);
-    visit("iterations", summary.standing.iterations);
-    visit("updates", summary.standing.updates);
-    visit("seconds", summary.standing.elapsed.total);
-    visit("search_seconds", summary.standing.elapsed.search);
-    visit("proven_optimal", summary.standing.proven_optimal);
+    visit("iterations", summary.snapshot.iterations);
+    visit("updates", summary.snapshot.updates);
+    visit("seconds", summary.snapshot.elapsed.total);
+    visit("search_seconds", summary.snapshot.elapsed.search);
+    visit("proven_optimal", summary.snapshot.proven_optimal);
 }
 
 template <class Stored>
@@ -74,8 +74,8 @@ std::string summary_line(const CheckpointSummary& summary) {
     for (const auto& [name, value] : summary.options) options.add(name, value);
     JsonObject object = stored_fields(summary);
     object.add("options", options).add("sampler", stored_fields(summary.usage));
-    object.add("details", JsonObject().add(summary.standing.details));
-    if (const Best* best = summary.standing.best.get()) {
+    object.add("details", JsonObject().add(summary.snapshot.details));
+    if (const Best* best = summary.snapshot.best.get()) {
         JsonObject fields = stored_fields(*best);
         fields.add("objective", best->objective).add("source", name_of(best->source));
         object.add("best", fields);
@@ -89,7 +89,7 @@ CheckpointSummary parse_summary(std::string_view line) {
     object.at("options").get_to(summary.options);
     summary.usage = restore_fields<SamplerUsage>(object.at("sampler"));
     for (const auto& detail : object.at("details").items()) {
-        summary.standing.details.emplace_back(detail.key(), restore_detail(detail.value()));
+        summary.snapshot.details.emplace_back(detail.key(), restore_detail(detail.value()));
     }
     if (object.contains("best")) {
         auto best = restore_fields<Best>(object.at("best"));
@@ -98,7 +98,7 @@ CheckpointSummary parse_summary(std::string_view line) {
                 best.source = source;
             }
         }
-        summary.standing.best = std::make_shared<Best>(std::move(best));
+        summary.snapshot.best = std::make_shared<Best>(std::move(best));
     }
     return summary;
 }

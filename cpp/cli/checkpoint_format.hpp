@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "cli/command_line.hpp"
-#include "search/standing.hpp"
+#include "search/snapshot.hpp"
 
 namespace qals {
 
@@ -16,7 +16,7 @@ inline constexpr int search_state_version = 1;
 struct CheckpointSummary {
     std::string fingerprint;
     OptionValues options;
-    Standing standing;  ///< read without its objective, which only the problem can give
+    Snapshot snapshot;  ///< read without its objective, which only the problem can give
     SamplerUsage usage;
     int state_version = search_state_version;
 };

@@ -45,7 +45,7 @@ bool Checkpointer::save_is_due() const {
                               options_.checkpoint_seconds;
 }
 
-void Checkpointer::save(const Standing& standing, const SamplerUsage& usage) {
+void Checkpointer::save(const Snapshot& snapshot, const SamplerUsage& usage) {
     const std::string& path = options_.checkpoint;
     last_save_ = Clock::now();
     // A forgotten --resume must not cost the hours that the old file holds.
@@ -53,7 +53,7 @@ void Checkpointer::save(const Standing& standing, const SamplerUsage& usage) {
         replace_file(path + ".previous", {read_whole_file(path)});
         note(options_, "the earlier checkpoint in " + path + " is now " + path + ".previous");
     }
-    summary_.standing = standing;
+    summary_.snapshot = snapshot;
     summary_.usage = usage;
     write_checkpoint(path, summary_, state_);
 }
@@ -76,19 +76,19 @@ bool load_state(std::string_view state, Tracker& tracker, Search& search) {
     return end == end_of_state;
 }
 
-Standing standing_in(const Checkpoint& saved, const std::string& path, const Problem& problem) {
-    Standing standing = saved.summary.standing;
+Snapshot snapshot_in(const Checkpoint& saved, const std::string& path, const Problem& problem) {
+    Snapshot snapshot = saved.summary.snapshot;
     if (saved.summary.fingerprint != fingerprint(problem) ||
-        (standing.best && !problem.admits(standing.best->solution))) {
+        (snapshot.best && !problem.admits(snapshot.best->solution))) {
         throw InputError(path + " is a checkpoint of another problem. Give the problem, and its " +
                          "sense, as in the run that saved it");
     }
-    if (standing.best) {
-        Best best = *standing.best;
+    if (snapshot.best) {
+        Best best = *snapshot.best;
         best.objective = problem.score(best.solution);
-        standing.best = std::make_shared<Best>(std::move(best));
+        snapshot.best = std::make_shared<Best>(std::move(best));
     }
-    return standing;
+    return snapshot;
 }
 
 std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line) {
@@ -102,7 +102,7 @@ std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line) 
         if (old == before.end() || old->second == value || name == "instance-seed") continue;
         return "it was made with another --" + name;
     }
-    return saved.state.empty() && saved.summary.standing.iterations > 0 ? "it has no search state"
+    return saved.state.empty() && saved.summary.snapshot.iterations > 0 ? "it has no search state"
                                                                         : "";
 }
 

@@ -23,7 +23,7 @@ public:
 
     [[nodiscard]] bool save_is_due() const;
     /// Throws InputError.
-    void save(const Standing& standing, const SamplerUsage& usage);
+    void save(const Snapshot& snapshot, const SamplerUsage& usage);
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -41,8 +41,8 @@ std::string save_state(Tracker& tracker, Search& search);
 /// False if the bytes do not fit, and both are then in no state to be used as they are.
 bool load_state(std::string_view state, Tracker& tracker, Search& search);
 
-/// The standing that `saved` holds, scored again. Throws InputError if it is of another problem.
-Standing standing_in(const Checkpoint& saved, const std::string& path, const Problem& problem);
+/// The snapshot that `saved` holds, scored again. Throws InputError if it is of another problem.
+Snapshot snapshot_in(const Checkpoint& saved, const std::string& path, const Problem& problem);
 /// Why this run cannot use the search state in `saved`; empty if it can.
 std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line);
 

@@ -28,18 +28,18 @@ int SolveSession::conclude() {
     const bool refused = failure_ && failure_->status != exit_status::sampler_failed &&
                          reason != StopReason::budget &&
                          (!tracker_ || !sampler_ || usage().calls == earlier_usage_.calls);
-    Standing standing;
+    Snapshot snapshot;
     if (tracker_ && !refused) {
         close_search(reason);
-        standing = tracker_->standing();
+        snapshot = tracker_->snapshot();
     }
-    progress_.finish(standing);
-    if (standing.best) {
+    progress_.finish(snapshot);
+    if (snapshot.best) {
         if (failure_ && reason == StopReason::budget) {
             note(options_, failure_->message);
             failure_.reset();
         }
-        deliver(standing, reason);
+        deliver(snapshot, reason);
     } else {
         explain_missing_answer(reason);
     }
@@ -58,7 +58,7 @@ int SolveSession::conclude() {
 
 void SolveSession::close_search(StopReason reason) {
     const bool out_of_time = reason == StopReason::time || reason == StopReason::iterations;
-    if (out_of_time && !tracker_->standing().best) {
+    if (out_of_time && !tracker_->snapshot().best) {
         note(options_, "the limit came before the first answer, so this one is arbitrary");
         tracker_->offer(arbitrary_solution(*problem_), Source::start);
     }
@@ -70,11 +70,11 @@ void SolveSession::close_search(StopReason reason) {
         write_trace_line(log);
     }
 
-    if (checkpointer_) attempt([this] { checkpointer_->save(tracker_->standing(), usage()); });
+    if (checkpointer_) attempt([this] { checkpointer_->save(tracker_->snapshot(), usage()); });
 }
 
-void SolveSession::deliver(const Standing& standing, StopReason reason) {
-    Result result{options_, *problem_, standing, reason, std::nullopt};
+void SolveSession::deliver(const Snapshot& snapshot, StopReason reason) {
+    Result result{options_, *problem_, snapshot, reason, std::nullopt};
     if (sampler_ || earlier_usage_.calls > 0) result.sampler = usage();
     const bool to_file = !options_.output.empty();
     const std::string text = options_.json ? result_json(result) : summary_text(result, to_file);

@@ -35,6 +35,7 @@ LoadedProblem load_problem(const Options& options) {
                          " problem. It is for tsp and qap");
     }
     note(options, loaded.how_read);
+    for (const std::string& warning : loaded.warnings) note(options, "warning: " + warning);
     return loaded;
 }
 

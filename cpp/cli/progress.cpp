@@ -25,20 +25,20 @@ std::size_t terminal_width() {
     return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
-std::string progress_line(const Standing& standing, std::optional<double> seconds_left) {
+std::string progress_line(const Snapshot& snapshot, std::optional<double> seconds_left) {
     std::string line = "starting";
-    if (const Best* best = standing.best.get()) {
+    if (const Best* best = snapshot.best.get()) {
         line =
             "best " + json_text(best->objective) + " (" + std::string(name_of(best->source)) + ")";
     }
-    const bool counts_updates = standing.updates > 0;
-    const auto done = static_cast<double>(counts_updates ? standing.updates : standing.iterations);
-    const double seconds = standing.elapsed.search;
+    const bool counts_updates = snapshot.updates > 0;
+    const auto done = static_cast<double>(counts_updates ? snapshot.updates : snapshot.iterations);
+    const double seconds = snapshot.elapsed.search;
     line += " | " + with_si_prefix(seconds > 0 ? done / seconds : 0) +
             (counts_updates ? " updates/s | " : " iterations/s | ");
     line += seconds_left ? fixed_text(*seconds_left, 1) + " s left"
-                         : fixed_text(standing.elapsed.total, 1) + " s";
-    return line + " | iteration " + std::to_string(standing.iterations);
+                         : fixed_text(snapshot.elapsed.total, 1) + " s";
+    return line + " | iteration " + std::to_string(snapshot.iterations);
 }
 
 }  // namespace
@@ -55,27 +55,27 @@ Progress::Progress(const Options& options)
     if (*descriptor_ > STDERR_FILENO) ::fcntl(*descriptor_, F_SETFD, FD_CLOEXEC);
 }
 
-void Progress::show(const Standing& standing, std::optional<double> seconds_left) {
-    stream(standing);
+void Progress::show(const Snapshot& snapshot, std::optional<double> seconds_left) {
+    stream(snapshot);
     if (!on_terminal_) return;
-    const std::string line = progress_line(standing, seconds_left).substr(0, terminal_width() - 1);
+    const std::string line = progress_line(snapshot, seconds_left).substr(0, terminal_width() - 1);
     write_if_room(STDERR_FILENO, "\r" + line + "\033[K");
     line_shown_ = true;
 }
 
-void Progress::finish(const Standing& standing) {
-    stream(standing);
+void Progress::finish(const Snapshot& snapshot) {
+    stream(snapshot);
     if (line_shown_) write_if_room(STDERR_FILENO, "\r\033[K");
 }
 
-void Progress::stream(const Standing& standing) {
+void Progress::stream(const Snapshot& snapshot) {
     if (!descriptor_) return;
     pollfd reader{*descriptor_, POLLOUT, 0};
     abandoned_ = ::poll(&reader, 1, 0) > 0 && (reader.revents & (POLLERR | POLLHUP)) != 0;
-    if (!standing.best || abandoned_) return;
+    if (!snapshot.best || abandoned_) return;
     JsonObject entry;
-    entry.add("iteration", standing.iterations).add("seconds", standing.elapsed.total);
-    entry.add("best", standing.best->objective).add("source", name_of(standing.best->source));
+    entry.add("iteration", snapshot.iterations).add("seconds", snapshot.elapsed.total);
+    entry.add("best", snapshot.best->objective).add("source", name_of(snapshot.best->source));
     write_if_room(*descriptor_, entry.line());
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "cli/options.hpp"
-#include "search/standing.hpp"
+#include "search/snapshot.hpp"
 
 namespace qals {
 
@@ -13,14 +13,14 @@ public:
     /// Throws InputError if --progress-fd is not open.
     explicit Progress(const Options& options);
 
-    void show(const Standing& standing, std::optional<double> seconds_left);
+    void show(const Snapshot& snapshot, std::optional<double> seconds_left);
     /// Erases the line, and gives the stream its last entry.
-    void finish(const Standing& standing);
+    void finish(const Snapshot& snapshot);
     /// Whether whoever read the stream has gone.
     [[nodiscard]] bool abandoned() const { return abandoned_; }
 
 private:
-    void stream(const Standing& standing);
+    void stream(const Snapshot& snapshot);
 
     std::optional<int> descriptor_;
     bool on_terminal_;

@@ -54,8 +54,8 @@ JsonObject& add_run_identity(JsonObject& object, const Options& options, const P
 }
 
 std::string result_json(const Result& result) {
-    const auto& [options, problem, standing, reason, sampler] = result;
-    const Best& best = *standing.best;
+    const auto& [options, problem, snapshot, reason, sampler] = result;
+    const Best& best = *snapshot.best;
     JsonObject object;
     add_run_identity(object, options, problem).add("threads", options.threads);
     if (options.file.empty()) {
@@ -64,10 +64,10 @@ std::string result_json(const Result& result) {
         object.add("input", options.file);
     }
     object.add("objective", best.objective).add("feasible", problem.admits(best.solution));
-    object.add("proven_optimal", standing.proven_optimal).add("stop_reason", name_of(reason));
-    object.add("iterations", standing.iterations).add("updates", standing.updates);
-    object.add("seconds", standing.elapsed.total).add("seconds_to_best", best.found.total);
-    object.add("search_seconds", standing.elapsed.search);
+    object.add("proven_optimal", snapshot.proven_optimal).add("stop_reason", name_of(reason));
+    object.add("iterations", snapshot.iterations).add("updates", snapshot.updates);
+    object.add("seconds", snapshot.elapsed.total).add("seconds_to_best", best.found.total);
+    object.add("search_seconds", snapshot.elapsed.search);
     object.add("search_seconds_to_best", best.found.search);
     if (sampler) {
         object.add("sampler", sampler_json(*sampler));
@@ -79,10 +79,10 @@ std::string result_json(const Result& result) {
                             .add("sampler", best.gains.sampler)
                             .add("perturbation", best.gains.perturbation)
                             .add("polish", best.gains.polish));
-    if (std::ranges::count(standing.details, "engine", &Record::value_type::first) == 0) {
+    if (std::ranges::count(snapshot.details, "engine", &Record::value_type::first) == 0) {
         object.add("engine", nullptr);
     }
-    object.add(standing.details);
+    object.add(snapshot.details);
     add_answer(object, problem, best.solution);
     return object.line();
 }

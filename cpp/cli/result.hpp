@@ -7,7 +7,7 @@
 
 #include "cli/json_text.hpp"
 #include "cli/options.hpp"
-#include "search/standing.hpp"
+#include "search/snapshot.hpp"
 
 namespace qals {
 
@@ -15,7 +15,7 @@ namespace qals {
 struct Result {
     const Options& options;
     const Problem& problem;
-    const Standing& standing;
+    const Snapshot& snapshot;
     StopReason reason;
     std::optional<SamplerUsage> sampler;
 };

@@ -64,8 +64,8 @@ void SolveSession::load() {
         if (!loaded.remark.empty()) note(options_, loaded.remark);
         initial = std::move(loaded.solution);
     }
-    std::optional<Standing> earlier;
-    if (resumed_) earlier = standing_in(*resumed_, options_.resume, problem);
+    std::optional<Snapshot> earlier;
+    if (resumed_) earlier = snapshot_in(*resumed_, options_.resume, problem);
 
     const std::lock_guard lock(mutex_);
     problem_.emplace(std::move(problem));
@@ -163,7 +163,7 @@ void SolveSession::between_iterations() {
             if (status_ || stopper_.cut_short()) return;
             checkpointer_->hold(std::move(state), Watchdog::Clock::now() - begun);
             if (used.remote || checkpointer_->save_is_due()) {
-                attempt([&] { checkpointer_->save(tracker_->standing(), usage()); });
+                attempt([&] { checkpointer_->save(tracker_->snapshot(), usage()); });
             }
         }
     }
@@ -171,13 +171,13 @@ void SolveSession::between_iterations() {
 }
 
 void SolveSession::write_trace_line(const IterationLog& log) {
-    if (trace_ && !attempt([&] { trace_->write(tracker_->standing(), log); })) trace_.reset();
+    if (trace_ && !attempt([&] { trace_->write(tracker_->snapshot(), log); })) trace_.reset();
 }
 
 void SolveSession::show_progress() {
     const std::unique_lock lock(mutex_, std::try_to_lock);
     if (!lock.owns_lock() || !tracker_ || status_) return;
-    progress_.show(tracker_->standing(), watchdog_.seconds_left());
+    progress_.show(tracker_->snapshot(), watchdog_.seconds_left());
     if (progress_.abandoned()) stopper_.stop(StopReason::interrupted);
 }
 

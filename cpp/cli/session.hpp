@@ -41,7 +41,7 @@ private:
     void fail(StopReason reason, Failure failure);
     int conclude();
     void close_search(StopReason reason);
-    void deliver(const Standing& standing, StopReason reason);
+    void deliver(const Snapshot& snapshot, StopReason reason);
     void explain_missing_answer(StopReason reason);
     /// Runs `write`. If that fails, says so once, and the run goes on to exit with status 2.
     bool attempt(const std::function<void()>& write);

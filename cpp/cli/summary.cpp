@@ -38,8 +38,8 @@ std::string spaced(const Items& items) {
 std::string objective_rows(const Result& result) {
     constexpr std::array<std::string_view, 5> names{"objective", "cut", "difference", "length",
                                                     "cost"};
-    const Best& best = *result.standing.best;
-    std::string verdict = result.standing.proven_optimal ? "optimal" : "not proven optimal";
+    const Best& best = *result.snapshot.best;
+    std::string verdict = result.snapshot.proven_optimal ? "optimal" : "not proven optimal";
     std::string sums;
     if (const auto* partition = result.problem.as<Partition>()) {
         const auto [zeros, ones] = partition_sums(*partition, best.solution.bits);
@@ -55,11 +55,11 @@ std::string stop_text(const Result& result) {
     constexpr std::array<std::string_view, 8> reasons{
         "at a proven optimum", "at the target",     "converged",   "at the last iteration",
         "at the time limit",   "at the QPU budget", "interrupted", "the sampler failed"};
-    const Standing& standing = result.standing;
+    const Snapshot& snapshot = result.snapshot;
     return std::string(reasons.at(static_cast<std::size_t>(result.reason))) + ", after " +
-           counted(standing.iterations, "iteration") + " and " +
-           seconds_text(standing.elapsed.total) + " (best at " +
-           seconds_text(standing.best->found.total) + ")";
+           counted(snapshot.iterations, "iteration") + " and " +
+           seconds_text(snapshot.elapsed.total) + " (best at " +
+           seconds_text(snapshot.best->found.total) + ")";
 }
 
 std::string sampler_rows(const SamplerUsage& usage) {
@@ -117,7 +117,7 @@ std::string solution_rows(const Result& result, bool whole) {
     const std::string labels =
         problem.labels().empty() ? "" : summary_row("labels", spaced(problem.labels()));
     return labels + summary_row("solution",
-                                spaced(solution_values(problem, result.standing.best->solution)));
+                                spaced(solution_values(problem, result.snapshot.best->solution)));
 }
 
 }  // namespace
@@ -127,8 +127,8 @@ std::string summary_text(const Result& result, bool whole) {
     std::string text = objective_rows(result) + summary_row("stopped", stop_text(result));
     text += summary_row(
         "method", std::string(name_of(options.task)) + ", seed " + std::to_string(options.seed));
-    if (result.sampler) text += sampler_rows(*result.sampler) + gains_row(*result.standing.best);
-    return text + detail_rows(result.standing.details) + solution_rows(result, whole);
+    if (result.sampler) text += sampler_rows(*result.sampler) + gains_row(*result.snapshot.best);
+    return text + detail_rows(result.snapshot.details) + solution_rows(result, whole);
 }
 
 std::string fixed_text(double number, int decimals) {

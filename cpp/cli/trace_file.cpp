@@ -30,17 +30,17 @@ bool keep_trace_before(const std::string& path, std::uint64_t next) {
 
 }  // namespace
 
-void TraceFile::write(const Standing& standing, const IterationLog& log) {
+void TraceFile::write(const Snapshot& snapshot, const IterationLog& log) {
     JsonObject line;
-    line.add("iteration", standing.iterations);
+    line.add("iteration", snapshot.iterations);
     if (!file_) {
         const std::string& path = options_.trace;
         const bool continued =
-            !options_.resume.empty() && keep_trace_before(path, standing.iterations);
+            !options_.resume.empty() && keep_trace_before(path, snapshot.iterations);
         file_.emplace(path, O_CREAT | (continued ? O_APPEND : O_TRUNC), path);
         if (!continued) add_run_identity(line, options_, problem_);
     }
-    line.add("seconds", standing.elapsed.total);
+    line.add("seconds", snapshot.elapsed.total);
     if (log.best) {
         line.add("best", *log.best);
     } else {

@@ -15,7 +15,7 @@ public:
 
     /// The first call opens the file, where a resumed run keeps the lines of earlier iterations.
     /// Throws InputError.
-    void write(const Standing& standing, const IterationLog& log);
+    void write(const Snapshot& snapshot, const IterationLog& log);
 
 private:
     const Options& options_;

@@ -1,10 +1,10 @@
 #include "engine/engine.hpp"
 
 #include "engine/archipelago.hpp"
-#include "engine/partition_island.hpp"
-#include "engine/qap_island.hpp"
+#include "engine/assignment/qap_island.hpp"
+#include "engine/partition/partition_island.hpp"
 #include "engine/qubo/qubo_island.hpp"
-#include "engine/tsp_island.hpp"
+#include "engine/tour/tsp_island.hpp"
 
 namespace qals {
 namespace {

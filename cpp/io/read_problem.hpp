@@ -32,6 +32,7 @@ struct LoadedProblem {
     Problem problem;
     std::string how_read;  ///< one line: format, size, sense, how off-diagonal entries counted
     IndexRange declared = {};
+    std::vector<std::string> warnings = {};  ///< a line for each doubt about what the file means
 };
 
 /// `path` may be "-" for standard input. Throws InputError.

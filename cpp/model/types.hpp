@@ -11,6 +11,9 @@ using Variable = std::uint32_t;
 /// One 0 or 1 per variable. For spin input, 0 stands for -1.
 using Bits = std::vector<std::uint8_t>;
 
+/// Any list of variables.
+using Indices = std::vector<Variable>;
+
 /// Cities in visiting order, or the place of each facility.
 using Permutation = std::vector<Variable>;
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <utility>
 
-#include "baselines/rival.hpp"
+#include "baselines/exact_solver.hpp"
 #include "model/error.hpp"
 
 namespace qals {
@@ -30,31 +30,32 @@ private:
     Rule rule_;
 };
 
-class RivalSearch final : public Search {
+class ExactSearch final : public Search {
 public:
-    RivalSearch(Run& run, std::unique_ptr<Rival> rival) : run_(run), rival_(std::move(rival)) {}
+    ExactSearch(Run& run, std::unique_ptr<ExactSolver> solver)
+        : run_(run), solver_(std::move(solver)) {}
 
     void start() override { report(); }
 
     void iterate() override {
-        run_.count_work(0, rival_->step());
+        run_.count_work(0, solver_->step());
         report();
     }
 
-    void transfer(Archive& archive) override { rival_->transfer(archive); }
+    void transfer(Archive& archive) override { solver_->transfer(archive); }
 
 private:
     void report() {
-        run_.offer(rival_->best(), Source::polish);
-        if (!rival_->finished()) return;
-        if (!rival_->proves()) {
+        run_.offer(solver_->best(), Source::polish);
+        if (!solver_->finished()) return;
+        if (!solver_->proves()) {
             run_.note("the weights span too many digits to add exactly, so this is no proof");
         }
-        run_.stop(rival_->proves() ? StopReason::optimal : StopReason::converged);
+        run_.stop(solver_->proves() ? StopReason::optimal : StopReason::converged);
     }
 
     Run& run_;
-    std::unique_ptr<Rival> rival_;
+    std::unique_ptr<ExactSolver> solver_;
 };
 
 const Partition& partition_for(const std::string& method, const Problem& problem) {
@@ -76,11 +77,11 @@ std::unique_ptr<Search> make_baseline_search(Run& run, Baseline baseline) {
             return std::make_unique<PartitionRuleSearch>(run, partition_for("kk", problem),
                                                          differencing_partition);
         case Baseline::ckk:
-            return std::make_unique<RivalSearch>(run, make_ckk(partition_for("ckk", problem)));
+            return std::make_unique<ExactSearch>(run, make_ckk(partition_for("ckk", problem)));
         case Baseline::exact:
             break;
     }
-    return std::make_unique<RivalSearch>(run, make_exact(problem));
+    return std::make_unique<ExactSearch>(run, make_exact(problem));
 }
 
 }  // namespace qals

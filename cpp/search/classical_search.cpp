@@ -1,6 +1,6 @@
 #include "search/classical_search.hpp"
 
-#include "search/standing.hpp"
+#include "search/snapshot.hpp"
 
 namespace qals {
 namespace {

@@ -103,7 +103,7 @@ void Tracker::start_from(const Solution& solution) {
     offer(solution, Source::start);
 }
 
-void Tracker::inherit(const Standing& earlier) {
+void Tracker::inherit(const Snapshot& earlier) {
     {
         const std::lock_guard lock(mutex_);
         inherited_ = earlier;
@@ -156,17 +156,17 @@ std::optional<StopReason> Tracker::limit_reached() const {
     return std::nullopt;
 }
 
-Standing Tracker::standing() const {
+Snapshot Tracker::snapshot() const {
     const std::lock_guard lock(mutex_);
-    Standing standing = now_;
-    standing.elapsed = elapsed();
+    Snapshot snapshot = now_;
+    snapshot.elapsed = elapsed();
     const Best* earlier = inherited_.best.get();
     if (earlier != nullptr &&
         (!now_.best || problem_.better(earlier->objective, now_.best->objective))) {
-        standing.best = inherited_.best;
-        overwrite_fields(standing.details, inherited_.details);
+        snapshot.best = inherited_.best;
+        overwrite_fields(snapshot.details, inherited_.details);
     }
-    return standing;
+    return snapshot;
 }
 
 Elapsed Tracker::elapsed() const {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "search/limits.hpp"
-#include "search/standing.hpp"
+#include "search/snapshot.hpp"
 #include "search/stopper.hpp"
 
 namespace qals {
@@ -36,7 +36,7 @@ struct RunSettings {
     std::function<void(const std::string&)> note;
 };
 
-/// The Run that every search is given. Other threads may call `standing` and `offer`.
+/// The Run that every search is given. Other threads may call `snapshot` and `offer`.
 class Tracker final : public Run {
 public:
     Tracker(const Problem& problem, RunSettings settings, Stopper& stopper);
@@ -63,7 +63,7 @@ public:
     void start_from(const Solution& solution);
     /// Takes over the clock and the answer of a run that is being resumed. The search is not shown
     /// that answer: its saved state may be from just before, and must replay undisturbed.
-    void inherit(const Standing& earlier);
+    void inherit(const Snapshot& earlier);
     /// For a resume without the search's state: starts from the inherited answer and counters.
     void start_from_inherited();
     /// The part of the run that goes with the search's own state.
@@ -73,7 +73,7 @@ public:
     IterationLog take_log();
     /// The iteration limit or the stall rule, if either is due.
     [[nodiscard]] std::optional<StopReason> limit_reached() const;
-    [[nodiscard]] Standing standing() const;
+    [[nodiscard]] Snapshot snapshot() const;
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -89,8 +89,8 @@ private:
     std::optional<Solution> initial_;
 
     mutable std::mutex mutex_;
-    Standing now_;
-    Standing inherited_;
+    Snapshot now_;
+    Snapshot inherited_;
     Work work_ = 0;
     Work work_at_best_ = 0;
     IterationLog log_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/tsp_island.hpp"
+#include "engine/tour/tsp_island.hpp"
 
 namespace qals {
 namespace {

@@ -59,7 +59,7 @@ std::vector<double> Landscape::quench(const FullRows<T>& rows) {
         if (replica.energy() == before) break;
     }
     first_minimum_ = replica.candidate();
-    if (first_minimum_.doubt > 0) first_minimum_ = score(first_minimum_.bits);
+    if (first_minimum_.rounding_error > 0) first_minimum_ = score(first_minimum_.bits);
     std::vector<double> costs(size());
     for (Variable i = 0; i < size(); ++i) costs[i] = replica.cost(i) * replica.unit();
     return costs;
@@ -92,7 +92,7 @@ Candidate Landscape::score(Bits bits) const {
 std::vector<double> Landscape::descend(Candidate& candidate) const {
     Bits& bits = candidate.bits;
     std::vector<double> fields(size());
-    candidate.energy = candidate.doubt = 0;
+    candidate.energy = candidate.rounding_error = 0;
     for (Variable i = 0; i < size(); ++i) {
         fields[i] = qubo().field(bits, i);
         candidate.energy += bits[i] * (qubo().linear(i) + fields[i]) / 2;

@@ -14,7 +14,7 @@ namespace qals {
 struct Candidate {
     Bits bits;
     double energy = 0;
-    double doubt = 0;  ///< how far off `energy` may be, if it comes from rounded weights
+    double rounding_error = 0;  ///< how far off `energy` may be, if it comes from rounded weights
 
     void transfer(Archive& archive) { archive(bits, energy); }
 };

@@ -34,7 +34,7 @@ Portfolio::Portfolio(const Qubo& problem) : landscape_(problem, enumerable) {
     }
 }
 
-Work Portfolio::debut_gap() const {
+Work Portfolio::work_between_first_turns() const {
     // A first attempt in lanes takes far longer than one of a single replica.
     return landscape_.full_rows() != nullptr ? 200 * landscape_.size()
                                              : 25 * landscape_.pass_work();

@@ -14,7 +14,7 @@ namespace qals {
 enum class Lineage : std::uint8_t { own, elite };
 
 /// A walk that is worth trying, and on what terms.
-struct Entrant {
+struct WalkPlan {
     std::string_view name;
     double share;   ///< of the time, before anything is known
     double growth;  ///< an attempt's length, as a part of all that the walk has had
@@ -31,12 +31,12 @@ public:
 
     [[nodiscard]] const Landscape& landscape() const { return landscape_; }
     /// In the order of their first turns. Empty if presolve has left nothing.
-    [[nodiscard]] const std::vector<Entrant>& entrants() const { return entrants_; }
+    [[nodiscard]] const std::vector<WalkPlan>& plans() const { return plans_; }
     /// Walks join this far apart, so that an easy problem is over before the later ones are set up.
-    [[nodiscard]] Work debut_gap() const;
+    [[nodiscard]] Work work_between_first_turns() const;
 
 private:
-    void enter(Entrant entrant) { entrants_.push_back(std::move(entrant)); }
+    void enter(WalkPlan plan) { plans_.push_back(std::move(plan)); }
     void enter_structured_walks();
     void enter_dense_walks();
     void enter_sparse_walks();
@@ -45,7 +45,7 @@ private:
     std::optional<LaneRows> groups_;
     std::optional<Assignment> assignment_;
     std::optional<HiddenTour> tour_;
-    std::vector<Entrant> entrants_;
+    std::vector<WalkPlan> plans_;
 };
 
 }  // namespace qals

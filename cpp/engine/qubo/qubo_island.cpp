@@ -9,10 +9,10 @@
 namespace qals {
 namespace {
 
-/// What an island has given one entrant, and had from it.
+/// What an island has given one plan, and had from it.
 struct Account {
     Work spent = 0;
-    double turn = 0;   ///< the entrant whose turn is lowest goes next
+    double turn = 0;   ///< the plan whose turn is lowest goes next
     double merit = 0;  ///< its part in the latest improvements, from 0 to 1
 };
 
@@ -22,13 +22,13 @@ public:
     QuboIsland(std::shared_ptr<const Portfolio> portfolio, std::uint64_t seed)
         : portfolio_(std::move(portfolio)),
           landscape_(portfolio_->landscape()),
-          entrants_(portfolio_->entrants()),
+          plans_(portfolio_->plans()),
           pool_(landscape_),
           rng_(seed),
-          accounts_(entrants_.size()),
-          walks_(entrants_.size()) {
+          accounts_(plans_.size()),
+          walks_(plans_.size()) {
         for (std::size_t k = 0; k < accounts_.size(); ++k) {
-            accounts_[k].turn = static_cast<double>(k * portfolio_->debut_gap());
+            accounts_[k].turn = static_cast<double>(k * portfolio_->work_between_first_turns());
         }
     }
 
@@ -46,7 +46,7 @@ public:
             Account& account = accounts_[current_];
             account.spent += effort.work;
             account.turn += static_cast<double>(effort.work) /
-                            (entrants_[current_].share * (1 + most_bonus * account.merit));
+                            (plans_[current_].share * (1 + most_bonus * account.merit));
             total += effort;
         }
         return total;
@@ -63,17 +63,17 @@ public:
     [[nodiscard]] bool proven_optimal() const override { return landscape_.size() == 0; }
 
     [[nodiscard]] std::string description() const override {
-        if (entrants_.empty()) return "presolve";
+        if (plans_.empty()) return "presolve";
         std::string names;
-        for (const Entrant& entrant : entrants_) names.append(entrant.name).append(", ");
+        for (const WalkPlan& plan : plans_) names.append(plan.name).append(", ");
         return names + "on " + std::string(name_of(landscape_.number_type())) + " with " +
                landscape_.kernels().name;
     }
 
     void transfer(Archive& archive) override {
         archive(pool_, rng_, current_, under_way_, accounts_);
-        Archive::require(accounts_.size() == entrants_.size() &&
-                         (!under_way_ || current_ < entrants_.size()));
+        Archive::require(accounts_.size() == plans_.size() &&
+                         (!under_way_ || current_ < plans_.size()));
         if (under_way_) walk().transfer(archive);
     }
 
@@ -81,7 +81,7 @@ private:
     static constexpr double most_bonus = 3;  // extra shares for a walk with all the merit
 
     Walk& walk() {
-        if (!walks_[current_]) walks_[current_] = entrants_[current_].make(landscape_);
+        if (!walks_[current_]) walks_[current_] = plans_[current_].make(landscape_);
         return *walks_[current_];
     }
 
@@ -90,7 +90,7 @@ private:
             std::ranges::min_element(accounts_, {}, &Account::turn) - accounts_.begin());
         under_way_ = true;
         const auto spent = static_cast<double>(accounts_[current_].spent);
-        return walk().begin(static_cast<Work>(entrants_[current_].growth * spent), pool_, rng_);
+        return walk().begin(static_cast<Work>(plans_[current_].growth * spent), pool_, rng_);
     }
 
     Effort end_attempt() {
@@ -98,11 +98,12 @@ private:
         Effort effort{8 * landscape_.size(), 0};
         Candidate found = walk().harvest(effort);
         // A pass over the true weights can cost more than the attempt, so only contenders get one.
-        if (found.doubt > 0 && found.energy - found.doubt <= pool_.best().energy) {
+        if (found.rounding_error > 0 &&
+            found.energy - found.rounding_error <= pool_.best().energy) {
             landscape_.descend(found);
             effort.work += landscape_.pass_work();
         }
-        if (entrants_[current_].lineage == Lineage::own) pool_.add_newcomer(found);
+        if (plans_[current_].lineage == Lineage::own) pool_.add_newcomer(found);
         const double before = pool_.best().energy;
         effort.work += admit(std::move(found));
         if (pool_.best().energy < before - landscape_.profile().noise) {
@@ -135,7 +136,7 @@ private:
 
     std::shared_ptr<const Portfolio> portfolio_;
     const Landscape& landscape_;
-    const std::vector<Entrant>& entrants_;
+    const std::vector<WalkPlan>& plans_;
     ElitePool pool_;
     Rng rng_;
     std::vector<Account> accounts_;

@@ -34,8 +34,9 @@ public:
 
     /// `bits` at an energy in the rows' units, in the problem's own terms.
     [[nodiscard]] Candidate candidate(Bits bits, double energy) const {
-        const double doubt = rows_.scaling().exact ? 0 : static_cast<double>(size()) * unit();
-        return {std::move(bits), energy * unit(), doubt};
+        const double rounding_error =
+            rows_.scaling().exact ? 0 : static_cast<double>(size()) * unit();
+        return {std::move(bits), energy * unit(), rounding_error};
     }
     [[nodiscard]] Candidate candidate() const { return candidate(bits(), energy_); }
 

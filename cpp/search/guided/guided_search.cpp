@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "search/guided/describe.hpp"
+#include "search/guided/neighbourhood.hpp"
 #include "search/guided/polisher.hpp"
 #include "search/guided/schedule.hpp"
-#include "search/guided/walk.hpp"
 
 namespace qals::guided {
 namespace {
@@ -19,11 +19,12 @@ Solution first_solution(const Run& run, Rng& rng) {
     return {random_bits(rng, problem.size()), {}};
 }
 
-std::unique_ptr<Walk> make_walk(const Problem& problem, const Solution& start) {
-    if (const auto* numbers = problem.as<Partition>()) return make_partition_walk(*numbers, start);
-    if (const auto* tsp = problem.as<Tsp>()) return make_tour_walk(*tsp, start);
-    if (const auto* qap = problem.as<Qap>()) return make_assignment_walk(*qap, start);
-    return make_flip_walk(problem.qubo(), start);
+std::unique_ptr<Neighbourhood> make_neighbourhood(const Problem& problem, const Solution& start) {
+    if (const auto* numbers = problem.as<Partition>())
+        return make_partition_neighbourhood(*numbers, start);
+    if (const auto* tsp = problem.as<Tsp>()) return make_tour_neighbourhood(*tsp, start);
+    if (const auto* qap = problem.as<Qap>()) return make_assignment_neighbourhood(*qap, start);
+    return make_flip_neighbourhood(problem.qubo(), start);
 }
 
 class GuidedSearch final : public Search {
@@ -34,8 +35,8 @@ public:
           reads_(settings.reads),
           rng_(derive_seed(run.seed(), 0x6775)),
           best_(first_solution(run, rng_)),
-          walk_(make_walk(run.problem(), best_)),
-          best_energy_(walk_->energy()) {
+          current_(make_neighbourhood(run.problem(), best_)),
+          best_energy_(current_->energy()) {
         if (settings.polish) polisher_.emplace(run, sampler);
     }
 
@@ -54,14 +55,15 @@ public:
     void iterate() override {
         learn_beside_engine();
         const bool engine_led = polisher_ && polisher_->publish();
-        const bool walk_leads = remember();
-        if (engine_led && !walk_leads) follow_engine();
-        if (run_.tracing()) trace(walk_leads || run_.iterations() == 0);
+        const bool sampler_leads = remember();
+        if (engine_led && !sampler_leads) follow_engine();
+        if (run_.tracing()) trace(sampler_leads || run_.iterations() == 0);
     }
 
     void transfer(Archive& archive) override {
-        archive(rng_, best_, *walk_, best_energy_, schedule_);
-        Archive::require(run_.problem().admits(best_) && run_.problem().admits(walk_->solution()));
+        archive(rng_, best_, *current_, best_energy_, schedule_);
+        Archive::require(run_.problem().admits(best_) &&
+                         run_.problem().admits(current_->solution()));
         if (polisher_) archive(*polisher_);
     }
 
@@ -69,13 +71,13 @@ private:
     /// One turn of the loop: place, sample, map back, accept.
     void learn() {
         if (!chip_) chip_.emplace(sampler_.chip());
-        if (!walk_->has_moves()) return run_.stop(StopReason::optimal);
-        piece_ = walk_->place(*chip_, schedule_.heat(), rng_);
+        if (!current_->has_moves()) return run_.stop(StopReason::optimal);
+        piece_ = current_->place(*chip_, schedule_.heat(), rng_);
         const Samples samples = sample(piece_);
         accepted_ = accept(piece_, map_back(piece_, samples));
-        walk_->apply(piece_, accepted_);
+        current_->apply(piece_, accepted_);
         const bool round_ended = schedule_.advance(accepted_.change < 0);
-        if (round_ended) walk_->merge(best_, best_energy_);
+        if (round_ended) current_->merge(best_, best_energy_);
     }
 
     void learn_beside_engine() {
@@ -95,11 +97,11 @@ private:
         return sampler_.collect();
     }
 
-    /// Keeps the walk's solution if it is its best, and says whether it is the run's best too.
+    /// Keeps the current solution if it is its best, and says whether it is the run's best too.
     bool remember() {
-        if (walk_->energy() >= best_energy_) return false;
-        best_ = walk_->solution();
-        best_energy_ = walk_->energy();
+        if (current_->energy() >= best_energy_) return false;
+        best_ = current_->solution();
+        best_energy_ = current_->energy();
         if (!run_.offer(best_, Source::sampler)) return false;
         if (polisher_) polisher_->adopt(best_);
         return true;
@@ -107,8 +109,8 @@ private:
 
     void follow_engine() {
         best_ = polisher_->best();
-        walk_->jump(best_);
-        best_energy_ = walk_->energy();
+        current_->jump(best_);
+        best_energy_ = current_->energy();
     }
 
     void trace(bool with_placement) {
@@ -121,7 +123,7 @@ private:
     std::uint32_t reads_;
     Rng rng_;
     Solution best_;
-    std::unique_ptr<Walk> walk_;
+    std::unique_ptr<Neighbourhood> current_;
     double best_energy_;
     Schedule schedule_;
     Piece piece_;

@@ -7,7 +7,7 @@
 namespace qals::guided {
 namespace {
 
-/// The engine rests while an answer is scored and the walk catches up, and each reads the whole
+/// The engine rests while an answer is scored and the loop catches up, and each reads the whole
 /// problem. It gets this many times that cost in between.
 constexpr Work work_per_scoring = 8;
 /// How long the engine may go without a gain once the QPU budget is spent.

@@ -1,10 +1,10 @@
-#include "engine/tsp_island.hpp"
+#include "engine/tour/tsp_island.hpp"
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
-#include "engine/tour_descent.hpp"
+#include "engine/tour/tour_descent.hpp"
 #include "model/random.hpp"
 
 namespace qals {

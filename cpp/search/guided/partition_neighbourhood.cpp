@@ -2,8 +2,8 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
-#include "search/guided/walk.hpp"
 
 namespace qals::guided {
 namespace {
@@ -13,9 +13,9 @@ constexpr double pair_share = 0.5;
 
 /// Moves that take one number to the other set, or swap two numbers of nearly the same size. No
 /// number is in two moves of a piece. The piece's energy is the square of the imbalance.
-class PartitionWalk final : public Walk {
+class PartitionNeighbourhood final : public Neighbourhood {
 public:
-    PartitionWalk(const Partition& partition, const Solution& start)
+    PartitionNeighbourhood(const Partition& partition, const Solution& start)
         : partition_(partition),
           current_(start),
           imbalance_(partition.imbalance(start.bits)),
@@ -108,8 +108,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_partition_walk(const Partition& partition, const Solution& start) {
-    return std::make_unique<PartitionWalk>(partition, start);
+std::unique_ptr<Neighbourhood> make_partition_neighbourhood(const Partition& partition,
+                                                            const Solution& start) {
+    return std::make_unique<PartitionNeighbourhood>(partition, start);
 }
 
 }  // namespace qals::guided

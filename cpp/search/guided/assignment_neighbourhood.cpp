@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
-#include "search/guided/walk.hpp"
 
 namespace qals::guided {
 namespace {
@@ -14,9 +14,9 @@ constexpr unsigned swaps_per_facility = 4;
 constexpr std::size_t most_facilities = 100;
 
 /// Moves that swap the places of two facilities. Swaps that share a facility clash.
-class AssignmentWalk final : public Walk {
+class AssignmentNeighbourhood final : public Neighbourhood {
 public:
-    AssignmentWalk(const Qap& qap, const Solution& start)
+    AssignmentNeighbourhood(const Qap& qap, const Solution& start)
         : qap_(qap), current_(start), cost_(qap.score(start.order).to_double()) {}
 
     [[nodiscard]] const Solution& solution() const override { return current_; }
@@ -123,8 +123,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_assignment_walk(const Qap& qap, const Solution& start) {
-    return std::make_unique<AssignmentWalk>(qap, start);
+std::unique_ptr<Neighbourhood> make_assignment_neighbourhood(const Qap& qap,
+                                                             const Solution& start) {
+    return std::make_unique<AssignmentNeighbourhood>(qap, start);
 }
 
 }  // namespace qals::guided

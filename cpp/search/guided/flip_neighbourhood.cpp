@@ -5,28 +5,28 @@
 #include "search/guided/chain_free.hpp"
 #include "search/guided/flip_state.hpp"
 #include "search/guided/growth.hpp"
+#include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
 #include "search/guided/shape_choice.hpp"
-#include "search/guided/walk.hpp"
 
 namespace qals::guided {
 namespace {
 
 // All are relative to the problem's own scale. docs/search.md says how they were chosen.
 constexpr double flip_temperature = 0.3;  // at heat 1
-constexpr double habit_rate = 0.4;        // the newest solution's share of a habit
+constexpr double recency = 0.4;           // the newest solution's share of a recent direction
 constexpr double jitter = 0.3;            // varies the pieces of a descent
 
 constexpr Slot no_slot = std::numeric_limits<Slot>::max();
 
 /// Moves that flip one bit of a QUBO.
-class FlipWalk final : public Walk {
+class FlipNeighbourhood final : public Neighbourhood {
 public:
-    FlipWalk(const Qubo& qubo, const Solution& start)
+    FlipNeighbourhood(const Qubo& qubo, const Solution& start)
         : qubo_(qubo),
           state_(qubo, start),
           coupled_(qubo.size()),
-          habits_(qubo.size()),
+          recent_directions_(qubo.size()),
           slots_(qubo.size(), no_slot) {
         std::vector<double> spreads(qubo.size());
         for (Variable i = 0; i < qubo.size(); ++i) {
@@ -70,8 +70,8 @@ public:
     }
 
     void transfer(Archive& archive) override {
-        archive(state_, habits_, shapes_);
-        Archive::require(habits_.size() == qubo_.size());
+        archive(state_, recent_directions_, shapes_);
+        Archive::require(recent_directions_.size() == qubo_.size());
     }
 
 private:
@@ -82,8 +82,8 @@ private:
         std::vector<double> pushes(qubo_.size());
         for (Variable i = 0; i < qubo_.size(); ++i) {
             const double direction = state_.direction(i);
-            habits_[i] += habit_rate * (direction - habits_[i]);
-            if (coupled_[i] != 0) pushes[i] = -temperature * habits_[i] * direction;
+            recent_directions_[i] += recency * (direction - recent_directions_[i]);
+            if (coupled_[i] != 0) pushes[i] = -temperature * recent_directions_[i] * direction;
         }
         return pushes;
     }
@@ -132,17 +132,17 @@ private:
 
     const Qubo& qubo_;
     FlipState state_;
-    Bits coupled_;                ///< whether each variable has a coupling
-    double scale_ = 0;            ///< how far its neighbours typically move a variable's delta
-    std::vector<double> habits_;  ///< each variable's recent mean direction
+    Bits coupled_;      ///< whether each variable has a coupling
+    double scale_ = 0;  ///< how far its neighbours typically move a variable's delta
+    std::vector<double> recent_directions_;  ///< each variable's recent mean direction
     ShapeChoice shapes_;
     std::vector<Slot> slots_;  ///< all `no_slot` between calls
 };
 
 }  // namespace
 
-std::unique_ptr<Walk> make_flip_walk(const Qubo& qubo, const Solution& start) {
-    return std::make_unique<FlipWalk>(qubo, start);
+std::unique_ptr<Neighbourhood> make_flip_neighbourhood(const Qubo& qubo, const Solution& start) {
+    return std::make_unique<FlipNeighbourhood>(qubo, start);
 }
 
 }  // namespace qals::guided

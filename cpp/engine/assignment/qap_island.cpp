@@ -1,4 +1,4 @@
-#include "engine/qap_island.hpp"
+#include "engine/assignment/qap_island.hpp"
 
 #include <algorithm>
 #include <limits>

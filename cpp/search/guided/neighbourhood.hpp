@@ -13,9 +13,9 @@
 namespace qals::guided {
 
 /// The current solution and the moves that lead from it. There is one for each kind of problem.
-class Walk {
+class Neighbourhood {
 public:
-    virtual ~Walk() = default;
+    virtual ~Neighbourhood() = default;
 
     [[nodiscard]] virtual const Solution& solution() const = 0;
     /// Lower is better, whatever the problem's sense.
@@ -37,9 +37,10 @@ public:
     virtual void transfer(Archive& archive) = 0;
 };
 
-std::unique_ptr<Walk> make_flip_walk(const Qubo& qubo, const Solution& start);
-std::unique_ptr<Walk> make_partition_walk(const Partition& partition, const Solution& start);
-std::unique_ptr<Walk> make_tour_walk(const Tsp& tsp, const Solution& start);
-std::unique_ptr<Walk> make_assignment_walk(const Qap& qap, const Solution& start);
+std::unique_ptr<Neighbourhood> make_flip_neighbourhood(const Qubo& qubo, const Solution& start);
+std::unique_ptr<Neighbourhood> make_partition_neighbourhood(const Partition& partition,
+                                                            const Solution& start);
+std::unique_ptr<Neighbourhood> make_tour_neighbourhood(const Tsp& tsp, const Solution& start);
+std::unique_ptr<Neighbourhood> make_assignment_neighbourhood(const Qap& qap, const Solution& start);
 
 }  // namespace qals::guided

@@ -1,4 +1,4 @@
-#include "search/standing.hpp"
+#include "search/snapshot.hpp"
 
 #include <array>
 

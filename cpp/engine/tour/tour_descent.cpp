@@ -1,4 +1,4 @@
-#include "engine/tour_descent.hpp"
+#include "engine/tour/tour_descent.hpp"
 
 #include <algorithm>
 #include <utility>

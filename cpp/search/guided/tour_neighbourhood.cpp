@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
 #include "search/guided/tour_move.hpp"
-#include "search/guided/walk.hpp"
 
 namespace qals::guided {
 namespace {
@@ -17,9 +17,9 @@ constexpr std::size_t most_edges = 400;
 
 /// Moves that cut and rejoin a tour. Those that are nested or apart are independent, and those
 /// that cross clash, so the sampler seeks the best set of moves that fit together.
-class TourWalk final : public Walk {
+class TourNeighbourhood final : public Neighbourhood {
 public:
-    TourWalk(const Tsp& tsp, const Solution& start)
+    TourNeighbourhood(const Tsp& tsp, const Solution& start)
         : tsp_(tsp),
           symmetric_(tsp.distance.is_symmetric()),
           current_(start),
@@ -162,8 +162,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_tour_walk(const Tsp& tsp, const Solution& start) {
-    return std::make_unique<TourWalk>(tsp, start);
+std::unique_ptr<Neighbourhood> make_tour_neighbourhood(const Tsp& tsp, const Solution& start) {
+    return std::make_unique<TourNeighbourhood>(tsp, start);
 }
 
 }  // namespace qals::guided

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/island.hpp"
-#include "engine/tour.hpp"
+#include "engine/tour/tour.hpp"
 
 namespace qals {
 

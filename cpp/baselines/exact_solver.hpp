@@ -8,10 +8,10 @@
 
 namespace qals {
 
-/// A classical method that the paper compares with, in steps short enough to stop between.
-class Rival {
+/// A method that can prove its answer, in steps short enough to stop between.
+class ExactSolver {
 public:
-    virtual ~Rival() = default;
+    virtual ~ExactSolver() = default;
 
     /// Works for some milliseconds at most, and returns the number of states that it tried.
     virtual std::uint64_t step() = 0;
@@ -28,15 +28,15 @@ Bits greedy_partition(const Partition& partition);
 /// Karmarkar and Karp: the two largest numbers give way to their difference, until one is left.
 Bits differencing_partition(const Partition& partition);
 
-// The problem must outlive its rival.
+// The problem must outlive its solver.
 
 /// Korf's complete Karmarkar-Karp search.
-std::unique_ptr<Rival> make_ckk(const Partition& partition);
-std::unique_ptr<Rival> make_gray_code(const Quadratic& input, Sense sense);
-std::unique_ptr<Rival> make_held_karp(const Tsp& tsp);
-std::unique_ptr<Rival> make_assignment_search(const Qap& qap);
+std::unique_ptr<ExactSolver> make_ckk(const Partition& partition);
+std::unique_ptr<ExactSolver> make_gray_code(const Quadratic& input, Sense sense);
+std::unique_ptr<ExactSolver> make_held_karp(const Tsp& tsp);
+std::unique_ptr<ExactSolver> make_assignment_search(const Qap& qap);
 
 /// The one of those four that fits. Throws InputError for a size that it could not finish.
-std::unique_ptr<Rival> make_exact(const Problem& problem);
+std::unique_ptr<ExactSolver> make_exact(const Problem& problem);
 
 }  // namespace qals

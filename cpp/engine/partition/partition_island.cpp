@@ -1,4 +1,4 @@
-#include "engine/partition_island.hpp"
+#include "engine/partition/partition_island.hpp"
 
 #include <algorithm>
 #include <cstdlib>

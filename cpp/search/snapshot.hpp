@@ -30,7 +30,7 @@ struct Best {
 };
 
 /// Where a run stands: all that a result or the portable part of a checkpoint needs of it.
-struct Standing {
+struct Snapshot {
     std::shared_ptr<const Best> best;  ///< null until there is an answer
     bool proven_optimal = false;
     std::uint64_t iterations = 0;
