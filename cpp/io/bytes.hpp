@@ -31,9 +31,6 @@ private:
     std::size_t capacity_ = 0;
 };
 
-/// A whole file, or standard input for "-". Throws InputError.
-Bytes load_bytes(const std::string& path);
-
 /// What messages call the file at `path`.
 std::string display_name(const std::string& path);
 

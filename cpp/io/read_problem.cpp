@@ -8,8 +8,8 @@
 #include "io/describe.hpp"
 #include "io/detect.hpp"
 #include "io/formats/readers.hpp"
-#include "io/gzip.hpp"
 #include "io/limits.hpp"
+#include "io/source.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
 
@@ -128,7 +128,8 @@ void check_problem(const std::string& name, const Problem& problem, const std::s
     }
     if (settings.instance.value_or(1) != 1 && !format.starts_with("OR-Library")) {
         throw InputError(found +
-                         " and no other. Leave out --instance, which is for OR-Library files.");
+                         " and no other. Leave out --instance, which is for OR-Library files, "
+                         "archives and workbooks.");
     }
     const double bound = objective_bound(problem);
     if (std::isnan(bound))
@@ -157,18 +158,17 @@ LoadedProblem finish_reading(const std::string& name, Reading reading,
 
 LoadedProblem parse_problem(const std::string& name, std::string_view bytes,
                             const ReadSettings& settings) {
-    io::Bytes unpacked;
-    if (io::is_gzip(bytes)) {
-        unpacked = io::gunzip(name, bytes);
-        bytes = unpacked.view();
-    }
     return io::finish_reading(name, io::read_any(name, bytes, settings), settings);
 }
 
 LoadedProblem read_problem(const std::string& path, const ReadSettings& settings) {
     const std::string name = io::display_name(path);
     try {
-        return parse_problem(name, io::load_bytes(path).view(), settings);
+        const io::Source source = io::load_source(path, settings);
+        LoadedProblem loaded = parse_problem(source.name, source.bytes.view(), source.settings);
+        loaded.warnings.insert(loaded.warnings.begin(), source.warnings.begin(),
+                               source.warnings.end());
+        return loaded;
     } catch (const std::bad_alloc&) {
         throw InputError(name + ": the problem does not fit in this machine's memory.");
     }

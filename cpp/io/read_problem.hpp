@@ -17,6 +17,7 @@ struct ReadSettings {
     std::optional<Kind> kind;                 ///< --problem
     std::string format;                       ///< --format; empty means detect
     std::optional<std::size_t> instance;      ///< --instance, from 1
+    std::string instance_name;                ///< --instance, as a matrix, sheet or member
     std::optional<Sense> sense;               ///< --maximize or --minimize
     std::optional<DecimalMark> decimal_mark;  ///< --decimal
     std::string column;                       ///< --column: a name, or a position from 1
@@ -38,7 +39,7 @@ struct LoadedProblem {
 /// `path` may be "-" for standard input. Throws InputError.
 LoadedProblem read_problem(const std::string& path, const ReadSettings& settings);
 
-/// The same for a file's bytes. `name` stands for the file in messages.
+/// The same for a file's bytes, once unpacked. `name` stands for the file in messages.
 LoadedProblem parse_problem(const std::string& name, std::string_view bytes,
                             const ReadSettings& settings);
 

@@ -4,8 +4,8 @@
 
 #include "io/bytes.hpp"
 #include "io/formats/entries.hpp"
-#include "io/gzip.hpp"
 #include "io/json.hpp"
+#include "io/source.hpp"
 #include "io/text/number.hpp"
 #include "io/text/sheet.hpp"
 #include "io/text/strings.hpp"
@@ -252,8 +252,7 @@ void check_stated_cost(double cost, const Problem& problem, LoadedSolution& load
 
 LoadedSolution parse_solution(const std::string& name, std::string_view bytes,
                               const Problem& problem, IndexRange declared) {
-    const io::Bytes unpacked = io::is_gzip(bytes) ? io::gunzip(name, bytes) : io::Bytes();
-    const io::Text text(name, io::is_gzip(bytes) ? unpacked.view() : bytes, DecimalMark::point);
+    const io::Text text(name, bytes, DecimalMark::point);
     const io::StatedSolution stated = io::stated_solution(text, problem);
     LoadedSolution loaded;
     if (problem.is_permutation()) {
@@ -270,7 +269,8 @@ LoadedSolution load_solution(const std::string& path, const Problem& problem, In
     const bool is_bits = !path.empty() && path.find_first_not_of("01") == io::nowhere;
     if (is_bits && ::access(path.c_str(), F_OK) != 0)
         return parse_solution(io::shown(path), path, problem, declared);
-    return parse_solution(io::display_name(path), io::load_bytes(path).view(), problem, declared);
+    const io::Source source = io::load_source(path, {});
+    return parse_solution(source.name, source.bytes.view(), problem, declared);
 }
 
 }  // namespace qals

@@ -1,6 +1,21 @@
 #include "cli/options/bindings.hpp"
 
 namespace qals {
+namespace {
+
+Binding bind_instance(ReadSettings& read) {
+    const Binding place = bind::whole(read.instance, 1);
+    const Binding name = bind::text(read.instance_name);
+    return {[&read, place, name](const std::string& text) {
+                read.instance.reset();
+                read.instance_name.clear();
+                const bool is_place = text.find_first_not_of("+-0123456789") == std::string::npos;
+                (is_place ? place : name).set(text);
+            },
+            [place, name] { return place.show() + name.show(); }};
+}
+
+}  // namespace
 
 OptionGroup input_options(Options& options) {
     constexpr Condition read{[](const Options& o) { return !o.file.empty(); },
@@ -21,8 +36,8 @@ OptionGroup input_options(Options& options) {
             Option{"format", "NAME", "FILE's format, if the detected one is wrong", problem_tasks,
                    bind::text(options.read.format)}
                 .only_if(read),
-            Option{"instance", "K", "which of the file's problems, counting from 1", problem_tasks,
-                   bind::whole(options.read.instance, 1)}
+            Option{"instance", "K", "which of the file's problems: its name, or its place from 1",
+                   problem_tasks, bind_instance(options.read)}
                 .only_if(read),
             Option{"column", "NAME", "which column holds the numbers: its name, or its position",
                    problem_tasks, bind::text(options.read.column)}

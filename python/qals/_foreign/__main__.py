@@ -1,0 +1,63 @@
+"""Usage: FORMAT NAME KIND INSTANCE HEAD, with the file as standard input and a socket as output."""
+
+import _thread
+import contextlib
+import os
+import sys
+import warnings
+from importlib import import_module
+
+from qals._foreign.job import Job, Refusal, one_line
+
+# By the keys that cpp/io/source.cpp gives: a name for people, a module here, and its function.
+_FORMATS = {
+    "gzip": ("gzip", "packed", "gzip"),
+    "xz": ("xz", "packed", "xz"),
+    "bzip2": ("bzip2", "packed", "bzip2"),
+    "zip": ("zip", "packed", "zip_archive"),
+    "tar": ("tar", "packed", "tar"),
+    "gml": ("GML", "graphs", "gml"),
+    "graphml": ("GraphML", "graphs", "graphml"),
+    "mat": ("MATLAB", "matrices", "mat"),
+}
+
+
+def _leave_with_the_binary() -> None:
+    """The binary never writes to the socket, so a read ends only when it has gone."""
+    with contextlib.suppress(OSError):
+        os.read(1, 1)
+    os._exit(1)
+
+
+def _cause(error: Exception, title: str) -> str:
+    if isinstance(error, Refusal):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "it does not fit in this machine's memory."
+    if isinstance(error, ModuleNotFoundError):
+        missing = str(error.name).partition(".")[0]
+        if missing in sys.stdlib_module_names:
+            return f"{sys.executable} was built without {missing}. Unpack the file first."
+        from shlex import quote
+
+        return f"reading it needs {missing}. Run: {quote(sys.executable)} -m pip install {missing}"
+    detail = str(error).partition("\n")[0][:200] or type(error).__name__
+    return f"the {title} data is damaged or cut short ({detail}). Save or download it again."
+
+
+def main(key: str, *request: str) -> int:
+    _thread.start_new_thread(_leave_with_the_binary, ())
+    warnings.simplefilter("ignore")
+    title, module, function = _FORMATS[key]
+    try:
+        getattr(import_module(f"qals._foreign.{module}"), function)(Job(*request))
+        sys.stdout.flush()
+    except Exception as error:  # each library has its own ways to reject a file
+        os.write(2, one_line(f"qals: {_cause(error, title)}"))
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    # At once: the binary is waiting, and nothing needs tidying.
+    os._exit(main(*sys.argv[1:]))
