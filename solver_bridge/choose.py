@@ -4,23 +4,23 @@ import dataclasses
 import sys
 from typing import Any
 
-from .backend import Backend, Settings, UsageError
-from .chains import ChainedBackend
-from .composites import fitting_topology, with_graph, without_embedding
+from solver_bridge.backend import Backend, Settings, UsageError
+from solver_bridge.chips.chains import ChainedBackend
+from solver_bridge.local.composites import fitting_topology, with_graph, without_embedding
 
 
 def choose_backend(settings: Settings) -> Backend:
     """The backend that --sampler names."""
     if settings.sampler == "qpu":
-        from .qpu import connect
+        from solver_bridge.cloud.qpu import connect
 
         return backend_for(connect(settings), settings)
     if ":" in settings.sampler:
-        from .user_sampler import load_sampler
+        from solver_bridge.local.user_sampler import load_sampler
 
         return backend_for(load_sampler(settings.sampler), settings, settings.sampler)
     if settings.hybrid:
-        from .whole_hybrid import LocalHybridBackend
+        from solver_bridge.local.whole_hybrid import LocalHybridBackend
 
         return LocalHybridBackend(settings)
     return ChainedBackend(_local_backend, settings)
@@ -34,14 +34,14 @@ def backend_for(sampler: Any, settings: Settings, name: str = "") -> Backend:
         settings = dataclasses.replace(settings, topology=fitting)
     sampler = with_graph(sampler)
     if _is_ocean(sampler, "LeapHybridSampler"):
-        from .qpu import LeapHybridBackend
+        from solver_bridge.cloud.qpu import LeapHybridBackend
 
         return LeapHybridBackend(sampler, settings)
     if _is_ocean(sampler, "DWaveSampler"):
-        from .qpu import QpuBackend
+        from solver_bridge.cloud.qpu import QpuBackend
 
         return ChainedBackend(lambda rest: QpuBackend(sampler, rest), settings)
-    from .dimod_backend import DimodBackend
+    from solver_bridge.local.dimod_backend import DimodBackend
 
     def plain(rest: Settings) -> Backend:
         backend = DimodBackend(sampler, rest, name)
@@ -59,14 +59,14 @@ def _is_ocean(sampler: Any, class_name: str) -> bool:
 
 
 def _local_backend(settings: Settings) -> Backend:
-    from .topology import load_chip
+    from solver_bridge.chips.topology import load_chip
 
     if settings.sampler == "neal":
-        from .neal import NealBackend
+        from solver_bridge.local.neal import NealBackend
 
         return NealBackend(load_chip(settings.topology), settings.parameters)
     if settings.sampler in ("random", "exhaustive"):
-        from .controls import ExhaustiveBackend, RandomBackend
+        from solver_bridge.local.controls import ExhaustiveBackend, RandomBackend
 
         if settings.parameters:
             raise UsageError(f"--sampler {settings.sampler} takes no --sampler-param. Remove it.")

@@ -33,13 +33,13 @@ def main() -> None:
     import_own_package()
     try:
         from solver_bridge.choose import choose_backend
-        from solver_bridge.server import serve
+        from solver_bridge.wire.server import serve
     except ImportError as error:
         sys.exit(f"{sys.executable} lacks a package ({error}). Install qals's dependencies there.")
     serve(read_fd, write_fd, choose_backend)
     # An ordinary exit is slow, and waits for a cloud client's threads. Only a user's own code
     # may have files to flush.
-    if "solver_bridge.user_sampler" not in sys.modules:
+    if "solver_bridge.local.user_sampler" not in sys.modules:
         os._exit(0)
 
 

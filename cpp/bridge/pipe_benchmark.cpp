@@ -78,7 +78,7 @@ private:
                                             std::vector<std::string> words) {
         std::filesystem::path script = settings.solver_path;
         words.insert(words.begin(),
-                     {settings.python, script.replace_filename("pipe_baselines.py")});
+                     {settings.python, script.replace_filename("wire/pipe_baselines.py")});
         return words;
     }
 

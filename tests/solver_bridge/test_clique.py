@@ -9,13 +9,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from solver_bridge import clique
 from solver_bridge.backend import Parent, Request, SamplerError
-from solver_bridge.clique_layout import CliqueEmbedding, Embedded
-from solver_bridge.dimod_backend import to_bqm
-from solver_bridge.neal import NealBackend
-from solver_bridge.qpu_limits import WeightLimits
-from solver_bridge.topology import chip_of_graph, load_chip
+from solver_bridge.chips import clique
+from solver_bridge.chips.clique_layout import CliqueEmbedding, Embedded
+from solver_bridge.chips.topology import chip_of_graph, load_chip
+from solver_bridge.cloud.qpu_limits import WeightLimits
+from solver_bridge.local.dimod_backend import to_bqm
+from solver_bridge.local.neal import NealBackend
 from stand_in import StructuredSolver
 
 pytestmark = pytest.mark.unsanitized

@@ -10,8 +10,8 @@ import pytest
 
 import helpers
 from solver_bridge.backend import BudgetError, Parent, Settings, UsageError
-from solver_bridge.qpu_budget import Budget
-from solver_bridge.qpu_limits import checked_parameters
+from solver_bridge.cloud.qpu_budget import Budget
+from solver_bridge.cloud.qpu_limits import checked_parameters
 from stand_in import TOKEN, HybridSolver, StandIn, StructuredSolver
 from stand_in.problems import Glass
 

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import pkgutil
 import signal
 import threading
 import time
@@ -13,12 +14,12 @@ import pytest
 from minorminer import busclique
 
 from solver_bridge.backend import BudgetError, Parent, Request, Settings
-from solver_bridge.controls import ExhaustiveBackend
-from solver_bridge.dimod_backend import DimodBackend, to_bits
-from solver_bridge.framing import Pipes
-from solver_bridge.neal import NealBackend
-from solver_bridge.server import serve
-from solver_bridge.topology import load_chip
+from solver_bridge.chips.topology import load_chip
+from solver_bridge.local.controls import ExhaustiveBackend
+from solver_bridge.local.dimod_backend import DimodBackend, to_bits
+from solver_bridge.local.neal import NealBackend
+from solver_bridge.wire.framing import Pipes
+from solver_bridge.wire.server import serve
 
 pytestmark = pytest.mark.unsanitized
 CHIP = load_chip("complete:24")
@@ -170,3 +171,11 @@ def test_the_child_answers_a_bad_parent_with_an_error(pipe_ends, sent, words):
     os.write(near[1], sent)
     serve(*far, ExhaustiveBackend(CHIP))
     assert words in Pipes(*near).receive()["message"]
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["backend.Backend", "server.serve", "topology.load_chip", "neal.NealBackend", "qpu.connect"],
+)
+def test_the_first_releases_imports_still_work(path):
+    assert callable(pkgutil.resolve_name(f"solver_bridge.{path}"))

@@ -8,7 +8,7 @@ from dwave.cloud import exceptions as cloud
 from dwave.cloud.config.exceptions import ConfigFileError
 from pydantic import ValidationError
 
-from .backend import SamplerError
+from solver_bridge.backend import SamplerError
 
 QUOTED_CHARACTERS = 200  # a proxy's error can be a whole page
 

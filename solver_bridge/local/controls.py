@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .backend import Backend, Chip, Parent, Request, UsageError
+from solver_bridge.backend import Backend, Chip, Parent, Request, UsageError
 
 if TYPE_CHECKING:
-    from .backend import Bits, Reals
+    from solver_bridge.backend import Bits, Reals
 
 
 def coin_flips(seed: int, reads: int, slots: int) -> Bits:

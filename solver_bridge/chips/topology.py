@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from . import lattices
-from .backend import Chip, UsageError
+from solver_bridge.backend import Chip, UsageError
+from solver_bridge.chips import lattices
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .backend import Indices
+    from solver_bridge.backend import Indices
 
 LABEL_LIMIT = 1 << 24
 MAX_FILE_BYTES = 1 << 28
@@ -103,7 +103,7 @@ def _saved_chip(path: str) -> Chip:
     edges = record.get("couplers", saved.get("edges"))
     chip = chip_of_graph(nodes, edges, record.get("topology"))
     if chip.clique_size == 0:
-        from .clique import cliques
+        from solver_bridge.chips.clique import cliques
 
         chip = dataclasses.replace(chip, clique_size=len(cliques(chip)[-1]))
     return chip

@@ -5,7 +5,7 @@ import os
 import sys
 from typing import Any
 
-from .backend import UsageError
+from solver_bridge.backend import UsageError
 
 
 def load_sampler(reference: str) -> Any:

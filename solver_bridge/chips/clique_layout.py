@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .clique import cliques, smallest_clique
+from solver_bridge.chips.clique import cliques, smallest_clique
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from .backend import Bits, Chip, Reals, Request
-    from .clique import Chains
+    from solver_bridge.backend import Bits, Chip, Reals, Request
+    from solver_bridge.chips.clique import Chains
 
     Places = NDArray[np.intp]
     Mask = NDArray[np.bool_]

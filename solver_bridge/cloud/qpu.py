@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any
 import dimod
 import numpy as np
 
-from .backend import Parent, Request, Settings, UsageError
-from .chains import NO_CHIP
-from .dimod_backend import to_bits, to_bqm
-from .qpu_budget import BilledBackend
-from .qpu_faults import explained
-from .qpu_jobs import Jobs
-from .qpu_limits import WeightLimits, access_time_us, checked_parameters
-from .topology import chip_of_graph
+from solver_bridge.backend import Parent, Request, Settings, UsageError
+from solver_bridge.chips.chains import NO_CHIP
+from solver_bridge.chips.topology import chip_of_graph
+from solver_bridge.cloud.qpu_budget import BilledBackend
+from solver_bridge.cloud.qpu_faults import explained
+from solver_bridge.cloud.qpu_jobs import Jobs
+from solver_bridge.cloud.qpu_limits import WeightLimits, access_time_us, checked_parameters
+from solver_bridge.local.dimod_backend import to_bits, to_bqm
 
 if TYPE_CHECKING:
-    from .backend import Bits
+    from solver_bridge.backend import Bits
 
 
 def connect(settings: Settings) -> Any:

@@ -7,13 +7,21 @@ from typing import TYPE_CHECKING, Any
 import dimod
 import numpy as np
 
-from .backend import Backend, BudgetError, Parent, Request, SamplerError, Settings, UsageError
-from .topology import chip_of_graph, load_chip
+from solver_bridge.backend import (
+    Backend,
+    BudgetError,
+    Parent,
+    Request,
+    SamplerError,
+    Settings,
+    UsageError,
+)
+from solver_bridge.chips.topology import chip_of_graph, load_chip
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .backend import Bits, Chip
+    from solver_bridge.backend import Bits, Chip
 
 SEED_LIMIT = 1 << 31  # the narrowest range among Ocean's samplers
 

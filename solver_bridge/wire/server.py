@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .backend import Backend, Parent, Request, SamplerError, Settings, UsageError
-from .framing import FrameError, Message, Pipes
+from solver_bridge.backend import Backend, Parent, Request, SamplerError, Settings, UsageError
+from solver_bridge.wire.framing import FrameError, Message, Pipes
 
 VERSION = 1
 _INDEX = np.dtype("<u4")

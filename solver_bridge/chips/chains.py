@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .backend import Backend, Chip, Parent, Request, Settings, UsageError
-from .qpu_budget import BilledBackend
+from solver_bridge.backend import Backend, Chip, Parent, Request, Settings, UsageError
+from solver_bridge.cloud.qpu_budget import BilledBackend
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .backend import Bits
-    from .whole_embedding import WholeEmbedding
+    from solver_bridge.backend import Bits
+    from solver_bridge.chips.whole_embedding import WholeEmbedding
 
 NO_CHIP = Chip(np.zeros(0, np.uint32), np.zeros((0, 2), np.uint32))  # for a hybrid solver
 OWN_PARAMETERS = ("chain_strength", "embedding_seconds")
@@ -36,7 +36,7 @@ class ChainedBackend(Backend):
         self.remote, self.ranges = self._inner.remote, self._inner.ranges
         self.chains = settings.chains or self._inner.chains
         if self.chains:
-            from .clique_layout import CliqueEmbedding
+            from solver_bridge.chips.clique_layout import CliqueEmbedding
 
             self._clique = CliqueEmbedding(self.chip)
             self.chip = dataclasses.replace(self.chip, clique_size=self._clique.size)
@@ -61,7 +61,7 @@ class ChainedBackend(Backend):
 
     def _sample_whole(self, request: Request, parent: Parent) -> Bits:
         if self._whole is None:
-            from .whole_embedding import WholeEmbedding
+            from solver_bridge.chips.whole_embedding import WholeEmbedding
 
             # Half of the parent's patience is left for the sampling itself.
             seconds = min(self._embedding_seconds or EMBEDDING_SECONDS, self._timeout_seconds / 2)

@@ -15,7 +15,7 @@ import numpy as np
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .backend import Chip
+    from solver_bridge.backend import Chip
 
 Chains = list[list[int]]  # the qubits of each variable
 

@@ -1,6 +1,6 @@
 """--qpu-seconds. Amounts are microseconds of Leap quota."""
 
-from .backend import Backend, BudgetError, Parent, Settings
+from solver_bridge.backend import Backend, BudgetError, Parent, Settings
 
 # D-Wave's timing model gives typical times, and a bill cannot be taken back.
 HEADROOM = 1.1

@@ -9,13 +9,13 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 from hybrid import KerberosSampler
 
-from .backend import Backend, Parent, Request, Settings, UsageError
-from .chains import NO_CHIP
-from .controls import coin_flips
-from .dimod_backend import to_bits, to_bqm
+from solver_bridge.backend import Backend, Parent, Request, Settings, UsageError
+from solver_bridge.chips.chains import NO_CHIP
+from solver_bridge.local.controls import coin_flips
+from solver_bridge.local.dimod_backend import to_bits, to_bqm
 
 if TYPE_CHECKING:
-    from .backend import Bits
+    from solver_bridge.backend import Bits
 
 COUNTS = ("max_iter", "convergence", "sa_reads", "sa_sweeps", "tabu_timeout", "max_subproblem_size")
 MAX_SLOTS = 20000  # its tabu search holds dense matrices of doubles: 3.2 GB each at this size

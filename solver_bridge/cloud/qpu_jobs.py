@@ -9,9 +9,9 @@ from typing import Any
 
 from dwave.cloud.api import Problems
 
-from .backend import CancelledError, Parent, SamplerError, Settings
-from .qpu_budget import Budget
-from .qpu_faults import explain, http_status, job_failed, never_accepted
+from solver_bridge.backend import CancelledError, Parent, SamplerError, Settings
+from solver_bridge.cloud.qpu_budget import Budget
+from solver_bridge.cloud.qpu_faults import explain, http_status, job_failed, never_accepted
 
 Future = Any  # dwave.cloud.computation.Future
 

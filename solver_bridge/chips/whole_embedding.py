@@ -10,12 +10,12 @@ import minorminer
 import numpy as np
 from dwave.system import EmbeddingComposite
 
-from .backend import Backend, Chip, Parent, Request, UsageError
-from .clique import LATTICES, cliques, smallest_clique
-from .dimod_backend import SEED_LIMIT, to_bits, to_bqm
+from solver_bridge.backend import Backend, Chip, Parent, Request, UsageError
+from solver_bridge.chips.clique import LATTICES, cliques, smallest_clique
+from solver_bridge.local.dimod_backend import SEED_LIMIT, to_bits, to_bqm
 
 if TYPE_CHECKING:
-    from .backend import Bits
+    from solver_bridge.backend import Bits
 
 Embedding = dict[int, list[int]]
 

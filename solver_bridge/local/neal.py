@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .backend import Backend, Chip, Parent, Request, SamplerError, UsageError
-from .controls import coin_flips
+from solver_bridge.backend import Backend, Chip, Parent, Request, SamplerError, UsageError
+from solver_bridge.local.controls import coin_flips
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .backend import Bits, Reals
+    from solver_bridge.backend import Bits, Reals
 
 KERNEL = "dwave.samplers.sa.simulated_annealing"
 DUST = 1e-12  # of the largest weight: smaller ones may be rounding errors, and set no temperature

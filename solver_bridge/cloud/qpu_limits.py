@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .backend import Chip, Request, SamplerError, Settings, UsageError
-from .clique import lattice_graph
+from solver_bridge.backend import Chip, Request, SamplerError, Settings, UsageError
+from solver_bridge.chips.clique import lattice_graph
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from .backend import Reals
+    from solver_bridge.backend import Reals
 
 # For a solver that publishes no timing model: above those of Advantage and Advantage2.
 PROGRAMMING_US = 40000.0

@@ -1,0 +1,1 @@
+"""Working graphs, and the embeddings that fit a dense problem on them."""

@@ -1,0 +1,1 @@
+"""D-Wave's service: its solvers, their limits, and what their jobs cost."""

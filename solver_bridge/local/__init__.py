@@ -1,0 +1,1 @@
+"""The samplers that run on this machine, the user's own among them."""

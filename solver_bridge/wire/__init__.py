@@ -1,0 +1,1 @@
+"""The child's end of the pipe: frames, and the conversation in docs/protocol.md."""
