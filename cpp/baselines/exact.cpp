@@ -18,20 +18,23 @@ void require_small(const Problem& problem, std::size_t most, const std::string& 
 
 // At these sizes the worst case takes tens of seconds, or for Held-Karp 350 MB.
 std::unique_ptr<ExactSolver> make_exact(const Problem& problem) {
-    if (const auto* partition = problem.as<Partition>()) {
-        require_small(problem, 32, "numbers", "ckk");
-        return make_ckk(*partition);
-    }
-    if (const auto* tsp = problem.as<Tsp>()) {
-        require_small(problem, 22, "cities");
-        return make_held_karp(*tsp);
-    }
-    if (const auto* qap = problem.as<Qap>()) {
-        require_small(problem, 12, "facilities");
-        return make_assignment_search(*qap);
-    }
-    require_small(problem, 32, "variables");
-    return make_gray_code(std::get<Quadratic>(problem.data()), problem.sense());
+    return problem.match(
+        [&](const Quadratic& model) {
+            require_small(problem, 32, "variables");
+            return make_gray_code(model, problem.sense());
+        },
+        [&](const Partition& partition) {
+            require_small(problem, 32, "numbers", "ckk");
+            return make_ckk(partition);
+        },
+        [&](const Tsp& tsp) {
+            require_small(problem, 22, "cities");
+            return make_held_karp(tsp);
+        },
+        [&](const Qap& qap) {
+            require_small(problem, 12, "facilities");
+            return make_assignment_search(qap);
+        });
 }
 
 }  // namespace qals

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "cli/checksum.hpp"
 #include "cli/files.hpp"
 #include "cli/json_text.hpp"
+#include "model/digest.hpp"
 #include "model/error.hpp"
 
 namespace qals {
@@ -74,7 +74,7 @@ std::string summary_line(const CheckpointSummary& summary) {
     for (const auto& [name, value] : summary.options) options.add(name, value);
     JsonObject object = stored_fields(summary);
     object.add("options", options).add("sampler", stored_fields(summary.usage));
-    object.add("details", JsonObject().add(summary.snapshot.details));
+    object.add("details", JsonObject().add_all(summary.snapshot.details));
     if (const Best* best = summary.snapshot.best.get()) {
         JsonObject fields = stored_fields(*best);
         fields.add("objective", best->objective).add("source", name_of(best->source));
@@ -111,8 +111,10 @@ std::string_view take_line(std::string_view& text) {
 }
 
 std::string heading_line(std::string_view summary, std::string_view state) {
-    return std::string(checkpoint_magic).append(checkpoint_version) + checksum(summary, state) +
-           '\n';
+    Digest checksum;
+    checksum.add(summary);
+    checksum.add(state);
+    return std::string(checkpoint_magic).append(checkpoint_version) + checksum.hexadecimal() + '\n';
 }
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "cli/checksum.hpp"
 #include "cli/files.hpp"
 #include "model/error.hpp"
 
@@ -18,7 +17,7 @@ constexpr std::uint64_t end_of_state = 0x71616c73'2d656e64;
 
 Checkpointer::Checkpointer(const CommandLine& line, const Problem& problem)
     : options_(line.options()) {
-    summary_.fingerprint = fingerprint(problem);
+    summary_.fingerprint = problem.fingerprint();
     summary_.options = line.remembered();
 
     const std::string& path = options_.checkpoint;
@@ -78,7 +77,7 @@ bool load_state(std::string_view state, Tracker& tracker, Search& search) {
 
 Snapshot snapshot_in(const Checkpoint& saved, const std::string& path, const Problem& problem) {
     Snapshot snapshot = saved.summary.snapshot;
-    if (saved.summary.fingerprint != fingerprint(problem) ||
+    if (saved.summary.fingerprint != problem.fingerprint() ||
         (snapshot.best && !problem.admits(snapshot.best->solution))) {
         throw InputError(path + " is a checkpoint of another problem. Give the problem, and its " +
                          "sense, as in the run that saved it");

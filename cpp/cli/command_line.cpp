@@ -1,30 +1,18 @@
 #include "cli/command_line.hpp"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <array>
 #include <filesystem>
 #include <numeric>
 #include <random>
-#include <thread>
 
+#include "bridge/platform.hpp"
 #include "model/error.hpp"
 
 namespace qals {
 namespace {
 
 constexpr std::array subcommands{Task::evaluate, Task::convert, Task::bench_pipe, Task::random};
-
-unsigned usable_cores() {
-#ifdef __linux__
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        return static_cast<unsigned>(CPU_COUNT(&allowed));
-    }
-#endif
-    return std::max(1U, std::thread::hardware_concurrency());
-}
 
 std::size_t edit_distance(std::string_view from, std::string_view to) {
     std::vector<std::size_t> row(to.size() + 1);

@@ -60,7 +60,7 @@ void SolveSession::close_search(StopReason reason) {
     const bool out_of_time = reason == StopReason::time || reason == StopReason::iterations;
     if (out_of_time && !tracker_->snapshot().best) {
         note(options_, "the limit came before the first answer, so this one is arbitrary");
-        tracker_->offer(arbitrary_solution(*problem_), Source::start);
+        tracker_->offer(problem_->rules().arbitrary_solution(), Source::start);
     }
 
     // An iteration that was cut short counts if it found something, so that the trace shows it.

@@ -23,19 +23,11 @@ bool converts_to_json(const std::string& output) {
     throw InputError(output + ": qals convert writes .qubo or .json. End the name in one of them");
 }
 
-/// A partition, a tour or an assignment as a QUBO, with a note on what its bits mean.
+/// Any other kind as a QUBO, with a note on what its bits mean.
 Problem encoded_problem(const Options& options, const Problem& problem) {
-    Quadratic model = encode(problem, options.penalty);
-    const std::string n = std::to_string(problem.size());
-    if (problem.kind() == Kind::npp) {
-        note(options, "bit i is the set of number i; difference^2 = total^2 + 4 x energy");
-    } else {
-        const bool tour = problem.kind() == Kind::tsp;
-        note(options, "bit " + n + " r + c says that " +
-                          (tour ? "stop r is city c" : "facility r is at place c") +
-                          ", counting from 0; a permutation's energy is its " +
-                          (tour ? "length" : "cost"));
-    }
+    const std::unique_ptr<Encoding> encoding = problem.rules().encoding(options.penalty);
+    Quadratic model = encoding->written_out();
+    note(options, encoding->legend());
     const auto is_huge = [](double weight) { return std::abs(weight) > 0x1p53; };
     if (is_huge(model.offset) || std::ranges::any_of(model.linear, is_huge) ||
         std::ranges::any_of(model.terms, is_huge, &Term::weight)) {
@@ -54,13 +46,8 @@ void write_converted(const Options& options, const Problem& problem, bool json) 
                   : "the file is to be maximised: qals knows that from a comment, and qbsolv needs "
                     "-m");
     }
-    if (!json && problem.as<Quadratic>()->form == Quadratic::Form::spin) {
-        note(options, "a .qubo has no spins, so 0 stands for -1. A .json would keep them");
-    }
-    if (!json && io::contains(std::string_view(text).substr(0, 64), "c qals offset")) {
-        note(options,
-             "the offset is in a comment, which other programs leave out of their energies");
-    }
+    if (json) return;
+    for (const std::string& caveat : qbsolv_caveats(problem, text)) note(options, caveat);
 }
 
 }  // namespace
@@ -71,7 +58,7 @@ int convert_command(const Options& options) {
         throw InputError("--output would overwrite " + options.file + ". Name another file");
     }
     const Problem problem = load_problem(options).problem;
-    if (problem.as<Quadratic>() != nullptr) {
+    if (problem.traits().as_qubo == AsQubo::already) {
         write_converted(options, problem, json);
     } else {
         write_converted(options, encoded_problem(options, problem), json);

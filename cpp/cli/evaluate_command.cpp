@@ -13,16 +13,9 @@ namespace {
 std::string evaluation_json(const Problem& problem, const Solution& solution) {
     JsonObject object;
     object.add("format_version", 1).add("problem", name_of(problem.kind()));
-    object.add("sense", problem.sense() == Sense::min ? "min" : "max");
+    object.add("sense", name_of(problem.sense()));
     object.add("objective", problem.score(solution)).add("feasible", true);
-    object.add("solution", solution_values(problem, solution));
-    if (problem.as<Quadratic>() != nullptr || !problem.labels().empty()) {
-        object.add("labels", problem.labels());
-    }
-    if (const auto* partition = problem.as<Partition>()) {
-        object.add("sums", partition_sums(*partition, solution.bits));
-    }
-    return object.line();
+    return add_solution(object, problem, solution).line();
 }
 
 }  // namespace

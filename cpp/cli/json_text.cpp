@@ -27,11 +27,4 @@ std::string json_text(const Label& label) {
 
 std::string json_text(const JsonObject& object) { return object.text(); }
 
-JsonObject& JsonObject::add(const Record& fields) {
-    for (const auto& field : fields) {
-        std::visit([&](const auto& value) { add(field.first, value); }, field.second);
-    }
-    return *this;
-}
-
 }  // namespace qals

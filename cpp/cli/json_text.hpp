@@ -47,7 +47,15 @@ public:
         fields_ += json_text(value);
         return *this;
     }
-    JsonObject& add(const Record& fields);
+
+    /// Each of a list of named variants, such as a Record.
+    template <class Fields>
+    JsonObject& add_all(const Fields& fields) {
+        for (const auto& field : fields) {
+            std::visit([&](const auto& value) { add(field.first, value); }, field.second);
+        }
+        return *this;
+    }
 
     [[nodiscard]] std::string text() const { return '{' + fields_ + '}'; }
     [[nodiscard]] std::string line() const { return '{' + fields_ + "}\n"; }

@@ -24,15 +24,25 @@ LoadedProblem generate_from(const Options& options) {
     return made;
 }
 
+/// "tsp and qap".
+std::string penalised_kinds() {
+    std::string names;
+    for (const KindTraits& kind : kind_table) {
+        if (kind.as_qubo != AsQubo::penalised) continue;
+        names.append(names.empty() ? "" : " and ").append(kind.name);
+    }
+    return names;
+}
+
 }  // namespace
 
 LoadedProblem load_problem(const Options& options) {
     LoadedProblem loaded =
         options.file.empty() ? generate_from(options) : read_problem(options.file, options.read);
-    if (options.penalty && !loaded.problem.is_permutation()) {
+    if (options.penalty && loaded.problem.traits().as_qubo != AsQubo::penalised) {
         throw InputError("--penalty has no effect on a " +
-                         std::string(name_of(loaded.problem.kind())) +
-                         " problem. It is for tsp and qap");
+                         std::string(name_of(loaded.problem.kind())) + " problem. It is for " +
+                         penalised_kinds());
     }
     note(options, loaded.how_read);
     for (const std::string& warning : loaded.warnings) note(options, "warning: " + warning);

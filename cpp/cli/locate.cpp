@@ -1,17 +1,14 @@
 #include "cli/locate.hpp"
 
 #include <unistd.h>
-#ifdef __APPLE__
-#include <mach-o/dyld.h>
-#endif
 
-#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
 #include <system_error>
 #include <vector>
 
+#include "bridge/platform.hpp"
 #include "cli/build_info.hpp"
 #include "cli/files.hpp"
 #include "model/error.hpp"
@@ -24,18 +21,6 @@ using Path = std::filesystem::path;
 bool is_present(const Path& path) {
     std::error_code ignored;
     return std::filesystem::exists(path, ignored);
-}
-
-Path own_path() {
-    std::error_code ignored;
-#ifdef __APPLE__
-    std::array<char, 4096> path{};
-    std::uint32_t size = path.size();
-    _NSGetExecutablePath(path.data(), &size);
-    return std::filesystem::canonical(path.data(), ignored);
-#else
-    return std::filesystem::read_symlink("/proc/self/exe", ignored);
-#endif
 }
 
 /// The directory that holds solver_bridge: CHECKOUT/build/qals, or SITE-PACKAGES/qals/bin/qals.
@@ -72,16 +57,19 @@ SamplerSettings sampler_settings(const Options& options) {
     return settings;
 }
 
-void export_python() { ::setenv("QALS_PYTHON", python_path().c_str(), 1); }
+void export_python() {
+    ::setenv("QALS_PYTHON", python_path().c_str(), 1);
+    const Path root = package_root();
+    if (!is_present(root / "python" / "qals")) return;
+    // The root comes last, so that its folders hide none of the user's modules.
+    std::string search_path = (root / "python").string() + ':';
+    const char* const given = std::getenv("PYTHONPATH");
+    if (given != nullptr && *given != '\0') search_path.append(given).append(":");
+    ::setenv("PYTHONPATH", (search_path + root.string()).c_str(), 1);
+}
 
 void run_python_command(std::span<const std::string> arguments) {
-    const Path root = package_root();
-    if (is_present(root / "python" / "qals")) {
-        std::string search_path = (root / "python").string() + ':' + root.string();
-        if (const char* const rest = std::getenv("PYTHONPATH"))
-            search_path.append(":").append(rest);
-        ::setenv("PYTHONPATH", search_path.c_str(), 1);
-    }
+    export_python();
     ::setenv("QALS_BINARY", own_path().c_str(), 1);
 
     // -P keeps a qals.py in the working directory from hiding the package.

@@ -10,7 +10,8 @@ namespace qals {
 /// The command line's sampler settings, with the Python and the child that belong to this binary.
 SamplerSettings sampler_settings(const Options& options);
 
-/// Sets QALS_PYTHON, for a --child command to use. Call it before any thread starts.
+/// Sets QALS_PYTHON, and in a checkout a PYTHONPATH that finds the package, for the readers that
+/// use Python and for a --child command. Call it before any thread starts.
 void export_python();
 
 /// Becomes `python -m qals ARGUMENTS`.

@@ -27,30 +27,12 @@ JsonObject sampler_json(const SamplerUsage& usage) {
     return sampler;
 }
 
-void add_answer(JsonObject& object, const Problem& problem, const Solution& solution) {
-    object.add("solution", solution_values(problem, solution));
-    if (problem.as<Quadratic>() != nullptr || !problem.labels().empty()) {
-        object.add("labels", problem.labels());
-    }
-    if (const auto* partition = problem.as<Partition>()) {
-        std::vector<Value> numbers;
-        numbers.reserve(partition->size());
-        for (const std::int64_t units : partition->numbers) {
-            numbers.push_back(Value::exact(units, partition->decimals));
-        }
-        object.add("sums", partition_sums(*partition, solution.bits)).add("numbers", numbers);
-    }
-    if (const auto* tsp = problem.as<Tsp>(); tsp != nullptr && !tsp->points.empty()) {
-        object.add("points", tsp->points);
-    }
-}
-
 }  // namespace
 
 JsonObject& add_run_identity(JsonObject& object, const Options& options, const Problem& problem) {
     object.add("format_version", result_format_version).add("problem", name_of(problem.kind()));
     object.add("method", name_of(options.task)).add("seed", options.seed);
-    return object.add("sense", problem.sense() == Sense::min ? "min" : "max");
+    return object.add("sense", name_of(problem.sense()));
 }
 
 std::string result_json(const Result& result) {
@@ -82,25 +64,17 @@ std::string result_json(const Result& result) {
     if (std::ranges::count(snapshot.details, "engine", &Record::value_type::first) == 0) {
         object.add("engine", nullptr);
     }
-    object.add(snapshot.details);
-    add_answer(object, problem, best.solution);
+    object.add_all(snapshot.details);
+    add_solution(object, problem, best.solution).add_all(problem.rules().input_figures());
     return object.line();
 }
 
-std::vector<std::int64_t> solution_values(const Problem& problem, const Solution& solution) {
-    const auto* quadratic = problem.as<Quadratic>();
-    const int low = quadratic != nullptr && quadratic->form == Quadratic::Form::spin ? -1 : 0;
-    std::vector<std::int64_t> values;
-    values.reserve(problem.size());
-    for (const std::uint8_t bit : solution.bits) values.push_back(bit != 0 ? 1 : low);
-    for (const Variable place : solution.order) values.push_back(std::int64_t{place} + 1);
-    return values;
-}
-
-std::array<Value, 2> partition_sums(const Partition& partition, const Bits& bits) {
-    const std::int64_t ones = (partition.total() + partition.imbalance(bits)) / 2;
-    return {Value::exact(partition.total() - ones, partition.decimals),
-            Value::exact(ones, partition.decimals)};
+JsonObject& add_solution(JsonObject& object, const Problem& problem, const Solution& solution) {
+    object.add("solution", problem.rules().values(solution));
+    if (problem.traits().as_qubo == AsQubo::already || !problem.labels().empty()) {
+        object.add("labels", problem.labels());
+    }
+    return object.add_all(problem.rules().solution_figures(solution));
 }
 
 }  // namespace qals

@@ -24,9 +24,7 @@ struct Result {
 JsonObject& add_run_identity(JsonObject& object, const Options& options, const Problem& problem);
 std::string result_json(const Result& result);
 
-/// As users count: 0/1 or -1/+1 per variable, and cities or places from 1.
-std::vector<std::int64_t> solution_values(const Problem& problem, const Solution& solution);
-/// The sums of the numbers marked 0 and of those marked 1.
-std::array<Value, 2> partition_sums(const Partition& partition, const Bits& bits);
+/// The solution, its labels and what follows from it.
+JsonObject& add_solution(JsonObject& object, const Problem& problem, const Solution& solution);
 
 }  // namespace qals

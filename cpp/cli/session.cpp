@@ -79,7 +79,7 @@ void SolveSession::load() {
     if (!options_.trace.empty()) trace_.emplace(options_, *problem_);
     if (earlier) tracker_->inherit(*earlier);
     if (initial) tracker_->start_from(*initial);
-    if (problem_->size() == 0) tracker_->start_from({});
+    if (problem_->size() == 0) tracker_->start_from(problem_->rules().arbitrary_solution());
     // A stop before the search is restored must save the state that it came with.
     if (checkpointer_ && resumed_ && obstacle_to_state(*resumed_, line_).empty()) {
         checkpointer_->hold(resumed_->state, {});
@@ -88,9 +88,7 @@ void SolveSession::load() {
 
 void SolveSession::build_model() {
     // Outside the lock, so that a deadline which falls in here still gets an answer.
-    if (!tracker_->stopped() && problem_->as<Quadratic>() != nullptr) {
-        static_cast<void>(problem_->qubo());
-    }
+    if (!tracker_->stopped()) static_cast<void>(problem_->rules().qubo());
     tracker_->start_search_clock();
     // Whoever grants QPU time means it to be used, however long the jobs queue.
     if (needs_default_stop(options_) && !line_.given("qpu-seconds")) {

@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "cli/options/option.hpp"
+#include "model/words.hpp"
 
 namespace qals {
 namespace {
@@ -18,10 +19,6 @@ std::string summary_row(std::string_view name, const std::string& text) {
     return row + text + '\n';
 }
 
-std::string counted(std::uint64_t count, const std::string& noun) {
-    return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
-}
-
 std::string seconds_text(double seconds) { return fixed_text(seconds, seconds < 1 ? 3 : 2) + " s"; }
 
 std::string percent_text(double part, double whole) {
@@ -29,26 +26,26 @@ std::string percent_text(double part, double whole) {
 }
 
 template <class Items>
-std::string spaced(const Items& items) {
+std::string joined(const Items& items, const char* separator = " ") {
     std::string text;
-    for (const auto& item : items) text.append(text.empty() ? "" : " ").append(json_text(item));
+    for (const auto& item : items)
+        text.append(text.empty() ? "" : separator).append(json_text(item));
     return text;
 }
 
 std::string objective_rows(const Result& result) {
-    constexpr std::array<std::string_view, 5> names{"objective", "cut", "difference", "length",
-                                                    "cost"};
+    const Rules& rules = result.problem.rules();
     const Best& best = *result.snapshot.best;
     std::string verdict = result.snapshot.proven_optimal ? "optimal" : "not proven optimal";
-    std::string sums;
-    if (const auto* partition = result.problem.as<Partition>()) {
-        const auto [zeros, ones] = partition_sums(*partition, best.solution.bits);
-        sums = summary_row("sums", zeros.to_string() + " and " + ones.to_string());
-        const Int128 difference = best.objective.units();
-        if (difference <= 1 && difference == partition->lower_bound()) verdict += " by parity";
+    if (const std::string why = rules.plain_proof(best.objective); !why.empty())
+        verdict += ' ' + why;
+    std::string rows = summary_row(result.problem.traits().objective,
+                                   json_text(best.objective) + " (" + verdict + ")");
+    for (const auto& [name, figure] : rules.solution_figures(best.solution)) {
+        rows += summary_row(
+            name, std::visit([](const auto& list) { return joined(list, " and "); }, figure));
     }
-    const std::string_view name = names.at(static_cast<std::size_t>(result.problem.kind()));
-    return summary_row(name, json_text(best.objective) + " (" + verdict + ")") + sums;
+    return rows;
 }
 
 std::string stop_text(const Result& result) {
@@ -115,9 +112,9 @@ std::string solution_rows(const Result& result, bool whole) {
                 (output.empty() ? "; get them with --output FILE or --json" : ", in " + output));
     }
     const std::string labels =
-        problem.labels().empty() ? "" : summary_row("labels", spaced(problem.labels()));
-    return labels + summary_row("solution",
-                                spaced(solution_values(problem, result.snapshot.best->solution)));
+        problem.labels().empty() ? "" : summary_row("labels", joined(problem.labels()));
+    return labels +
+           summary_row("solution", joined(problem.rules().values(result.snapshot.best->solution)));
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ void TraceFile::write(const Snapshot& snapshot, const IterationLog& log) {
         JsonObject& entry = improvements.emplace_back();
         entry.add("seconds", seconds).add("objective", objective).add("source", name_of(source));
     }
-    file_->write(line.add("improvements", improvements).add(log.fields).line());
+    file_->write(line.add("improvements", improvements).add_all(log.fields).line());
 }
 
 }  // namespace qals

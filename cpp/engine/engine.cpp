@@ -10,10 +10,10 @@ namespace qals {
 namespace {
 
 MakeIsland islands_for(const Problem& problem) {
-    if (const auto* partition = problem.as<Partition>()) return partition_islands(*partition);
-    if (const auto* tsp = problem.as<Tsp>()) return tsp_islands(*tsp);
-    if (const auto* qap = problem.as<Qap>()) return qap_islands(*qap);
-    return qubo_islands(problem.qubo());
+    return problem.match([&](const Quadratic&) { return qubo_islands(problem.qubo()); },
+                         [](const Partition& partition) { return partition_islands(partition); },
+                         [](const Tsp& tsp) { return tsp_islands(tsp); },
+                         [](const Qap& qap) { return qap_islands(qap); });
 }
 
 }  // namespace

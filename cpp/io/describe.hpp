@@ -7,6 +7,6 @@
 namespace qals::io {
 
 /// The size and the aim: "800 vertices, 19176 edges, maximise the cut".
-std::string describe(const Problem& problem);
+inline std::string describe(const Problem& problem) { return problem.rules().description(); }
 
 }  // namespace qals::io

@@ -1,8 +1,8 @@
 #include "io/generate.hpp"
 
 #include <algorithm>
+#include <array>
 
-#include "io/describe.hpp"
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
 #include "model/error.hpp"
@@ -20,14 +20,14 @@ double whole_between(Rng& rng, std::int64_t low, std::int64_t high) {
     return static_cast<double>(low + below(rng, high - low + 1));
 }
 
-Partition random_partition(Rng& rng, std::size_t n, std::int64_t range) {
+Problem random_partition(Rng& rng, std::size_t n, std::int64_t range) {
     if (Int128{range} * n > io::max_partition_total) {
         throw InputError(
             "--n times --range must stay below 2^62, so that sums are exact. Lower one.");
     }
     Partition partition{std::vector<std::int64_t>(n)};
     for (std::int64_t& number : partition.numbers) number = 1 + below(rng, range);
-    return partition;
+    return Problem(std::move(partition));
 }
 
 template <class Draw>
@@ -80,46 +80,62 @@ Problem random_graph(Rng& rng, std::size_t n, std::int64_t range) {
     return Problem(std::move(model), Sense::max, io::numbered_labels({1, n}));
 }
 
-Problem random_problem(Rng& rng, Kind kind, std::size_t n, std::int64_t range) {
-    if (kind == Kind::npp) return Problem(random_partition(rng, n, range));
-    if (range > std::int64_t{1} << 53)
-        throw InputError("--range must be at most 2^53, so that weights are exact.");
-    if (kind == Kind::qubo) return random_qubo(rng, n, range);
-    if (kind == Kind::maxcut) return random_graph(rng, n, range);
-    if (kind == Kind::tsp) {
-        return Problem(Tsp{
-            random_symmetric_table(n, [&] { return uniform(rng) * static_cast<double>(range); }),
-            {}});
-    }
+Problem random_tsp(Rng& rng, std::size_t n, std::int64_t range) {
+    const auto draw = [&] { return uniform(rng) * static_cast<double>(range); };
+    return Problem(Tsp{random_symmetric_table(n, draw), {}});
+}
+
+Problem random_qap(Rng& rng, std::size_t n, std::int64_t range) {
     const auto draw = [&] { return whole_between(rng, 0, range); };
     return Problem(Qap{random_symmetric_table(n, draw), random_symmetric_table(n, draw)});
 }
 
-std::int64_t default_range(Kind kind) {
-    if (kind == Kind::npp) return 1000;
-    if (kind == Kind::tsp) return 10;
-    return kind == Kind::maxcut ? 1 : 100;
+struct ProblemGenerator {
+    Kind kind;
+    Problem (*draw)(Rng&, std::size_t n, std::int64_t range);
+    std::size_t least_n;
+    std::size_t most_n;
+    std::int64_t default_range;
+};
+
+/// A kind need not have one.
+constexpr std::array problem_generators{
+    ProblemGenerator{Kind::qubo, random_qubo, 1, max_generated_variables, 100},
+    ProblemGenerator{Kind::maxcut, random_graph, 2, max_generated_variables, 1},
+    ProblemGenerator{Kind::npp, random_partition, 1, max_generated_variables, 1000},
+    ProblemGenerator{Kind::tsp, random_tsp, 1, io::max_table_size, 10},
+    ProblemGenerator{Kind::qap, random_qap, 1, io::max_table_size, 100},
+};
+
+const ProblemGenerator& generator_of(Kind kind) {
+    for (const ProblemGenerator& generator : problem_generators) {
+        if (generator.kind == kind) return generator;
+    }
+    throw InputError("qals cannot generate a " + std::string(name_of(kind)) +
+                     " problem. Give a FILE that holds one");
 }
 
 }  // namespace
 
 LoadedProblem generate_problem(Kind kind, std::size_t n, std::optional<std::int64_t> range,
                                std::uint64_t seed) {
-    const std::size_t least = kind == Kind::maxcut ? 2 : 1;
-    const std::size_t most =
-        kind == Kind::tsp || kind == Kind::qap ? io::max_table_size : max_generated_variables;
+    const auto [_, draw, least, most, default_range] = generator_of(kind);
     if (n < least || n > most) {
         throw InputError("--n must be from " + std::to_string(least) + " to " +
                          std::to_string(most) + " for --problem " + std::string(name_of(kind)) +
                          ".");
     }
-    const std::int64_t top = range.value_or(default_range(kind));
+    const std::int64_t top = range.value_or(default_range);
     if (top < 1) throw InputError("--range must be at least 1.");
+    if (kind != Kind::npp && top > std::int64_t{1} << 53) {
+        throw InputError("--range must be at most 2^53, so that weights are exact.");
+    }
     // A stream of its own, since the search may be given the same seed.
     Rng rng(derive_seed(seed, 0x1257A9CE));
-    Problem problem = random_problem(rng, kind, n, top);
+    Problem problem = draw(rng, n, top);
     std::string line = "random " + std::string(name_of(kind)) + " of range " + std::to_string(top) +
-                       " and instance seed " + std::to_string(seed) + ", " + io::describe(problem);
+                       " and instance seed " + std::to_string(seed) + ", " +
+                       problem.rules().description();
     if (kind == Kind::qubo) line.append(", ").append(io::counted_once);
     return {std::move(problem), line};
 }

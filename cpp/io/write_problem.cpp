@@ -138,6 +138,14 @@ std::string gset_text(const Problem& problem, const Quadratic& graph) {
     return text;
 }
 
+std::string quadratic_text(const Problem& problem, const Quadratic& model) {
+    const bool fits_gset = model.form == Quadratic::Form::cut && model.offset == 0 &&
+                           !model.terms.empty() &&
+                           problem.labels() == io::numbered_labels({1, model.size()});
+    if (fits_gset) return gset_text(problem, model);
+    return model.form == Quadratic::Form::spin ? dimod_json_text(problem) : qbsolv_text(problem);
+}
+
 }  // namespace
 
 std::string qbsolv_text(const Problem& problem) {
@@ -162,6 +170,18 @@ std::string qbsolv_text(const Problem& problem) {
     for (const Term& term : model.terms)
         append_entry(text, index(term.first), index(term.second), term.weight);
     return text;
+}
+
+std::vector<std::string> qbsolv_caveats(const Problem& problem, std::string_view text) {
+    std::vector<std::string> caveats;
+    if (std::get<Quadratic>(problem.data()).form == Quadratic::Form::spin) {
+        caveats.emplace_back("a .qubo has no spins, so 0 stands for -1. A .json would keep them");
+    }
+    if (text.substr(0, 64).find("c qals offset") != std::string_view::npos) {
+        caveats.emplace_back(
+            "the offset is in a comment, which other programs leave out of their energies");
+    }
+    return caveats;
 }
 
 std::string dimod_json_text(const Problem& problem) {
@@ -190,15 +210,10 @@ std::string dimod_json_text(const Problem& problem) {
 }
 
 std::string instance_text(const Problem& problem) {
-    if (const auto* partition = problem.as<Partition>()) return numbers_text(*partition);
-    if (const auto* tsp = problem.as<Tsp>()) return tsplib_text(*tsp);
-    if (const auto* qap = problem.as<Qap>()) return qaplib_text(*qap);
-    const auto& model = std::get<Quadratic>(problem.data());
-    const bool fits_gset = model.form == Quadratic::Form::cut && model.offset == 0 &&
-                           !model.terms.empty() &&
-                           problem.labels() == io::numbered_labels({1, model.size()});
-    if (fits_gset) return gset_text(problem, model);
-    return model.form == Quadratic::Form::spin ? dimod_json_text(problem) : qbsolv_text(problem);
+    return problem.match([&](const Quadratic& model) { return quadratic_text(problem, model); },
+                         [](const Partition& partition) { return numbers_text(partition); },
+                         [](const Tsp& tsp) { return tsplib_text(tsp); },
+                         [](const Qap& qap) { return qaplib_text(qap); });
 }
 
 }  // namespace qals

@@ -1,57 +1,55 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
-#include "model/problem.hpp"
+#include "model/quadratic.hpp"
 
 namespace qals {
 
-/// Any problem seen as a 0/1 QUBO to minimise. Weights are computed when asked for.
-///
-/// - QUBO, spins, cut: the energy is the score, negated if the problem is maximised.
-/// - Partition: Q_ii = s_i (s_i - c) and Q_ij = s_i s_j, so difference^2 = c^2 + 4 energy.
-/// - TSP and QAP (Lucas, 2014): bit r * n + c says that entry r of the permutation is c. Every row
-///   and column adds A (1 - its sum)^2, so the energy of a permutation is its score.
-class Encoding {
-public:
-    /// `problem` must outlive the encoding. `penalty` is A, for TSP and QAP only.
-    Encoding(const Problem& problem, std::optional<double> penalty);
-
-    [[nodiscard]] std::size_t size() const { return size_; }
-    [[nodiscard]] double penalty() const { return penalty_; }
-    [[nodiscard]] double offset() const;
-    [[nodiscard]] double linear(Variable i) const;
-    /// The whole weight of two different variables: Q_ij + Q_ji.
-    [[nodiscard]] double coupling(Variable i, Variable j) const;
-    /// The offset included. Exact for integer input.
-    [[nodiscard]] Value energy(const Bits& bits) const;
-    [[nodiscard]] Bits bits_of(const Solution& solution) const;
-    /// Every non-zero coupling, once. Throws InputError if there are too many to hold.
-    [[nodiscard]] std::vector<Term> terms() const;
-
-private:
-    [[nodiscard]] Value permutation_energy(const Bits& bits) const;
-    [[nodiscard]] std::vector<Term> permutation_terms() const;
-
-    const Problem* problem_;
-    std::size_t size_;
-
-    const Qubo* qubo_ = nullptr;
-
-    const Partition* partition_ = nullptr;
-    std::int64_t total_ = 0;
-    double squared_unit_ = 1;
-
-    // A tour is an assignment in which one unit flows from each stop to the next.
-    Table flow_;
-    const Table* distance_ = nullptr;
-    double penalty_ = 0;
+/// The solution that some bits stand for.
+struct Decoded {
+    Solution solution;
+    bool repaired = false;  ///< the bits spelled none, so classical work went into this one
 };
 
-/// The same QUBO in explicit terms, in binary form and to be minimised. Its offset is 2nA for TSP
-/// and QAP, and 0 for a partition.
-Quadratic encode(const Problem& problem, std::optional<double> penalty);
+/// A problem seen as a 0/1 QUBO to minimise, from `Rules::encoding`. Weights may be computed when
+/// they are asked for.
+class Encoding {
+public:
+    virtual ~Encoding() = default;
+
+    [[nodiscard]] virtual std::size_t size() const = 0;
+    [[nodiscard]] virtual double offset() const = 0;
+    [[nodiscard]] virtual double linear(Variable i) const = 0;
+    /// The whole weight of two different variables: Q_ij + Q_ji.
+    [[nodiscard]] virtual double coupling(Variable i, Variable j) const = 0;
+    /// Every non-zero coupling, once. Throws InputError if there are too many to hold.
+    [[nodiscard]] virtual std::vector<Term> terms() const = 0;
+    /// There are at least so many terms. It is quick, so that the hopeless are never built.
+    [[nodiscard]] virtual std::size_t fewest_terms() const { return 0; }
+    /// The offset included. Exact for integer input.
+    [[nodiscard]] virtual Value energy(const Bits& bits) const = 0;
+
+    /// The weight of the constraints, if and only if the kind is penalised.
+    [[nodiscard]] virtual std::optional<double> penalty() const { return std::nullopt; }
+    [[nodiscard]] virtual Bits bits_of(const Solution& solution) const { return solution.bits; }
+    /// A repair that needs chance draws it from `seed`.
+    [[nodiscard]] virtual Decoded decode(const Bits& bits, std::uint64_t /*seed*/) const {
+        return {{bits, {}}};
+    }
+    /// One line on what the bits and the energy mean, for whoever takes the QUBO elsewhere.
+    [[nodiscard]] virtual std::string legend() const = 0;
+
+    /// The same QUBO in explicit terms, in binary form.
+    [[nodiscard]] Quadratic written_out() const;
+
+protected:
+    /// Throws InputError if `count` terms are too many to hold.
+    static void require_room_for_terms(std::size_t count);
+};
 
 }  // namespace qals

@@ -1,55 +1,43 @@
 #include "model/problem.hpp"
 
 #include <algorithm>
-#include <array>
+#include <stdexcept>
 #include <utility>
 
-#include "model/random.hpp"
+#include "model/digest.hpp"
 
 namespace qals {
 
-Problem::Problem(Data data, Sense sense, std::vector<Label> labels)
-    : data_(std::move(data)), sense_(sense), labels_(std::move(labels)) {}
-
-Kind Problem::kind() const {
-    if (const auto* quadratic = as<Quadratic>()) {
-        return quadratic->form == Quadratic::Form::cut ? Kind::maxcut : Kind::qubo;
-    }
-    if (as<Partition>() != nullptr) return Kind::npp;
-    return as<Tsp>() != nullptr ? Kind::tsp : Kind::qap;
-}
+Problem::Problem(Data data, Sense sense, Labels labels)
+    : data_(std::make_shared<Data>(std::move(data))),
+      sense_(sense),
+      labels_(std::make_shared<Labels>(std::move(labels))),
+      rules_(match([this](const auto& model) { return make_rules(model, sense_, *labels_); })) {}
 
 std::size_t Problem::size() const {
-    return std::visit([](const auto& data) { return data.size(); }, data_);
+    return match([](const auto& model) { return model.size(); });
 }
 
 const Qubo& Problem::qubo() const {
-    if (!qubo_) {
-        qubo_ = std::make_shared<Qubo>(std::get<Quadratic>(data_), sense_ == Sense::min ? 1 : -1);
-    }
-    return *qubo_;
+    if (const Qubo* rows = rules_->qubo()) return *rows;
+    throw std::logic_error("this kind of problem is not a QUBO");
 }
 
-Value Problem::score(const Solution& solution) const {
-    if (const auto* quadratic = as<Quadratic>()) return quadratic->score(solution.bits);
-    if (const auto* partition = as<Partition>()) return partition->score(solution.bits);
-    if (const auto* tsp = as<Tsp>()) return tsp->score(solution.order);
-    return std::get<Qap>(data_).score(solution.order);
+std::vector<Violation> Problem::violations(const Solution& solution) const {
+    std::vector<Violation> broken = rules_->violations(solution);
+    std::stable_sort(broken.begin(), broken.end(), [](const Violation& a, const Violation& b) {
+        return std::pair(a.hard, a.amount) > std::pair(b.hard, b.amount);
+    });
+    return broken;
 }
 
-bool Problem::admits(const Solution& solution) const {
-    if (is_permutation()) {
-        Permutation sorted = solution.order;
-        std::sort(sorted.begin(), sorted.end());
-        return sorted == identity_permutation(size());
-    }
-    return solution.bits.size() == size() && std::all_of(solution.bits.begin(), solution.bits.end(),
-                                                         [](std::uint8_t bit) { return bit <= 1; });
-}
-
-std::string_view name_of(Kind kind) {
-    constexpr std::array<std::string_view, 5> names{"qubo", "maxcut", "npp", "tsp", "qap"};
-    return names.at(static_cast<std::size_t>(kind));
+std::string Problem::fingerprint() const {
+    Digest digest;
+    digest.add(name_of(kind()));
+    digest.add(static_cast<std::uint64_t>(sense_));
+    digest.add(std::uint64_t{size()});
+    rules_->add_to(digest);
+    return digest.hexadecimal();
 }
 
 }  // namespace qals

@@ -1,72 +1,78 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <variant>
 #include <vector>
 
+#include "model/label.hpp"
+#include "model/overloaded.hpp"
 #include "model/partition.hpp"
 #include "model/qap.hpp"
 #include "model/quadratic.hpp"
 #include "model/qubo.hpp"
+#include "model/rules.hpp"
 #include "model/tsp.hpp"
 
 namespace qals {
 
-enum class Kind : std::uint8_t { qubo, maxcut, npp, tsp, qap };
-enum class Sense : std::uint8_t { min, max };
+// Each is in model/kinds/. The rules keep references to the data and the labels.
+std::unique_ptr<Rules> make_rules(const Quadratic& model, Sense sense, const Labels& labels);
+std::unique_ptr<Rules> make_rules(const Partition& partition, Sense sense, const Labels& labels);
+std::unique_ptr<Rules> make_rules(const Tsp& tsp, Sense sense, const Labels& labels);
+std::unique_ptr<Rules> make_rules(const Qap& qap, Sense sense, const Labels& labels);
 
-/// A label that is neither an integer nor a string, such as a dimod tuple, kept as JSON text.
-struct JsonLabel {
-    std::string text;
-
-    bool operator==(const JsonLabel&) const = default;
-};
-using Label = std::variant<std::int64_t, std::string, JsonLabel>;
-
-/// A problem as its user stated it.
+/// A problem as its user stated it. It never changes, and copies share its data.
 class Problem {
 public:
     using Data = std::variant<Quadratic, Partition, Tsp, Qap>;
 
-    /// `labels` is one per variable for a Quadratic, and city names or empty for the others.
-    /// Only a Quadratic can be maximised.
-    explicit Problem(Data data, Sense sense = Sense::min, std::vector<Label> labels = {});
+    /// `labels` names each variable or city, or is empty. A partition, a tour and an assignment
+    /// cannot be maximised.
+    explicit Problem(Data data, Sense sense = Sense::min, Labels labels = {});
 
-    [[nodiscard]] Kind kind() const;
+    [[nodiscard]] const Rules& rules() const { return *rules_; }
+    [[nodiscard]] Kind kind() const { return rules_->kind(); }
+    [[nodiscard]] const KindTraits& traits() const { return traits_of(kind()); }
     [[nodiscard]] Sense sense() const { return sense_; }
-    [[nodiscard]] const std::vector<Label>& labels() const { return labels_; }
-    [[nodiscard]] const Data& data() const { return data_; }
+    [[nodiscard]] const Labels& labels() const { return *labels_; }
+    [[nodiscard]] const Data& data() const { return *data_; }
     /// Variables, numbers, cities or facilities.
     [[nodiscard]] std::size_t size() const;
-    [[nodiscard]] bool is_permutation() const { return kind() == Kind::tsp || kind() == Kind::qap; }
 
     /// The data if it is a `T`, otherwise null.
     template <class T>
     [[nodiscard]] const T* as() const {
-        return std::get_if<T>(&data_);
+        return std::get_if<T>(data_.get());
     }
 
-    /// The rows to minimise, for a Quadratic. Built on first use, which is not thread-safe.
+    /// A layer's table of kinds: calls the case that takes this problem's data. A table that lacks
+    /// a kind does not compile.
+    template <class... Cases>
+    [[nodiscard]] auto match(Cases... cases) const {
+        return std::visit(Overloaded{cases...}, *data_);
+    }
+
+    // The most used of the rules.
+    [[nodiscard]] bool is_permutation() const { return rules_->is_permutation(); }
+    [[nodiscard]] bool admits(const Solution& solution) const { return rules_->admits(solution); }
+    [[nodiscard]] Value score(const Solution& solution) const { return rules_->score(solution); }
+    /// For a Quadratic only.
     [[nodiscard]] const Qubo& qubo() const;
 
-    /// The objective in the problem's own terms, from the original input.
-    [[nodiscard]] Value score(const Solution& solution) const;
     [[nodiscard]] bool better(const Value& candidate, const Value& other) const {
         return sense_ == Sense::min ? candidate < other : candidate > other;
     }
-    /// Whether `solution` has the right length and holds bits or a permutation, as it should.
-    [[nodiscard]] bool admits(const Solution& solution) const;
+    /// What `solution` breaks: hard constraints before soft ones, and the worst first.
+    [[nodiscard]] std::vector<Violation> violations(const Solution& solution) const;
+    /// 16 hexadecimal digits for the kind, the sense and the numbers.
+    [[nodiscard]] std::string fingerprint() const;
 
 private:
-    Data data_;
+    std::shared_ptr<const Data> data_;
     Sense sense_;
-    std::vector<Label> labels_;
-    mutable std::shared_ptr<const Qubo> qubo_;
+    std::shared_ptr<const Labels> labels_;
+    std::shared_ptr<const Rules> rules_;
 };
-
-std::string_view name_of(Kind kind);
 
 }  // namespace qals

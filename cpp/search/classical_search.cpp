@@ -1,17 +1,11 @@
 #include "search/classical_search.hpp"
 
-#include "search/snapshot.hpp"
-
 namespace qals {
 namespace {
 
 /// About twice what it costs to score an answer from the input. On a large dense problem that is
 /// several steps, so offering after each one would leave little time for the search.
-Work work_between_offers(const Problem& problem) {
-    constexpr Work per_term = 4;
-    const auto* quadratic = problem.as<Quadratic>();
-    return quadratic != nullptr ? per_term * quadratic->terms.size() : 0;
-}
+Work work_between_offers(const Problem& problem) { return 2 * problem.rules().scoring_work(); }
 
 class ClassicalSearch final : public Search {
 public:
@@ -21,7 +15,7 @@ public:
         if (const std::optional<Solution>& initial = run_.initial()) {
             engine().adopt(*initial);
         } else {
-            run_.offer(arbitrary_solution(run_.problem()), Source::start);
+            run_.offer(run_.problem().rules().arbitrary_solution(), Source::start);
         }
     }
 

@@ -41,7 +41,7 @@ public:
     [[nodiscard]] virtual std::uint64_t iterations() const = 0;
 
     /// Scores `solution` from the input and keeps it if it is the best so far, crediting the
-    /// improvement to `source`. Stops the run at the target or at a partition's lower bound.
+    /// improvement to `source`. Stops the run at the target or at the problem's own bound.
     virtual bool offer(const Solution& solution, Source source) = 0;
 
     /// Ends the run. The first reason given stands; `optimal` claims a finished proof.

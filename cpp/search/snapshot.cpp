@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "model/random.hpp"
-
 namespace qals {
 
 std::string_view name_of(Source source) {
@@ -16,11 +14,6 @@ std::string_view name_of(StopReason reason) {
                                                     "iterations",  "time",         "budget",
                                                     "interrupted", "sampler_error"};
     return names.at(static_cast<std::size_t>(reason));
-}
-
-Solution arbitrary_solution(const Problem& problem) {
-    if (problem.is_permutation()) return {{}, identity_permutation(problem.size())};
-    return {Bits(problem.size()), {}};
 }
 
 }  // namespace qals

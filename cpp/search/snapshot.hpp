@@ -42,7 +42,4 @@ struct Snapshot {
 std::string_view name_of(Source source);
 std::string_view name_of(StopReason reason);
 
-/// All zeros, or the identity: a valid answer that took no search.
-Solution arbitrary_solution(const Problem& problem);
-
 }  // namespace qals

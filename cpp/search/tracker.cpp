@@ -38,11 +38,10 @@ void overwrite_fields(Record& record, const Record& fields) {
 }  // namespace
 
 Tracker::Tracker(const Problem& problem, RunSettings settings, Stopper& stopper)
-    : problem_(problem), settings_(std::move(settings)), stopper_(stopper) {
-    if (const auto* partition = problem.as<Partition>()) {
-        lower_bound_ = Value::exact(partition->lower_bound(), partition->decimals);
-    }
-}
+    : problem_(problem),
+      settings_(std::move(settings)),
+      stopper_(stopper),
+      bound_(problem.rules().bound()) {}
 
 std::uint64_t Tracker::iterations() const {
     const std::lock_guard lock(mutex_);
@@ -70,7 +69,7 @@ bool Tracker::offer(const Solution& solution, Source source) {
 
 void Tracker::stop_if_good_enough(const Value& objective) {
     const std::optional<Value>& target = settings_.limits.target;
-    if (objective == lower_bound_ || problem_.size() == 0) stop(StopReason::optimal);
+    if (objective == bound_ || problem_.size() == 0) stop(StopReason::optimal);
     if (target && !problem_.better(*target, objective)) stop(StopReason::target);
 }
 

@@ -85,7 +85,7 @@ private:
     const RunSettings settings_;
     Stopper& stopper_;
     std::atomic<Clock::time_point> search_start_ = Clock::time_point::max();
-    std::optional<Value> lower_bound_;
+    const std::optional<Value> bound_;
     std::optional<Solution> initial_;
 
     mutable std::mutex mutex_;

@@ -8,7 +8,6 @@
 #include "model/encoding.hpp"
 #include "model/error.hpp"
 #include "model/random.hpp"
-#include "model/refinement.hpp"
 
 namespace qals {
 namespace {
@@ -19,7 +18,7 @@ class WholeProblemSearch final : public Search {
 public:
     WholeProblemSearch(Run& run, Sampler& sampler, Layout layout, std::uint32_t reads,
                        std::optional<double> penalty)
-        : run_(&run), sampler_(&sampler), encoding_(run.problem(), penalty) {
+        : run_(&run), sampler_(&sampler), encoding_(run.problem().rules().encoding(penalty)) {
         request_.layout = layout;
         request_.reads = reads;
     }
@@ -31,32 +30,28 @@ public:
         request_.seed = derive_seed(run_->seed(), calls_);
         const Bits bits = lowest_read(sampler_->sample(request_));
         ++calls_;
-        if (run_->tracing()) run_->trace({{"energy", encoding_.energy(bits).to_double()}});
-        if (run_->problem().is_permutation()) {
-            offer_refined(bits);
-        } else {
-            run_->offer({bits, {}}, Source::sampler);
-        }
+        if (run_->tracing()) run_->trace({{"energy", encoding_->energy(bits).to_double()}});
+        offer(bits);
         stop_after_one_call();
     }
 
     void transfer(Archive& archive) override {
         archive(calls_, lowest_energy_, raw_feasible_, refined_);
         if (!archive.loading() || calls_ == 0) return;
-        if (run_->problem().is_permutation()) report_refinement();
+        report_refinement();
         stop_after_one_call();
     }
 
 private:
     void fill_request() {
         if (request_.layout == Layout::embedding) require_room();
-        for (const Term& term : encoding_.terms()) {
+        for (const Term& term : encoding_->terms()) {
             request_.heads.push_back(term.first);
             request_.tails.push_back(term.second);
             request_.weights.push_back(term.weight);
         }
-        for (Variable i = 0; i < encoding_.size(); ++i) {
-            request_.linear.push_back(encoding_.linear(i));
+        for (Variable i = 0; i < encoding_->size(); ++i) {
+            request_.linear.push_back(encoding_->linear(i));
         }
     }
 
@@ -68,14 +63,11 @@ private:
                               std::to_string(count) + what + std::to_string(room) +
                               ". Use --method guided, which sends it in pieces");
         };
-        if (encoding_.size() > chip.qubits.size()) {
-            throw refuse(encoding_.size(), " variables, and the qubits number ",
+        if (encoding_->size() > chip.qubits.size()) {
+            throw refuse(encoding_->size(), " variables, and the qubits number ",
                          chip.qubits.size());
         }
-        const auto* partition = run_->problem().as<Partition>();
-        if (partition == nullptr) return;
-        const std::size_t coupled = partition->size() - std::ranges::count(partition->numbers, 0);
-        if (const std::size_t pairs = coupled * (coupled - 1) / 2; pairs > chip.couplers.size()) {
+        if (const std::size_t pairs = encoding_->fewest_terms(); pairs > chip.couplers.size()) {
             throw refuse(pairs, " couplings, and the couplers number ", chip.couplers.size());
         }
     }
@@ -85,7 +77,7 @@ private:
         Value lowest_energy;
         for (std::size_t k = 0; k < samples.reads; ++k) {
             Bits bits(samples.read(k).begin(), samples.read(k).end());
-            const Value energy = encoding_.energy(bits);
+            const Value energy = encoding_->energy(bits);
             if (k > 0 && energy >= lowest_energy) continue;
             lowest = std::move(bits);
             lowest_energy = energy;
@@ -93,26 +85,27 @@ private:
         return lowest;
     }
 
-    /// A repaired permutation is classical work, so the sampler gets no credit for it.
-    void offer_refined(const Bits& bits) {
-        const auto [order, was_feasible] =
-            refine(bits, run_->problem().size(), derive_seed(~run_->seed(), calls_));
-        if (run_->offer({{}, order}, was_feasible ? Source::sampler : Source::polish)) {
-            refined_ = !was_feasible;
-        }
-        const double energy = encoding_.energy(bits).to_double();
+    /// A repair is classical work, so the sampler gets no credit for it.
+    void offer(const Bits& bits) {
+        const auto [solution, repaired] =
+            encoding_->decode(bits, derive_seed(~run_->seed(), calls_));
+        if (run_->offer(solution, repaired ? Source::polish : Source::sampler)) refined_ = repaired;
+        if (!encoding_->penalty()) return;
+        const double energy = encoding_->energy(bits).to_double();
         if (calls_ == 1 || energy < lowest_energy_) {
             lowest_energy_ = energy;
-            raw_feasible_ = was_feasible;
+            raw_feasible_ = !repaired && run_->problem().rules().infeasibility(solution) == 0;
         }
         report_refinement();
     }
 
     void report_refinement() {
+        const std::optional<double> penalty = encoding_->penalty();
+        if (!penalty) return;
         run_->set_details({{"raw_feasible", raw_feasible_},
                            {"raw_energy", lowest_energy_},
                            {"refined", refined_},
-                           {"penalty", encoding_.penalty()}});
+                           {"penalty", *penalty}});
     }
 
     void stop_after_one_call() {
@@ -121,12 +114,12 @@ private:
 
     Run* run_;
     Sampler* sampler_;
-    Encoding encoding_;
+    std::unique_ptr<Encoding> encoding_;
     Request request_;
     std::uint64_t calls_ = 0;
     double lowest_energy_ = 0;
-    bool raw_feasible_ = false;  ///< the read of lowest energy was a permutation
-    bool refined_ = false;       ///< the best permutation came from a repair
+    bool raw_feasible_ = false;  ///< the read of lowest energy was a feasible solution
+    bool refined_ = false;       ///< the best solution came from a repair
 };
 
 }  // namespace

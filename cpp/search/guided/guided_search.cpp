@@ -13,18 +13,15 @@ namespace {
 constexpr int first_calls = 2;
 
 Solution first_solution(const Run& run, Rng& rng) {
-    if (run.initial()) return *run.initial();
-    const Problem& problem = run.problem();
-    if (problem.is_permutation()) return {{}, random_permutation(rng, problem.size())};
-    return {random_bits(rng, problem.size()), {}};
+    return run.initial() ? *run.initial() : run.problem().rules().random_solution(rng);
 }
 
 std::unique_ptr<Neighbourhood> make_neighbourhood(const Problem& problem, const Solution& start) {
-    if (const auto* numbers = problem.as<Partition>())
-        return make_partition_neighbourhood(*numbers, start);
-    if (const auto* tsp = problem.as<Tsp>()) return make_tour_neighbourhood(*tsp, start);
-    if (const auto* qap = problem.as<Qap>()) return make_assignment_neighbourhood(*qap, start);
-    return make_flip_neighbourhood(problem.qubo(), start);
+    return problem.match(
+        [&](const Quadratic&) { return make_flip_neighbourhood(problem.qubo(), start); },
+        [&](const Partition& numbers) { return make_partition_neighbourhood(numbers, start); },
+        [&](const Tsp& tsp) { return make_tour_neighbourhood(tsp, start); },
+        [&](const Qap& qap) { return make_assignment_neighbourhood(qap, start); });
 }
 
 class GuidedSearch final : public Search {

@@ -13,12 +13,6 @@ constexpr Work work_per_scoring = 8;
 /// How long the engine may go without a gain once the QPU budget is spent.
 constexpr Work final_stall = 1'000'000'000;
 
-Work scoring_work(const Problem& problem) {
-    const std::size_t n = problem.size();
-    if (const auto* quadratic = problem.as<Quadratic>()) return 2 * (n + quadratic->terms.size());
-    return problem.kind() == Kind::qap ? 4 * n * n : 4 * n;
-}
-
 }  // namespace
 
 Work sampling_work(const Request& request) {
@@ -33,7 +27,7 @@ Polisher::Polisher(Run& run, Sampler& sampler)
     : run_(run),
       sampler_(sampler),
       engine_(make_engine(run.problem(), {run.seed(), run.threads()}, run.stop_flag())),
-      least_work_(work_per_scoring * scoring_work(run.problem())) {}
+      least_work_(work_per_scoring * run.problem().rules().scoring_work()) {}
 
 void Polisher::work_beside(const std::function<void()>& call) {
     try {

@@ -9,7 +9,7 @@
 namespace qals {
 
 /// Keeps the lowest energy that Algorithm 2 has evaluated, which its z* can leave again, and hands
-/// each new record to the run: refined if it is meant to be a permutation, and truly credited.
+/// each new record to the run: repaired if it spells no solution, and truly credited.
 class BestSeen {
 public:
     BestSeen(Run& run, const Encoding& q) : run_(run), q_(q) {}
@@ -23,8 +23,8 @@ public:
 
 private:
     [[nodiscard]] bool is_record(const Value& f) const { return !lowest_ || f < *lowest_; }
-    void offer_permutation(Source source);
-    [[nodiscard]] Record raw_answer_fields() const;
+    [[nodiscard]] Decoded decoded() const;
+    void report_raw_answer(const Decoded& answer);
 
     Run& run_;
     const Encoding& q_;

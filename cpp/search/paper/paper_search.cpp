@@ -36,7 +36,8 @@ public:
     PaperSearch(Run& run, Sampler& sampler, const PaperSettings& settings)
         : run_(run),
           given_(settings, run.problem(), run.iteration_limit()),
-          q_(run.problem(), settings.penalty),
+          encoding_(run.problem().rules().encoding(settings.penalty)),
+          q_(*encoding_),
           annealer_(sampler, q_, given_),
           best_(run, q_),
           chance_(run.seed()),
@@ -58,7 +59,8 @@ private:
 
     Run& run_;
     PaperParameters given_;
-    Encoding q_;
+    std::unique_ptr<Encoding> encoding_;
+    const Encoding& q_;
     PatchAnnealer annealer_;
     BestSeen best_;
     Chance chance_;
@@ -143,7 +145,7 @@ void PaperSearch::observe(const PaperCandidate& candidate) {
 
 void PaperSearch::start() {
     if (q_.size() == 0) {
-        run_.offer({}, Source::start);
+        run_.offer(run_.problem().rules().arbitrary_solution(), Source::start);
         run_.stop(StopReason::optimal);
         return;
     }

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace qals {
+
+enum class Kind : std::uint8_t { qubo, maxcut, npp, tsp, qap };
+enum class Sense : std::uint8_t { min, max };
+
+/// How a kind becomes a QUBO, for the methods and programs that take nothing else.
+enum class AsQubo : std::uint8_t {
+    already,    ///< it is one, over labelled variables
+    exactly,    ///< any bits are a solution
+    penalised,  ///< its constraints become penalties, so bits may need repair
+};
+
+struct KindTraits {
+    std::string_view name;       ///< for --problem, and in results
+    std::string_view objective;  ///< what a summary calls the objective
+    AsQubo as_qubo;
+};
+
+/// In the order of `Kind`.
+inline constexpr std::array kind_table{
+    KindTraits{"qubo", "objective", AsQubo::already},
+    KindTraits{"maxcut", "cut", AsQubo::already},
+    KindTraits{"npp", "difference", AsQubo::exactly},
+    KindTraits{"tsp", "length", AsQubo::penalised},
+    KindTraits{"qap", "cost", AsQubo::penalised},
+};
+
+constexpr const KindTraits& traits_of(Kind kind) {
+    return kind_table.at(static_cast<std::size_t>(kind));
+}
+constexpr std::string_view name_of(Kind kind) { return traits_of(kind).name; }
+constexpr std::string_view name_of(Sense sense) { return sense == Sense::min ? "min" : "max"; }
+
+}  // namespace qals

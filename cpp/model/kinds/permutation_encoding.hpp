@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <utility>
+
+#include "model/encoding.hpp"
+#include "model/table.hpp"
+
+namespace qals {
+
+/// An assignment as a QUBO (Lucas, 2014): bit r * n + c says that entry r of the permutation is c.
+/// Every row and column adds penalty x (1 - its sum)^2, so a permutation's energy is its cost.
+class PermutationEncoding final : public Encoding {
+public:
+    PermutationEncoding(Table flow, Table distance, double penalty, std::string legend)
+        : flow_(std::move(flow)),
+          distance_(std::move(distance)),
+          penalty_(penalty),
+          legend_(std::move(legend)) {}
+
+    [[nodiscard]] std::size_t size() const override { return flow_.size() * flow_.size(); }
+    [[nodiscard]] double offset() const override;
+    [[nodiscard]] double linear(Variable i) const override;
+    [[nodiscard]] double coupling(Variable i, Variable j) const override;
+    [[nodiscard]] std::vector<Term> terms() const override;
+    [[nodiscard]] Value energy(const Bits& bits) const override;
+    [[nodiscard]] std::optional<double> penalty() const override { return penalty_; }
+    [[nodiscard]] Bits bits_of(const Solution& solution) const override;
+    [[nodiscard]] Decoded decode(const Bits& bits, std::uint64_t seed) const override;
+    [[nodiscard]] std::string legend() const override { return legend_; }
+
+private:
+    Table flow_;
+    Table distance_;
+    double penalty_;
+    std::string legend_;
+};
+
+}  // namespace qals

@@ -1,0 +1,70 @@
+// The quadratic assignment problem.
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/digest.hpp"
+#include "model/kinds/permutation_encoding.hpp"
+#include "model/problem.hpp"
+#include "model/words.hpp"
+
+namespace qals {
+namespace {
+
+/// The most that placing one facility can cost, or 1 if that is nothing.
+double dearest_placement(const Qap& qap) {
+    double busiest = 0;
+    for (std::size_t i = 0; i < qap.size(); ++i) {
+        double through = 0;
+        for (std::size_t j = 0; j < qap.size(); ++j) {
+            through += std::abs(qap.flow(i, j)) + std::abs(qap.flow(j, i));
+        }
+        busiest = std::max(busiest, through);
+    }
+    double longest = 0;
+    for (const double cell : qap.distance.cells()) longest = std::max(longest, std::abs(cell));
+    return busiest * longest > 0 ? busiest * longest : 1;
+}
+
+class QapRules final : public PermutationRules {
+public:
+    explicit QapRules(const Qap& qap) : PermutationRules(qap.size()), qap_(qap) {}
+
+    [[nodiscard]] Kind kind() const override { return Kind::qap; }
+
+    [[nodiscard]] std::string description() const override {
+        return counted(qap_.size(), "facility", "facilities") + ", minimise the assignment cost";
+    }
+
+    void add_to(Digest& digest) const override {
+        digest.add(qap_.flow.cells());
+        digest.add(qap_.distance.cells());
+    }
+
+    [[nodiscard]] Value score(const Solution& solution) const override {
+        return qap_.score(solution.order);
+    }
+
+    [[nodiscard]] std::uint64_t scoring_work() const override {
+        return 4 * qap_.size() * qap_.size();
+    }
+
+    [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
+        return std::make_unique<PermutationEncoding>(
+            qap_.flow, qap_.distance, penalty.value_or(dearest_placement(qap_)),
+            "bit " + std::to_string(qap_.size()) +
+                " r + c says that facility r is at place c, counting from 0; a permutation's "
+                "energy is its cost");
+    }
+
+private:
+    const Qap& qap_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rules> make_rules(const Qap& qap, Sense /*sense*/, const Labels& /*labels*/) {
+    return std::make_unique<QapRules>(qap);
+}
+
+}  // namespace qals

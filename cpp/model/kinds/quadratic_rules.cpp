@@ -1,0 +1,130 @@
+// QUBOs, Ising models and cuts.
+
+#include <algorithm>
+
+#include "model/digest.hpp"
+#include "model/encoding.hpp"
+#include "model/exact_sum.hpp"
+#include "model/problem.hpp"
+#include "model/words.hpp"
+
+namespace qals {
+namespace {
+
+/// The energy is the score, negated if the problem is maximised.
+class QuadraticEncoding final : public Encoding {
+public:
+    QuadraticEncoding(const Quadratic& model, Sense sense, const Qubo& rows)
+        : model_(model), sense_(sense), rows_(rows) {}
+
+    [[nodiscard]] std::size_t size() const override { return model_.size(); }
+    [[nodiscard]] double offset() const override { return rows_.offset(); }
+    [[nodiscard]] double linear(Variable i) const override { return rows_.linear(i); }
+    [[nodiscard]] double coupling(Variable i, Variable j) const override {
+        return rows_.coupling(i, j);
+    }
+
+    [[nodiscard]] std::vector<Term> terms() const override {
+        std::vector<Term> terms;
+        for (Variable i = 0; i < size(); ++i) {
+            const Qubo::Row row = rows_.row(i);
+            for (std::size_t k = 0; k < row.size(); ++k) {
+                const Term term{i, row.neighbours[k], row.weights[k]};
+                if (i < term.second && term.weight != 0) terms.push_back(term);
+            }
+        }
+        return terms;
+    }
+
+    [[nodiscard]] Value energy(const Bits& bits) const override {
+        const Value score = model_.score(bits);
+        if (sense_ == Sense::min) return score;
+        return score.is_exact() ? Value::exact(-score.units(), score.decimals())
+                                : Value::real(-score.to_double());
+    }
+
+    [[nodiscard]] std::string legend() const override { return "bit i is variable i"; }
+
+private:
+    const Quadratic& model_;
+    Sense sense_;
+    const Qubo& rows_;
+};
+
+class QuadraticRules final : public BitRules {
+public:
+    QuadraticRules(const Quadratic& model, Sense sense)
+        : BitRules(model.size()), model_(model), sense_(sense) {}
+
+    [[nodiscard]] Kind kind() const override {
+        return model_.form == Quadratic::Form::cut ? Kind::maxcut : Kind::qubo;
+    }
+
+    [[nodiscard]] std::string description() const override {
+        const std::string aim = sense_ == Sense::min ? ", minimise" : ", maximise";
+        const std::size_t terms = model_.terms.size();
+        if (kind() == Kind::maxcut) {
+            return counted(model_.size(), "vertex", "vertices") + ", " + counted(terms, "edge") +
+                   aim + " the cut";
+        }
+        ExactSum offset;
+        offset.add(model_.offset);
+        return counted(model_.size(), has_spins() ? "spin variable" : "variable") + ", " +
+               counted(terms, "coupling") +
+               (model_.offset == 0 ? "" : ", offset " + offset.value().to_string()) + aim;
+    }
+
+    void add_to(Digest& digest) const override {
+        digest.add(static_cast<std::uint64_t>(model_.form));
+        digest.add(model_.offset);
+        digest.add(model_.linear);
+        std::uint64_t sum = 0;  // so that the order of the terms does not matter
+        for (const Term& term : model_.terms) {
+            const auto [low, high] = std::minmax(term.first, term.second);
+            Digest one;
+            one.add(std::uint64_t{low} << 32 | high);
+            one.add(term.weight);
+            sum += one.value();
+        }
+        digest.add(sum);
+    }
+
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+        std::vector<std::int64_t> values = BitRules::values(solution);
+        if (has_spins()) std::replace(values.begin(), values.end(), 0, -1);
+        return values;
+    }
+
+    [[nodiscard]] Value score(const Solution& solution) const override {
+        return model_.score(solution.bits);
+    }
+
+    [[nodiscard]] std::uint64_t scoring_work() const override {
+        return 2 * (model_.size() + model_.terms.size());
+    }
+
+    [[nodiscard]] const Qubo* qubo() const override {
+        if (!rows_) rows_.emplace(model_, sense_ == Sense::min ? 1 : -1);
+        return &*rows_;
+    }
+
+    [[nodiscard]] std::unique_ptr<Encoding> encoding(
+        std::optional<double> /*penalty*/) const override {
+        return std::make_unique<QuadraticEncoding>(model_, sense_, *qubo());
+    }
+
+private:
+    [[nodiscard]] bool has_spins() const { return model_.form == Quadratic::Form::spin; }
+
+    const Quadratic& model_;
+    Sense sense_;
+    mutable std::optional<Qubo> rows_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rules> make_rules(const Quadratic& model, Sense sense, const Labels& /*labels*/) {
+    return std::make_unique<QuadraticRules>(model, sense);
+}
+
+}  // namespace qals

@@ -1,0 +1,40 @@
+#include "model/rules.hpp"
+
+#include <algorithm>
+
+namespace qals {
+
+bool BitRules::admits(const Solution& solution) const {
+    return solution.bits.size() == bit_count_ &&
+           std::ranges::all_of(solution.bits, [](std::uint8_t bit) { return bit <= 1; });
+}
+
+Solution BitRules::arbitrary_solution() const { return {Bits(bit_count_), {}}; }
+
+Solution BitRules::random_solution(Rng& rng) const { return {random_bits(rng, bit_count_), {}}; }
+
+std::vector<std::int64_t> BitRules::values(const Solution& solution) const {
+    return {solution.bits.begin(), solution.bits.end()};
+}
+
+bool PermutationRules::admits(const Solution& solution) const {
+    Permutation sorted = solution.order;
+    std::sort(sorted.begin(), sorted.end());
+    return sorted == identity_permutation(length_);
+}
+
+Solution PermutationRules::arbitrary_solution() const {
+    return {{}, identity_permutation(length_)};
+}
+
+Solution PermutationRules::random_solution(Rng& rng) const {
+    return {{}, random_permutation(rng, length_)};
+}
+
+std::vector<std::int64_t> PermutationRules::values(const Solution& solution) const {
+    std::vector<std::int64_t> values(solution.order.begin(), solution.order.end());
+    for (std::int64_t& value : values) ++value;
+    return values;
+}
+
+}  // namespace qals

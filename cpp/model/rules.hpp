@@ -1,0 +1,128 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "model/kind.hpp"
+#include "model/random.hpp"
+#include "model/types.hpp"
+#include "model/value.hpp"
+
+namespace qals {
+
+class Digest;
+class Encoding;
+class Qubo;
+
+/// A constraint that a solution breaks. A soft one is paid for in the objective.
+struct Violation {
+    std::string constraint;
+    double amount = 0;
+    bool hard = true;
+};
+
+/// Named lists of numbers or of points, which a kind adds to a result.
+using Figures = std::vector<
+    std::pair<std::string, std::variant<std::vector<Value>, std::vector<std::array<double, 2>>>>>;
+
+/// All that the layers above the model know of a kind of problem, bound to one instance.
+/// Each kind has its own in model/kinds/.
+class Rules {
+public:
+    virtual ~Rules() = default;
+
+    [[nodiscard]] virtual Kind kind() const = 0;
+    /// The size and the aim: "800 vertices, 19176 edges, maximise the cut".
+    [[nodiscard]] virtual std::string description() const = 0;
+    /// Adds the instance's numbers to its fingerprint.
+    virtual void add_to(Digest& digest) const = 0;
+
+    // What a solution is. `BitRules` and `PermutationRules` supply these.
+
+    [[nodiscard]] virtual bool is_permutation() const = 0;
+    /// Whether `solution` is well formed. It may still be infeasible.
+    [[nodiscard]] virtual bool admits(const Solution& solution) const = 0;
+    /// A solution that took no search.
+    [[nodiscard]] virtual Solution arbitrary_solution() const = 0;
+    [[nodiscard]] virtual Solution random_solution(Rng& rng) const = 0;
+    /// As users count: the value of each variable, or cities and places from 1.
+    [[nodiscard]] virtual std::vector<std::int64_t> values(const Solution& solution) const = 0;
+
+    // How a solution is judged.
+
+    /// The objective in the problem's own terms, from the original input.
+    [[nodiscard]] virtual Value score(const Solution& solution) const = 0;
+    /// How far the hard constraints are from holding: 0 if and only if they all hold.
+    [[nodiscard]] virtual double infeasibility(const Solution& /*solution*/) const { return 0; }
+    /// In any order.
+    [[nodiscard]] virtual std::vector<Violation> violations(const Solution& /*solution*/) const {
+        return {};
+    }
+    /// An objective that no feasible solution beats, if one is known without a search.
+    [[nodiscard]] virtual std::optional<Value> bound() const { return std::nullopt; }
+
+    // How a solution is shown.
+
+    /// What follows from the solution, for a result and its summary.
+    [[nodiscard]] virtual Figures solution_figures(const Solution& /*solution*/) const {
+        return {};
+    }
+    /// What a report needs of the input to draw a solution.
+    [[nodiscard]] virtual Figures input_figures() const { return {}; }
+    /// Why anyone can see that `objective` is optimal, such as "by parity". Usually empty.
+    [[nodiscard]] virtual std::string plain_proof(const Value& /*objective*/) const { return ""; }
+
+    // What a search needs.
+
+    /// Nominal nanoseconds that `score` takes.
+    [[nodiscard]] virtual std::uint64_t scoring_work() const = 0;
+    /// The number of free choices, or a guess at as hard a QUBO's. The stall rule grows with it.
+    [[nodiscard]] virtual std::uint64_t choices() const = 0;
+    /// The rows to minimise if the kind is a QUBO already, otherwise null. They are built on first
+    /// use, which is not thread-safe.
+    [[nodiscard]] virtual const Qubo* qubo() const { return nullptr; }
+    /// The problem as a QUBO. It must not outlive the problem. Only a penalised kind heeds
+    /// `penalty`, and chooses one if there is none.
+    [[nodiscard]] virtual std::unique_ptr<Encoding> encoding(
+        std::optional<double> penalty) const = 0;
+};
+
+/// For a kind whose solution is `Solution::bits`.
+class BitRules : public Rules {
+public:
+    explicit BitRules(std::size_t bit_count) : bit_count_(bit_count) {}
+
+    [[nodiscard]] bool is_permutation() const final { return false; }
+    [[nodiscard]] bool admits(const Solution& solution) const override;
+    [[nodiscard]] Solution arbitrary_solution() const override;
+    [[nodiscard]] Solution random_solution(Rng& rng) const override;
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override;
+    [[nodiscard]] std::uint64_t choices() const override { return bit_count_; }
+
+private:
+    std::size_t bit_count_;
+};
+
+/// For a kind whose solution is `Solution::order`.
+class PermutationRules : public Rules {
+public:
+    explicit PermutationRules(std::size_t length) : length_(length) {}
+
+    [[nodiscard]] bool is_permutation() const final { return true; }
+    [[nodiscard]] bool admits(const Solution& solution) const override;
+    [[nodiscard]] Solution arbitrary_solution() const override;
+    [[nodiscard]] Solution random_solution(Rng& rng) const override;
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override;
+    [[nodiscard]] std::uint64_t choices() const override { return length_ * length_; }
+
+private:
+    std::size_t length_;
+};
+
+}  // namespace qals
