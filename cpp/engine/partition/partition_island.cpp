@@ -150,7 +150,7 @@ private:
     void solve_subset(std::size_t size) {
         // Small numbers have the densest subset sums.
         const auto pool = static_cast<std::ptrdiff_t>(std::min(bits_.size(), 2 * size));
-        Permutation chosen(ascending_.begin(), ascending_.begin() + pool);
+        Indices chosen(ascending_.begin(), ascending_.begin() + pool);
         shuffle(rng_, chosen);
         const std::span<const Variable> left(chosen.data(), size / 2);
         const std::span<const Variable> right(chosen.data() + size / 2, size - size / 2);

@@ -4,13 +4,13 @@
 
 namespace qals {
 
-std::vector<Permutation> find_components(const Qubo& qubo) {
-    std::vector<Permutation> components;
+std::vector<Indices> find_components(const Qubo& qubo) {
+    std::vector<Indices> components;
     Bits seen(qubo.size());
     std::size_t unseen = qubo.size();
     for (Variable first = 0; unseen != 0; ++first) {
         if (seen[first] != 0) continue;
-        Permutation& members = components.emplace_back(1, first);
+        Indices& members = components.emplace_back(1, first);
         seen[first] = 1;
         for (std::size_t at = 0; at < members.size() && members.size() < unseen; ++at) {
             prefetch_ahead(qubo, members, at);

@@ -18,7 +18,7 @@ inline void prefetch_ahead(const Qubo& qubo, std::span<const Variable> queue, st
 }
 
 /// The connected components, each in breadth-first order.
-std::vector<Permutation> find_components(const Qubo& qubo);
+std::vector<Indices> find_components(const Qubo& qubo);
 
 /// The best bits for a whole component, in the order of `members`, by Gray-code enumeration.
 Bits solve_component(const Qubo& qubo, std::span<const Variable> members);

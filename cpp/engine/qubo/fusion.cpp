@@ -16,7 +16,7 @@ public:
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         const std::vector<Candidate>& others = pool.newcomers();
-        Permutation chosen = random_permutation(rng, others.size());
+        Indices chosen = random_permutation(rng, others.size());
         chosen.resize(std::min<std::size_t>(chosen.size(), 2 + below(rng, 4U)));
         base_ = pool.best();
         signatures_.assign(landscape_.size(), 0);
@@ -61,7 +61,7 @@ private:
     Variable find_blocks() {
         block_of_.assign(landscape_.size(), no_block);
         Variable count = 0;
-        Permutation open;
+        Indices open;
         for (Variable first = 0; first < landscape_.size(); ++first) {
             if (block_of_[first] != no_block) continue;
             block_of_[first] = count;
@@ -114,7 +114,7 @@ private:
     const Landscape& landscape_;
     Candidate base_;
     Bits signatures_;  // bit k: the variable differs in the k-th parent
-    Permutation block_of_;
+    Indices block_of_;
     Qubo blocks_;
     std::unique_ptr<Landscape> reduced_;
     std::unique_ptr<Walk> anneal_;

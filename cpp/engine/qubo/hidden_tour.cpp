@@ -8,10 +8,10 @@
 namespace qals {
 namespace {
 
-using Lines = std::vector<Permutation>;
+using Lines = std::vector<Indices>;
 
 Lines lines_of(const Assignment& matrix, bool columns) {
-    Lines lines(matrix.size, Permutation(matrix.size));
+    Lines lines(matrix.size, Indices(matrix.size));
     for (std::size_t a = 0; a < matrix.size; ++a) {
         for (std::size_t b = 0; b < matrix.size; ++b) {
             lines[a][b] = columns ? matrix.cell(b, a) : matrix.cell(a, b);
@@ -22,7 +22,7 @@ Lines lines_of(const Assignment& matrix, bool columns) {
 
 /// For each line, the others that it is coupled to. Empty if one has more than two.
 Lines chain_links(const Qubo& objective, const Lines& lines) {
-    Permutation line_of(objective.size(), Assignment::vacant);
+    Indices line_of(objective.size(), Assignment::vacant);
     for (Variable a = 0; a < lines.size(); ++a) {
         for (const Variable i : lines[a]) {
             if (i != Assignment::vacant) line_of[i] = a;
@@ -31,7 +31,7 @@ Lines chain_links(const Qubo& objective, const Lines& lines) {
     Lines links(lines.size());
     for (Variable i = 0; i < objective.size(); ++i) {
         if (line_of[i] == Assignment::vacant) continue;
-        Permutation& linked = links[line_of[i]];
+        Indices& linked = links[line_of[i]];
         const Qubo::Row row = objective.row(i);
         for (std::size_t k = 0; k < row.size(); ++k) {
             const Variable other = line_of[row.neighbours[k]];
@@ -61,7 +61,7 @@ std::optional<HiddenTour> tour_along(const Assignment& matrix, const Lines& line
     if (tour.steps.size() != n) return {};
 
     tour.tsp.distance = Table(is_path ? n + 1 : n);
-    const Permutation& middle = tour.steps[n / 2];
+    const Indices& middle = tour.steps[n / 2];
     for (std::size_t p = 0; p < n; ++p) {
         for (std::size_t q = 0; q < n; ++q) {
             tour.tsp.distance(p, q) = matrix.coupling(middle[p], tour.steps[n / 2 + 1][q]);

@@ -12,7 +12,7 @@ namespace qals {
 struct HiddenTour {
     /// If the steps form a path, the last city is a depot that stands before and after it.
     Tsp tsp;
-    std::vector<Permutation> steps;  ///< the variable of each city at each step
+    std::vector<Indices> steps;  ///< the variable of each city at each step
 };
 
 std::optional<HiddenTour> find_tour(const Assignment& assignment);

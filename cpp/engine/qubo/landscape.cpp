@@ -13,7 +13,7 @@ namespace {
 /// first, that solves a problem whose couplings do not conflict.
 Bits grow_greedily(const Qubo& qubo) {
     Bits halves(qubo.size(), 1);
-    for (const Permutation& component : find_components(qubo)) {
+    for (const Indices& component : find_components(qubo)) {
         for (std::size_t at = 0; at < component.size(); ++at) {
             prefetch_ahead(qubo, component, at);
             const Variable i = component[at];

@@ -57,10 +57,10 @@ LaneRows::LaneRows(const Qubo& qubo, const Profile& profile, const Temperatures&
     }
 }
 
-LaneRows::LaneRows(const Qubo& qubo, const std::vector<Permutation>& groups,
+LaneRows::LaneRows(const Qubo& qubo, const std::vector<Indices>& groups,
                    const Temperatures& temperatures)
     : temperatures_(temperatures), scaling_(wide_scaling(Profile(qubo))) {
-    for (const Permutation& group : groups) {
+    for (const Indices& group : groups) {
         for (const Variable i : group) append(qubo, i, scaling_.type);
         group_ends_.push_back(static_cast<std::uint32_t>(rows_.size()));
     }

@@ -13,7 +13,7 @@ public:
     /// For single flips.
     LaneRows(const Qubo& qubo, const Profile& profile, const Temperatures& temperatures);
     /// For a choice within each of `groups`, which hold every variable once and no coupling.
-    LaneRows(const Qubo& qubo, const std::vector<Permutation>& groups,
+    LaneRows(const Qubo& qubo, const std::vector<Indices>& groups,
              const Temperatures& temperatures);
 
     [[nodiscard]] const Temperatures& temperatures() const { return temperatures_; }

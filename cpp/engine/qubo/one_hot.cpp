@@ -13,7 +13,7 @@ public:
     explicit CliqueCover(const Qubo& qubo)
         : qubo_(qubo), cliques_of_(qubo.size()), met_by_(qubo.size(), qubo.size()) {}
 
-    std::vector<Permutation> find() && {
+    std::vector<Indices> find() && {
         // Penalties need a few passes over the couplings. What needs more is something else.
         const std::size_t most_lookups = 16 * qubo_.couplings();
         for (Variable v = 0; v < qubo_.size(); ++v) {
@@ -47,7 +47,7 @@ private:
         std::ranges::sort(open);
         const double least = 0.75 * open.back().first;
 
-        Permutation clique{v};
+        Indices clique{v};
         while (!open.empty() && open.back().first >= least) {
             const Variable joined = clique.emplace_back(open.back().second);
             lookups_ += open.size();
@@ -61,18 +61,18 @@ private:
     }
 
     const Qubo& qubo_;
-    std::vector<Permutation> cliques_;
+    std::vector<Indices> cliques_;
     std::vector<std::vector<std::size_t>> cliques_of_;
     std::vector<std::size_t> met_by_;
     std::size_t lookups_ = 0;
 };
 
 /// Moves disjoint cliques out of `cliques`, the first that fit. Returns none if they are too few.
-Groups take_family(std::vector<Permutation>& cliques, const Bits& local_minimum) {
+Groups take_family(std::vector<Indices>& cliques, const Bits& local_minimum) {
     Groups family;
     Bits taken(local_minimum.size());
     std::size_t covered = 0;
-    for (Permutation& clique : cliques) {
+    for (Indices& clique : cliques) {
         const auto count = [&](const Bits& bits) {
             return std::ranges::count_if(clique, [&](Variable i) { return bits[i] != 0; });
         };
@@ -92,7 +92,7 @@ OneHot find_one_hot(const Landscape& landscape) {
     const auto ones = static_cast<std::size_t>(std::ranges::count(bits, 1));
     if (landscape.profile().mirrored || 5 * ones >= 2 * bits.size()) return {};
 
-    std::vector<Permutation> cliques = CliqueCover(landscape.qubo()).find();
+    std::vector<Indices> cliques = CliqueCover(landscape.qubo()).find();
     std::ranges::stable_sort(cliques, std::greater{}, [](const auto& one) { return one.size(); });
     OneHot found;
     found.groups = take_family(cliques, bits);

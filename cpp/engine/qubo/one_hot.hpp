@@ -7,7 +7,7 @@
 namespace qals {
 
 /// Disjoint sets of variables within which a penalty keeps all but one at 0.
-using Groups = std::vector<Permutation>;
+using Groups = std::vector<Indices>;
 
 /// What the penalties of a QUBO seem to ask for. It only suggests moves, so a wrong guess costs
 /// time and never correctness.

@@ -94,7 +94,7 @@ public:
     }
 
     void commit() {
-        Permutation renamed(qubo_.size());
+        Indices renamed(qubo_.size());
         Variable kept = 0;
         for (Variable i = 0; i < qubo_.size(); ++i) {
             if (fate_[i] == Fate::removed) continue;
@@ -174,10 +174,10 @@ bool Presolve::reduce_once(double finest_unit) {
 }
 
 void Presolve::solve_tiny_components(std::size_t enumerable) {
-    const std::vector<Permutation> components = find_components(core());
+    const std::vector<Indices> components = find_components(core());
     std::size_t steps_left = (std::size_t{2} << enumerable) + 256 * core().size();
     Round round(*this);
-    for (const Permutation& members : components) {
+    for (const Indices& members : components) {
         if (members.size() > enumerable || std::size_t{1} << members.size() > steps_left) continue;
         // A few lone variables are not worth a rebuild: any descent sets them right.
         if (members.size() == 1 && core().size() > 100 * components.size()) continue;
@@ -185,7 +185,7 @@ void Presolve::solve_tiny_components(std::size_t enumerable) {
         const Bits bits = solve_component(core(), members);
         for (std::size_t k = 0; k < members.size(); ++k) round.fix(members[k], bits[k] != 0);
     }
-    is_split_ = std::ranges::count_if(components, [&](const Permutation& members) {
+    is_split_ = std::ranges::count_if(components, [&](const Indices& members) {
                     return members.size() > enumerable;
                 }) > 1;
     if (round.removed() != 0) round.commit();

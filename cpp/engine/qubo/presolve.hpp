@@ -44,7 +44,7 @@ private:
     const Qubo& whole_;
     std::optional<Qubo> core_;
     Profile profile_;
-    Permutation names_;  // of the core's variables in the whole
+    Indices names_;  // of the core's variables in the whole
     std::vector<Removal> removals_;
     std::vector<Input> inputs_;
     bool is_split_ = false;

@@ -23,7 +23,7 @@ Work take_regions(const Landscape& landscape, Candidate& base, const Bits& donor
     // Regions are walked at random, so the rows of a large problem come from beyond the cache.
     const Work row_work = 8 + std::min<Work>(qubo.couplings() / 10'000, 150);
     Work work = 2 * size;
-    Permutation region(size + 1);
+    Indices region(size + 1);
     for (Variable first = 0; first < size; ++first) {
         if (marks[first] < 4) continue;
         marks[first] &= 3;

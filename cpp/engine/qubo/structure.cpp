@@ -8,8 +8,8 @@ namespace {
 
 constexpr Variable ungrouped = std::numeric_limits<Variable>::max();
 
-Permutation group_of_each(std::size_t size, const Groups& groups) {
-    Permutation group_of(size, ungrouped);
+Indices group_of_each(std::size_t size, const Groups& groups) {
+    Indices group_of(size, ungrouped);
     for (Variable g = 0; g < groups.size(); ++g) {
         for (const Variable i : groups[g]) group_of[i] = g;
     }
@@ -37,7 +37,7 @@ std::vector<double> runner_up_costs(const Qubo& objective, const Groups& groups,
     std::vector<std::pair<double, Variable>> choices;
     for (int sweep = 0; sweep < 4; ++sweep) {
         costs.clear();
-        for (const Permutation& group : groups) {
+        for (const Indices& group : groups) {
             choices = {{0, ungrouped}};
             for (const Variable i : group) choices.emplace_back(objective.field(bits, i), i);
             std::ranges::sort(choices);
@@ -56,8 +56,8 @@ std::optional<Assignment> find_assignment(const Qubo& qubo, const OneHot& one_ho
     found.size = std::max(one_hot.groups.size(), one_hot.crossing.size());
     if (one_hot.crossing.empty() || found.size * found.size > 4 * qubo.size()) return {};
 
-    Permutation row_of = group_of_each(qubo.size(), one_hot.groups);
-    const Permutation column_of = group_of_each(qubo.size(), one_hot.crossing);
+    Indices row_of = group_of_each(qubo.size(), one_hot.groups);
+    const Indices column_of = group_of_each(qubo.size(), one_hot.crossing);
     found.cells.assign(found.size * found.size, Assignment::vacant);
     for (Variable i = 0; i < qubo.size(); ++i) {
         if (row_of[i] != ungrouped && column_of[i] != ungrouped &&
@@ -77,7 +77,7 @@ std::optional<Assignment> find_assignment(const Qubo& qubo, const OneHot& one_ho
 }
 
 LaneRows pack_groups(const Landscape& landscape, Groups groups) {
-    Permutation group_of = group_of_each(landscape.size(), groups);
+    Indices group_of = group_of_each(landscape.size(), groups);
     for (Variable i = 0; i < landscape.size(); ++i) {
         if (group_of[i] != ungrouped) continue;
         group_of[i] = static_cast<Variable>(groups.size());

@@ -13,9 +13,9 @@ struct Assignment {
     static constexpr Variable vacant = std::numeric_limits<Variable>::max();
 
     std::size_t size = 0;
-    Permutation cells;   ///< row by row
-    Permutation others;  ///< the variables outside the matrix
-    Qubo objective;      ///< without the couplings within a row or a column
+    Indices cells;   ///< row by row
+    Indices others;  ///< the variables outside the matrix
+    Qubo objective;  ///< without the couplings within a row or a column
 
     [[nodiscard]] Variable cell(std::size_t row, std::size_t column) const {
         return cells[row * size + column];

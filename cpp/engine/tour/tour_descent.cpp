@@ -13,7 +13,7 @@ TspNeighbours::TspNeighbours(const Tsp& tsp)
       // Without reversals fewer moves are open, so each needs more candidates.
       count(std::min<std::size_t>(symmetric ? 12 : 32, std::max<std::size_t>(tsp.size(), 1) - 1)) {
     for (Variable city = 0; city < tsp.size(); ++city) {
-        Permutation others = identity_permutation(tsp.size());
+        Indices others = identity_permutation(tsp.size());
         others.erase(others.begin() + city);
         const auto kept = others.begin() + static_cast<std::ptrdiff_t>(count);
         std::ranges::partial_sort(

@@ -29,7 +29,7 @@ public:
     }
 
     Piece place(const ChipGraph& chip, double heat, Rng& rng) override {
-        Permutation facilities = random_permutation(rng, qap_.size());
+        Indices facilities = random_permutation(rng, qap_.size());
         facilities.resize(std::min(facilities.size(), most_facilities));
         std::vector<Swap> candidates;
         std::vector<double> deltas;

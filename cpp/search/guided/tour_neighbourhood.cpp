@@ -136,7 +136,7 @@ private:
         std::ranges::rotate(tour, tour.begin() + below(rng, std::ssize(tour)));
         for (std::uint32_t at = 0; at < tour.size(); ++at) positions_[tour[at]] = at;
 
-        Permutation cuts = random_permutation(rng, tour.size());
+        Indices cuts = random_permutation(rng, tour.size());
         cuts.resize(std::min(cuts.size(), most_edges));
         std::vector<TourMove> chosen;
         for (const std::uint32_t cut : cuts) {
