@@ -12,6 +12,19 @@ namespace {
 
 constexpr std::size_t enumerable = 20;  // a few milliseconds
 
+// Shares of the time are relative to the plain anneal, which suits any problem.
+constexpr double plain_share = 1;
+/// For a walk whose moves fit the problem's penalties: about as much as all the others together.
+constexpr double leading_share = 4;
+
+// An attempt's length, as a part of all that its walk has had so far.
+/// For a walk that has restarts within it, as lanes or kicks, and so gains most from length.
+constexpr double long_attempts = 0.4;
+/// For one replica, which needs luck as well as length: four attempts to each doubling.
+constexpr double restarts = 0.2;
+/// The problem of blocks is small, so new parents help more than a longer anneal.
+constexpr double fusion_attempts = 0.05;
+
 template <Start start>
 std::unique_ptr<Walk> in_lanes(const Landscape& landscape) {
     return make_lane_anneal(landscape, landscape.lane_rows(), start);
@@ -35,9 +48,11 @@ Portfolio::Portfolio(const Qubo& problem) : landscape_(problem, enumerable) {
 }
 
 Work Portfolio::work_between_first_turns() const {
-    // A first attempt in lanes takes far longer than one of a single replica.
-    return landscape_.full_rows() != nullptr ? 200 * landscape_.size()
-                                             : 25 * landscape_.pass_work();
+    // Each is about one first attempt, which takes far longer in lanes than for a single replica.
+    constexpr Work dense_work_per_variable = 200;
+    constexpr Work sparse_passes = 25;
+    return landscape_.full_rows() != nullptr ? dense_work_per_variable * landscape_.size()
+                                             : sparse_passes * landscape_.pass_work();
 }
 
 void Portfolio::enter_structured_walks() {
@@ -46,37 +61,86 @@ void Portfolio::enter_structured_walks() {
     assignment_ = find_assignment(landscape_.qubo(), one_hot);
     if (!assignment_) {
         groups_ = pack_groups(landscape_, std::move(one_hot.groups));
-        const auto make = [this](auto& on) { return make_lane_anneal(on, *groups_, Start::fresh); };
-        enter({"one-hot anneal", 4, 0.4, Lineage::own, make});
+        enter({.name = "one-hot anneal",
+               .share = leading_share,
+               .growth = long_attempts,
+               .lineage = Lineage::own,
+               .make = [this](auto& on) { return make_lane_anneal(on, *groups_, Start::fresh); }});
         return;
     }
     tour_ = find_tour(*assignment_);
     if (tour_) {
-        const auto make = [this](auto& on) { return make_tour_search(on, *tour_); };
-        enter({"tour search", 4, 0.4, Lineage::own, make});
+        enter({.name = "tour search",
+               .share = leading_share,
+               .growth = long_attempts,
+               .lineage = Lineage::own,
+               .make = [this](auto& on) { return make_tour_search(on, *tour_); }});
     }
-    const auto make = [this](auto& on) { return make_swap_anneal(on, *assignment_); };
-    enter({"swap anneal", tour_ ? 1.0 : 4.0, 0.2, Lineage::own, make});
+    enter({.name = "swap anneal",
+           .share = tour_ ? plain_share : leading_share,  // swaps are poor moves on a tour
+           .growth = restarts,
+           .lineage = Lineage::own,
+           .make = [this](auto& on) { return make_swap_anneal(on, *assignment_); }});
 }
 
 void Portfolio::enter_dense_walks() {
     const Profile& profile = landscape_.profile();
-    enter({"anneal", 1, 0.2, Lineage::own, as_one_replica<Start::fresh>});
-    enter({"reheating", 1.5, 0.03, Lineage::elite, as_one_replica<Start::reheated>});
+    enter({.name = "anneal",
+           .share = plain_share,
+           .growth = restarts,
+           .lineage = Lineage::own,
+           .make = as_one_replica<Start::fresh>});
+    enter({.name = "reheating",
+           .share = 1.5,    // it spends no time on ordering random bits
+           .growth = 0.03,  // many brief attempts try more members and temperatures
+           .lineage = Lineage::elite,
+           .make = as_one_replica<Start::reheated>});
     // Tabu search climbs over such a penalty and comes straight down, where an anneal freezes.
-    const double tabu_share = profile.has_common_penalty && !assignment_ ? 4 : 1.2;
-    enter({"tabu search", tabu_share, 0.1, Lineage::elite, make_tabu_search});
-    if (profile.effective_degree < 12) enter({"fusion", 1, 0.05, Lineage::elite, make_fusion});
+    const bool tabu_leads = profile.has_common_penalty && !assignment_;
+    enter({.name = "tabu search",
+           .share = tabu_leads ? leading_share : 1.2,  // no temperature can mislead it
+           .growth = 0.1,  // it gains more from a new cross of parents than from going on
+           .lineage = Lineage::elite,
+           .make = make_tabu_search});
+    // With more strong couplings to a row than this, all variables would fuse into a few blocks.
+    constexpr double fusible_degree = 12;
+    if (profile.effective_degree < fusible_degree) {
+        enter({.name = "fusion",
+               .share = plain_share,
+               .growth = fusion_attempts,
+               .lineage = Lineage::elite,
+               .make = make_fusion});
+    }
     // One strong mode makes bifurcation swing to and fro as a whole.
-    if (!profile.has_common_penalty)
-        enter({"bifurcation", 0.8, 0.2, Lineage::own, make_bifurcation});
+    if (profile.has_common_penalty) return;
+    enter({.name = "bifurcation",
+           .share = 0.8,  // it suits fewer problems than the others, and earns more where it does
+           .growth = restarts,
+           .lineage = Lineage::own,
+           .make = make_bifurcation});
 }
 
 void Portfolio::enter_sparse_walks() {
-    enter({"population anneal", 1, 0.7, Lineage::own, in_lanes<Start::fresh>});
-    enter({"fusion", 0.2, 0.05, Lineage::elite, make_fusion});
-    enter({"short anneals", 0.4, 0.08, Lineage::own, in_lanes<Start::fresh>});
-    enter({"reheating", 0.7, 0.02, Lineage::elite, in_lanes<Start::reheated>});
+    enter({.name = "population anneal",
+           .share = plain_share,
+           .growth = 0.7,  // its lanes are restarts already, so only slower cooling adds anything
+           .lineage = Lineage::own,
+           .make = in_lanes<Start::fresh>});
+    enter({.name = "fusion",
+           .share = 0.2,  // it can only recombine what the others find
+           .growth = fusion_attempts,
+           .lineage = Lineage::elite,
+           .make = make_fusion});
+    enter({.name = "short anneals",
+           .share = 0.4,    // they seldom win, but supply fusion's parents
+           .growth = 0.08,  // which must be many and unlike
+           .lineage = Lineage::own,
+           .make = in_lanes<Start::fresh>});
+    enter({.name = "reheating",
+           .share = 0.7,    // below the anneal, whose results it needs
+           .growth = 0.02,  // merging keeps each region that gains, so brief attempts add up
+           .lineage = Lineage::elite,
+           .make = in_lanes<Start::reheated>});
 }
 
 }  // namespace qals
