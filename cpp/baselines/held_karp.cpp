@@ -11,16 +11,6 @@
 namespace qals {
 namespace {
 
-Permutation nearest_neighbour_order(const Tsp& tsp) {
-    Permutation tour = identity_permutation(tsp.size());
-    for (auto next = tour.begin(); next != tour.end(); ++next) {
-        if (next == tour.begin()) continue;
-        const auto distance = [&](Variable city) { return tsp.distance(*(next - 1), city); };
-        std::iter_swap(next, std::ranges::min_element(next, tour.end(), {}, distance));
-    }
-    return tour;
-}
-
 /// The shortest path from city 0 through each set of the others to each of its members, from the
 /// smaller sets up. Bit k of a set stands for city k + 1.
 class HeldKarp final : public ExactSolver {
@@ -41,7 +31,8 @@ public:
 
     [[nodiscard]] Solution best() const override {
         // The table holds no tour before it is full.
-        if (!finished()) return {{}, nearest_neighbour_order(tsp_)};
+        if (!finished())
+            return {{}, nearest_neighbour_tour(tsp_, identity_permutation(tsp_.size()))};
         Permutation tour(tsp_.size());
         Variable city = 0;
         std::uint64_t set = sets_ - 1;

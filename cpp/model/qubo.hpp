@@ -57,4 +57,14 @@ private:
     std::vector<double> weights_;
 };
 
+/// For a walk through `queue`: fetches a row that is some way ahead of `at` into the cache.
+inline void prefetch_ahead(const Qubo& qubo, std::span<const Variable> queue, std::size_t at) {
+    constexpr std::size_t lead = 8;
+    if (at + lead >= queue.size()) return;
+    const Qubo::Row row = qubo.row(queue[at + lead]);
+    __builtin_prefetch(row.neighbours.data());
+    __builtin_prefetch(row.weights.data());
+    __builtin_prefetch(row.weights.data() + row.size());
+}
+
 }  // namespace qals

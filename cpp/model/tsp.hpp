@@ -38,4 +38,7 @@ struct Tsp {
     }
 };
 
+/// Goes from the first city of `order` always to the nearest that is left. `order` breaks ties.
+Permutation nearest_neighbour_tour(const Tsp& tsp, Permutation order);
+
 }  // namespace qals

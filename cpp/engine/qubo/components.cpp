@@ -1,6 +1,6 @@
 #include "engine/qubo/components.hpp"
 
-#include <bit>
+#include "model/gray_code.hpp"
 
 namespace qals {
 
@@ -27,36 +27,16 @@ std::vector<Indices> find_components(const Qubo& qubo) {
 }
 
 Bits solve_component(const Qubo& qubo, std::span<const Variable> members) {
-    const std::size_t size = members.size();
-    std::vector<double> couplings(size * size);
-    std::vector<double> fields(size);
-    for (std::size_t i = 0; i < size; ++i) {
-        fields[i] = qubo.linear(members[i]);
-        for (std::size_t j = 0; j < size; ++j) {
-            couplings[i * size + j] = qubo.coupling(members[i], members[j]);
+    Quadratic component;
+    for (Variable i = 0; i < members.size(); ++i) {
+        component.linear.push_back(qubo.linear(members[i]));
+        for (Variable j = 0; j < i; ++j) {
+            component.terms.push_back({j, i, qubo.coupling(members[i], members[j])});
         }
     }
-
-    std::uint64_t state = 0;
-    std::uint64_t best = 0;
-    double energy = 0;
-    double lowest = 0;
-    for (std::uint64_t step = 1; step >> size == 0; ++step) {
-        const auto i = static_cast<std::size_t>(std::countr_zero(step));
-        state ^= std::uint64_t{1} << i;
-        const double direction = (state >> i & 1) != 0 ? 1 : -1;
-        // When a Gray code flips bit i, the bit below is 1 and all lower ones are 0. So a field
-        // needs to hold only the higher bits, and a step takes constant time on average.
-        energy += direction * (fields[i] + (i > 0 ? couplings[i * size + i - 1] : 0));
-        for (std::size_t j = 0; j < i; ++j) fields[j] += direction * couplings[i * size + j];
-        if (energy < lowest) {
-            lowest = energy;
-            best = state;
-        }
-    }
-    Bits bits(size);
-    for (std::size_t i = 0; i < size; ++i) bits[i] = static_cast<std::uint8_t>(best >> i & 1);
-    return bits;
+    GrayCode code(component, 1);
+    code.finish();
+    return code.best();
 }
 
 }  // namespace qals

@@ -10,22 +10,13 @@
 namespace qals {
 namespace {
 
-Permutation nearest_neighbour_tour(const Tsp& tsp, Rng& rng) {
-    Permutation order = random_permutation(rng, tsp.size());
-    for (auto at = order.begin(); order.end() - at > 1; ++at) {
-        const auto distance = [&](Variable to) { return tsp.distance(*at, to); };
-        std::iter_swap(at + 1, std::ranges::min_element(at + 1, order.end(), {}, distance));
-    }
-    return order;
-}
-
 class TspIsland final : public Island {
 public:
     TspIsland(std::shared_ptr<const TspNeighbours> neighbours, std::uint64_t seed)
         : neighbours_(std::move(neighbours)),
           problem_(neighbours_->problem),
           rng_(seed),
-          best_(nearest_neighbour_tour(problem_, rng_)),
+          best_(nearest_neighbour_tour(problem_, random_permutation(rng_, problem_.size()))),
           best_length_(problem_.score(best_)),
           descent_(*neighbours_, best_),
           accepted_(best_),

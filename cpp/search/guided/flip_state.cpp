@@ -1,5 +1,7 @@
 #include "search/guided/flip_state.hpp"
 
+#include "model/regions.hpp"
+
 namespace qals::guided {
 
 FlipState::FlipState(const Qubo& qubo, const Solution& start)
@@ -27,28 +29,11 @@ void FlipState::jump(const Bits& bits) {
 }
 
 void FlipState::merge(const Bits& other) {
-    Bits seen(qubo_.size());
-    std::vector<Variable> region;
-    const auto reach = [&](Variable i) {
-        if (seen[i] != 0 || solution_.bits[i] == other[i]) return;
-        seen[i] = 1;
-        region.push_back(i);
-    };
-    for (Variable first = 0; first < qubo_.size(); ++first) {
-        region.clear();
-        reach(first);
-        double change = 0;
-        for (std::size_t at = 0; at < region.size(); ++at) {
-            change += delta(region[at]);
-            flip(region[at]);
-            const Qubo::Row row = qubo_.row(region[at]);
-            for (std::size_t k = 0; k < row.size(); ++k) {
-                if (row.weights[k] != 0) reach(row.neighbours[k]);
-            }
-        }
-        if (change < 0) continue;
+    const auto take = [&](std::span<const Variable> region, double change) {
+        if (change >= 0) return;
         for (const Variable i : region) flip(i);
-    }
+    };
+    for_each_region(qubo_, solution_.bits, other, 0, take);
 }
 
 void FlipState::transfer(Archive& archive) {
