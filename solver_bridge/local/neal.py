@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import importlib
-import importlib.machinery
-import importlib.util
 import math
-import os
-import sys
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solver_bridge.backend import Backend, Chip, Parent, Request, SamplerError, UsageError
 from solver_bridge.local.controls import coin_flips
+from solver_bridge.local.neal_kernel import Anneal, load_annealer
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from solver_bridge.backend import Bits, Reals
 
-KERNEL = "dwave.samplers.sa.simulated_annealing"
 DUST = 1e-12  # of the largest weight: smaller ones may be rounding errors, and set no temperature
 QUENCH_BETA = 1e300
 QUENCH_SWEEPS = 2
@@ -55,7 +50,7 @@ class NealBackend(Backend):
     def __init__(self, chip: Chip, parameters: dict[str, Any]) -> None:
         self.chip = chip
         self._options = _checked(parameters)
-        self._anneal = _load_kernel()
+        self._anneal = load_annealer()
 
     def sample(self, request: Request, parent: Parent) -> Bits:
         start = coin_flips(request.seed, request.reads, request.slots)
@@ -66,20 +61,18 @@ class NealBackend(Backend):
             raise SamplerError("a weight is too large for floating point. Scale the problem down.")
         linear, weights = request.linear / scale, request.weights / scale
         fields = linear / 2 + _per_slot(request, weights) / 4
-        # The kernel converts lists several times faster than arrays.
-        spins, _ = self._anneal(
-            request.reads,
-            fields.tolist(),
-            request.heads.tolist(),
-            request.tails.tolist(),
-            (weights / 4).tolist(),
-            1,
-            self._schedule(request, scale).tolist(),
-            request.seed or 1,
-            start.astype(np.int8) * 2 - 1,
-            self._options["randomize_order"],
-            self._options["proposal_acceptance_criteria"],
+        anneal = Anneal(
+            fields=fields,
+            heads=request.heads,
+            tails=request.tails,
+            couplings=weights / 4,
+            betas=self._schedule(request, scale),
+            start=start.astype(np.int8) * 2 - 1,
+            seed=request.seed or 1,
+            randomize_order=self._options["randomize_order"],
+            acceptance=self._options["proposal_acceptance_criteria"],
         )
+        spins = self._anneal(anneal)
         bits: Bits = (spins > 0).astype(np.uint8)
         return bits
 
@@ -122,22 +115,3 @@ def _checked(parameters: dict[str, Any]) -> dict[str, Any]:
         if not allowed(value):
             raise UsageError(f"--sampler-param {key}={value}: expected {wanted}.")
     return {key: parameters.get(key, default) for key, (default, _, _) in PARAMETERS.items()}
-
-
-def _load_kernel() -> Any:
-    """The compiled annealer alone. Its package imports dimod and more, tripling the start."""
-    try:
-        package = importlib.util.find_spec("dwave.samplers")
-    except ModuleNotFoundError:
-        package = None
-    if package is None:
-        raise SamplerError(
-            f"{sys.executable} lacks the package dwave-samplers. Install it there with pip."
-        )
-    folders = [os.path.join(path, "sa") for path in package.submodule_search_locations or ()]
-    spec = importlib.machinery.PathFinder.find_spec(KERNEL, folders)
-    if KERNEL in sys.modules or spec is None or spec.loader is None:
-        return importlib.import_module(KERNEL).simulated_annealing
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.simulated_annealing

@@ -15,6 +15,7 @@ from minorminer import busclique
 
 from solver_bridge.backend import BudgetError, Parent, Request, Settings
 from solver_bridge.chips.topology import load_chip
+from solver_bridge.local import neal_kernel
 from solver_bridge.local.controls import ExhaustiveBackend
 from solver_bridge.local.dimod_backend import DimodBackend, to_bits
 from solver_bridge.local.neal import NealBackend
@@ -99,6 +100,33 @@ def test_neal_follows_its_seed_and_parameters():
     usual = lowest(matrix, neal(request))
     assert usual < lowest(matrix, neal(request, num_sweeps=1))
     assert usual < lowest(matrix, neal(request, beta_range=[1e-5, 1e-4])) / 0.5
+
+
+def with_arguments_changed(model):
+    raise AssertionError("no call of the old kind gets this far")
+
+
+def with_bits_for_spins(reads, fields, *rest):
+    return np.zeros((reads, len(fields)), np.int8), np.zeros(reads)
+
+
+@pytest.mark.parametrize("kernel", [None, with_arguments_changed, with_bits_for_spins])
+def test_neal_falls_back_to_the_public_sampler(kernel, monkeypatch):
+    if kernel:
+        monkeypatch.setattr(neal_kernel, "_load_kernel", lambda: kernel)
+    else:
+        monkeypatch.setattr(neal_kernel, "KERNEL", "dwave.samplers.sa.removed")
+    for size, parameters in [(1, {}), (9, {"randomize_order": True}), (12, {})]:
+        matrix = random_matrix(size, size)
+        request = request_for(matrix, seed=2**64 - size)
+        rows = neal(request, **parameters)
+        assert rows.shape == (10, size)
+        assert np.array_equal(rows, neal(request, **parameters))
+        assert lowest(matrix, rows) == lowest(matrix, itertools.product((0, 1), repeat=size))
+
+
+def test_neal_uses_the_quick_kernel_of_the_installed_release():
+    assert neal_kernel.load_annealer() is not neal_kernel.by_public_sampler
 
 
 def test_merged_and_surplus_reads_become_the_count_asked_for():
