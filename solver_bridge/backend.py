@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import json
+import os
+import re
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -16,6 +19,11 @@ if TYPE_CHECKING:
     Indices = NDArray[np.uint32]
     Reals = NDArray[np.float64]
     Bits = NDArray[np.uint8]
+
+with open(os.path.join(os.path.dirname(__file__), "defaults.hpp"), encoding="utf-8") as _file:
+    _DEFAULTS = {
+        name: json.loads(value) for name, value in re.findall(r"auto (\w+) = (.+);", _file.read())
+    }
 
 
 class SamplerError(Exception):
@@ -46,16 +54,16 @@ class CancelledError(SamplerError):
 class Settings:
     """The user's choices, from the parent's greeting."""
 
-    sampler: str = "neal"
-    topology: str = "pegasus:16"
+    sampler: str = _DEFAULTS["name"]
+    topology: str = _DEFAULTS["topology"]
     solver: str = ""
     chains: bool = False
     hybrid: bool = False
     annealing_time_us: float | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
-    qpu_budget_us: float = 2e6
+    qpu_budget_us: float = _DEFAULTS["qpu_seconds"] * 1e6
     qpu_spent_us: float = 0.0  # before this child started
-    timeout_seconds: float = 300.0
+    timeout_seconds: float = _DEFAULTS["timeout_seconds"]
     time_limit_seconds: float | None = None  # left of the run when this child was greeted
     received: float = field(default_factory=time.monotonic, compare=False)  # when that was
 

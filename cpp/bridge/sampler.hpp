@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "../../solver_bridge/defaults.hpp"
 #include "bridge/chip.hpp"
 #include "model/stop_flag.hpp"
 
@@ -33,15 +34,15 @@ struct SamplerSettings {
     std::string child_command;                     ///< if set, a shell command that replaces both
     std::optional<std::pair<int, int>> child_fds;  ///< if set, inherited pipes: read, write
 
-    std::string name = "neal";
-    std::string topology = "pegasus:16";
+    std::string name = sampler_defaults::name;
+    std::string topology = sampler_defaults::topology;
     std::string solver;  ///< a D-Wave solver's name, or empty
     bool chains = false;
     bool hybrid = false;  ///< the run will send only hybrid requests, and needs no chip
     std::optional<double> annealing_time_us;
     std::vector<std::pair<std::string, std::string>> parameters;
-    double qpu_seconds = 2;
-    double timeout_seconds = 300;
+    double qpu_seconds = sampler_defaults::qpu_seconds;
+    double timeout_seconds = sampler_defaults::timeout_seconds;
     std::optional<double> seconds_left;  ///< until the run's deadline, if it has one
 
     /// Receives one line for the user, such as news of a restart. It is called from
