@@ -224,13 +224,11 @@ void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& f
     out.text("solver").text(settings.solver);
     out.text("chains").boolean(settings.chains);
     out.text("hybrid").boolean(settings.hybrid);
-    out.text("annealing_time_us");
-    settings.annealing_time_us ? out.real(*settings.annealing_time_us) : out.nil();
+    out.text("annealing_time_us").real(settings.annealing_time_us);
     out.text("qpu_budget_us").real(settings.qpu_seconds * 1e6);
     out.text("qpu_spent_us").real(qpu_spent_us);
     out.text("timeout_seconds").real(settings.timeout_seconds);
-    out.text("time_limit_seconds");
-    settings.seconds_left ? out.real(*settings.seconds_left) : out.nil();
+    out.text("time_limit_seconds").real(settings.seconds_left);
     out.text("parameters").map(settings.parameters.size());
     for (const auto& [key, value] : settings.parameters) out.text(key).text(value);
     end_frame(frame);

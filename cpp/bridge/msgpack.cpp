@@ -1,186 +1,155 @@
 #include "bridge/msgpack.hpp"
 
-#include <bit>
+#define MSGPACK_NO_BOOST
+
 #include <cmath>
 #include <limits>
+#include <msgpack/null_visitor.hpp>
+#include <msgpack/pack.hpp>
+#include <msgpack/unpack.hpp>
+#include <msgpack/version.hpp>
+#include <string>
+
+static_assert(MSGPACK_VERSION_MAJOR >= 7, "older releases send a whole float as an integer");
 
 namespace qals {
 namespace {
 
-// First bytes, from the msgpack specification. Wider forms follow the one named.
-enum Marker : std::uint8_t {
-    fixmap = 0x80,
-    fixarray = 0x90,
-    fixstr = 0xa0,
-    nil_marker = 0xc0,
-    false_marker = 0xc2,
-    true_marker = 0xc3,
-    bin8 = 0xc4,
-    bin32 = 0xc6,
-    ext8 = 0xc7,
-    float32 = 0xca,
-    float64 = 0xcb,
-    uint8 = 0xcc,
-    uint64 = 0xcf,
-    int8 = 0xd0,
-    fixext1 = 0xd4,
-    str8 = 0xd9,
-    str32 = 0xdb,
-    array16 = 0xdc,
-    map16 = 0xde,
-    map32 = 0xdf,
-    negative_fixint = 0xe0,
+constexpr std::size_t max_map_fields = 256;
+// The parser keeps a few bytes for each open container, so this bounds its memory.
+constexpr std::size_t max_nesting = std::size_t{1} << 20U;
+
+[[noreturn]] void reject_frame(const std::string& what) { throw ProtocolError("sent " + what); }
+
+/// The length of the header of a map that begins with this byte, or 0 if none does.
+std::size_t map_header_bytes(std::uint8_t first) {
+    if (first >> 4U == 0x8) return 1;
+    if (first == 0xde) return 3;
+    return first == 0xdf ? 5 : 0;
+}
+
+/// Keeps the outermost value of a parse, and only checks what is inside it. The library's own
+/// tree would allocate for whatever size a container claims.
+struct OuterValue : msgpack::null_visitor {
+    PackedValue value = NestedValue{};
+    bool nil = false;
+    std::size_t items = 0;  ///< of an array or a map
+    std::size_t depth = 0;
+
+    bool visit_nil() {
+        nil = depth == 0;
+        return true;
+    }
+    bool visit_boolean(bool flag) { return keep(flag); }
+    bool visit_negative_integer(std::int64_t number) { return keep(number); }
+    bool visit_positive_integer(std::uint64_t number) {
+        if (number > std::numeric_limits<std::int64_t>::max())
+            return keep(static_cast<double>(number));
+        return keep(static_cast<std::int64_t>(number));
+    }
+    bool visit_float32(float number) { return keep(double{number}); }
+    bool visit_float64(double number) { return keep(number); }
+    bool visit_str(const char* text, std::uint32_t size) {
+        return keep(std::string_view(text, size));
+    }
+    bool visit_bin(const char* bytes, std::uint32_t size) {
+        return keep(ByteView(reinterpret_cast<const std::uint8_t*>(bytes), size));
+    }
+    bool start_array(std::uint32_t size) {
+        if (depth == 0) items = size;
+        if (++depth > max_nesting) reject_frame("a frame that is nested too deeply");
+        return true;
+    }
+    bool end_array() {
+        --depth;
+        return true;
+    }
+    bool start_map(std::uint32_t size) { return start_array(size); }
+    bool end_map() { return end_array(); }
+    static void parse_error(std::size_t /*parsed*/, std::size_t /*at*/) {
+        reject_frame("a frame that is not msgpack");
+    }
+    static void insufficient_bytes(std::size_t /*parsed*/, std::size_t /*at*/) {
+        reject_frame("a frame that ends inside a value");
+    }
+
+    bool keep(PackedValue scalar) {
+        if (depth == 0) value = scalar;
+        return true;
+    }
 };
 
-constexpr std::uint64_t max_map_fields = 256;
+/// Takes the first value off `bytes`.
+OuterValue take_value(ByteView& bytes) {
+    OuterValue outer;
+    std::size_t size = 0;
+    msgpack::parse(reinterpret_cast<const char*>(bytes.data()), bytes.size(), size, outer);
+    if (auto* nested = std::get_if<NestedValue>(&outer.value)) nested->bytes = bytes.first(size);
+    bytes = bytes.subspan(size);
+    return outer;
+}
 
-class Unpacker {
-public:
-    explicit Unpacker(ByteView bytes) : rest_(bytes) {}
-
-    PackedMap map() {
-        const std::uint8_t marker = take(1)[0];
-        if (!starts_map(marker)) reject("a frame that holds no msgpack map");
-        const std::uint64_t size =
-            marker < map16 ? marker - fixmap : number(2U << (marker - map16));
-        if (size > max_map_fields) reject("a message with too many fields");
-        PackedMap fields;
-        for (std::uint64_t k = 0; k < size; ++k) add_field(fields);
-        if (!rest_.empty()) reject("a frame with bytes left over after its map");
-        return fields;
-    }
-
-    std::array<double, 2> pair() {
-        if (take(1)[0] != fixarray + 2) reject("a range that is not two numbers");
-        return {real(), real()};
-    }
-
-private:
-    double real() {
-        const PackedValue value = token();
-        if (const auto* whole = std::get_if<std::int64_t>(&value))
-            return static_cast<double>(*whole);
-        const auto* fraction = std::get_if<double>(&value);
-        if (fraction == nullptr || !std::isfinite(*fraction))
-            reject("a range that is not two numbers");
-        return *fraction;
-    }
-
-    [[noreturn]] static void reject(const std::string& what) {
-        throw ProtocolError("sent " + what);
-    }
-
-    void add_field(PackedMap& fields) {
-        const PackedValue key = token();
-        const auto* name = std::get_if<std::string_view>(&key);
-        if (name == nullptr) reject("a map whose keys are not strings");
-        const ByteView start = rest_;
-        PackedValue value = token();
-        // Counting the values still owed skips any depth of nesting without a stack.
-        for (; owed_ > 0; --owed_) token();
-        if (auto* nested = std::get_if<NestedValue>(&value)) {
-            nested->bytes = start.first(start.size() - rest_.size());
-        }
-        if (start[0] != nil_marker) fields.insert_or_assign(*name, value);
-    }
-
-    PackedValue token() {
-        const std::uint8_t marker = take(1)[0];
-        if (marker < fixmap) return std::int64_t{marker};
-        if (marker < fixarray) return container(std::uint64_t{2} * (marker - fixmap));
-        if (marker < fixstr) return container(marker - fixarray);
-        if (marker < nil_marker) return text(marker - fixstr);
-        if (marker == nil_marker) return NestedValue{};
-        if (marker < false_marker) reject("a frame that is not msgpack");
-        if (marker < bin8) return marker == true_marker;
-        if (marker >= negative_fixint) return std::int64_t{marker} - 256;
-        return marker >= float32 && marker < fixext1 ? numeric(marker) : sized(marker);
-    }
-
-    PackedValue numeric(std::uint8_t marker) {
-        if (marker == float32) {
-            return double{std::bit_cast<float>(static_cast<std::uint32_t>(number(4)))};
-        }
-        if (marker == float64) return std::bit_cast<double>(number(8));
-        if (marker < int8) {
-            const std::uint64_t value = number(1U << (marker - uint8));
-            if (value > std::numeric_limits<std::int64_t>::max()) return static_cast<double>(value);
-            return static_cast<std::int64_t>(value);
-        }
-        const unsigned width = 1U << (marker - int8);
-        const unsigned spare_bits = 64 - (8 * width);
-        return static_cast<std::int64_t>(number(width) << spare_bits) >> spare_bits;
-    }
-
-    PackedValue sized(std::uint8_t marker) {
-        if (marker < ext8) return take(number(1U << (marker - bin8)));
-        if (marker < float32) return extension(number(1U << (marker - ext8)));
-        if (marker < str8) return extension(1U << (marker - fixext1));
-        if (marker < array16) return text(number(1U << (marker - str8)));
-        if (marker < map16) return container(number(2U << (marker - array16)));
-        return container(2 * number(2U << (marker - map16)));
-    }
-
-    NestedValue container(std::uint64_t values) {
-        if (values > rest_.size()) reject("a frame that ends inside a value");
-        owed_ += values;
-        return {};
-    }
-
-    NestedValue extension(std::uint64_t size) {
-        take(size + 1);
-        return {};
-    }
-
-    std::string_view text(std::uint64_t size) {
-        return {reinterpret_cast<const char*>(take(size).data()), size};
-    }
-
-    std::uint64_t number(unsigned width) {
-        std::uint64_t value = 0;
-        for (const std::uint8_t byte : take(width)) value = (value << 8U) | byte;
-        return value;
-    }
-
-    ByteView take(std::uint64_t size) {
-        if (size > rest_.size()) reject("a frame that ends inside a value");
-        const ByteView taken = rest_.first(size);
-        rest_ = rest_.subspan(size);
-        return taken;
-    }
-
-    ByteView rest_;
-    std::uint64_t owed_ = 0;
-};
+double take_range_end(ByteView& bytes) {
+    const PackedValue value = take_value(bytes).value;
+    if (const auto* whole = std::get_if<std::int64_t>(&value)) return static_cast<double>(*whole);
+    const auto* real = std::get_if<double>(&value);
+    if (real == nullptr || !std::isfinite(*real)) reject_frame("a range that is not two numbers");
+    return *real;
+}
 
 }  // namespace
 
-bool starts_map(std::uint8_t first_byte) {
-    return (first_byte >= fixmap && first_byte < fixarray) || first_byte == map16 ||
-           first_byte == map32;
+bool starts_map(std::uint8_t first_byte) { return map_header_bytes(first_byte) > 0; }
+
+PackedMap unpack_map(ByteView bytes) {
+    if (bytes.empty() || !starts_map(bytes[0])) reject_frame("a frame that holds no msgpack map");
+    ByteView after = bytes;
+    if (take_value(after).items > max_map_fields) reject_frame("a message with too many fields");
+    if (!after.empty()) reject_frame("a frame with bytes left over after its map");
+
+    PackedMap fields;
+    for (bytes = bytes.subspan(map_header_bytes(bytes[0])); !bytes.empty();) {
+        const PackedValue key = take_value(bytes).value;
+        const auto* name = std::get_if<std::string_view>(&key);
+        if (name == nullptr) reject_frame("a map whose keys are not strings");
+        const OuterValue field = take_value(bytes);
+        if (!field.nil) fields.insert_or_assign(*name, field.value);
+    }
+    return fields;
 }
 
-PackedMap unpack_map(ByteView bytes) { return Unpacker(bytes).map(); }
+std::array<double, 2> unpack_pair(ByteView bytes) {
+    constexpr std::uint8_t array_of_two = 0x92;
+    if (bytes.empty() || bytes[0] != array_of_two) reject_frame("a range that is not two numbers");
+    bytes = bytes.subspan(1);
+    return {take_range_end(bytes), take_range_end(bytes)};
+}
 
-std::array<double, 2> unpack_pair(ByteView bytes) { return Unpacker(bytes).pair(); }
-
-Packer& Packer::map(std::size_t size) { return head(map32, size, 4); }
-Packer& Packer::binary(std::size_t size) { return head(bin32, size, 4); }
-Packer& Packer::integer(std::uint64_t value) { return head(uint64, value, 8); }
-Packer& Packer::real(double value) { return head(float64, std::bit_cast<std::uint64_t>(value), 8); }
-Packer& Packer::boolean(bool value) { return head(value ? true_marker : false_marker, 0, 0); }
-Packer& Packer::nil() { return head(nil_marker, 0, 0); }
+Packer& Packer::map(std::size_t size) {
+    msgpack::packer<Packer>(*this).pack_map(static_cast<std::uint32_t>(size));
+    return *this;
+}
 
 Packer& Packer::text(std::string_view value) {
-    head(str32, value.size(), 4);
-    out_->insert(out_->end(), value.begin(), value.end());
+    const auto size = static_cast<std::uint32_t>(value.size());
+    msgpack::packer<Packer>(*this).pack_str(size).pack_str_body(value.data(), size);
     return *this;
 }
 
-Packer& Packer::head(std::uint8_t marker, std::uint64_t value, unsigned width) {
-    out_->push_back(marker);
-    while (width-- > 0) out_->push_back(static_cast<std::uint8_t>(value >> (8 * width)));
-    return *this;
+void Packer::integer(std::uint64_t value) { msgpack::packer<Packer>(*this).pack_uint64(value); }
+
+void Packer::real(std::optional<double> value) {
+    msgpack::packer<Packer> out(*this);
+    value ? out.pack_double(*value) : out.pack_nil();
+}
+
+void Packer::boolean(bool value) {
+    msgpack::packer<Packer> out(*this);
+    value ? out.pack_true() : out.pack_false();
+}
+
+void Packer::binary(std::size_t size) {
+    msgpack::packer<Packer>(*this).pack_bin(static_cast<std::uint32_t>(size));
 }
 
 }  // namespace qals

@@ -3,14 +3,14 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string_view>
 #include <variant>
 #include <vector>
 
-// The part of msgpack that the protocol needs. General libraries build a tree and move arrays a
-// byte at a time, which would cost more than the pipe does.
+// The protocol's use of msgpack-cxx. Arrays are never copied, in either direction.
 namespace qals {
 
 using ByteView = std::span<const std::uint8_t>;
@@ -45,16 +45,19 @@ public:
     /// The next 2 * `size` values are the map's keys and values.
     Packer& map(std::size_t size);
     Packer& text(std::string_view value);
-    Packer& integer(std::uint64_t value);
-    Packer& real(double value);
-    Packer& boolean(bool value);
-    Packer& nil();
+    void integer(std::uint64_t value);
+    /// An absent value is packed as nil.
+    void real(std::optional<double> value);
+    void boolean(bool value);
     /// The next `size` bytes, which the caller supplies, are the value.
-    Packer& binary(std::size_t size);
+    void binary(std::size_t size);
+
+    /// Where msgpack-cxx puts its bytes.
+    void write(const char* bytes, std::size_t size) {
+        out_->insert(out_->end(), bytes, bytes + size);
+    }
 
 private:
-    Packer& head(std::uint8_t marker, std::uint64_t value, unsigned width);
-
     std::vector<std::uint8_t>* out_;
 };
 

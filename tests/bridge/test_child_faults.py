@@ -84,6 +84,8 @@ def test_the_real_child_names_a_missing_package():
         ("huge_frame", "4294967295 bytes"),
         ("cut_value", "ends inside a value"),
         ("deep_nesting", '"type" is missing'),
+        ("deeper_nesting", "nested too deeply"),
+        ("huge_array", "ends inside a value"),
         ("unknown_type", 'unknown type "poem"'),
         ("wrong_count", "values for"),
         ("spins", "other than 0 and 1"),

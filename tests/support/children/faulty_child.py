@@ -133,6 +133,10 @@ def misbehave(bits):
             send_body(b"\x81\xa4bits\xc6\xff\xff\xff\xff")
         case "deep_nesting":
             send_body(b"\x81\xa1x" + b"\x91" * 1_000_000 + b"\x01")
+        case "deeper_nesting":
+            send_body(b"\x81\xa1x" + b"\x91" * 2_000_000 + b"\x01")
+        case "huge_array":
+            send_body(b"\x81\xa1x" + b"\xdd\xff\xff\xff\xff" * 1000)
         case "unknown_type":
             send(type="poem")
         case "wrong_count":
