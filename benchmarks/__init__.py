@@ -1,1 +1,20 @@
-"""Benchmarks of the classical engine. docs/benchmarks.md has the methods and the results."""
+"""The suites of `scripts/bench`. docs/benchmarks.md has the methods and the results."""
+
+from typing import NamedTuple
+
+
+class Suite(NamedTuple):
+    summary: str
+    extras: tuple[str, ...] = ()  # the extras of pyproject.toml that it needs
+
+
+# Each name is a module of benchmarks/suites.
+SUITES = {
+    "peers": Suite("the classical engine against open solvers", ("bench", "plot")),
+    "engine": Suite("the engine's update rates, best known values and scaling", ("bench",)),
+    "guided": Suite("what the sampler adds to the guided search and to the paper's"),
+    "npp": Suite("the default search on the paper's partitioning table"),
+    "paper": Suite("the pipe, an iteration of the paper's search, and its classical rivals"),
+    "python": Suite("the cost of a call from Python"),
+    "read": Suite("the readers, on large files"),
+}

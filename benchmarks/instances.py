@@ -1,21 +1,19 @@
 """The problems of the engine benchmark, each as a QUBO to minimise."""
 
-import os
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from benchmarks.program import DATA
+
 Indices = NDArray[np.int64]
 Weights = NDArray[np.float64]
 Pairs = tuple[Indices, Indices]
 
-DATA = Path(os.environ.get("QALS_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 GSET = ("G1", "G6", "G11", "G14", "G22", "G32", "G43", "G48", "G55", "G70", "G81")
 
 
@@ -36,11 +34,6 @@ class Instance:
         ones = bits > 0
         both = ones[self.heads] & ones[self.tails]
         return float(self.linear[ones].sum() + self.weights[both].sum())
-
-
-def require_data() -> None:
-    if not DATA.is_dir():
-        sys.exit(f"no benchmark data at {DATA}: set QALS_DATA")
 
 
 def max_cut(n: int, pairs: Pairs, weights: Weights) -> Instance:

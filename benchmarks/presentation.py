@@ -1,7 +1,5 @@
-"""Tables and the picture."""
+"""The tables and the picture of a race."""
 
-import math
-from collections.abc import Iterable
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -9,28 +7,9 @@ from matplotlib.figure import Figure
 
 from benchmarks.race import EQUAL_SECONDS, QALS, Outcome
 from benchmarks.solvers import PEERS
+from benchmarks.tables import duration, ratio, table, value
 
 SOLVERS = (QALS, *PEERS)
-
-
-def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    names = list(header)
-    lines = [names, ["---"] + ["---:"] * (len(names) - 1), *rows]
-    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
-
-
-def duration(seconds: float) -> str:
-    if math.isinf(seconds):
-        return "never"
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
-
-
-def ratio(value: float) -> str:
-    return f"{value:.1f}" if value < 10 else f"{value:.0f}"
-
-
-def value(number: float) -> str:
-    return f"{number:.0f}" if number == round(number) else f"{number:.2f}"
 
 
 def summary(outcomes: list[Outcome]) -> str:

@@ -1,7 +1,6 @@
 """Measures the classical engine on its own terms. Each figure prints one Markdown table."""
 
 import argparse
-import csv
 import itertools
 import json
 import resource
@@ -16,8 +15,9 @@ import numpy as np
 
 import qals
 from benchmarks import instances
-from benchmarks.presentation import duration, ratio, table
+from benchmarks.program import DATA, best_known, peak_megabytes, require_data
 from benchmarks.solvers import DwaveAnnealer, Qals
+from benchmarks.tables import duration, ratio, table
 
 Row = dict[str, str]
 SEEDS = (1, 2, 3)
@@ -44,8 +44,7 @@ def rates() -> str:
 
 
 def published(*prefixes: str) -> list[Row]:
-    with open(instances.DATA / "best_known.csv") as file:
-        return [row for row in csv.DictReader(file) if row["file"].startswith(prefixes)]
+    return [row for row in best_known() if row["file"].startswith(prefixes)]
 
 
 def chase(row: Row, **options: Any) -> Iterator[qals.Result]:
@@ -54,7 +53,7 @@ def chase(row: Row, **options: Any) -> Iterator[qals.Result]:
     if row["sense"] == "max":
         options["maximize"] = True
     for seed in SEEDS:
-        yield qals.solve(instances.DATA / row["file"], seed=seed, **options)
+        yield qals.solve(DATA / row["file"], seed=seed, **options)
 
 
 def cuts() -> str:
@@ -129,7 +128,7 @@ def run_sparse(n: int) -> tuple[float, float, float, float]:
         if step.get("updates")
     )
     overall = result.search_seconds / result.updates
-    peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
+    peak_mb = peak_megabytes(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
     return result.seconds, peak_mb, n * typical, n * overall
 
 
@@ -151,16 +150,11 @@ FIGURES: dict[str, Callable[[], str]] = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser("scripts/bench-engine", description=__doc__)
+def main(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", help="some of: " + " ".join(FIGURES))
     names = parser.parse_args().names or FIGURES
     if unknown := set(names) - set(FIGURES):
         parser.error(f"no figure is called {unknown.pop()}")
-    instances.require_data()
+    require_data()
     for name in names:
         print(f"{FIGURES[name].__doc__}\n\n{FIGURES[name]()}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Prints the tables of docs/search.md: paper and guided, by neal and coin flips, by polish.
 
 A cell is the median gap to the best known value over the seeds. Those tables count calls, so load
@@ -7,20 +6,17 @@ The files come from QALS_DATA.
 """
 
 import argparse
-import csv
 import json
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-ROOT = Path(__file__).resolve().parent.parent
-BINARY = os.environ.get("QALS_BINARY", str(ROOT / "qals"))
-DATA = Path(os.environ.get("QALS_DATA", ROOT.parent / "shared" / "data"))
+from benchmarks import program, tables
+from benchmarks.program import DATA, Result, RunError
+
 CALLS = ("--iterations", "200", "--threads", "1")
 SAMPLERS = {"neal": "neal", "coin flips": "random"}
 FILES = {
@@ -34,8 +30,6 @@ FILES = {
     "berlin52": "tsplib/berlin52.tsp",
 }
 PARTITION = "npp500"
-
-Result = dict[str, Any]
 
 
 class TooLargeError(Exception):
@@ -60,26 +54,21 @@ def find(name: str) -> Instance:
     if name == PARTITION:
         return Instance(name, ("--problem", "npp", "--n", "500", "--range", "1000"), None)
     file = FILES.get(name, name)
-    try:
-        with (DATA / "best_known.csv").open() as table:
-            row = next(row for row in csv.DictReader(table) if row["file"] == file)
-    except (OSError, StopIteration):
-        sys.exit(f"bench-guided: {DATA / 'best_known.csv'} does not list {file}. Set QALS_DATA.")
+    row = next((row for row in program.best_known() if row["file"] == file), None)
+    if row is None:
+        sys.exit(f"bench: {DATA / 'best_known.csv'} does not list {file}. Set QALS_DATA.")
     sense = ("--maximize",) if row["sense"] == "max" else ()
     return Instance(name, (str(DATA / file), *sense), float(row["best_known"]))
 
 
 def solve(instance: Instance, seed: int, *flags: str) -> Result:
-    command = [BINARY, *instance.flags, "--seed", str(seed), *flags, "--json", "--quiet"]
-    if instance.best is not None:
-        command += ["--target", f"{instance.best:.15g}"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if "needs a qubit for each" in done.stderr:
-        raise TooLargeError
-    if done.returncode != 0:
-        sys.exit(f"{done.stderr}bench-guided: {' '.join(command)} gave status {done.returncode}")
-    result: Result = json.loads(done.stdout)
-    return result
+    target = () if instance.best is None else ("--target", f"{instance.best:.15g}")
+    try:
+        return program.solve(*instance.flags, "--seed", seed, *flags, *target)
+    except RunError as error:
+        if "needs a qubit for each" in str(error):
+            raise TooLargeError from error
+        raise
 
 
 def counted_run(instance: Instance, seed: int, method: str, sampler: str, polish: str) -> Result:
@@ -96,15 +85,11 @@ def counted_run(instance: Instance, seed: int, method: str, sampler: str, polish
         return solve(instance, seed, *CALLS, "--method", "classical", "--initial", start.name)
 
 
-def print_head(columns: list[str]) -> None:
-    print(f"| {' | '.join(columns)} |\n|---|{'---:|' * (len(columns) - 1)}")
-
-
 def print_counted(
     instances: list[Instance], seeds: range, methods: list[str], polish: str, jobs: int
 ) -> None:
     columns = [(method, sampler) for method in methods for sampler in SAMPLERS]
-    print_head([f"polish {polish}", *map(", ".join, columns)])
+    print(tables.head(f"polish {polish}", *map(", ".join, columns)))
     with ThreadPoolExecutor(jobs) as pool:
         for instance in instances:
             cells = []
@@ -117,26 +102,24 @@ def print_counted(
                     cells.append(instance.cell([run.result() for run in runs]))
                 except TooLargeError:
                     cells.append("too large")
-            print(f"| {instance.name} | {' | '.join(cells)} |", flush=True)
+            print(tables.row(instance.name, *cells), flush=True)
     print()
 
 
 def print_timed(instances: list[Instance], seeds: range, seconds: float) -> None:
     """The engine gets one thread in both, which leaves a core for the child."""
     limits = {"classical": seconds, "guided": seconds + 1}
-    print_head(["", *(f"{method}, {limit:g} s" for method, limit in limits.items())])
+    print(tables.head("", *(f"{method}, {limit:g} s" for method, limit in limits.items())))
     for instance in instances:
         results: dict[str, list[Result]] = {method: [] for method in limits}
         for seed in seeds:
             for method, limit in limits.items():
                 flags = ("--method", method, "--time-limit", str(limit), "--threads", "1")
                 results[method].append(solve(instance, seed, *flags))
-        cells = " | ".join(instance.cell(runs) for runs in results.values())
-        print(f"| {instance.name} | {cells} |", flush=True)
+        print(tables.row(instance.name, *map(instance.cell, results.values())), flush=True)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("names", nargs="*", default=[*FILES, PARTITION], help="rows, or files of best_known.csv")
     add("--polish", choices=["off", "on"], help="print only this table")
@@ -148,15 +131,9 @@ def main() -> None:
     options = parser.parse_args()
     instances = [find(name) for name in options.names]
     seeds = range(options.first_seed, options.first_seed + max(1, options.seeds))
-    # Any setting up that the launcher has to do happens once, and is not timed.
-    subprocess.run([BINARY, "--version"], stdout=subprocess.DEVNULL, check=True)
     if options.against_classical is not None:
         print_timed(instances, seeds, options.against_classical)
         return
     methods = [options.method] if options.method else ["paper", "guided"]
     for polish in [options.polish] if options.polish else ["off", "on"]:
         print_counted(instances, seeds, methods, polish, max(1, options.jobs))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,28 +1,23 @@
-#!/usr/bin/env python3
 """Times a call from Python: a tiny classical solve, and handing over 10^6 terms.
 
-Run it with a Python that has qals's dependencies, after a build. Each time is a whole call. A large
-model's start already meets its target, so the call ends once the model has been passed, read and
-scored. The last column leaves the start out, which adds the engine's set-up.
+Each time is a whole call. A large model's start already meets its target, so the call ends once
+the model has been passed, read and scored. The last column leaves the start out, which adds the
+engine's set-up.
 """
 
 import argparse
 import statistics
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-sys.path[:0] = [str(ROOT / "python"), str(ROOT)]
+import dimod
+import networkx as nx
+import numpy as np
+import scipy.sparse
 
-import dimod  # noqa: E402
-import networkx as nx  # noqa: E402
-import numpy as np  # noqa: E402
-import scipy.sparse  # noqa: E402
-
-import qals  # noqa: E402
+import qals
+from benchmarks import tables
 
 
 def median_ms(call: Callable[[], object], repeats: int) -> str:
@@ -52,25 +47,22 @@ def large_models(terms: int) -> Iterator[tuple[str, object]]:
     yield "NetworkX graph", nx.Graph((u, v, {"weight": weight}) for u, v, weight in edges)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--terms", type=int, default=10**6)
     parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
 
-    print("| a classical call on 10 variables | median |\n|---|---|")
+    print(tables.head("a classical call on 10 variables", "median"))
     tiny = dimod.generators.ran_r(9, 10, seed=1)
     for name, solve in [("solve", qals.solve), ("QALSSampler", qals.QALSSampler().sample)]:
         call = partial(solve, tiny, method="classical")
-        print(f"| `{name}` | {median_ms(call, 10 * arguments.repeats)} |")
+        print(tables.row(f"`{name}`", median_ms(call, 10 * arguments.repeats)))
 
-    print(f"\n| {arguments.terms} terms as a | passed and scored | with the engine set up |")
-    print("|---|---|---|")
+    print()
+    print(
+        tables.head(f"{arguments.terms} terms as a", "passed and scored", "with the engine set up")
+    )
     for name, model in large_models(arguments.terms):
         call = partial(qals.solve, model, method="classical", minimize=True, target=1e300)
         calls = partial(call, initial=call().solution), call
-        print(f"| {name} |", *(f"{median_ms(call, arguments.repeats)} |" for call in calls))
-
-
-if __name__ == "__main__":
-    main()
+        print(tables.row(name, *(median_ms(call, arguments.repeats) for call in calls)))

@@ -1,48 +1,24 @@
-#!/usr/bin/env python3
 """Times the pipe, an iteration of the paper's search, and the paper's classical rivals."""
 
 import argparse
 import json
-import os
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
-QALS = os.environ.get("QALS_BINARY", str(ROOT / "qals"))
+from benchmarks import tables
+from benchmarks.program import solve, watch
+
 QUBITS = 5436
 NPP_TABLE = [(500, limit) for limit in (100, 1000, 10**4, 10**6)] + [
     (n, 10**digits) for n in (1200, 2500, QUBITS) for digits in range(3, 7)
 ]
 
 
-def command(*args: object) -> list[str]:
-    return [QALS, *map(str, args), "--json", "--quiet"]
-
-
-def solve(*args: object) -> Any:
-    return json.loads(subprocess.run(command(*args), check=True, stdout=subprocess.PIPE).stdout)
-
-
-def peak_megabytes(*args: object) -> float:
-    """The binary's own peak. What wait() reports would include the child's."""
-    kilobytes = 0
-    with subprocess.Popen(command(*args), stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-                if line.startswith("VmHWM:"):
-                    kilobytes = int(line.split()[1])
-            time.sleep(0.02)
-    return kilobytes / 1000
-
-
 def row(what: str, figure: str, target: str = "") -> None:
-    print(f"| {what} | {figure} | {target} |", flush=True)
+    print(tables.row(what, figure, target), flush=True)
 
 
 def pipe_rows() -> None:
@@ -58,7 +34,8 @@ def iteration_row(numbers: str, problem: list[object], iterations: int, trace: P
     run = [*problem, "--method", "paper", "--sampler", "random", "--seed", 1, "--i-max", iterations]
     result = solve(*run, "--trace", trace)
     tabu = json.loads(trace.read_text().splitlines()[-1])["tabu_size"]
-    memory = f", {peak_megabytes(*run):.0f} MB" if sys.platform == "linux" else ""
+    peak_mb = watch(*run).peak_mb
+    memory = f", {peak_mb:.0f} MB" if peak_mb else ""
     row(
         f"an iteration on {QUBITS} numbers up to {numbers}, ending with {tabu} tabu vectors",
         f"{1000 * result['seconds'] / result['iterations']:.2f} ms{memory}",
@@ -73,13 +50,12 @@ def rival_seconds(method: str, seeds: int, *problem: object) -> float:
     return float(statistics.median(result["seconds"] for result in results))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--iterations", type=int, default=2000)
     parser.add_argument("--seeds", type=int, default=5, help="instances behind each rival's median")
     options = parser.parse_args()
 
-    print("| run | measured | target |\n|---|---|---|")
+    print(tables.head("run", "measured", "target"))
     pipe_rows()
     with tempfile.TemporaryDirectory() as folder:
         trace, small = Path(folder, "trace.jsonl"), Path(folder, "small.txt")
@@ -98,7 +74,3 @@ def main() -> None:
     for cities, target in [(14, "< 1 s"), (20, "")]:
         seconds = rival_seconds("exact", options.seeds, "--problem", "tsp", "--n", cities)
         row(f"`exact` on {cities} cities", f"{1000 * seconds:.1f} ms", target)
-
-
-if __name__ == "__main__":
-    main()

@@ -8,15 +8,17 @@ from pathlib import Path
 
 from benchmarks import instances
 from benchmarks.presentation import plot, tables
+from benchmarks.program import ROOT, require_data
 from benchmarks.race import EQUAL_SECONDS, race
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
+def main(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", help="some of: " + " ".join(instances.NAMES))
     parser.add_argument("--seconds", type=float, default=20, help="the peers' longest run")
     parser.add_argument("--jobs", type=int, default=1, help="instances at a time, a core each")
-    parser.add_argument("--plot", type=Path, default="build/benchmark.png", help="the picture")
+    parser.add_argument(
+        "--plot", type=Path, default=ROOT / "build" / "benchmark.png", help="the picture"
+    )
     arguments = parser.parse_args()
     names = arguments.names or instances.NAMES
     if unknown := set(names) - set(instances.NAMES):
@@ -24,7 +26,7 @@ def main() -> None:
     if arguments.seconds <= EQUAL_SECONDS or arguments.jobs < 1:
         parser.error(f"--seconds must be above {EQUAL_SECONDS:g}, and --jobs at least 1")
     if set(names) - set(instances.GENERATED):
-        instances.require_data()
+        require_data()
 
     outcomes = []
     with ProcessPoolExecutor(arguments.jobs) as pool:
@@ -33,7 +35,3 @@ def main() -> None:
             outcomes.append(outcome)
     print(tables(outcomes), end="")
     plot(outcomes, arguments.plot)
-
-
-if __name__ == "__main__":
-    main()

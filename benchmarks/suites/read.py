@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Times the readers on large files, and prints the table of docs/formats.md.
 
 Each figure is a whole `qals evaluate`: start, read, score one solution, exit.
@@ -15,7 +14,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from benchmarks import tables
+from benchmarks.program import ROOT, peak_megabytes
+
 WEIGHTS = [str(weight) for weight in range(-100, 101)]
 Writer = Callable[[random.Random, int, int], Iterator[str]]
 
@@ -75,11 +76,11 @@ def measure(command: list[str | Path], cpu: bool) -> tuple[float, float]:
     seconds = usage.ru_utime + usage.ru_stime if cpu else time.perf_counter() - start
     if status != 0:
         raise SystemExit(f"failed: {command}")
-    return seconds, usage.ru_maxrss * 1024 / 1e6
+    return seconds, peak_megabytes(usage.ru_maxrss)
 
 
 def bench(folder: Path, binary: Path, repeats: int, cpu: bool) -> None:
-    print("| file | MB | seconds | MB/s | peak memory, MB |\n|---|---|---|---|---|")
+    print(tables.head("file", "MB", "seconds", "MB/s", "peak memory, MB"))
     figures = []
     for case in CASES:
         problem = folder / f"{case.writer.__name__}-{case.entries}.txt"
@@ -93,7 +94,8 @@ def bench(folder: Path, binary: Path, repeats: int, cpu: bool) -> None:
         command: list[str | Path] = [binary, "evaluate", problem, "--solution", solution, "--quiet"]
         seconds, peak = min(measure(command, cpu) for _ in range(repeats))
         size = problem.stat().st_size / 1e6
-        print(f"| {case.title} | {size:.0f} | {seconds:.2f} | {size / seconds:.0f} | {peak:.0f} |")
+        cells = f"{size:.0f}", f"{seconds:.2f}", f"{size / seconds:.0f}", f"{peak:.0f}"
+        print(tables.row(case.title, *cells), flush=True)
         figures.append((size, seconds, peak))
     size, seconds, peak = (large / small for small, large in zip(*figures[:2], strict=True))
     print(
@@ -102,9 +104,9 @@ def bench(folder: Path, binary: Path, repeats: int, cpu: bool) -> None:
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--binary", type=Path, default=ROOT / "build" / "qals")
+def main(parser: argparse.ArgumentParser) -> None:
+    binary = os.environ.get("QALS_BINARY") or ROOT / "build" / "qals"
+    parser.add_argument("--binary", type=Path, default=binary)
     parser.add_argument("--repeats", type=int, default=3, help="the fastest run counts")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
     parser.add_argument("--keep", type=Path, help="a folder that keeps the files (500 MB)")
@@ -113,7 +115,3 @@ def main() -> None:
         folder = options.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         bench(folder, options.binary, options.repeats, options.cpu)
-
-
-if __name__ == "__main__":
-    main()
