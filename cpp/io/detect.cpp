@@ -2,6 +2,7 @@
 
 #include "io/detect_table.hpp"
 #include "io/formats/shapes.hpp"
+#include "io/statements.hpp"
 #include "io/text/lines.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
@@ -11,7 +12,7 @@ namespace {
 
 /// The formats that announce themselves above their first numbers.
 Guess by_keywords(const Text& text) {
-    if (text.is_json_object() && has_pairs_as_keys(text)) return {{"dict"}};
+    if (is_printed_model(text)) return {{"dict"}};
     if (text.is_json_object())
         return {{contains(text.body(), "\"variable_ids\"") ? "bqpjson" : "dimod-json"}};
     for (const std::string_view stated : text.directives("format")) return {{lowered(stated)}};
@@ -43,9 +44,41 @@ Guess by_keywords(const Text& text) {
         }
         if (is_numeric(key)) ++numeric;
     }
-    const std::string start = lowered(text.body().substr(0, 4096));
-    if (contains(start, "vartype=") || contains(start, "vartype:")) return {{"coo"}};
     return std::nullopt;
+}
+
+/// The formats that their comments give away, if the numbers have the right shape.
+Guess by_comments(const Text& text, const Opening& opening) {
+    if (opening.width(0) == 2 &&
+        (text.has_extension(".qs") ||
+         contains_any(lowered(text.heading()), {"objectiveoffset", "vars non-zeros"}))) {
+        return {{"qs"}};
+    }
+    const bool has_vartype =
+        contains_any(lowered(text.body().substr(0, 4096)), {"vartype=", "vartype:"});
+    if ((has_vartype || names_couplings(text)) &&
+        (opening.rows() == 0 || (opening.width(0) == 3 && opening.width(1) <= 3)))
+        return {{"coo"}};
+    return std::nullopt;
+}
+
+/// A ring's lines of two neighbours are also a list of edges. A file that is named as METIS's and
+/// has uneven lines is damaged, and its reader says how.
+Guess as_metis(const Text& text, const Opening& opening) {
+    if (opening.width(0) < 2 || opening.width(0) > 4 || !opening.starts_with_indices(0))
+        return std::nullopt;
+    const bool named = text.has_extension(".graph") || text.has_extension(".metis");
+    bool even = true;
+    for (std::size_t row = 2; row < opening.rows(); ++row)
+        even = even && opening.width(row) == opening.width(1);
+    if (named && !even) return {{"metis"}};
+    if (!is_metis_graph(text)) return std::nullopt;
+    if (named || opening.width(0) > 2 || opening.at(0, 1) != opening.lines_after_first() || !even ||
+        opening.at(0, 0) < 4)
+        return {{"metis"}};
+    return {{"metis",
+             "the lines were read as METIS's lists of neighbours. If they are edges, use --format "
+             "gset."}};
 }
 
 /// A first line of one count: OR-Library's problems, a QAP's facilities or a matrix's rows.
@@ -71,8 +104,7 @@ Guess after_one_count(const Opening& opening, const ReadSettings& settings) {
     if (opening.width(1) == 3 && opening.width(4) == 3 && n != 3 &&
         opening.starts_with_indices(1)) {
         opening.start().fail(
-            "one count stands above lines 'i j w'. Make it 'n m', the counts of variables and "
-            "entries, or delete it.");
+            "one count stands above lines 'i j w'. Delete it, and they are read as a COO list.");
     }
     return {{"qaplib"}};
 }
@@ -145,7 +177,9 @@ Detection detect_format(const Text& text, const ReadSettings& settings) {
     if (settings.kind == Kind::qap) return {"qaplib"};
     if (is_list_of_pairs(text, settings)) return {"pairs"};
     const Opening opening(text);
+    if (auto found = as_metis(text, opening)) return *found;
     if (settings.kind != Kind::tsp) {
+        if (auto found = by_comments(text, opening)) return *found;
         if (is_plainly_coo(text, opening)) return {"coo"};
         if (auto found = after_one_count(opening, settings)) return *found;
         if (auto found = after_two_counts(opening, settings)) return *found;

@@ -9,8 +9,8 @@
 namespace qals::io {
 
 struct Detection {
-    std::string format;       ///< a name that --format takes
-    std::string remark = {};  ///< names the flag for another reading that was possible
+    std::string format;      ///< a name that --format takes
+    std::string doubt = {};  ///< names the flag for another reading that was possible
 };
 
 using Guess = std::optional<Detection>;

@@ -8,6 +8,11 @@
 namespace qals::io {
 namespace {
 
+constexpr const char* may_be_entries_doubt =
+    "this was read as a matrix. If its lines are entries 'i j w', use --format coo.";
+constexpr const char* may_be_matrix_doubt =
+    "its lines were read as entries 'i j w'. If they are a matrix, use --format matrix.";
+
 /// Three rows of three may be a matrix or three entries "i j w".
 Detection settle_three_by_three(const Text& text, const Opening& opening) {
     std::set<std::pair<double, double>> pairs;
@@ -31,14 +36,12 @@ Detection settle_three_by_three(const Text& text, const Opening& opening) {
     const std::array lower{q[1][0], q[2][0], q[2][1]};
     if (upper == lower || upper == std::array<double, 3>{} || lower == std::array<double, 3>{} ||
         text.was_bracketed()) {
-        return {"matrix", "for three entries 'i j w' use --format coo"};
+        return {"matrix"};
     }
     const bool gapless = *indices.begin() <= 1 &&
                          *indices.rbegin() - *indices.begin() < static_cast<double>(indices.size());
-    if (!gapless && (!ordered || *indices.rbegin() > 6))
-        return {"matrix", "for three entries 'i j w' use --format coo"};
-    if (ordered && gapless && text.delimiter() == ' ')
-        return {"coo", "for a 3 x 3 matrix use --format matrix"};
+    if (!gapless && (!ordered || *indices.rbegin() > 6)) return {"matrix", may_be_entries_doubt};
+    if (ordered && gapless && text.delimiter() == ' ') return {"coo", may_be_matrix_doubt};
     text.fail(0,
               "this may be a 3 x 3 matrix or three entries 'i j w'. Pass --format matrix or "
               "--format coo.");
@@ -52,9 +55,8 @@ Detection settle_bare_square(const Text& text, const Opening& opening, std::size
             may_be_entries && opening.width(row) == 3 && opening.starts_with_indices(row);
     if (!may_be_entries) return {"matrix"};
     if (rows == 3) return settle_three_by_three(text, opening);
-    if (text.delimiter() == ' ')
-        return {"coo", "for a matrix under column numbers use --format matrix"};
-    return {"matrix", "for entries 'i j w' use --format coo"};
+    if (text.delimiter() == ' ') return {"coo", may_be_matrix_doubt};
+    return {"matrix", may_be_entries_doubt};
 }
 
 /// One row is a list of numbers, unless it makes more sense as a 1 x 1 matrix or as one entry.
@@ -62,7 +64,9 @@ Detection settle_one_row(const Text& text, const Cells& row) {
     const bool negative = row.back().starts_with('-');
     if (row.size() == 1 && negative) return {"matrix"};
     if (row.size() == 3 && (negative || row[0] == "0" || text.has_extension(".coo"))) {
-        return {"coo", "for three numbers to partition use --problem npp"};
+        return {"coo",
+                "this was read as one entry 'i j w'. If it is three numbers to partition, use "
+                "--problem npp."};
     }
     return {"numbers"};
 }
@@ -108,7 +112,9 @@ Guess by_small_shape(const Sheet& sheet, const TypicalRow& row, std::optional<Ki
     if (!kind && sheet.rows() == 1 && (!row.named || width > 3))
         return settle_one_row(sheet.text(), row.cells);
     if (!kind && sheet.rows() == 2 && width == 1 && even) return {{"numbers"}};
-    if (kind == Kind::tsp && has_two_columns(sheet)) return {{"cities"}};
+    if (kind == Kind::tsp && has_two_columns(sheet) &&
+        !(sheet.width(1) > 2 && has_matrix_shape(sheet)))
+        return {{"cities"}};
     // An adjacency matrix of two vertices would end in 0.
     const bool edge = even && width == 2 && row.numbers == 2 && row.cells[1] != "0";
     if (kind == Kind::maxcut && (has_two_columns(sheet) || edge)) return {{"coo"}};
@@ -128,7 +134,10 @@ Detection by_row_shape(const Sheet& sheet, const Opening& opening, const Typical
         return {"coo"};
     }
     if (kind) return {"matrix"};
-    if (named && numbers == 2) return {"cities", "for a column of numbers use --column"};
+    if (named && numbers == 2)
+        return {"cities",
+                "the rows were read as cities. Pass --problem tsp to confirm, or --column to "
+                "partition a column."};
     if (numbers <= 1 || (cells.size() == 2 && sheet.header().size() == 2 && sheet.is_index(0)))
         return {"numbers"};
     if (cells.size() == 3 && sheet.is_index(0)) return {"cities"};
@@ -153,10 +162,17 @@ Detection detect_table(const Text& text, const Opening& opening, std::optional<K
     const TypicalRow row(sheet);
     if (row.cells.empty())
         text.fail(sheet.line(sheet.rows() / 2), "this row holds no value. Delete it.");
+    const RoadShape roads = kind == Kind::tsp ? road_shape(sheet) : RoadShape::no;
+    if (roads == RoadShape::surely) return {"roads"};
+    if (roads == RoadShape::perhaps) {
+        return {"roads",
+                "the rows were read as roads 'from to length'. Pass --format roads to confirm, or "
+                "--format cities or --format matrix."};
+    }
     if (auto found = by_column_names(sheet, row, kind)) return *found;
     if (auto found = by_small_shape(sheet, row, kind)) return *found;
     const bool named_entry = row.cells.size() == 3 && row.numbers == 1 &&
-                             !is_numeric(row.cells[1]) && !row.cells[1].empty();
+                             !is_numeric(row.cells[1]) && !is_no_road(row.cells[1]);
     if (named_entry || !has_matrix_shape(sheet)) return by_row_shape(sheet, opening, row, kind);
     const bool bare = sheet.header().empty() && kind != Kind::tsp;
     return bare ? settle_bare_square(text, opening, sheet.rows()) : Detection{"matrix"};

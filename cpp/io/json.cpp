@@ -1,14 +1,14 @@
 #include "io/json.hpp"
 
-#include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <limits>
 #include <map>
 #include <optional>
 
 #include <nlohmann/json.hpp>
 
-#include "io/limits.hpp"
+#include "io/text/literals.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
@@ -26,35 +26,16 @@ using RoundedLiterals = std::map<double, std::string>;
     throw InputError(name + ":" + std::to_string(line) + ": " + cause);
 }
 
-/// Checks what the parser would let pass or explain badly: depth, NaN, and integers that it rounds.
-RoundedLiterals survey_json(const std::string& name, std::string_view text) {
+/// The integers that a double would round. Beyond 2^64 the parser rounds them without a trace.
+RoundedLiterals rounded_literals(std::string_view text) {
     RoundedLiterals rounded;
-    std::size_t depth = 0;
     for (std::size_t at = 0; at < text.size(); ++at) {
-        const char c = text[at];
-        if (c == '"') {
-            for (++at; at < text.size() && text[at] != '"';) at += text[at] == '\\' ? 2 : 1;
-        } else if (text.substr(at).starts_with("//")) {
-            at = std::min(text.find('\n', at), text.size());
-        } else if ((c == '[' || c == '{') && ++depth > max_json_depth) {
-            fail_in_json(name, text, at,
-                         "the JSON nests deeper than the limit of " +
-                             std::to_string(max_json_depth) + " levels.");
-        } else if ((c == ']' || c == '}') && depth > 0) {
-            --depth;
-        } else if (is_digit(c) || is_letter(c)) {
-            const auto* const end = std::find_if(text.begin() + at, text.end(), [](char next) {
-                return !is_digit(next) && !is_letter(next) && next != '.';
-            });
-            const std::string_view word(text.begin() + at, end);
-            if (word == "NaN" || word == "Infinity") {
-                fail_in_json(name, text, at, shown(word) + " is not a finite number. Correct it.");
-            }
-            double value = 0;
-            if (word.size() > 15) std::from_chars(word.data(), word.data() + word.size(), value);
-            if (is_digit(c) && is_rounded_integer(word, value)) rounded.emplace(value, word);
-            at += word.size() - 1;
-        }
+        const std::size_t start = at;
+        while (at < text.size() && (is_digit(text[at]) || text[at] == '.')) ++at;
+        if (at - start < 16 || (at < text.size() && is_letter(text[at]))) continue;
+        const std::string word(text.substr(start, at - start));
+        const double value = std::strtod(word.c_str(), nullptr);
+        if (std::isfinite(value) && is_rounded_integer(word, value)) rounded.emplace(value, word);
     }
     return rounded;
 }
@@ -89,7 +70,8 @@ struct Json::Document {
 
 Json Json::parse(const std::string& name, std::string_view text) {
     text = without_fence(text);
-    RoundedLiterals rounded = survey_json(name, text);
+    if (const std::size_t at = too_deep_at(text); at != nowhere)
+        fail_in_json(name, text, at, too_deep_message());
     nlohmann::json root;
     try {
         root = nlohmann::json::parse(text, nullptr, true, /*ignore_comments=*/true);
@@ -97,6 +79,11 @@ Json Json::parse(const std::string& name, std::string_view text) {
         if (error.byte > text.size()) {
             fail_in_json(name, text, text.size(),
                          "the JSON ends early. Save or download it again.");
+        }
+        for (const std::string_view word : {"NaN", "Infinity"}) {
+            if (text.substr(error.byte - 1).starts_with(word))
+                fail_in_json(name, text, error.byte - 1,
+                             shown(word) + " is not a finite number. Correct it.");
         }
         std::size_t start = error.byte > 20 ? error.byte - 20 : 0;
         while (start > 0 && (text[start] & 0xC0) == 0x80) --start;
@@ -110,7 +97,7 @@ Json Json::parse(const std::string& name, std::string_view text) {
         throw InputError(name + ": a number in the JSON is beyond the range of a double.");
     }
     auto document =
-        std::make_shared<const Document>(Document{name, std::move(rounded), std::move(root)});
+        std::make_shared<const Document>(Document{name, rounded_literals(text), std::move(root)});
     Json json(document.get(), &document->root);
     json.owned_ = std::move(document);
     return json;

@@ -11,7 +11,8 @@ inline constexpr std::uint64_t max_variables = 2'000'000'000;
 inline constexpr std::uint64_t max_entries = 2'000'000'000;
 /// Cities or facilities. Their table of doubles then takes 3.2 GB.
 inline constexpr std::uint64_t max_table_size = 20'000;
-inline constexpr std::size_t max_json_depth = 100;
+/// Brackets within brackets, in JSON and in printed lists and dicts.
+inline constexpr std::size_t max_nesting = 100;
 /// The sum of all magnitudes. The margin below 1.8e308 covers the change from spins to bits.
 inline constexpr double max_total_weight = 1e300;
 /// Partition sums are int64, and a search takes differences of two of them.

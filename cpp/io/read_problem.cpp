@@ -7,7 +7,9 @@
 #include "io/bytes.hpp"
 #include "io/describe.hpp"
 #include "io/detect.hpp"
+#include "io/doubts.hpp"
 #include "io/formats/readers.hpp"
+#include "io/formats/roads.hpp"
 #include "io/limits.hpp"
 #include "io/source.hpp"
 #include "io/text/strings.hpp"
@@ -20,31 +22,36 @@ namespace {
 struct TextFormat {
     std::string_view name;
     Reading (*read)(const Text&, const ReadSettings&);
+    Layout layout = Layout::stated;
 };
 
-constexpr std::array<TextFormat, 21> text_formats{{
-    {"qbsolv", read_qbsolv},
-    {"edges", read_edges},
-    {"gset", read_gset},
-    {"mqlib", read_mqlib},
-    {"biqmac", read_biqmac},
-    {"orlib", read_orlib},
+constexpr auto text_formats = std::to_array<TextFormat>({
+    {"qbsolv", read_qbsolv, Layout::qubo},
+    {"edges", read_edges, Layout::table},
+    {"gset", read_gset, Layout::qubo},
+    {"mqlib", read_mqlib, Layout::qubo},
+    {"biqmac", read_biqmac, Layout::qubo},
+    {"orlib", read_orlib, Layout::qubo},
+    {"qs", read_qs, Layout::qubo},
+    {"qubist", read_qubist},
+    {"metis", read_metis},
     {"dimacs", read_dimacs},
-    {"coo", read_coo},
+    {"coo", read_coo, Layout::table},
     {"coo-spin", read_spin_coo},
-    {"dict", read_dict},
+    {"dict", read_dict, Layout::table},
     {"pairs", read_pairs},
-    {"matrix", read_matrix},
-    {"mtx", read_matrix_market},
+    {"matrix", read_matrix, Layout::table},
+    {"mtx", read_matrix_market, Layout::table},
     {"dimod-json", read_dimod_json},
     {"bqpjson", read_bqpjson},
     {"qplib", read_qplib},
     {"tsplib", read_tsplib},
     {"cities", read_cities},
+    {"roads", read_roads},
     {"qaplib", read_qaplib},
     {"numbers", read_numbers},
     {"counted-numbers", read_numbers},
-}};
+});
 
 const TextFormat& text_format(const Text& text, const std::string& name) {
     for (const TextFormat& format : text_formats) {
@@ -55,6 +62,35 @@ const TextFormat& text_format(const Text& text, const std::string& name) {
     text.fail(0, "there is no format " + shown(name) + ". --format takes " + names + ".");
 }
 
+/// Reads a layout that may hold spins, as such if the file or the user says so.
+Reading read_open_layout(const TextFormat& format, const Text& text, ReadSettings settings) {
+    const StatedVariables stated = stated_variables(text);
+    const bool flagged = settings.spin;
+    if (stated == StatedVariables::bits && flagged)
+        text.fail(0, "it states vartype BINARY. Leave out --spin.");
+    if (stated == StatedVariables::spins || stated == StatedVariables::ising) {
+        settings.spin = true;
+        settings.kind = Kind::qubo;
+    }
+    Reading reading = format.read(text, settings);
+    auto* model = std::get_if<Quadratic>(&reading.data);
+    if (model == nullptr || reading.layout == Layout::stated) return reading;
+    if (stated == StatedVariables::bits) reading.layout = Layout::stated;
+    if (settings.spin && model->form == Quadratic::Form::binary)
+        model->form = Quadratic::Form::spin;
+    if (stated == StatedVariables::mixed && !flagged && model->form == Quadratic::Form::binary) {
+        reading.warnings.emplace_back(
+            "its heading speaks of spins, but not of spins alone, so it was read over 0/1. If they "
+            "are -1 and +1, pass --spin.");
+    }
+    if (settings.spin && states_negated_energy(text)) {
+        reading.sense_doubt =
+            "its heading puts a minus before the sum, and qals puts none. For that ground state "
+            "pass --maximize, and negate the objective.";
+    }
+    return reading;
+}
+
 Reading read_text(const Text& text, const ReadSettings& settings) {
     const Detection found =
         settings.format.empty() ? detect_format(text, settings) : Detection{settings.format};
@@ -63,31 +99,41 @@ Reading read_text(const Text& text, const ReadSettings& settings) {
         text.fail(0, "--column picks the numbers to partition, but this file's format is " +
                          found.format + ". Leave it out.");
     }
-    Reading reading = format.read(text, settings);
-    if (!found.remark.empty()) reading.remarks.push_back(found.remark);
+    const bool open =
+        format.layout != Layout::stated && settings.kind.value_or(Kind::qubo) == Kind::qubo;
+    Reading reading = open ? read_open_layout(format, text, settings) : format.read(text, settings);
+    reading.layout = reading.layout.value_or(format.layout);
+    reading.direction = stated_direction(text);
+    if (!found.doubt.empty()) reading.warnings.push_back(found.doubt);
     for (const std::string_view sense : text.directives("sense")) {
         reading.sense = is_one_of(sense, {"max"}) ? Sense::max : Sense::min;
-        reading.sense_remark.clear();
+        reading.sense_doubt.clear();
     }
     const auto is_name = [](const Label& label) {
         return !std::holds_alternative<std::int64_t>(label);
     };
     if (text.guessed_code_page() &&
         std::any_of(reading.labels.begin(), reading.labels.end(), is_name)) {
-        reading.remarks.emplace_back(
-            "the encoding is not UTF-8, so names are read as Windows-1252 (else save it as UTF-8)");
+        reading.warnings.emplace_back(
+            "the encoding is not UTF-8, so names were read as Windows-1252. If they look wrong, "
+            "save the file as UTF-8.");
     }
+    return reading;
+}
+
+Reading with_layout(Reading reading, Layout layout) {
+    reading.layout = reading.layout.value_or(layout);
     return reading;
 }
 
 Reading read_any(const std::string& name, std::string_view bytes, const ReadSettings& settings) {
     const bool detect = settings.format.empty();
     if (detect ? bytes.starts_with(arrays_signature) : settings.format == "arrays")
-        return read_arrays(name, bytes);
+        return with_layout(read_arrays(name, bytes), Layout::qubo);
     if (detect ? bytes.starts_with(bqm_signature) : settings.format == "bqm")
         return read_bqm(name, bytes);
     if (detect ? bytes.starts_with(npy_signature) : settings.format == "npy")
-        return read_npy(name, bytes, settings.kind);
+        return with_layout(read_npy(name, bytes, settings.kind), Layout::table);
     return read_text(Text(name, bytes, settings.decimal_mark), settings);
 }
 
@@ -100,7 +146,8 @@ double total_magnitude(const std::vector<double>& weights) {
 /// A bound on any objective. It is NaN or infinite if a weight is.
 double objective_bound(const Problem& problem) {
     if (const auto* tsp = problem.as<Tsp>()) {
-        double total = total_magnitude(tsp->distance.cells());
+        double total = 0;
+        for (const double d : tsp->distance.cells()) total += d == Tsp::no_road ? 0 : std::abs(d);
         for (const auto& [x, y] : tsp->points) total += std::abs(x) + std::abs(y);
         return total;
     }
@@ -141,16 +188,58 @@ void check_problem(const std::string& name, const Problem& problem, const std::s
     }
 }
 
+/// Spins make a table a QUBO, and roads make it a tour.
+ReadSettings with_implied_kind(const std::string& name, ReadSettings settings) {
+    const auto imply = [&](Kind kind, const std::string& flag) {
+        if (settings.kind.value_or(kind) != kind) {
+            throw InputError(name + ": " + flag + " is for a " + std::string(name_of(kind)) +
+                             " problem, not for " + std::string(name_of(*settings.kind)) +
+                             ". Leave it out.");
+        }
+        settings.kind = kind;
+    };
+    if (settings.spin) imply(Kind::qubo, "--spin");
+    if (settings.format == "roads") imply(Kind::tsp, "--format roads");
+    if (settings.no_road) imply(Kind::tsp, "--no-road");
+    return settings;
+}
+
+/// The diagonal, which is linear over 0/1, becomes the field.
+void apply_spin_flag(const std::string& name, Reading& reading) {
+    auto* model = std::get_if<Quadratic>(&reading.data);
+    if (model != nullptr && model->form == Quadratic::Form::spin) return;
+    const std::string file = name + ": this file (" + reading.format + ") ";
+    if (model == nullptr || model->form == Quadratic::Form::cut)
+        throw InputError(file + "holds no QUBO. Leave out --spin.");
+    if (reading.layout.value_or(Layout::stated) == Layout::stated)
+        throw InputError(file + "says that its variables are 0 and 1. Leave out --spin.");
+    model->form = Quadratic::Form::spin;
+}
+
 LoadedProblem finish_reading(const std::string& name, Reading reading,
                              const ReadSettings& settings) {
+    if (settings.spin) apply_spin_flag(name, reading);
+    const auto* model = std::get_if<Quadratic>(&reading.data);
+    const bool is_graph = model != nullptr && model->form == Quadratic::Form::cut;
+    if (is_graph && settings.kind == Kind::tsp) {
+        make_edges_roads(name, reading);
+    } else if (is_graph) {
+        settle_edge_directions(reading);
+    }
+    if (std::holds_alternative<Tsp>(reading.data)) {
+        close_roads(reading, settings.no_road);
+    } else if (settings.no_road) {
+        throw InputError(name + ": this file (" + reading.format +
+                         ") holds no tour. Leave out --no-road.");
+    }
+    add_doubts(reading, settings);
     Problem problem(std::move(reading.data), settings.sense.value_or(reading.sense),
                     std::move(reading.labels));
     check_problem(name, problem, reading.format, settings);
     std::string line = reading.format + ", " + describe(problem);
     if (!reading.counting.empty()) line += ", " + reading.counting;
-    if (!settings.sense && !reading.sense_remark.empty()) line += "; " + reading.sense_remark;
     for (const std::string& remark : reading.remarks) line += "; " + remark;
-    return {std::move(problem), line, reading.declared};
+    return {std::move(problem), line, reading.declared, std::move(reading.warnings)};
 }
 
 }  // namespace
@@ -158,7 +247,8 @@ LoadedProblem finish_reading(const std::string& name, Reading reading,
 
 LoadedProblem parse_problem(const std::string& name, std::string_view bytes,
                             const ReadSettings& settings) {
-    return io::finish_reading(name, io::read_any(name, bytes, settings), settings);
+    const ReadSettings implied = io::with_implied_kind(name, settings);
+    return io::finish_reading(name, io::read_any(name, bytes, implied), implied);
 }
 
 LoadedProblem read_problem(const std::string& path, const ReadSettings& settings) {

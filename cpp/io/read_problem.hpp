@@ -21,6 +21,8 @@ struct ReadSettings {
     std::optional<Sense> sense;               ///< --maximize or --minimize
     std::optional<DecimalMark> decimal_mark;  ///< --decimal
     std::string column;                       ///< --column: a name, or a position from 1
+    bool spin = false;                        ///< --spin
+    std::optional<double> no_road;            ///< --no-road
 };
 
 /// The indices that a header declares. The problem may hold only those that are in use.

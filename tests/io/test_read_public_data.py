@@ -2,6 +2,7 @@
 
 import csv
 import json
+import lzma
 import random
 import re
 
@@ -68,6 +69,14 @@ def triangle(path):
     return from_entries(range(1, int(n) + 1), entries[: int(m)], off_diagonal=2)
 
 
+def zimpl(path):
+    text = lzma.decompress(path.read_bytes()).decode()
+    (n, _), *entries = (line.split() for line in text.splitlines() if line[0] != "#")
+    model = from_entries(range(1, int(n) + 1), entries, off_diagonal=2)
+    model.offset = float(re.search(r"ObjectiveOffset (\S+)", text)[1])
+    return model
+
+
 def qbsolv(path):
     return from_entries([], rows_of(path)[1:])
 
@@ -118,6 +127,7 @@ def saved_by_dimod(path):
         (graph, "max", ["qubo/mqlib/*.mc", "qubo/mqlib/*MaxCut*"]),
         (triangle, "max", ["orlib/*.txt", "qubo/mqlib/*QUBO*"]),
         (triangle, "min", ["orlib/biqmac/*"]),
+        (zimpl, "min", ["qubo/qoblib/labs020*", "qubo/qoblib/C500*"]),
         (qbsolv, "min", ["qubo/qbsolv/*"]),
         (qplib, "max", ["qubo/qplib/*"]),
         (bqpjson, "min", ["qubo/bqpjson/*"]),

@@ -30,7 +30,20 @@ BAD = [
     (MATRIX.replace("4.25", ""), ":2: a cell is empty"),
     (MATRIX.replace(",4.25", ""), ":2: this row has 3 cells"),
     (MATRIX.replace("0,0,2,-7\n", ""), "not square"),
-    (",a,b\nb,1,2\na,3,4\n", "different orders"),
+    (",a,b\nb,1,2\nc,3,4\n", "different orders, and no row has the label 'a'"),
+    ("0,1,2,3\n1,0,2\n2,2,0,1\n3,1,1,0\n", ":2: this row has 3 cells", *TSP),
+    ("0 -inf\n1 0\n", ":1: '-inf' is not a finite number", *TSP),
+    ("x,y\n0,0\n1e200,0\n0,1\n", "limit of 1e300"),
+    ("from,to,km\na,b,1\nb,c\n", ":3: expected two cities and a length", *TSP),
+    ("4 4\n1 2 5\n2 3 5\n3 1 5\n", ":1: these are not the counts of the 3 cities", *TSP),
+    ("3 2\n2\n1 3\n1\n", "listed by only one of its ends", "--format", "metis"),
+    ("3 2\n2\n1 3\n", "its header promises 2 edges", "--format", "metis"),
+    ("# ObjectiveOffset ten\n1 1\n1 1 1\n", ":1: 'ten' is not a number"),
+    ("n = 4\nQ = {(0, 1): 1}", "'n' is no part of a dict", "--format", "dict"),
+    ("item,weight\na,12 kg\nb,700 g\n", ":3: the units are mixed: 'g' here, but 'kg' on line 2"),
+    ("a 12 kg\nb 700 g\nc 1 kg\n", ":2: the units are mixed", *NPP),
+    ('{"variable_labels": [NaN]}', ":1: 'NaN' is not a finite number"),
+    (SAMPLES["bqpjson"].text.replace(": 3", ": 1" + "0" * 29 + "1"), "would be rounded"),
     ("1,1,2\n1,2,-4\n2,2,3\n", "--format matrix or --format coo"),
     ("1 5\n7 2\n3 9\n", "--problem npp, --problem tsp or --problem maxcut"),
     ("3 5 4\n4 5\n3\n", ":1: this triangle has '3' where its diagonal", *TSP),
@@ -58,8 +71,8 @@ BAD = [
     ('{"variable_labels": [1,\n', "the JSON ends early"),
     ("Minimize\n obj: x + y\nEnd\n", "dimod.lp.load"),
     ("p cnf 3 2\n1 2 0\n2 3 0\n", ":1: this is a satisfiability problem"),
-    (b"PK\3\4\0\0", "save the sheet as CSV"),
-    (b"BZh91AY", "bzip2 -dc"),
+    (b"PK\3\4\0\0", "the zip data is damaged"),
+    (b"BZh91AY", "the bzip2 data is damaged"),
     (b"1 2\n\0\0\1", ":2: a NUL byte"),
 ]
 
@@ -77,6 +90,9 @@ OVER_A_LIMIT = [
     ("4611686018427387904\n1\n", "over the limit"),
     ("2 2\n1 1 1e300\n1 2 1e300\n", "limit of 1e300"),
     ('{"a": ' + "[" * 100_000, "limit of 100 levels"),
+    ("[" * 10**6 + "1" + "]" * 10**6, "limit of 100 levels"),
+    ("{(0, " + "(" * 100 + "1" + ")" * 100 + "): 1}", "limit of 100 levels"),
+    ("0 1 {'a': " + "[" * 100 + "]" * 100 + "}", "limit of 100 levels"),
 ]
 
 

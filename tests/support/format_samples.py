@@ -61,6 +61,20 @@ def rectangle(text, *flags):
     return Sample(text, "4 cities", "1 3 2 4", 18, flags)
 
 
+def ring(text, *flags):
+    """Four cities in a ring of roads."""
+    return Sample(text, "4 cities", "1 2 3 4", 1213.5, (*TSP, *flags))
+
+
+def spins(text, *flags):
+    return Sample(text, "2 spin variables", "-1 1", -1202.5, flags)
+
+
+def path(text, *flags):
+    """The edges 1-2 and 2-4, and a vertex 3 with none."""
+    return Sample(text, "METIS graph, 4 vertices, 2 edges", "0100", 1201, flags)
+
+
 def numbers(text, *flags):
     return Sample(text, "list of numbers, 4 numbers", "0100", 1147.5, flags)
 
@@ -89,6 +103,27 @@ SAMPLES = {
     "mqlib": Sample(
         f"# Q\n3 4\n# [ 5 -3\n{ENTRIES}", "maximise, off-diagonal entries counted twice", "110", -1
     ),
+    "qs": Sample(
+        f"# maximize x\n# ObjectiveOffset -10\n# Vars Non-zeros\n3 4\n{ENTRIES}",
+        "Zimpl QUBO, 3 variables, 2 couplings, offset -10, minimise",
+        "111",
+        2386.5,
+    ),
+    "qubist": spins("2048 3\n0 0 1.5\n0 4 1200\n4 4 -1\n", "--spin"),
+    "qubist with qubit 0 idle": spins("2048 3\n3 3 1.5\n3 4 1200\n4 4 -1\n", "--spin"),
+    "ising list": spins("# A spin glass\n2 3\n1 1 1.5\n1 2 1200\n2 2 -1\n"),
+    "ising matrix": spins("# Ising model\n1.5,1200\n0,-1\n"),
+    "ising list of rows": spins("# vartype=SPIN\n[[1.5, 1200], [0, -1]]"),
+    "ising columns": spins("spin1,spin2,J_ij\n0,0,1.5\n0,4,1200\n4,4,-1\n"),
+    "to_ising": spins("({'a': 1.5, 'b': -1}, {('a', 'b'): 1202}, np.float64(2.0))"),
+    "fields as a list": spins("h = [1.5, -1]\nJ = {(0, 1): 1200}\n"),
+    "fields in json": spins('{"J": {"0,1": 1202}, "h": {"0": 1.5, "1": -1}, "offset": 2}'),
+    "printed bqm": spins("BinaryQuadraticModel({0: 1.5, 1: -1}, {(1, 0): 1200}, 0.0, 'SPIN')"),
+    "metis": path("% c\n4 2 001\n2 1\n1 1 4 1200\n\n% c\n2 1200\n"),
+    "metis with vertex weights": path("4 2 11 2\n7 7 2 1\n7 7 1 1 4 1200\n7 7\n7 7 2 1200\n"),
+    "metis without weights": Sample("4 4\n2 3 4\n1 3\n1 2\n1\n", "METIS", "1000", 3),
+    "gset from 0": Sample("3 2\n0 1 1\n1 2 4\n", "3 vertices", "001", 4, MAXCUT),
+    "snap": Sample("# Undirected graph\n0\t1\n1\t0\n1\t2\n2\t1\n", "2 edges", "010", 2, MAXCUT),
     "orlib": Sample(ORLIB, "OR-Library problem 1 of 2, 3 variables", "111", 2396.5),
     "orlib instance": Sample(ORLIB, "problem 2 of 2", "11", 18, ("--instance", "2")),
     "dimacs": Sample("c g\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS graph", "010", 2),
@@ -115,6 +150,9 @@ SAMPLES = {
     "coo with names": coo("x x -1.5\nx y 2\ny z 1200\nz z 3\n"),
     "dict": coo("Q = {(0, 0): 3.5, (7, 1): np.float64(1200.0),\n (0, 1): 0}\n", "dict of pairs"),
     "dict with names": coo("{('a', 'a'): 3.5, ('b, c', 'd'): 1200}", "dict of pairs, 3 variables"),
+    "dict with short keys": coo("{(0,): 1.5, (1, 7): 1200, (): 2}", "offset 2"),
+    "pyqubo": coo("({(0, 0): -0.5, (1, 7): 1200}, 4)", "offset 4"),
+    "pyqubo by print": coo("{(0, 0): -0.5, (1, 7): 1200} 4.0\n", "offset 4"),
     "defaultdict": coo("defaultdict(<class 'int'>, {(0, 0): 3.5, (1, 7): 1200})", "dict of pairs"),
     "dict as json": coo('{"0,0": 3.5, "(1, 7)": 1200}', "dict of pairs"),
     "bare edges": Sample("0 1\n1 2\n2 0\n", "3 vertices, 3 edges", "010", 2, MAXCUT),
@@ -150,6 +188,19 @@ SAMPLES = {
     "cities under their count": rectangle("4\n0 0\n3 0\n3 4\n0 4\n"),
     "bare coordinates": rectangle("0,1\n3,1\n3,5\n0,5\n", *TSP),
     "distance triangle": rectangle("0\n3 0\n5 4 0\n4 5 3 0\n", *TSP),
+    "roads": ring("from,to,distance\n1,2,3\n2,3,1200\n4,3,4.5\n4,1,6\n"),
+    "roads by name": ring("Ulm,Bad Ems,3\nBad Ems,Köln,1200\nKöln,Hof,4.5\nHof,Ulm,6\nUlm,Köln,\n"),
+    "roads among columns": ring("km,id,to,from\n3,a,2,1\n1200,b,3,2\n4.5,c,4,3\n6,d,1,4\n"),
+    "roads under counts": ring("4 5\n0 1 3\n0 2 inf\n1 2 1200\n2 3 4.5\n3 0 6\n"),
+    "roads with no header": ring("1 2 3\n1 4 6\n2 3 1200\n3 4 4.5\n"),
+    "roads in a dict": ring("{(0, 1): 3, (1, 2): 1200, (2, 3): 4.5, (3, 0): 6, (0, 2): inf}"),
+    "distances with inf": ring("0 3 inf 6\n3 0 1200 Inf\ninf 1200 0 4.5\n6 inf 4.5 0\n"),
+    "distances with gaps": ring(",3,,6\n3,,1200,\n,1200,,4.5\n6,,4.5,\n"),
+    "distances with dashes": ring("- 3 - 6\n3 - 1200 -\n- 1200 - 4.5\n6 - 4.5 -\n"),
+    "one-way distances": ring(",A,B,C,D\nA,,3,,\nB,,,1200,\nC,,,,4.5\nD,6,,,\n"),
+    "triangle with gaps": ring("0,3,,6\n,0,1200,\n,,0,4.5\n,,,0\n"),
+    "distances by label": ring(",D,A,B,C\nA,6,0,3,\nB,,3,0,1200\nC,4.5,,1200,0\nD,0,6,,4.5\n"),
+    "distances by number": ring(",4,1,2,3\n1,6,0,3,9\n2,9,3,0,1200\n3,4.5,9,1200,0\n4,0,6,9,4.5\n"),
     "qaplib": Sample(f"3\n\n{QAP}", "QAPLIB, 3 facilities", "2 3 1", 2465),
     "qaplib with its optimum": Sample(
         f"3 99\n{QAP}", "QAPLIB", "2 3 1", 2465, ("--problem", "qap")
@@ -160,6 +211,23 @@ SAMPLES = {
     "numbers in rows": numbers("12 1200 7.5\n33\n", *NPP),
     "numbers under their count": numbers("4\n12 1200 7.5 33\n"),
     "numbers in a table": numbers("item,weight\nbolt,12\ncafé,1200\nnut,7.5\nrod,33\n"),
+    "numbers with a unit": numbers("id,weight\n1,12 kg\n2,1200 kg\n3,7.5kg\n4,33 kg\n"),
+    "numbers with a currency": numbers("$12\n$1200\n$7.5\n$33\n"),
+    "numbers beside ordinals": numbers("1st,12\n2nd,1200\n3rd,7.5\n4th,33\n"),
     "numbers by column": numbers("a,b\n9,12\n8,1200\n9,7.5\n1,33\n", "--column", "b"),
     "numbers with decimal commas": numbers("12\n1.200\n7,5\n33\n", "--decimal", "comma"),
+}
+
+# A part of each warning that a sample gets. The others get none.
+DOUBTS = {
+    "gset in both directions": ["'# undirected'"],
+    "biqmac": ["so it is minimised"],
+    "gset as a qubo": ["so it is minimised"],
+    "both triangles": ["so it is minimised"],
+    "mqlib": ["so it is maximised"],
+    "metis with vertex weights": ["a cut has no use for them"],
+    "matrix of three": ["use --format coo"],
+    "coo that starts 0 1 2": ["use --format matrix", "all zeros wins"],
+    "cities with no header": ["--problem tsp"],
+    "numbers that start like a count": ["--format counted-numbers"],
 }

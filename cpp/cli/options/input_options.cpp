@@ -22,6 +22,7 @@ OptionGroup input_options(Options& options) {
                              "applies only to a problem that is read from a file"};
     constexpr Condition generated{[](const Options& o) { return o.file.empty(); },
                                   "applies only to a generated problem, not to a file"};
+    constexpr bind::Range any_number{[](double) { return true; }, "a number (inf needs no flag)"};
     return {
         "The problem",
         {
@@ -46,6 +47,12 @@ OptionGroup input_options(Options& options) {
                    problem_tasks,
                    bind::choice(options.read.decimal_mark,
                                 {{"point", DecimalMark::point}, {"comma", DecimalMark::comma}})}
+                .only_if(read),
+            Option{"spin", "", "the variables are -1 and +1, and the diagonal is the field",
+                   problem_tasks, bind::constant(options.read.spin, true)}
+                .only_if(read),
+            Option{"no-road", "V", "the distance that means that there is no road", problem_tasks,
+                   bind::real(options.read.no_road, any_number)}
                 .only_if(read),
             Option{"maximize", "", "seek the largest objective", problem_tasks,
                    bind::constant(options.read.sense, Sense::max)}

@@ -27,6 +27,47 @@ double great_circle(const Position& a, const Position& b) {
     return 2 * 6371.0088 * std::asin(std::sqrt(std::clamp(haversine, 0.0, 1.0)));
 }
 
+/// In lower case, Latin-1's and Cyrillic capitals too.
+std::string folded(std::string_view name) {
+    std::string text = lowered(name);
+    for (std::size_t at = 0; at + 1 < text.size(); ++at) {
+        const auto second = static_cast<unsigned char>(text[at + 1]);
+        if ((text[at] == '\xC3' && second < 0x9F) ||
+            (text[at] == '\xD0' && second >= 0x90 && second < 0xA0)) {
+            text[at + 1] = static_cast<char>(second + 0x20);
+        } else if (text[at] == '\xD0' && second >= 0xA0 && second < 0xB0) {
+            text[at] = '\xD1';
+            text[at + 1] = static_cast<char>(second - 0x20);
+        }
+    }
+    return text;
+}
+
+/// The first column with one of `words` in its name, as in "geogr. Breite" or "gps_lat".
+std::optional<std::size_t> column_mentioning(const Sheet& sheet, Names words) {
+    for (std::size_t k = 0; k < sheet.header().size(); ++k) {
+        if (mentions(folded(sheet.header()[k]), words)) return sheet.column_under(k);
+    }
+    return std::nullopt;
+}
+
+std::optional<CityColumns> globe_axes(const Sheet& sheet) {
+    const auto latitude = column_mentioning(
+        sheet, {"lat",        "latitude",     "latitud",   "latitudine", "breite", "breitengrad",
+                "breedte",    "breedtegraad", "bredd",     "breddgrad",  "bredde", "breddegrad",
+                "leveysaste", "szerokość",    "szerokosc", "šířka",      "Šířka",  "šírka",
+                "Šírka",      "širina",       "Širina",    "szélesség",  "enlem",  "широта",
+                "πλάτος",     "Πλάτος"});
+    const auto longitude = column_mentioning(
+        sheet, {"lon",        "lng",       "long",       "longitude",   "longitud", "longitudine",
+                "länge",      "laenge",    "längengrad", "laengengrad", "lengte",   "lengtegraad",
+                "längd",      "längdgrad", "længde",     "længdegrad",  "lengde",   "lengdegrad",
+                "pituusaste", "długość",   "dlugosc",    "délka",       "dĺžka",    "dužina",
+                "hosszúság",  "boylam",    "долгота",    "довгота",     "μήκος",    "Μήκος"});
+    if (!latitude || !longitude || latitude == longitude) return std::nullopt;
+    return CityColumns{{*latitude, *longitude}, true};
+}
+
 std::optional<CityColumns> named_axes(const Sheet& sheet) {
     const auto latitude = sheet.column({"lat", "latitude", "lat_deg", "latitude_deg"});
     const auto longitude =
@@ -34,7 +75,7 @@ std::optional<CityColumns> named_axes(const Sheet& sheet) {
     if (latitude && longitude) return CityColumns{{*latitude, *longitude}, true};
     const auto x = sheet.column({"x", "x_coord", "xcoord", "x coordinate", "easting"});
     const auto y = sheet.column({"y", "y_coord", "ycoord", "y coordinate", "northing"});
-    if (!x || !y) return std::nullopt;
+    if (!x || !y) return globe_axes(sheet);
     CityColumns columns{{*x, *y}};
     if (const auto z = sheet.column({"z", "z_coord", "zcoord", "z coordinate"}))
         columns.axes.push_back(*z);
@@ -62,10 +103,10 @@ CityColumns find_city_columns(const Sheet& sheet) {
         if (columns.axes.size() == 3 && sheet.is_index(columns.axes[0]))
             columns.axes.erase(columns.axes.begin());
         if (columns.axes.size() != 2) {
-            sheet.text().fail(
-                sheet.line(sheet.rows() / 2),
-                "this is neither a square matrix of distances nor a city with two "
-                "coordinates. Add a first row that names the columns x and y, or lat and lon.");
+            sheet.text().fail(sheet.line(sheet.rows() / 2),
+                              "this is neither a square matrix of distances nor a city with two "
+                              "coordinates. Add a first row that names the columns x and y, lat "
+                              "and lon, or from, to and distance.");
         }
     }
     columns.name = sheet.column({"name", "city", "town", "place", "label"});
@@ -85,11 +126,19 @@ Position read_position(const Sheet& sheet, std::size_t row, const Cells& cells,
         position[axis] = sheet.text().number(cells[columns.axes[axis]], sheet.line(row));
     }
     if (columns.on_globe && (std::abs(position[0]) > 90 || std::abs(position[1]) > 360)) {
-        sheet.text().fail(
-            sheet.line(row),
-            "this is no latitude and longitude in degrees. Check the order of the columns.");
+        sheet.text().fail(sheet.line(row),
+                          "this is no latitude and longitude in degrees. Check the order of the "
+                          "columns, or name them x and y.");
     }
     return position;
+}
+
+bool may_be_degrees(const std::vector<Position>& positions) {
+    const auto fits = [](const Position& p) {
+        return std::abs(p[0]) <= 180 && std::abs(p[1]) <= 180;
+    };
+    const auto has_fractions = [](const Position& p) { return !is_whole(p[0]) && !is_whole(p[1]); };
+    return std::ranges::all_of(positions, fits) && std::ranges::any_of(positions, has_fractions);
 }
 
 }  // namespace
@@ -131,8 +180,12 @@ Reading read_cities(const Text& text, const ReadSettings& /*settings*/) {
     reading.labels = std::move(names);
     reading.remarks.emplace_back(columns.on_globe ? "great-circle distances in km"
                                                   : "straight-line distances, not rounded");
-    if (!has_coordinate_columns(sheet))
-        reading.remarks.back() += " (for degrees, name the columns lat and lon)";
+    if (!has_coordinate_columns(sheet) && (columns.name || named > 0) &&
+        may_be_degrees(positions)) {
+        reading.warnings.emplace_back(
+            "the coordinates were read as points in a plane. Name the columns lat and lon if they "
+            "are degrees, or x and y if not.");
+    }
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }

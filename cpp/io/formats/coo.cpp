@@ -11,17 +11,6 @@ namespace {
 
 using Form = Quadratic::Form;
 
-/// The comment "# vartype=SPIN" that dimod can write.
-std::optional<Form> stated_vartype(const Text& text) {
-    const std::string start = lowered(text.body().substr(0, 1 << 16));
-    const std::size_t at = start.find("vartype");
-    if (at == nowhere || start.find_first_of("=:", at) > at + 8) return std::nullopt;
-    const std::string_view value = trimmed(std::string_view(start).substr(at + 7, 24), " \t:=\"");
-    if (value.starts_with("spin")) return Form::spin;
-    if (value.starts_with("binary")) return Form::binary;
-    text.fail(0, "its vartype is neither BINARY nor SPIN. Correct the comment that states it.");
-}
-
 /// Refuses what only looks like a list of entries.
 void refuse_lookalikes(const Text& text, const Entries& entries) {
     if (entries.size() <= 3) return;
@@ -134,18 +123,15 @@ Reading read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
 }  // namespace
 
 Reading read_coo(const Text& text, const ReadSettings& settings) {
-    if (settings.kind == Kind::maxcut) return read_coo_as(text, settings, Form::cut);
-    const auto stated = stated_vartype(text);
-    Reading reading = read_coo_as(text, settings, stated.value_or(Form::binary));
-    if (!stated) {
-        reading.remarks.emplace_back(
-            "no vartype is stated, so 0/1 (else use --format coo-spin or --problem maxcut)");
-    }
+    if (is_graph_kind(settings.kind)) return read_coo_as(text, settings, Form::cut);
+    Reading reading = read_coo_as(text, settings, Form::binary);
+    if (!settings.spin && stated_variables(text) == StatedVariables::none)
+        reading.remarks.emplace_back("no vartype is stated");
     return reading;
 }
 
 Reading read_spin_coo(const Text& text, const ReadSettings& settings) {
-    if (stated_vartype(text) == Form::binary)
+    if (stated_variables(text) == StatedVariables::bits)
         text.fail(0, "it states vartype BINARY. Leave out --format coo-spin.");
     return read_coo_as(text, settings, Form::spin);
 }

@@ -81,9 +81,9 @@ Reading exact_partition(const Text& text, const std::vector<NumberCell>& cells) 
         }
         Reading reading{"list of numbers", std::move(*partition)};
         if (decimals < needed) {
-            reading.remarks.push_back("rounded to " +
-                                      counted(static_cast<std::size_t>(decimals), "decimal") +
-                                      ", the most that their sum can hold");
+            reading.warnings.push_back("the numbers were rounded to " +
+                                       counted(static_cast<std::size_t>(decimals), "decimal") +
+                                       ", the most that their sum can hold.");
         }
         return reading;
     }

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "model/tsp.hpp"
@@ -32,10 +34,12 @@ inline std::vector<std::array<double, 2>> map_points(const std::vector<Position>
 }
 
 inline Table distance_table(const std::vector<Position>& positions, Metric metric) {
+    // An overflow must be refused as too far, and not pass for a missing road.
+    constexpr double farthest = std::numeric_limits<double>::max();
     Table table(positions.size());
     for (std::size_t i = 0; i < positions.size(); ++i) {
         for (std::size_t j = 0; j < i; ++j)
-            table(i, j) = table(j, i) = metric(positions[j], positions[i]);
+            table(i, j) = table(j, i) = std::min(metric(positions[j], positions[i]), farthest);
     }
     return table;
 }

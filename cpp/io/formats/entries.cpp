@@ -1,6 +1,7 @@
 #include "io/formats/entries.hpp"
 
 #include <bit>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -9,7 +10,6 @@
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
-#include "model/exact_sum.hpp"
 #include "model/random.hpp"
 
 namespace qals::io {
@@ -105,7 +105,6 @@ Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
     Reading reading{"", Quadratic{}, cut ? Sense::max : Sense::min};
     reading.counting = cut ? edges_counted_once : counted_once;
     reading.declared = declared;
-    const bool repeated = cut && lists_both_triangles(entries);
     Variable first = 0;
     if (declared.count > 0 && !entries.empty() && is_modest(declared, entries.size())) {
         first = static_cast<Variable>(declared.first);
@@ -130,25 +129,32 @@ Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
             add_weight(name, model.linear[entry.first - first], entry.weight);
         }
     }
-    if (repeated) reading.counting = "each edge is listed in both directions, and so counted twice";
     if (cut && kept < entries.size()) {
-        reading.remarks.push_back(counted(entries.size() - kept, "loop") +
-                                  " left out, as no cut holds one");
+        reading.remarks.push_back(counted(entries.size() - kept, "loop") + " left out");
     }
     entries.resize(kept);
     model.terms = std::move(entries);
     return reading;
 }
 
+bool adds_safely(double left, double right) {
+    const double sum = left + right;
+    const double taken = sum - left;
+    const double lost = (left - (sum - taken)) + (right - taken);
+    // An infinite sum is refused later, with the limit that it breaks.
+    if (lost == 0 || !std::isfinite(sum)) return true;
+    const bool integers = left == std::trunc(left) && right == std::trunc(right);
+    return !integers && std::abs(lost) <= 1e-6 * std::min(std::abs(left), std::abs(right));
+}
+
 void add_weight(const std::string& name, double& sum, double weight) {
-    const double total = sum + weight;
-    if (std::abs(total) >= 0x1p53 && is_whole(sum) && is_whole(weight) &&
-        static_cast<Int128>(total) != static_cast<Int128>(sum) + static_cast<Int128>(weight)) {
-        throw InputError(name + ": the weights " + number_text(sum) + " and " +
-                         number_text(weight) +
-                         " add up beyond 2^53 and would be rounded. Scale the weights down.");
+    if (!adds_safely(sum, weight)) {
+        throw InputError(
+            name + ": the weights " + number_text(sum) + " and " + number_text(weight) +
+            " of one term add up beyond 2^53 times their last digit, and would be "
+            "rounded. Write their sum as one weight, with an exponent to accept that.");
     }
-    sum = total;
+    sum += weight;
 }
 
 void add_product(const std::string& name, Quadratic& model, Term term) {

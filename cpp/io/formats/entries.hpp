@@ -31,7 +31,11 @@ bool is_modest(IndexRange declared, std::size_t entries);
 Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
                  IndexRange declared);
 
-/// Adds to a weight, refusing whole numbers whose sum would be rounded.
+/// Whether a double holds the sum: exactly for integers, and otherwise so nearly that the smaller
+/// of the two keeps six digits.
+bool adds_safely(double left, double right);
+
+/// Adds to a weight, and refuses a sum that is not safe.
 void add_weight(const std::string& name, double& sum, double weight);
 
 /// Adds `weight` times two variables, which may be the same: x x = x, and s s = 1.

@@ -1,8 +1,9 @@
 // dimod's serialisable form, and bqpjson.
+#include <cmath>
+
 #include "io/formats/entries.hpp"
 #include "io/json.hpp"
 #include "io/text/strings.hpp"
-#include "model/exact_sum.hpp"
 
 namespace qals::io {
 namespace {
@@ -104,7 +105,8 @@ void apply_bqpjson_scale(const Json& scale, Quadratic& model) {
     const double factor = scale.number();
     const auto multiply = [&](double& weight) {
         const double product = weight * factor;
-        if (is_whole(weight) && is_whole(factor) && std::fma(weight, factor, -product) != 0) {
+        const bool integers = weight == std::trunc(weight) && factor == std::trunc(factor);
+        if (integers && std::fma(weight, factor, -product) != 0) {
             scale.fail("takes a whole weight beyond 2^53, where it would be rounded. Lower it.");
         }
         weight = product;

@@ -1,4 +1,7 @@
 // A dense matrix as people save it: square or one triangle, with or without labels.
+#include <map>
+#include <set>
+
 #include "io/formats/entries.hpp"
 #include "io/formats/shapes.hpp"
 #include "io/formats/square.hpp"
@@ -14,6 +17,7 @@ struct MatrixFrame {
     std::size_t left = 0;  ///< 1 if the first column holds labels
     std::size_t size = 0;
     Cells labels = {};
+    Cells column_labels = {};  ///< if they are the rows' labels in another order
 };
 
 struct MatrixOutline {
@@ -30,6 +34,10 @@ MatrixOutline outline_of(const Sheet& sheet) {
         if (row < 3 || row + 2 >= sheet.rows())
             outline.width = std::max(outline.width, sheet.cells(row).size());
     }
+    // Missing roads may leave the end of those rows empty.
+    const bool is_padded = sheet.width(0) >= sheet.rows() - 1 && sheet.width(0) > outline.width;
+    for (std::size_t row = 3; is_padded && row < sheet.rows(); ++row)
+        outline.width = std::max(outline.width, sheet.cells(row).size());
     return outline;
 }
 
@@ -39,8 +47,30 @@ Cells after_first(const Cells& cells) {
 
 bool are_names(const Cells& cells) {
     const auto names = std::count_if(cells.begin(), cells.end(),
-                                     [](auto c) { return !c.empty() && !is_numeric(c); });
+                                     [](auto c) { return !is_no_road(c) && !is_numeric(c); });
     return 2 * static_cast<std::size_t>(names) > cells.size();
+}
+
+/// Whether the two hold the same distinct labels, in different orders.
+bool is_reordering(Cells left, Cells right) {
+    if (left == right || left.size() != right.size()) return false;
+    std::sort(left.begin(), left.end());
+    std::sort(right.begin(), right.end());
+    return left == right && std::adjacent_find(left.begin(), left.end()) == left.end();
+}
+
+/// Refuses labels that can be matched neither by name nor by position.
+void refuse_stray_label(const Sheet& sheet, const Cells& header, const Cells& column) {
+    const std::set<std::string_view> rows(column.begin(), column.end());
+    const auto stray =
+        std::ranges::find_if(header, [&](auto name) { return !rows.contains(name); });
+    for (std::size_t k = 0; k < header.size() && stray != header.end(); ++k) {
+        if (header[k] == column[k] || !rows.contains(header[k])) continue;
+        sheet.text().fail(
+            sheet.line(0),
+            "the rows and the columns are in different orders, and no row has the label " +
+                shown(*stray) + ". Label them alike.");
+    }
 }
 
 /// The first row is numbers, yet no part of the matrix.
@@ -57,6 +87,13 @@ std::optional<MatrixFrame> frame_under_numbers(const Sheet& sheet, const MatrixO
     if (width == n && row.size() == n && n > 1 && counts_up(row)) return MatrixFrame{1, 0, n, row};
     const Cells column_labels = row.size() == n ? row : after_first(row);
     const bool has_corner = row.size() == n || !is_numeric(row[0]);
+    // A symmetric table with a blank diagonal also repeats its first row in its first column.
+    const Cells second = sheet.cells(1);
+    const bool blank_diagonal =
+        is_no_road(row[0]) && row[0] == (second.size() > 1 ? second[1] : "");
+    if (blank_diagonal && !are_names(row_labels) && !counts_up(row_labels)) return std::nullopt;
+    if (width == n + 1 && has_corner && is_reordering(column_labels, row_labels))
+        return MatrixFrame{1, 1, n, row_labels, column_labels};
     if (width == n + 1 && has_corner &&
         (column_labels == row_labels || (are_names(row_labels) && column_labels.size() == n &&
                                          counts_up(column_labels) && !are_names({row[0]})))) {
@@ -76,16 +113,13 @@ std::optional<MatrixFrame> find_matrix_frame(const Sheet& sheet) {
     if (header.size() != n) header.clear();
 
     const bool numbered = counts_up(column) && (n > 3 || !header.empty());
-    const bool labelled =
-        are_names(column) || (outline.width == n + 1 && (header == column || numbered));
+    const bool reordered = is_reordering(header, column);
+    const bool labelled = are_names(column) ||
+                          (outline.width == n + 1 && (header == column || reordered || numbered));
     if (outline.width != n + (labelled ? 1 : 0)) return std::nullopt;
     if (!labelled) return MatrixFrame{0, 0, n, sheet.header().size() == n ? header : Cells{}};
-    if (header != column && header.size() == n &&
-        std::is_permutation(header.begin(), header.end(), column.begin())) {
-        sheet.text().fail(
-            sheet.line(0),
-            "the rows and the columns have their labels in different orders. Sort them alike.");
-    }
+    if (reordered) return MatrixFrame{0, 1, n, column, header};
+    if (are_names(column)) refuse_stray_label(sheet, header, column);
     return MatrixFrame{0, 1, n, are_names(column) || header.empty() ? column : header};
 }
 
@@ -100,41 +134,42 @@ std::optional<MatrixFrame> find_matrix_frame(const Sheet& sheet) {
                           ". Complete it, or say what it is with --problem or --format.");
 }
 
-/// Cells may be empty only if a whole triangle is, or the diagonal of a table of distances.
+/// Cells may be empty if a whole triangle is, on the diagonal of a graph, or for a missing road.
 class MatrixCells {
 public:
-    MatrixCells(const Sheet& sheet, const MatrixFrame& frame, bool ignore_diagonal)
-        : sheet_(&sheet), frame_(&frame), ignore_diagonal_(ignore_diagonal) {
+    MatrixCells(const Sheet& sheet, const MatrixFrame& frame, std::optional<Kind> kind)
+        : sheet_(&sheet), frame_(&frame), kind_(kind) {
         const std::size_t n = frame.size;
-        const Cells first = row(0);
-        const Cells last = row(n - 1);
-        const auto filled = [](const Cells& cells) {
-            return cells.size() -
-                   static_cast<std::size_t>(std::count(cells.begin(), cells.end(), ""));
-        };
         if (n * n > 2 * sheet.text().body().size()) fail_row(n - 1);
+        if (!frame.column_labels.empty()) {
+            std::map<std::string_view, std::size_t> places;
+            for (std::size_t k = 0; k < n; ++k) places[frame.column_labels[k]] = k;
+            for (const std::string_view label : frame.labels) column_of_.push_back(places[label]);
+            return;
+        }
+        const Cells last = row(n - 1);
+        const auto filled = std::ranges::count_if(last, [](auto cell) { return !cell.empty(); });
+        // The last city's only road, where a triangle would have its diagonal's 0.
+        const bool is_road = kind == Kind::tsp && filled == 1 && last.size() < n &&
+                             is_full(n - 1) && last.back() != "0";
         // With two rows, one missing cell looks like a triangle, and may be one.
-        lower_only_ = first.size() <= 1 && n > 1;
-        upper_only_ = !lower_only_ && filled(last) <= 1 && n > 2;
+        lower_only_ = row(0).size() <= 1 && n > 1;
+        upper_only_ = !lower_only_ && filled <= 1 && n > 2 && !is_road;
         upper_only_ =
             upper_only_ || (n == 2 && !lower_only_ && last.size() == 2 && last[0].empty());
     }
 
     void read_row(std::size_t i, std::span<double> values) const {
         const std::size_t n = frame_->size;
-        Cells cells = row(i);
-        if (upper_only_ && cells.size() == n - i) cells.insert(cells.begin(), i, "");
-        if (cells.size() > n ||
-            cells.size() + (ignore_diagonal_ ? 1 : 0) < (lower_only_ ? i + 1 : n))
-            fail_row(i);
-        cells.resize(n);
-        if (ignore_diagonal_ && (lower_only_ || upper_only_)) require_zero_diagonal(i, cells[i]);
+        const Cells cells = whole_row(i);
+        const bool hollow = is_graph_kind(kind_);
+        if (hollow && (lower_only_ || upper_only_)) require_zero_diagonal(i, cells[i]);
         for (std::size_t j = 0; j < n; ++j) {
+            const std::string_view cell = cells[column_of_.empty() ? j : column_of_[j]];
             const bool absent = (lower_only_ && j > i) || (upper_only_ && j < i);
-            if (absent && !cells[j].empty()) fail_row(lower_only_ ? 0 : n - 1);
-            const bool skipped = absent || (i == j && ignore_diagonal_);
+            if (absent && !cell.empty()) fail_row(lower_only_ ? 0 : n - 1);
             values[j] =
-                skipped ? 0 : sheet_->text().number(cells[j], sheet_->line(frame_->top + i));
+                absent || (i == j && hollow) ? 0 : value(cell, sheet_->line(frame_->top + i));
         }
     }
 
@@ -143,6 +178,37 @@ private:
         Cells cells = sheet_->cells(frame_->top + i);
         if (frame_->left == 1 && !cells.empty()) cells.erase(cells.begin());
         return cells;
+    }
+
+    /// Whether the row has a cell, empty or not, in every column.
+    [[nodiscard]] bool is_full(std::size_t i) const {
+        return sheet_->width(frame_->top + i) >= frame_->left + frame_->size;
+    }
+
+    [[nodiscard]] Cells whole_row(std::size_t i) const {
+        const std::size_t n = frame_->size;
+        Cells cells = row(i);
+        if (upper_only_ && cells.size() == n - i && !cells[0].empty())
+            cells.insert(cells.begin(), i, "");
+        // A graph's row may end before its diagonal, and a tour's in empty cells.
+        const bool ends_on_diagonal = lower_only_ || i + 1 == n;
+        const std::size_t needed = ends_on_diagonal ? i + (is_graph_kind(kind_) ? 0 : 1) : n;
+        const bool is_short =
+            cells.size() < needed &&
+            (kind_ != Kind::tsp || sheet_->width(frame_->top + i) < frame_->left + needed);
+        if (cells.size() > n || is_short) fail_row(i);
+        cells.resize(n);
+        return cells;
+    }
+
+    [[nodiscard]] double value(std::string_view cell, std::size_t line) const {
+        if (kind_ == Kind::tsp) return sheet_->text().distance(cell, line);
+        if (!kind_ && (cell.empty() || !is_digit(cell.back())) && is_no_road(cell)) {
+            sheet_->text().fail(
+                line, (cell.empty() ? "a cell is empty" : shown(cell) + " is not a finite number") +
+                          ". Put a weight there, or pass --problem tsp if it is a missing road.");
+        }
+        return sheet_->text().number(cell, line);
     }
 
     /// A triangle that leaves its diagonal out has the shape of one with a city fewer.
@@ -163,7 +229,8 @@ private:
 
     const Sheet* sheet_;
     const MatrixFrame* frame_;
-    bool ignore_diagonal_;
+    std::optional<Kind> kind_;
+    std::vector<std::size_t> column_of_;  ///< by row, if the columns are in another order
     bool lower_only_ = false;
     bool upper_only_ = false;
 };
@@ -176,8 +243,7 @@ Reading read_matrix(const Text& text, const ReadSettings& settings) {
     const Sheet sheet(text);
     const auto frame = find_matrix_frame(sheet);
     if (!frame) fail_not_square(sheet);
-    const bool ignore_diagonal = settings.kind == Kind::tsp || settings.kind == Kind::maxcut;
-    const MatrixCells cells(sheet, *frame, ignore_diagonal);
+    const MatrixCells cells(sheet, *frame, settings.kind);
     Reading reading =
         square_problem(text.name(), frame->size, settings.kind,
                        [&](std::size_t i, std::span<double> values) { cells.read_row(i, values); });

@@ -69,8 +69,7 @@ Reading read_matrix_market(const Text& text, const ReadSettings& settings) {
         if (lines.next()) lines.fail_long(counted(entries.size(), "entry", "entries"));
     }
 
-    const bool graph = settings.kind ? settings.kind == Kind::maxcut : banner.pattern;
-    const bool hollow = !has_diagonal(entries);
+    const bool graph = settings.kind ? is_graph_kind(settings.kind) : banner.pattern;
     const bool full = lists_both_triangles(entries);
     const bool twice = !graph && banner.symmetric && !full;
     if (graph && full) std::erase_if(entries, [](const Term& e) { return e.first < e.second; });
@@ -79,11 +78,6 @@ Reading read_matrix_market(const Text& text, const ReadSettings& settings) {
                                graph ? Quadratic::Form::cut : Quadratic::Form::binary, range);
     reading.format = graph ? "Matrix Market graph" : "Matrix Market QUBO";
     if (twice) reading.counting = counted_twice;
-    if (!settings.kind && graph)
-        reading.remarks.emplace_back("a graph, as it is a pattern (else use --problem qubo)");
-    if (!settings.kind && !graph && hollow) {
-        reading.remarks.emplace_back("it has no diagonal: for a graph use --problem maxcut");
-    }
     return reading;
 }
 

@@ -55,6 +55,7 @@ Reading read_npy(const std::string& name, std::string_view bytes, std::optional<
     const std::string_view header =
         file.take(first_version ? file.number<std::uint16_t>() : file.number<std::uint32_t>());
 
+    if (too_deep_at(header) != nowhere) file.fail(too_deep_message());
     const std::string_view descr = npy_field(header, "descr");
     const auto* const type = std::ranges::find(npy_types, descr, &NpyType::name);
     if (type == npy_types.end())

@@ -1,5 +1,6 @@
 // Numbers to partition: by line, by comma, or in one column of a table.
 #include "io/formats/decimals.hpp"
+#include "io/formats/units.hpp"
 #include "io/text/number.hpp"
 #include "io/text/sheet.hpp"
 #include "io/text/strings.hpp"
@@ -101,9 +102,7 @@ std::vector<NumberCell> number_cells(const Sheet& sheet, std::optional<std::size
     return found;
 }
 
-}  // namespace
-
-Reading read_numbers(const Text& text, const ReadSettings& settings) {
+Reading read_bare_numbers(const Text& text, const ReadSettings& settings, const BareNumbers& bare) {
     const Sheet sheet(text);
     if (sheet.rows() == 0) text.fail(0, "it holds no numbers. Check the step that wrote it.");
     if (!settings.decimal_mark && settings.column.empty() && !text.was_bracketed())
@@ -124,17 +123,32 @@ Reading read_numbers(const Text& text, const ReadSettings& settings) {
     }
     if (is_count) cells.erase(cells.begin());
 
+    Cells units = column ? units_beside(sheet, *column) : Cells{};
+    if (bare.had_units()) {
+        units.clear();
+        for (const NumberCell& cell : cells) units.push_back(bare.unit_of(text, cell.word));
+    }
+    require_one_unit(text, cells, units);
+
     Reading reading = exact_partition(text, cells);
-    if (column)
-        reading.remarks.push_back("from column " + std::to_string(*column + 1) +
-                                  (settings.column.empty() ? " (else use --column)" : ""));
+    if (column) reading.remarks.push_back("from column " + std::to_string(*column + 1));
+    if (!units.empty() && !units[0].empty()) reading.remarks.push_back("in " + shown(units[0]));
     if (is_count) reading.remarks.emplace_back("the first line is their count");
     if (may_be_count && !is_count && settings.format.empty()) {
-        reading.remarks.emplace_back(
-            "the first is one of the numbers (if it is their count, use --format counted-numbers)");
+        reading.warnings.emplace_back(
+            "the first line was read as one of the numbers. If it is their count, pass --format "
+            "counted-numbers.");
     }
     sheet.remark_on_heading(reading.remarks);
     return reading;
+}
+
+}  // namespace
+
+Reading read_numbers(const Text& text, const ReadSettings& settings) {
+    const BareNumbers bare(text, !settings.column.empty());
+    if (!bare.had_units()) return read_bare_numbers(text, settings, bare);
+    return read_bare_numbers(Text(text.name(), bare.body(), settings.decimal_mark), settings, bare);
 }
 
 }  // namespace qals::io

@@ -71,19 +71,29 @@ Reading read_qbsolv(const Text& text, const ReadSettings& /*settings*/) {
     reading.declared = range;
     apply_qbsolv_directives(text, reading);
     if (contains(preamble, "c offset :")) {
-        reading.remarks.emplace_back(
-            "the scale and offset in its comments are ignored, as in qbsolv");
+        reading.warnings.emplace_back(
+            "the scale and offset in its comments were ignored, as qbsolv ignores them.");
     }
     return reading;
 }
 
-Reading read_dimacs(const Text& text, const ReadSettings& /*settings*/) {
+Reading read_dimacs(const Text& text, const ReadSettings& settings) {
     Lines lines = at_program_line(text, "p edge vertices edges");
     lines.require_words(4, "'p edge vertices edges'");
     const IndexRange range{1, lines.count(2, max_variables, "vertices")};
     const std::uint64_t edges = lines.count(3, max_entries, "edges");
     Entries entries;
+    bool has_vertex_weights = false;
     while (next_statement(lines)) {
+        if (is_one_of(lines[0], {"n", "v"}) && lines.size() == 3) {
+            if (!is_graph_kind(settings.kind)) {
+                lines.fail(
+                    "this is a vertex's weight, and a cut has no use for those. Pass --problem "
+                    "maxcut to cut the graph without them, or write your problem as a QUBO.");
+            }
+            has_vertex_weights = true;
+            continue;
+        }
         if (entries.size() == edges) lines.fail_long(counted(edges, "edge"));
         if (!is_one_of(lines[0], {"e"}) || lines.size() < 3 || lines.size() > 4) {
             lines.fail("expected an edge 'e u v' or 'e u v weight', but found " +
@@ -98,6 +108,7 @@ Reading read_dimacs(const Text& text, const ReadSettings& /*settings*/) {
         std::erase_if(entries, [](const Term& e) { return e.first > e.second; });
     Reading reading = assemble(text.name(), std::move(entries), Quadratic::Form::cut, range);
     reading.format = "DIMACS graph";
+    if (has_vertex_weights) reading.warnings.emplace_back(vertex_weights_ignored);
     return reading;
 }
 

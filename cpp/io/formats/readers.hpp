@@ -5,9 +5,17 @@
 #include <vector>
 
 #include "io/read_problem.hpp"
+#include "io/statements.hpp"
 #include "io/text/text.hpp"
 
 namespace qals::io {
+
+/// How much a format leaves open of what its numbers mean.
+enum class Layout : std::uint8_t {
+    stated,  ///< nothing: the file says what its variables are
+    qubo,    ///< whether the variables are bits or spins
+    table,   ///< also whether it is a QUBO at all, or a graph or distances
+};
 
 /// What a reader found in a file, before the user's flags and the common checks apply.
 struct Reading {
@@ -16,11 +24,21 @@ struct Reading {
     Sense sense = Sense::min;
     std::vector<Label> labels = {};
     std::string counting = {};              ///< how off-diagonal entries counted
-    std::vector<std::string> remarks = {};  ///< what was assumed, and the flag that overrules it
-    std::string sense_remark = {};          ///< a remark that --maximize or --minimize settles
+    std::vector<std::string> remarks = {};  ///< a few words each, on what is not in doubt
+    std::string sense_doubt = {};           ///< a warning that --maximize or --minimize settles
     IndexRange declared = {};
+    std::vector<std::string> warnings = {};  ///< each doubt, and the way to settle it
+    std::optional<Layout> layout = {};       ///< if the file leaves less open than its format may
+    Direction direction = Direction::unstated;  ///< of a graph's edges
 };
 
+/// Whether a list of weighted pairs is to be read as a graph's edges.
+inline bool is_graph_kind(std::optional<Kind> kind) {
+    return kind == Kind::maxcut || kind == Kind::tsp;
+}
+
+inline constexpr const char* vertex_weights_ignored =
+    "the vertices have weights, which were left out: a cut has no use for them.";
 inline constexpr const char* counted_once = "off-diagonal entries counted once";
 inline constexpr const char* counted_twice = "off-diagonal entries counted twice";
 inline constexpr const char* edges_counted_once = "each edge counted once";
@@ -39,6 +57,9 @@ Reading read_edges(const Text& text, const ReadSettings& settings);
 Reading read_gset(const Text& text, const ReadSettings& settings);
 Reading read_mqlib(const Text& text, const ReadSettings& settings);
 Reading read_biqmac(const Text& text, const ReadSettings& settings);
+Reading read_qs(const Text& text, const ReadSettings& settings);
+Reading read_qubist(const Text& text, const ReadSettings& settings);
+Reading read_metis(const Text& text, const ReadSettings& settings);
 Reading read_orlib(const Text& text, const ReadSettings& settings);
 Reading read_dimacs(const Text& text, const ReadSettings& settings);
 Reading read_coo(const Text& text, const ReadSettings& settings);
@@ -52,6 +73,8 @@ Reading read_bqpjson(const Text& text, const ReadSettings& settings);
 Reading read_qplib(const Text& text, const ReadSettings& settings);
 Reading read_tsplib(const Text& text, const ReadSettings& settings);
 Reading read_cities(const Text& text, const ReadSettings& settings);
+/// Gives a graph, which becomes a tour as any other graph does.
+Reading read_roads(const Text& text, const ReadSettings& settings);
 Reading read_qaplib(const Text& text, const ReadSettings& settings);
 Reading read_numbers(const Text& text, const ReadSettings& settings);
 

@@ -12,8 +12,15 @@ inline const Names second_end_names{"j",   "v",  "col",  "column", "target",
 inline const Names weight_names{"w",    "weight", "value",       "val",
                                 "bias", "coeff",  "coefficient", "data"};
 
-/// Whether a text that opens with a brace has pairs of variables as its keys.
-bool has_pairs_as_keys(const Text& text);
+/// Whether the text is Python's print of a model, with a dict whose keys are tuples of variables.
+bool is_printed_model(const Text& text);
+
+/// Whether the text is a METIS graph in every detail, which other files are not by chance.
+bool is_metis_graph(const Text& text);
+
+enum class RoadShape : std::uint8_t { no, perhaps, surely };
+/// Whether the rows of a tour's sheet are roads, as against cities or rows of distances.
+RoadShape road_shape(const Sheet& sheet);
 
 /// Whether the sheet has the shape of a square or triangular matrix, with or without labels.
 bool has_matrix_shape(const Sheet& sheet);

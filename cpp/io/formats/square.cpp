@@ -65,7 +65,8 @@ Quadratic quadratic_form(std::size_t n, const RowSource& read_row) {
         for (Variable j = 0; j < i; mirror += n - 2 - j, ++j) {
             if (row[j] == 0) continue;
             double& weight = terms[mirror].weight;
-            if (weight == row[j] || std::abs(weight + row[j]) < 0x1p53) {
+            if (weight == row[j] ||
+                (std::abs(weight + row[j]) < 0x1p53 && adds_safely(weight, row[j]))) {
                 weight += row[j];
             } else {
                 apart.push_back({i, j, row[j]});
@@ -89,15 +90,8 @@ Reading square_problem(const std::string& name, std::size_t n, std::optional<Kin
         return {"adjacency matrix", adjacency_model(name, hollow_table(n, read_row)), Sense::max,
                 numbered_labels({0, n}), edges_counted_once};
     }
-    Quadratic model = quadratic_form(n, read_row);
-    const bool hollow = n > 2 && model.linear == std::vector<double>(n);
-    Reading reading{"dense matrix", std::move(model), Sense::min, numbered_labels({0, n})};
-    reading.counting = std::string("x^T Q x, with all ") + counted_once;
-    if (hollow && !kind) {
-        reading.remarks.emplace_back(
-            "its diagonal is 0: for a graph use --problem maxcut, for distances --problem tsp");
-    }
-    return reading;
+    return {"dense matrix", quadratic_form(n, read_row), Sense::min, numbered_labels({0, n}),
+            "as x^T Q x"};
 }
 
 }  // namespace qals::io

@@ -235,7 +235,7 @@ private:
                 const std::string_view word = words.next();
                 if (ends_section(word)) fail_short_section(promised);
                 if (i == j && is_numeric(word)) continue;  // filler, often huge
-                table(i, j) = lines_.text().number(word, lines_.number());
+                table(i, j) = lines_.text().distance(word, lines_.number());
                 if (!full) table(j, i) = table(i, j);
             }
         }

@@ -64,6 +64,11 @@ bool is_failed_number(std::string_view word) {
                             "#value!", "#ref!", "#num!", "#name?", "#null!"});
 }
 
+bool is_no_road(std::string_view word) {
+    return is_one_of(word,
+                     {"", "inf", "+inf", "infinity", "∞", "np.inf", "math.inf", "-", "–", "—"});
+}
+
 bool is_rounded_integer(std::string_view spelling, double value) {
     if (std::abs(value) < 0x1p53) return false;
     take_sign(spelling);

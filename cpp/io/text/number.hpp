@@ -33,6 +33,9 @@ bool is_failed_number(std::string_view word);
 /// Whether `word` stands where its writer meant a number to stand.
 inline bool is_numeric(std::string_view word) { return is_number(word) || is_failed_number(word); }
 
+/// Whether `word` says that there is no road, in a table of distances: inf, a dash or nothing.
+bool is_no_road(std::string_view word);
+
 /// Whether `spelling` is an integer literal that its nearest double, `value`, differs from.
 bool is_rounded_integer(std::string_view spelling, double value);
 std::string rounded_integer_message(std::string_view spelling);

@@ -18,7 +18,7 @@ std::size_t filled_cells(const Cells& cells) {
 }
 
 bool starts_with_name(const Cells& cells) {
-    return !cells.empty() && !cells[0].empty() && !is_numeric(cells[0]);
+    return !cells.empty() && !is_no_road(cells[0]) && !is_numeric(cells[0]);
 }
 
 /// Where the quote that opens `rest` closes. A doubled quote stands for itself.
@@ -73,6 +73,7 @@ Sheet::Sheet(const Text& text) : text_(&text) {
     const std::size_t width = cells(rows() - 1).size();
     header_ = cells(first - 1);
     if (header_.size() + 1 < width || (header_.size() == 1 && width > 1)) header_.clear();
+    if (first == 1 && header_.size() > 1) last_heading_line_ = 0;
     rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(first));
 }
 
@@ -135,6 +136,13 @@ Cells split_row(const Text& text, std::size_t line, std::string_view content, st
     return cells;
 }
 
+std::size_t Sheet::width(std::size_t row) const {
+    const std::string_view content = rows_[row].content;
+    const std::string_view tail = content.substr(content.find_last_not_of(" \t\r,;\"") + 1);
+    const auto empty = text_->delimiter() == ' ' ? 0 : std::ranges::count(tail, text_->delimiter());
+    return cells(row).size() + static_cast<std::size_t>(empty);
+}
+
 std::string_view Sheet::first_cell(std::size_t row) const {
     const Cells start = split_row(*text_, line(row), rows_[row].content, margin_ + 1);
     return start.size() > margin_ ? start[margin_] : "";
@@ -147,12 +155,15 @@ Cells Sheet::split(const Row& row) const {
     return cells;
 }
 
+std::size_t Sheet::column_under(std::size_t k) const {
+    const bool unnamed_first = rows() > 0 && cells(0).size() == header_.size() + 1;
+    return k + (unnamed_first && text_->delimiter() != ' ' ? 1 : 0);
+}
+
 std::optional<std::size_t> Sheet::column(Names names) const {
     for (std::size_t k = 0; k < header_.size(); ++k) {
-        if (is_one_of(trimmed(header_[k].substr(0, header_[k].find_first_of("(["))), names)) {
-            const bool unnamed_first = rows() > 0 && cells(0).size() == header_.size() + 1;
-            return k + (unnamed_first && text_->delimiter() != ' ' ? 1 : 0);
-        }
+        if (is_one_of(trimmed(header_[k].substr(0, header_[k].find_first_of("(["))), names))
+            return column_under(k);
     }
     return std::nullopt;
 }

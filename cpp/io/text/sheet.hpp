@@ -25,16 +25,20 @@ public:
     [[nodiscard]] std::size_t rows() const { return rows_.size(); }
     /// Without padding, quotes, or empty cells at the end. Empty cells before that stay.
     [[nodiscard]] Cells cells(std::size_t row) const { return split(rows_[row]); }
+    /// The number of cells with the empty ones at the end, which tells them from a short row.
+    [[nodiscard]] std::size_t width(std::size_t row) const;
     [[nodiscard]] std::string_view first_cell(std::size_t row) const;
     [[nodiscard]] std::size_t line(std::size_t row) const { return rows_[row].line; }
 
+    /// Where the column named `header()[k]` stands in the rows.
+    [[nodiscard]] std::size_t column_under(std::size_t k) const;
     /// The position of the first column with one of `names`, ignoring case and a unit in brackets.
     [[nodiscard]] std::optional<std::size_t> column(Names names) const;
     /// Whether `column` counts the rows, from 0 or from 1.
     [[nodiscard]] bool is_index(std::size_t column) const;
     /// Makes a first row part of the heading if it holds just the count of the others.
     void drop_row_count();
-    /// Says which lines were passed over as a title or as column names, if any were.
+    /// Says which lines were passed over, if any were but a row of column names.
     void remark_on_heading(std::vector<std::string>& remarks) const;
 
 private:
@@ -50,8 +54,8 @@ private:
     const Text* text_;
     std::vector<Row> rows_;
     Cells header_;
-    std::size_t margin_ = 0;  ///< empty columns on the left
-    std::size_t last_heading_line_ = 0;
+    std::size_t margin_ = 0;             ///< empty columns on the left
+    std::size_t last_heading_line_ = 0;  ///< 0 if there is no heading but the column names
 };
 
 /// The first `most` cells of a line, without padding, quotes, or empty cells at the end.

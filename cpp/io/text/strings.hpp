@@ -5,6 +5,7 @@
 #include <initializer_list>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // None of these depends on the locale.
 namespace qals::io {
@@ -36,6 +37,27 @@ inline bool is_one_of(std::string_view word, Names names) {
     return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
         return word.size() == name.size() && lowered(word) == name;
     });
+}
+
+inline bool contains_any(std::string_view text, Names parts) {
+    return std::any_of(parts.begin(), parts.end(), [&](auto part) { return contains(text, part); });
+}
+
+/// The runs of letters in `text`. Whatever is not ASCII counts as a letter.
+inline std::vector<std::string_view> plain_words(std::string_view text) {
+    std::vector<std::string_view> words;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const std::size_t start = at;
+        while (at < text.size() && (is_letter(text[at]) || (text[at] & 0x80) != 0)) ++at;
+        if (at > start) words.push_back(text.substr(start, at - start));
+    }
+    return words;
+}
+
+/// Whether one of `names` is a whole word of `text`.
+inline bool mentions(std::string_view text, Names names) {
+    return std::ranges::any_of(plain_words(text),
+                               [&](auto word) { return is_one_of(word, names); });
 }
 
 inline std::string_view trimmed(std::string_view text, std::string_view padding = " \t\r\n") {

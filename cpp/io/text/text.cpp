@@ -67,6 +67,22 @@ char infer_delimiter(const Text& text, bool commas_may_separate) {
     return *winner == 0 ? ' ' : candidates[static_cast<std::size_t>(winner - votes.begin())];
 }
 
+/// What stands above `place`, or at most its first 64 KiB.
+std::string_view text_above(std::string_view body, const char* place) {
+    return std::string_view(body.data(), place).substr(0, 1 << 16);
+}
+
+/// The start of the first line that begins with a number, or is an entry such as "a b 1".
+const char* data_start(const Text& text) {
+    for (Lines lines(text); lines.next();) {
+        if (lines.size() == 0 || is_one_of(lines[0], {"c", "p"})) continue;
+        if (is_numeric(lines[0]) || is_numeric(lines[1]) ||
+            (lines.size() == 3 && is_numeric(lines[2])))
+            return lines.content().data();
+    }
+    return text.body().data() + text.body().size();
+}
+
 }  // namespace
 
 Text::Text(std::string name, std::string_view bytes, std::optional<DecimalMark> mark)
@@ -82,6 +98,16 @@ Text::Text(std::string name, std::string_view bytes, std::optional<DecimalMark> 
     Lines lines(*this);
     const std::size_t start = lines.next() ? literal_start(lines.content()) : nowhere;
     json_object_ = start != nowhere && lines.content()[start] == '{';
+    if (start != nowhere) {
+        heading_ = text_above(body_, lines.content().data());
+        const std::string_view literal =
+            body_.substr(static_cast<std::size_t>(lines.content().data() - body_.data()));
+        if (const std::size_t at = too_deep_at(literal); at != nowhere) {
+            fail(lines.number() +
+                     static_cast<std::size_t>(std::ranges::count(literal.substr(0, at), '\n')),
+                 too_deep_message());
+        }
+    }
     if (json_object_) return;
     bracketed_ = start != nowhere;
     if (bracketed_) {
@@ -90,6 +116,7 @@ Text::Text(std::string name, std::string_view bytes, std::optional<DecimalMark> 
         body_ = rewritten_;
     }
     delimiter_ = infer_delimiter(*this, mark != DecimalMark::comma);
+    if (!bracketed_) heading_ = text_above(body_, data_start(*this));
     if (!mark) infer_decimal_mark();
 }
 

@@ -22,6 +22,8 @@ public:
 
     [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] std::string_view body() const { return body_; }
+    /// The comments, titles and column names above the data.
+    [[nodiscard]] std::string_view heading() const { return heading_; }
     /// A comma, a semicolon, a tab, or a space for any run of blanks.
     [[nodiscard]] char delimiter() const { return delimiter_; }
     [[nodiscard]] bool guessed_code_page() const { return guessed_code_page_; }
@@ -38,6 +40,10 @@ public:
         const auto whole = short_integer(word);
         return whole ? static_cast<double>(*whole) : unusual_number(word, line);
     }
+    /// The same, or `Tsp::no_road` for a word that says so.
+    [[nodiscard]] double distance(std::string_view word, std::size_t line) const {
+        return is_no_road(word) ? Tsp::no_road : number(word, line);
+    }
     /// The value of `word` if it is in C's syntax and needs no further checks.
     [[nodiscard]] std::optional<double> plain_number(std::string_view word) const;
     /// The same number in C's syntax, with every digit.
@@ -51,6 +57,7 @@ private:
     [[nodiscard]] double unusual_number(std::string_view word, std::size_t line) const;
 
     std::string name_;
+    std::string heading_;
     std::string rewritten_;
     std::string_view body_;
     char delimiter_ = ' ';
