@@ -41,7 +41,7 @@ add_subdirectory(third_party)
 add_subdirectory(cpp/engine/kernels)
 
 # Each directory of cpp/ is a library of objects. The slowest to compile come first.
-foreach(part IN ITEMS cli io engine bridge search baselines model)
+foreach(part IN ITEMS cli run io engine bridge search baselines model)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" cpp/${part}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "^cpp/engine/kernels/")
   add_library(qals_${part} OBJECT ${sources})
@@ -49,23 +49,29 @@ foreach(part IN ITEMS cli io engine bridge search baselines model)
   set_target_properties(qals_${part} PROPERTIES UNITY_BUILD ${QALS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endforeach()
 # Under a sanitizer, optimising these would take longer than all their tests.
-foreach(part IN ITEMS cli io bridge)
+foreach(part IN ITEMS cli run io bridge)
   target_compile_options(qals_${part} PRIVATE $<$<CONFIG:Checked>:-O0>)
 endforeach()
 
+configure_file(cpp/run/build_info.hpp.in generated/run/build_info.hpp)
+target_include_directories(qals_run PRIVATE "${PROJECT_BINARY_DIR}/generated")
+target_include_directories(qals_cli PRIVATE "${PROJECT_BINARY_DIR}/generated")
+
+# The library: everything but the command line. Its entry is run/solve.hpp.
 add_library(qals_core STATIC)
+add_library(qals::qals ALIAS qals_core)
+target_include_directories(qals_core INTERFACE cpp)
+target_compile_features(qals_core INTERFACE cxx_std_20)
 target_link_libraries(qals_core
-  PRIVATE qals_io qals_engine qals_bridge qals_search qals_baselines qals_model
+  PRIVATE qals_run qals_io qals_engine qals_bridge qals_search qals_baselines qals_model
   PUBLIC qals_kernels qals_json Threads::Threads)
 
-configure_file(cpp/cli/build_info.hpp.in generated/cli/build_info.hpp)
-target_include_directories(qals_cli PRIVATE "${PROJECT_BINARY_DIR}/generated")
 add_executable(qals)
 target_link_libraries(qals PRIVATE qals_cli qals_core)
 
-# Each file of tests/cpp is a program that pytest runs. Build them with the target cpp_tests.
+# Each C++ test and example is a program that pytest runs. Build them with the target cpp_tests.
 add_custom_target(cpp_tests)
-file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp)
+file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp examples/*.cpp)
 foreach(source IN LISTS test_sources)
   get_filename_component(name "${source}" NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL "${source}")

@@ -6,7 +6,6 @@
 #include <numeric>
 #include <random>
 
-#include "bridge/platform.hpp"
 #include "model/error.hpp"
 
 namespace qals {
@@ -98,8 +97,7 @@ CommandLine::CommandLine(std::span<const std::string> arguments)
         for (const Option& option : group.options) table_.push_back(&option);
     }
     // 32 bits, so that the seed survives JSON readers that hold every number in a double.
-    options_.seed = std::random_device()();
-    options_.threads = usable_cores();
+    options_.run.seed = std::random_device()();
 
     Words rest = arguments;
     if (const auto task = subcommand_named(rest.empty() ? "" : rest.front())) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <set>
 #include <span>
 #include <string>
@@ -10,9 +9,6 @@
 #include "cli/options/option.hpp"
 
 namespace qals {
-
-/// Options by name, each with its value as text.
-using OptionValues = std::map<std::string, std::string>;
 
 std::optional<Task> subcommand_named(std::string_view word);
 

@@ -25,7 +25,7 @@ bool converts_to_json(const std::string& output) {
 
 /// Any other kind as a QUBO, with a note on what its bits mean.
 Problem encoded_problem(const Options& options, const Problem& problem) {
-    const std::unique_ptr<Encoding> encoding = problem.rules().encoding(options.penalty);
+    const std::unique_ptr<Encoding> encoding = problem.rules().encoding(options.run.penalty);
     Quadratic model = encoding->written_out();
     note(options, encoding->legend());
     const auto is_huge = [](double weight) { return std::abs(weight) > 0x1p53; };

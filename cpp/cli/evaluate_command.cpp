@@ -2,23 +2,13 @@
 
 #include "cli/failure.hpp"
 #include "cli/files.hpp"
+#include "cli/json_text.hpp"
 #include "cli/load.hpp"
-#include "cli/result.hpp"
+#include "cli/violations.hpp"
 #include "io/read_solution.hpp"
 #include "model/error.hpp"
 
 namespace qals {
-namespace {
-
-std::string evaluation_json(const Problem& problem, const Solution& solution) {
-    JsonObject object;
-    object.add("format_version", 1).add("problem", name_of(problem.kind()));
-    object.add("sense", name_of(problem.sense()));
-    object.add("objective", problem.score(solution)).add("feasible", true);
-    return add_solution(object, problem, solution).line();
-}
-
-}  // namespace
 
 int evaluate_command(const Options& options) {
     if (options.solution.empty()) throw InputError("qals evaluate needs --solution FILE");
@@ -33,9 +23,12 @@ int evaluate_command(const Options& options) {
     const auto [solution, remark] =
         load_solution(options.solution, loaded.problem, loaded.declared);
     if (!remark.empty()) note(options, options.solution + ": " + remark);
-    write_output(options.output, options.json ? evaluation_json(loaded.problem, solution)
-                                              : loaded.problem.score(solution).to_string() + "\n");
-    return exit_status::answer;
+    const Score score = loaded.problem.judge(solution);
+    write_output(options.output, options.json ? evaluation_json(loaded.problem, solution, score)
+                                              : score.objective.to_string() + "\n");
+    if (score.feasible()) return exit_status::answer;
+    report_error("the solution is infeasible. It " + what_it_breaks(loaded.problem, solution));
+    return exit_status::infeasible;
 }
 
 }  // namespace qals

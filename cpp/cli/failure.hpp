@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 namespace qals {
 
 namespace exit_status {
@@ -9,16 +7,11 @@ inline constexpr int answer = 0;
 inline constexpr int own_fault = 1;
 inline constexpr int bad_input = 2;
 inline constexpr int sampler_failed = 3;
+inline constexpr int infeasible = 4;
 inline constexpr int signal_base = 128;
 }  // namespace exit_status
 
-/// A line for standard error, and the exit status that goes with it.
-struct Failure {
-    int status;
-    std::string message;
-};
-
-/// What the exception being handled means to the user.
-Failure current_failure();
+/// Says on standard error what the exception being handled means, and returns its exit status.
+int report_failure();
 
 }  // namespace qals

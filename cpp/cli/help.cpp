@@ -30,7 +30,8 @@ Examples:
 
 constexpr std::string_view exit_statuses = R"(
 Exit status: 0 an answer; 1 a fault in qals; 2 bad usage or input; 3 the sampler failed;
-130 or 143 interrupted. After the last two kinds, the best answer so far is still written.
+4 no feasible answer was found; 130 or 143 interrupted. After the last three kinds, the best
+answer so far is still written.
 )";
 
 std::string_view usage_of(Task task) {

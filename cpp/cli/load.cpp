@@ -13,7 +13,7 @@ LoadedProblem generate_from(const Options& options) {
         throw InputError("give a FILE, or --problem KIND --n N to generate one. See qals --help");
     }
     LoadedProblem made = generate_problem(*options.read.kind, *options.n, options.range,
-                                          options.instance_seed.value_or(options.seed));
+                                          options.instance_seed.value_or(options.run.seed));
     if (options.read.sense && options.read.sense != made.problem.sense()) {
         throw InputError("a generated " + std::string(name_of(made.problem.kind())) +
                          " problem has a fixed sense: leave out --maximize and --minimize");
@@ -39,13 +39,14 @@ std::string penalised_kinds() {
 LoadedProblem load_problem(const Options& options) {
     LoadedProblem loaded =
         options.file.empty() ? generate_from(options) : read_problem(options.file, options.read);
-    if (options.penalty && loaded.problem.traits().as_qubo != AsQubo::penalised) {
+    if (options.run.penalty && loaded.problem.traits().as_qubo != AsQubo::penalised) {
         throw InputError("--penalty has no effect on a " +
                          std::string(name_of(loaded.problem.kind())) + " problem. It is for " +
                          penalised_kinds());
     }
     note(options, loaded.how_read);
-    for (const std::string& warning : loaded.warnings) note(options, "warning: " + warning);
+    // Even with --quiet: a script is where a misread file would otherwise go unnoticed.
+    for (const std::string& warning : loaded.warnings) report_error("warning: " + warning);
     return loaded;
 }
 

@@ -5,7 +5,6 @@
 #include <csignal>
 
 #include "cli/bench_pipe_command.hpp"
-#include "cli/build_info.hpp"
 #include "cli/convert_command.hpp"
 #include "cli/evaluate_command.hpp"
 #include "cli/failure.hpp"
@@ -14,6 +13,8 @@
 #include "cli/locate.hpp"
 #include "cli/random_command.hpp"
 #include "cli/solve_command.hpp"
+#include "run/build_info.hpp"
+#include "run/locate.hpp"
 
 namespace qals {
 namespace {
@@ -82,8 +83,6 @@ int main(int argc, char** argv) {
     try {
         return qals::dispatch(std::vector<std::string>(argv + 1, argv + argc));
     } catch (...) {
-        const qals::Failure failure = qals::current_failure();
-        qals::report_error(failure.message);
-        return failure.status;
+        return qals::report_failure();
     }
 }

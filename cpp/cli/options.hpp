@@ -4,15 +4,12 @@
 #include <optional>
 #include <string>
 
-#include "bridge/sampler.hpp"
 #include "io/read_problem.hpp"
-#include "search/guided/guided_search.hpp"
-#include "search/limits.hpp"
-#include "search/paper/paper_search.hpp"
+#include "run/settings.hpp"
 
 namespace qals {
 
-/// What one invocation does: solve by one of the methods, or run a subcommand.
+/// What one invocation does: solve by one of the methods, in their order, or run a subcommand.
 enum class Task : std::uint8_t {
     guided,
     paper,
@@ -29,6 +26,8 @@ enum class Task : std::uint8_t {
     random,
 };
 
+static_assert(static_cast<int>(Task::hybrid) == static_cast<int>(Method::hybrid));
+
 /// The command line's values, with their defaults. The files in options/ say what each means.
 struct Options {
     Task task = Task::guided;
@@ -40,24 +39,13 @@ struct Options {
     std::optional<std::uint64_t> instance_seed;
     std::string save_instance;
 
-    std::uint64_t seed = 0;  ///< drawn before the command line is read
-    unsigned threads = 1;
-    Limits limits;
+    Settings run;  ///< its seed is drawn before the command line is read
     std::string initial;
-    std::string checkpoint;
-    double checkpoint_seconds = 10;
     std::string resume;
-
-    SamplerSettings sampler;
-    std::optional<std::uint32_t> reads;
-    std::optional<double> penalty;
-    GuidedSettings guided;
-    PaperSettings paper;
 
     bool json = false;
     bool quiet = false;
     std::string output;
-    std::string trace;
     std::optional<int> progress_fd;
 
     std::string solution;

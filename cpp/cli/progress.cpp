@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include "cli/files.hpp"
-#include "cli/json_text.hpp"
-#include "cli/summary.hpp"
 #include "model/error.hpp"
+#include "model/words.hpp"
+#include "run/json_object.hpp"
 
 namespace qals {
 namespace {
@@ -25,11 +25,24 @@ std::size_t terminal_width() {
     return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
+/// 1234567 as "1.2 M".
+std::string with_si_prefix(double number) {
+    std::string_view prefix;
+    for (const std::string_view larger : {" k", " M", " G", " T"}) {
+        if (number < 1000) break;
+        number /= 1000;
+        prefix = larger;
+    }
+    return fixed_text(number, 1).append(prefix);
+}
+
 std::string progress_line(const Snapshot& snapshot, std::optional<double> seconds_left) {
     std::string line = "starting";
     if (const Best* best = snapshot.best.get()) {
-        line =
-            "best " + json_text(best->objective) + " (" + std::string(name_of(best->source)) + ")";
+        const Score& score = best->score;
+        line = score.feasible() ? "best "
+                                : "infeasible by " + json_text(score.infeasibility) + ", at ";
+        line += json_text(score.objective) + " (" + std::string(name_of(best->source)) + ")";
     }
     const bool counts_updates = snapshot.updates > 0;
     const auto done = static_cast<double>(counts_updates ? snapshot.updates : snapshot.iterations);
@@ -75,7 +88,7 @@ void Progress::stream(const Snapshot& snapshot) {
     if (!snapshot.best || abandoned_) return;
     JsonObject entry;
     entry.add("iteration", snapshot.iterations).add("seconds", snapshot.elapsed.total);
-    entry.add("best", snapshot.best->objective).add("source", name_of(snapshot.best->source));
+    add_score(entry, "best", snapshot.best->score).add("source", name_of(snapshot.best->source));
     write_if_room(*descriptor_, entry.line());
 }
 

@@ -26,7 +26,7 @@ void draw_numbers(Sampler& sampler, const Options& options, std::vector<std::uin
         std::min<std::size_t>(request.qubits.size() / options.bits, options.count - numbers.size());
     request.qubits.resize(count * options.bits);
     request.linear.resize(request.qubits.size());
-    request.seed = derive_seed(options.seed, numbers.size());
+    request.seed = derive_seed(options.run.seed, numbers.size());
 
     const Samples samples = sampler.sample(request);
     for (std::size_t k = 0; k < count; ++k) {
@@ -47,7 +47,7 @@ std::string random_numbers_json(const Options& options, const std::vector<std::u
     return JsonObject()
         .add("format_version", 1)
         .add("bits", options.bits)
-        .add("seed", options.seed)
+        .add("seed", options.run.seed)
         .add("sampler", sampler)
         .add("numbers", numbers)
         .line();
@@ -64,7 +64,7 @@ void write_numbers(const Options& options, const std::vector<std::uint64_t>& num
         usage.remote
             ? "remote, " + std::to_string(static_cast<std::uint64_t>(usage.qpu_access_us)) +
                   " us billed"
-            : "local, so pseudorandom; seed " + std::to_string(options.seed);
+            : "local, so pseudorandom; seed " + std::to_string(options.run.seed);
     note(options, "made by the sampler " + usage.name + " (" + origin + ") in " +
                       std::to_string(usage.calls) + (usage.calls == 1 ? " call" : " calls"));
 }

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
+#include <utility>
 
 #include "cli/options/option.hpp"
+#include "cli/violations.hpp"
 #include "model/words.hpp"
+#include "run/json_object.hpp"
 
 namespace qals {
 namespace {
@@ -33,14 +35,25 @@ std::string joined(const Items& items, const char* separator = " ") {
     return text;
 }
 
+std::string verdict_on(const Result& result) {
+    if (!result.feasible()) {
+        return result.reason == StopReason::infeasible ? "infeasible, as is every answer"
+                                                       : "infeasible";
+    }
+    const std::string why = result.problem.rules().plain_proof(result.objective());
+    return (result.proven_optimal() ? "optimal" : "not proven optimal") +
+           (why.empty() ? "" : ' ' + why);
+}
+
 std::string objective_rows(const Result& result) {
     const Rules& rules = result.problem.rules();
-    const Best& best = *result.snapshot.best;
-    std::string verdict = result.snapshot.proven_optimal ? "optimal" : "not proven optimal";
-    if (const std::string why = rules.plain_proof(best.objective); !why.empty())
-        verdict += ' ' + why;
+    const Best& best = result.best();
     std::string rows = summary_row(result.problem.traits().objective,
-                                   json_text(best.objective) + " (" + verdict + ")");
+                                   json_text(result.objective()) + " (" + verdict_on(result) + ")");
+    std::string_view heading = "violations";
+    for (const std::string& clause : worst_violations(result.problem, result.violations())) {
+        rows += summary_row(std::exchange(heading, ""), clause);
+    }
     for (const auto& [name, figure] : rules.solution_figures(best.solution)) {
         rows += summary_row(
             name, std::visit([](const auto& list) { return joined(list, " and "); }, figure));
@@ -49,9 +62,10 @@ std::string objective_rows(const Result& result) {
 }
 
 std::string stop_text(const Result& result) {
-    constexpr std::array<std::string_view, 8> reasons{
-        "at a proven optimum", "at the target",     "converged",   "at the last iteration",
-        "at the time limit",   "at the QPU budget", "interrupted", "the sampler failed"};
+    constexpr std::array<std::string_view, 9> reasons{
+        "at a proven optimum",   "at the target",      "converged",
+        "at the last iteration", "at the time limit",  "at the QPU budget",
+        "interrupted",           "the sampler failed", "at a proof that no answer is feasible"};
     const Snapshot& snapshot = result.snapshot;
     return std::string(reasons.at(static_cast<std::size_t>(result.reason))) + ", after " +
            counted(snapshot.iterations, "iteration") + " and " +
@@ -102,10 +116,10 @@ std::string detail_rows(const Record& details) {
     return rows;
 }
 
-std::string solution_rows(const Result& result, bool whole) {
+std::string solution_rows(const Options& options, const Result& result, bool whole) {
     const Problem& problem = result.problem;
     if (!whole && problem.size() > longest_solution_shown) {
-        const std::string& output = result.options.output;
+        const std::string& output = options.output;
         return summary_row(
             "solution",
             counted(problem.size(), "value") +
@@ -113,36 +127,17 @@ std::string solution_rows(const Result& result, bool whole) {
     }
     const std::string labels =
         problem.labels().empty() ? "" : summary_row("labels", joined(problem.labels()));
-    return labels +
-           summary_row("solution", joined(problem.rules().values(result.snapshot.best->solution)));
+    return labels + summary_row("solution", joined(result.values()));
 }
 
 }  // namespace
 
-std::string summary_text(const Result& result, bool whole) {
-    const Options& options = result.options;
+std::string summary_text(const Options& options, const Result& result, bool whole) {
     std::string text = objective_rows(result) + summary_row("stopped", stop_text(result));
-    text += summary_row(
-        "method", std::string(name_of(options.task)) + ", seed " + std::to_string(options.seed));
+    text += summary_row("method", std::string(name_of(options.task)) + ", seed " +
+                                      std::to_string(options.run.seed));
     if (result.sampler) text += sampler_rows(*result.sampler) + gains_row(*result.snapshot.best);
-    return text + detail_rows(result.snapshot.details) + solution_rows(result, whole);
-}
-
-std::string fixed_text(double number, int decimals) {
-    std::array<char, 400> text{};
-    const auto end = std::to_chars(text.data(), text.data() + text.size(), number,
-                                   std::chars_format::fixed, decimals);
-    return {text.data(), end.ptr};
-}
-
-std::string with_si_prefix(double number) {
-    std::string_view prefix;
-    for (const std::string_view larger : {" k", " M", " G", " T"}) {
-        if (number < 1000) break;
-        number /= 1000;
-        prefix = larger;
-    }
-    return fixed_text(number, 1).append(prefix);
+    return text + detail_rows(result.snapshot.details) + solution_rows(options, result, whole);
 }
 
 }  // namespace qals

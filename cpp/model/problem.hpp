@@ -63,6 +63,15 @@ public:
     [[nodiscard]] bool better(const Value& candidate, const Value& other) const {
         return sense_ == Sense::min ? candidate < other : candidate > other;
     }
+    [[nodiscard]] Score judge(const Solution& solution) const {
+        return {score(solution), rules_->infeasibility(solution)};
+    }
+    /// The less infeasible is better, and the objective settles ties.
+    [[nodiscard]] bool better(const Score& candidate, const Score& other) const {
+        return candidate.infeasibility == other.infeasibility
+                   ? better(candidate.objective, other.objective)
+                   : candidate.infeasibility < other.infeasibility;
+    }
     /// What `solution` breaks: hard constraints before soft ones, and the worst first.
     [[nodiscard]] std::vector<Violation> violations(const Solution& solution) const;
     /// 16 hexadecimal digits for the kind, the sense and the numbers.

@@ -4,6 +4,11 @@
 
 namespace qals {
 
+std::string Rules::explain(const Violation& violation) const {
+    return violation.constraint + (violation.hard ? "" : " (soft)") + " is off by " +
+           Value::real(violation.amount).to_string();
+}
+
 bool BitRules::admits(const Solution& solution) const {
     return solution.bits.size() == bit_count_ &&
            std::ranges::all_of(solution.bits, [](std::uint8_t bit) { return bit <= 1; });

@@ -20,6 +20,14 @@ class Digest;
 class Encoding;
 class Qubo;
 
+/// How good a solution is.
+struct Score {
+    Value objective;
+    double infeasibility = 0;  ///< as `Rules::infeasibility` gives it
+
+    [[nodiscard]] bool feasible() const { return infeasibility == 0; }
+};
+
 /// A constraint that a solution breaks. A soft one is paid for in the objective.
 struct Violation {
     std::string constraint;
@@ -69,6 +77,8 @@ public:
 
     // How a solution is shown.
 
+    /// As a clause in a sentence: "capacity is off by 3".
+    [[nodiscard]] virtual std::string explain(const Violation& violation) const;
     /// What follows from the solution, for a result and its summary.
     [[nodiscard]] virtual Figures solution_figures(const Solution& /*solution*/) const {
         return {};

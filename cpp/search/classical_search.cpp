@@ -1,5 +1,7 @@
 #include "search/classical_search.hpp"
 
+#include <utility>
+
 namespace qals {
 namespace {
 
@@ -22,8 +24,10 @@ public:
     void iterate() override {
         // The solution that the engine was set up with may already meet the target.
         if (offered_ == nothing_yet) offer();
-        if (!run_.stopped()) step();
-        run_.set_details({{"engine", engine().description()}});
+        const bool steps = !run_.stopped();
+        if (steps) step();
+        // Before its first step, a QUBO's engine would pack its lanes just to name their type.
+        if (steps || run_.problem().traits().as_qubo != AsQubo::already) describe();
         if (engine().proven_optimal()) run_.stop(StopReason::optimal);
     }
 
@@ -54,6 +58,11 @@ private:
         if (due && offered_ != engine().improvements()) offer();
     }
 
+    void describe() {
+        if (!std::exchange(described_, true))
+            run_.set_details({{"engine", engine().description()}});
+    }
+
     void offer() {
         run_.offer(engine().best(), Source::polish);
         offered_ = engine().improvements();
@@ -64,6 +73,7 @@ private:
     std::unique_ptr<Engine> engine_;
     std::uint64_t offered_ = nothing_yet;
     Work work_since_offer_ = 0;
+    bool described_ = false;
 };
 
 }  // namespace

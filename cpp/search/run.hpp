@@ -24,6 +24,7 @@ enum class StopReason : std::uint8_t {
     budget,
     interrupted,
     sampler_error,
+    infeasible,  ///< a finished proof that no feasible solution exists
 };
 
 /// What a search sees of its run: the best answer, the counters, the trace and when to stop.
@@ -41,10 +42,12 @@ public:
     [[nodiscard]] virtual std::uint64_t iterations() const = 0;
 
     /// Scores `solution` from the input and keeps it if it is the best so far, crediting the
-    /// improvement to `source`. Stops the run at the target or at the problem's own bound.
+    /// improvement to `source`. The less infeasible is the better, whatever the objective. A
+    /// feasible one stops the run at the target or at the problem's own bound.
     virtual bool offer(const Solution& solution, Source source) = 0;
 
-    /// Ends the run. The first reason given stands; `optimal` claims a finished proof.
+    /// Ends the run. The first reason given stands; `optimal` claims a finished proof that the best
+    /// offer cannot be beaten. If that offer is infeasible, the reason becomes `infeasible`.
     virtual void stop(StopReason reason) = 0;
     [[nodiscard]] virtual bool stopped() const = 0;
 

@@ -10,9 +10,9 @@ std::string_view name_of(Source source) {
 }
 
 std::string_view name_of(StopReason reason) {
-    constexpr std::array<std::string_view, 8> names{"optimal",     "target",       "converged",
-                                                    "iterations",  "time",         "budget",
-                                                    "interrupted", "sampler_error"};
+    constexpr std::array<std::string_view, 9> names{"optimal",     "target",        "converged",
+                                                    "iterations",  "time",          "budget",
+                                                    "interrupted", "sampler_error", "infeasible"};
     return names.at(static_cast<std::size_t>(reason));
 }
 

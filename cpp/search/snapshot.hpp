@@ -8,7 +8,8 @@
 
 namespace qals {
 
-/// How far each part moved the best objective, in the problem's own units.
+/// How far each part moved the best objective, in the problem's own units, from the first
+/// feasible answer on.
 struct Gains {
     double sampler = 0;
     double perturbation = 0;
@@ -23,7 +24,7 @@ struct Elapsed {
 
 struct Best {
     Solution solution;
-    Value objective;
+    Score score;
     Source source = Source::start;
     Gains gains;
     Elapsed found;

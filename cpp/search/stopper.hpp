@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <optional>
 
@@ -13,12 +14,21 @@ class Stopper {
 public:
     void stop(StopReason reason) {
         const std::lock_guard lock(mutex_);
-        if (!reason_) reason_ = reason;
+        if (!flag_.raised()) reason_ = reason;
         flag_.raise();
     }
 
+    /// Takes no lock, so a signal handler may call it.
+    void interrupt() {
+        flag_.raise();
+        interrupted_ = true;
+    }
+    /// Even if another reason came first.
+    [[nodiscard]] bool was_interrupted() const { return interrupted_; }
+
     [[nodiscard]] std::optional<StopReason> reason() const {
         const std::lock_guard lock(mutex_);
+        if (!flag_.raised()) return std::nullopt;
         return reason_;
     }
 
@@ -32,8 +42,9 @@ public:
 
 private:
     mutable std::mutex mutex_;
-    std::optional<StopReason> reason_;
+    StopReason reason_ = StopReason::interrupted;  ///< stands if `interrupt` raised the flag
     StopFlag flag_;
+    std::atomic<bool> interrupted_ = false;
 };
 
 }  // namespace qals

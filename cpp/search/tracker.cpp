@@ -51,34 +51,45 @@ std::uint64_t Tracker::iterations() const {
 bool Tracker::offer(const Solution& solution, Source source) {
     if (!problem_.admits(solution)) throw std::logic_error("a search offered an invalid solution");
     const Elapsed found = elapsed();
-    const Value objective = problem_.score(solution);
+    const Score score = problem_.judge(solution);
     {
         const std::lock_guard lock(mutex_);
+        const Best* old = now_.best.get();
+        if (old != nullptr && !problem_.better(score, old->score)) return false;
         Gains gains;
-        if (const Best* old = now_.best.get()) {
-            if (!problem_.better(objective, old->objective)) return false;
-            gains = credited(old->gains, source, distance_between(old->objective, objective));
+        if (old != nullptr && old->score.feasible()) {
+            const double gain = distance_between(old->score.objective, score.objective);
+            gains = credited(old->gains, source, gain);
         }
-        now_.best = std::make_shared<Best>(Best{solution, objective, source, gains, found});
+        now_.best = std::make_shared<Best>(Best{solution, score, source, gains, found});
         work_at_best_ = work_;
-        log_.improvements.push_back({found.total, objective, source});
+        log_.improvements.push_back({found.total, score, source});
     }
-    stop_if_good_enough(objective);
+    stop_if_good_enough(score);
     return true;
 }
 
-void Tracker::stop_if_good_enough(const Value& objective) {
+void Tracker::stop_if_good_enough(const Score& score) {
+    if (problem_.size() == 0) stop(StopReason::optimal);
+    if (!score.feasible()) return;
     const std::optional<Value>& target = settings_.limits.target;
-    if (objective == bound_ || problem_.size() == 0) stop(StopReason::optimal);
-    if (target && !problem_.better(*target, objective)) stop(StopReason::target);
+    if (score.objective == bound_) stop(StopReason::optimal);
+    if (target && !problem_.better(*target, score.objective)) stop(StopReason::target);
 }
 
 void Tracker::stop(StopReason reason) {
     if (reason == StopReason::optimal) {
         const std::lock_guard lock(mutex_);
-        now_.proven_optimal = true;
+        now_.proven_optimal = !leader() || leader()->score.feasible();
+        if (!now_.proven_optimal) reason = StopReason::infeasible;
     }
     stopper_.stop(reason);
+}
+
+const std::shared_ptr<const Best>& Tracker::leader() const {
+    const std::shared_ptr<const Best>& earlier = inherited_.best;
+    const bool leads = earlier && (!now_.best || problem_.better(earlier->score, now_.best->score));
+    return leads ? earlier : now_.best;
 }
 
 void Tracker::count_work(Work work, std::uint64_t updates) {
@@ -111,7 +122,7 @@ void Tracker::inherit(const Snapshot& earlier) {
         now_.updates = earlier.updates;
     }
     if (earlier.proven_optimal) stop(StopReason::optimal);
-    if (earlier.best) stop_if_good_enough(earlier.best->objective);
+    if (earlier.best) stop_if_good_enough(earlier.best->score);
 }
 
 void Tracker::start_from_inherited() {
@@ -130,7 +141,7 @@ void Tracker::transfer(Archive& archive) {
     archive(best.solution, best.source, best.gains, best.found);
     if (!archive.loading()) return;
     Archive::require(problem_.admits(best.solution));
-    best.objective = problem_.score(best.solution);
+    best.score = problem_.judge(best.solution);
     now_.best = std::make_shared<Best>(std::move(best));
 }
 
@@ -141,7 +152,7 @@ void Tracker::count_iteration() {
 
 IterationLog Tracker::take_log() {
     const std::lock_guard lock(mutex_);
-    if (now_.best) log_.best = now_.best->objective;
+    if (now_.best) log_.best = now_.best->score;
     return std::exchange(log_, {});
 }
 
@@ -149,7 +160,8 @@ std::optional<StopReason> Tracker::limit_reached() const {
     const std::lock_guard lock(mutex_);
     const std::optional<std::uint64_t>& limit = settings_.limits.iterations;
     if (limit && now_.iterations >= *limit) return StopReason::iterations;
-    if (settings_.stall_rule && has_stalled(problem_, work_, work_at_best_)) {
+    const bool feasible = !now_.best || now_.best->score.feasible();
+    if (settings_.stall_rule && has_stalled(problem_, work_, work_at_best_, feasible)) {
         return StopReason::converged;
     }
     return std::nullopt;
@@ -159,9 +171,7 @@ Snapshot Tracker::snapshot() const {
     const std::lock_guard lock(mutex_);
     Snapshot snapshot = now_;
     snapshot.elapsed = elapsed();
-    const Best* earlier = inherited_.best.get();
-    if (earlier != nullptr &&
-        (!now_.best || problem_.better(earlier->objective, now_.best->objective))) {
+    if (leader() != now_.best) {
         snapshot.best = inherited_.best;
         overwrite_fields(snapshot.details, inherited_.details);
     }
@@ -172,7 +182,7 @@ Elapsed Tracker::elapsed() const {
     using Seconds = std::chrono::duration<double>;
     const auto now = Clock::now();
     const auto search_start = std::min(now, search_start_.load());
-    return {inherited_.elapsed.total + Seconds(now - settings_.process_start).count(),
+    return {inherited_.elapsed.total + Seconds(now - settings_.started).count(),
             inherited_.elapsed.search + Seconds(now - search_start).count()};
 }
 

@@ -14,7 +14,7 @@ namespace qals {
 
 struct Improvement {
     double seconds = 0;
-    Value objective;
+    Score score;
     Source source = Source::start;
 };
 
@@ -23,7 +23,7 @@ struct IterationLog {
     std::vector<Improvement> improvements;
     Record fields;
     /// As of this iteration: one that is replayed after a resume knows nothing of later ones.
-    std::optional<Value> best;
+    std::optional<Score> best;
 };
 
 struct RunSettings {
@@ -32,7 +32,7 @@ struct RunSettings {
     Limits limits;
     bool stall_rule = false;
     bool tracing = false;
-    std::chrono::steady_clock::time_point process_start;
+    std::chrono::steady_clock::time_point started;
     std::function<void(const std::string&)> note;
 };
 
@@ -59,6 +59,9 @@ public:
     [[nodiscard]] bool tracing() const override { return settings_.tracing; }
     void trace(const Record& fields) override;
 
+    [[nodiscard]] std::chrono::steady_clock::time_point started() const {
+        return settings_.started;
+    }
     void start_search_clock() { search_start_ = Clock::now(); }
     void start_from(const Solution& solution);
     /// Takes over the clock and the answer of a run that is being resumed. The search is not shown
@@ -79,7 +82,9 @@ private:
     using Clock = std::chrono::steady_clock;
 
     [[nodiscard]] Elapsed elapsed() const;
-    void stop_if_good_enough(const Value& objective);
+    void stop_if_good_enough(const Score& score);
+    /// The better of this run's answer and the inherited one. The caller holds `mutex_`.
+    [[nodiscard]] const std::shared_ptr<const Best>& leader() const;
 
     const Problem& problem_;
     const RunSettings settings_;

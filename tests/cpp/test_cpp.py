@@ -15,3 +15,12 @@ def test_program(name):
     assert program.exists(), "build the target cpp_tests first, as scripts/test does"
     done = subprocess.run([program], capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_library_example_solves_with_its_defaults_and_says_nothing_else(tmp_path):
+    program = BINARY.parent / "tests" / "solve_qubo"
+    done = subprocess.run([program], capture_output=True, text=True, timeout=300, cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    objective, solution, calls = done.stdout.splitlines()
+    assert (objective, solution) == ("objective -3", "solution 1 0 1 0 1")
+    assert int(calls.removeprefix("sampler calls ")) > 0

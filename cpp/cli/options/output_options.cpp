@@ -13,11 +13,11 @@ OptionGroup output_options(Options& options) {
                    all_tasks, bind::text(options.output)}
                 .or_letter('o'),
             Option{"trace", "FILE", "write one JSON line per iteration to FILE", all_methods,
-                   bind::text(options.trace)},
+                   bind::text(options.run.trace)},
             Option{"progress-fd", "N", "write progress to this descriptor, as JSON lines",
                    all_methods, bind::whole(options.progress_fd, 0)},
-            Option{"quiet", "", "no notes and no progress line; errors still appear", all_tasks,
-                   bind::constant(options.quiet, true)},
+            Option{"quiet", "", "no notes and no progress line; errors and warnings still appear",
+                   all_tasks, bind::constant(options.quiet, true)},
         }};
 }
 

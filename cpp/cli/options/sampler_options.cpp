@@ -4,12 +4,12 @@ namespace qals {
 namespace {
 
 bool has_own_child(const Options& o) {
-    return !o.sampler.child_command.empty() || o.sampler.child_fds.has_value();
+    return !o.run.sampler.child_command.empty() || o.run.sampler.child_fds.has_value();
 }
 
 /// A user's own sampler or child may well be a QPU.
 bool may_be_qpu(const Options& o) {
-    return o.sampler.name == "qpu" || o.sampler.name.find(':') != std::string::npos ||
+    return o.run.sampler.name == "qpu" || o.run.sampler.name.find(':') != std::string::npos ||
            has_own_child(o);
 }
 
@@ -44,7 +44,7 @@ Binding bind_child_fds(std::optional<std::pair<int, int>>& descriptors) {
 }  // namespace
 
 OptionGroup sampler_options(Options& options) {
-    SamplerSettings& sampler = options.sampler;
+    SamplerSettings& sampler = options.run.sampler;
     constexpr Tasks with_child = sampling_methods | Tasks{Task::random};
     constexpr Tasks with_chip{Task::guided, Task::paper, Task::embedding, Task::random};
     constexpr Condition on_qpu{may_be_qpu, "needs --sampler qpu"};
@@ -58,13 +58,13 @@ OptionGroup sampler_options(Options& options) {
                 .remember(),
             Option{"reads", "K", "samples per call",
                    Tasks{Task::guided, Task::paper, Task::embedding},
-                   bind::whole(options.reads, 1, 1'000'000)}
+                   bind::whole(options.run.reads, 1, 1'000'000)}
                 .remember(),
             Option{"topology", "GRAPH",
                    "the local sampler's chip: pegasus:M, zephyr:M, chimera:M, complete:N, or a "
                    "saved working graph",
                    with_chip | Tasks{Task::bench_pipe}, bind::text(sampler.topology)}
-                .only_if({[](const Options& o) { return o.sampler.name != "qpu"; },
+                .only_if({[](const Options& o) { return o.run.sampler.name != "qpu"; },
                           "has no effect with --sampler qpu, which reports its own graph"})
                 .remember(),
             Option{"chains", "", "sample clique pieces through an embedding, as a QPU must",

@@ -64,6 +64,10 @@ public:
         return missing;
     }
 
+    [[nodiscard]] std::string explain(const Violation& violation) const override {
+        return "there is no " + violation.constraint;
+    }
+
     [[nodiscard]] Figures input_figures() const override {
         if (tsp_.points.empty()) return {};
         return {{"points", tsp_.points}};
@@ -107,7 +111,7 @@ private:
     }
 
     [[nodiscard]] std::string city(Variable index) const {
-        return cities_.empty() ? std::to_string(index + 1) : plain_text(cities_[index]);
+        return index < cities_.size() ? plain_text(cities_[index]) : std::to_string(index + 1);
     }
 
     const Tsp& tsp_;

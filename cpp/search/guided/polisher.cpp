@@ -110,7 +110,7 @@ void Polisher::work_until_stalled() {
 void Polisher::adopt(const Solution& solution) { engine_->adopt(solution); }
 
 bool Polisher::publish() {
-    run_.set_details({{"engine", engine_->description()}});
+    if (!std::exchange(described_, true)) run_.set_details({{"engine", engine_->description()}});
     publishing_ = true;
     offer();
     return std::exchange(leads_, false);

@@ -51,6 +51,7 @@ private:
     std::uint64_t offered_ = 0;  ///< the engine's count of improvements at the last offer
     bool publishing_ = false;
     bool leads_ = false;
+    bool described_ = false;
     std::atomic<Work> expected_ = 0;  ///< zero until this call's request is known
     std::atomic<bool> call_ended_ = false;
 };

@@ -1,9 +1,10 @@
-#include "cli/checkpointer.hpp"
+#include "run/checkpointer.hpp"
 
 #include <filesystem>
+#include <utility>
 
-#include "cli/files.hpp"
 #include "model/error.hpp"
+#include "run/files.hpp"
 
 namespace qals {
 namespace {
@@ -15,15 +16,16 @@ constexpr std::uint64_t end_of_state = 0x71616c73'2d656e64;
 
 }  // namespace
 
-Checkpointer::Checkpointer(const CommandLine& line, const Problem& problem)
-    : options_(line.options()) {
+Checkpointer::Checkpointer(const Problem& problem, const Settings& settings,
+                           const Observer& observer)
+    : settings_(settings), observer_(observer) {
     summary_.fingerprint = problem.fingerprint();
-    summary_.options = line.remembered();
+    summary_.options = settings.remembered;
 
-    const std::string& path = options_.checkpoint;
+    const std::string& path = settings_.checkpoint;
     std::error_code absent;
-    if (same_file(path, options_.resume) || std::filesystem::file_size(path, absent) == 0 ||
-        absent) {
+    if ((settings.resume && same_file(path, settings.resume->path)) ||
+        std::filesystem::file_size(path, absent) == 0 || absent) {
         return;
     }
     if (read_checkpoint(path).summary.fingerprint != summary_.fingerprint) {
@@ -41,16 +43,16 @@ void Checkpointer::hold(std::string state, Clock::duration cost) {
 
 bool Checkpointer::save_is_due() const {
     return !last_save_ || std::chrono::duration<double>(Clock::now() - *last_save_).count() >=
-                              options_.checkpoint_seconds;
+                              settings_.checkpoint_seconds;
 }
 
 void Checkpointer::save(const Snapshot& snapshot, const SamplerUsage& usage) {
-    const std::string& path = options_.checkpoint;
+    const std::string& path = settings_.checkpoint;
     last_save_ = Clock::now();
     // A forgotten --resume must not cost the hours that the old file holds.
     if (std::exchange(replaces_another_run_, false)) {
         replace_file(path + ".previous", {read_whole_file(path)});
-        note(options_, "the earlier checkpoint in " + path + " is now " + path + ".previous");
+        observer_.note("the earlier checkpoint in " + path + " is now " + path + ".previous");
     }
     summary_.snapshot = snapshot;
     summary_.usage = usage;
@@ -75,27 +77,28 @@ bool load_state(std::string_view state, Tracker& tracker, Search& search) {
     return end == end_of_state;
 }
 
-Snapshot snapshot_in(const Checkpoint& saved, const std::string& path, const Problem& problem) {
+Snapshot snapshot_in(const Checkpoint& saved, const Problem& problem) {
     Snapshot snapshot = saved.summary.snapshot;
     if (saved.summary.fingerprint != problem.fingerprint() ||
         (snapshot.best && !problem.admits(snapshot.best->solution))) {
-        throw InputError(path + " is a checkpoint of another problem. Give the problem, and its " +
-                         "sense, as in the run that saved it");
+        throw InputError(saved.path +
+                         " is a checkpoint of another problem. Give the problem, and its sense, as "
+                         "in the run that saved it");
     }
     if (snapshot.best) {
         Best best = *snapshot.best;
-        best.objective = problem.score(best.solution);
+        best.score = problem.judge(best.solution);
         snapshot.best = std::make_shared<Best>(std::move(best));
     }
     return snapshot;
 }
 
-std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line) {
+std::string obstacle_to_state(const Checkpoint& saved, const OptionValues& remembered) {
     if (saved.summary.state_version != search_state_version) {
         return "its search state is from another release of qals";
     }
     const OptionValues& before = saved.summary.options;
-    for (const auto& [name, value] : line.remembered()) {
+    for (const auto& [name, value] : remembered) {
         const auto old = before.find(name);
         // The fingerprint has already shown that the instance is the same.
         if (old == before.end() || old->second == value || name == "instance-seed") continue;

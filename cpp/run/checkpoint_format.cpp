@@ -1,12 +1,12 @@
-#include "cli/checkpoint_format.hpp"
+#include "run/checkpoint_format.hpp"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "cli/files.hpp"
-#include "cli/json_text.hpp"
 #include "model/digest.hpp"
 #include "model/error.hpp"
+#include "run/files.hpp"
+#include "run/json_object.hpp"
 
 namespace qals {
 namespace {
@@ -77,7 +77,7 @@ std::string summary_line(const CheckpointSummary& summary) {
     object.add("details", JsonObject().add_all(summary.snapshot.details));
     if (const Best* best = summary.snapshot.best.get()) {
         JsonObject fields = stored_fields(*best);
-        fields.add("objective", best->objective).add("source", name_of(best->source));
+        add_score(fields, "objective", best->score).add("source", name_of(best->source));
         object.add("best", fields);
     }
     return object.line();
@@ -143,7 +143,7 @@ Checkpoint read_checkpoint(const std::string& path) {
     try {
         CheckpointSummary summary = parse_summary(line);
         bytes.erase(0, bytes.size() - state.size());
-        return {std::move(summary), std::move(bytes)};
+        return {path, std::move(summary), std::move(bytes)};
     } catch (const nlohmann::json::exception&) {
         throw InputError(damaged);
     }

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <string>
 
-#include "cli/checkpoint_format.hpp"
+#include "run/solve.hpp"
 #include "search/tracker.hpp"
 
 namespace qals {
@@ -15,7 +15,7 @@ namespace qals {
 class Checkpointer {
 public:
     /// Throws InputError rather than overwrite a file that is not a checkpoint of `problem`.
-    Checkpointer(const CommandLine& line, const Problem& problem);
+    Checkpointer(const Problem& problem, const Settings& settings, const Observer& observer);
 
     /// Whether it is time for another copy of the state.
     [[nodiscard]] bool wants_state() const;
@@ -28,7 +28,8 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
 
-    const Options& options_;
+    const Settings& settings_;
+    const Observer& observer_;
     CheckpointSummary summary_;
     std::string state_;
     bool replaces_another_run_ = false;
@@ -42,8 +43,8 @@ std::string save_state(Tracker& tracker, Search& search);
 bool load_state(std::string_view state, Tracker& tracker, Search& search);
 
 /// The snapshot that `saved` holds, scored again. Throws InputError if it is of another problem.
-Snapshot snapshot_in(const Checkpoint& saved, const std::string& path, const Problem& problem);
+Snapshot snapshot_in(const Checkpoint& saved, const Problem& problem);
 /// Why this run cannot use the search state in `saved`; empty if it can.
-std::string obstacle_to_state(const Checkpoint& saved, const CommandLine& line);
+std::string obstacle_to_state(const Checkpoint& saved, const OptionValues& remembered);
 
 }  // namespace qals

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 
-#include "cli/command_line.hpp"
+#include "bridge/sampler.hpp"
 #include "search/snapshot.hpp"
 
 namespace qals {
@@ -12,16 +13,20 @@ namespace qals {
 /// with another state version is resumed from its best solution.
 inline constexpr int search_state_version = 1;
 
+/// Options by name, each with its value as text.
+using OptionValues = std::map<std::string, std::string>;
+
 /// The part of a checkpoint that every later release can read. docs/failures.md has the layout.
 struct CheckpointSummary {
     std::string fingerprint;
     OptionValues options;
-    Snapshot snapshot;  ///< read without its objective, which only the problem can give
+    Snapshot snapshot;  ///< read without its score, which only the problem can give
     SamplerUsage usage;
     int state_version = search_state_version;
 };
 
 struct Checkpoint {
+    std::string path;
     CheckpointSummary summary;
     std::string state;  ///< empty if the search had not got under way
 };

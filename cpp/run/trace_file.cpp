@@ -1,12 +1,10 @@
-#include "cli/trace_file.hpp"
+#include "run/trace_file.hpp"
 
 #include <fcntl.h>
 
 #include <charconv>
 #include <filesystem>
 #include <fstream>
-
-#include "cli/result.hpp"
 
 namespace qals {
 namespace {
@@ -30,26 +28,31 @@ bool keep_trace_before(const std::string& path, std::uint64_t next) {
 
 }  // namespace
 
+JsonObject& add_run_identity(JsonObject& object, const Problem& problem, const Settings& settings) {
+    object.add("format_version", 1).add("problem", name_of(problem.kind()));
+    object.add("method", name_of(settings.method)).add("seed", settings.seed);
+    return object.add("sense", name_of(problem.sense()));
+}
+
 void TraceFile::write(const Snapshot& snapshot, const IterationLog& log) {
     JsonObject line;
     line.add("iteration", snapshot.iterations);
     if (!file_) {
-        const std::string& path = options_.trace;
-        const bool continued =
-            !options_.resume.empty() && keep_trace_before(path, snapshot.iterations);
+        const std::string& path = settings_.trace;
+        const bool continued = resumes_ && keep_trace_before(path, snapshot.iterations);
         file_.emplace(path, O_CREAT | (continued ? O_APPEND : O_TRUNC), path);
-        if (!continued) add_run_identity(line, options_, problem_);
+        if (!continued) add_run_identity(line, problem_, settings_);
     }
     line.add("seconds", snapshot.elapsed.total);
     if (log.best) {
-        line.add("best", *log.best);
+        add_score(line, "best", *log.best);
     } else {
         line.add("best", nullptr);
     }
     std::vector<JsonObject> improvements;
-    for (const auto& [seconds, objective, source] : log.improvements) {
+    for (const auto& [seconds, score, source] : log.improvements) {
         JsonObject& entry = improvements.emplace_back();
-        entry.add("seconds", seconds).add("objective", objective).add("source", name_of(source));
+        add_score(entry.add("seconds", seconds), "objective", score).add("source", name_of(source));
     }
     file_->write(line.add("improvements", improvements).add_all(log.fields).line());
 }

@@ -1,0 +1,49 @@
+#include "run/methods.hpp"
+
+#include <stdexcept>
+
+#include "search/baseline_search.hpp"
+#include "search/classical_search.hpp"
+#include "search/paper/paper_search.hpp"
+#include "search/whole_problem.hpp"
+
+namespace qals {
+
+bool uses_sampler(Method method) {
+    return method == Method::guided || method == Method::paper || method == Method::embedding ||
+           method == Method::hybrid;
+}
+
+std::unique_ptr<Search> make_search(const Settings& settings, Run& run, Sampler* sampler) {
+    switch (settings.method) {
+        case Method::guided: {
+            GuidedSettings guided = settings.guided;
+            guided.reads = settings.reads.value_or(guided.reads);
+            return make_guided_search(run, *sampler, guided);
+        }
+        case Method::paper: {
+            PaperSettings paper = settings.paper;
+            if (settings.reads) paper.reads = settings.reads;
+            if (settings.penalty) paper.penalty = settings.penalty;
+            return make_paper_search(run, *sampler, paper);
+        }
+        case Method::classical:
+            return make_classical_search(run);
+        case Method::exact:
+            return make_baseline_search(run, Baseline::exact);
+        case Method::ckk:
+            return make_baseline_search(run, Baseline::ckk);
+        case Method::kk:
+            return make_baseline_search(run, Baseline::kk);
+        case Method::greedy:
+            return make_baseline_search(run, Baseline::greedy);
+        case Method::embedding:
+            return make_whole_problem_search(run, *sampler, Layout::embedding, settings.reads,
+                                             settings.penalty);
+        case Method::hybrid:
+            return make_whole_problem_search(run, *sampler, Layout::hybrid, {}, settings.penalty);
+    }
+    throw std::logic_error("there is no such method");
+}
+
+}  // namespace qals
