@@ -1,0 +1,331 @@
+// The LP format of CPLEX, with what Gurobi, Zimpl, PuLP, HiGHS, SCIP and dimod add to it.
+#include <cmath>
+
+#include "io/constrained/lp_sections.hpp"
+#include "io/constrained/model_builder.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+/// Applies "value `relation` `limit`" to the bounds of a value.
+void apply_relation(Relation relation, double limit, double& lower, double& upper) {
+    if (relation != Relation::at_most) lower = limit;
+    if (relation != Relation::at_least) upper = limit;
+}
+
+Relation mirrored(Relation relation) {
+    if (relation == Relation::equal) return relation;
+    return relation == Relation::at_most ? Relation::at_least : Relation::at_most;
+}
+
+class LpReader {
+public:
+    explicit LpReader(const Text& text)
+        : in_(text.body(), lp_dialect), model_(text, "LP", in_.line()), headings_(model_.names()) {}
+
+    ModelReading read() {
+        while (headings_.section() != LpSection::end) {
+            const bool first = headings_.section() == LpSection::start;
+            if (!headings_.enter(in_)) expected(first ? "Minimize or Maximize" : "the line End");
+            if (in_objective()) {
+                read_objective();
+            } else {
+                while (headings_.section() != LpSection::end && !at_heading()) read_statement();
+            }
+        }
+        if (!in_.at_end()) model_.warn("what follows End is ignored.");
+        for (const Variable v : indicators_) {
+            const Declaration& stated = model_.declaration(v);
+            if (stated.binary || (stated.lower >= 0 && stated.upper <= 1)) continue;
+            model_.fail("the indicator " + shown(model_.names()[v]) +
+                        " is not binary. List it under Binary.");
+        }
+        return model_.finish();
+    }
+
+private:
+    /// What is left of a sum whose terms went to the model.
+    struct Side {
+        double constant = 0;
+        bool has_variables = false;
+        bool is_empty = true;
+    };
+    /// The "b = 1 ->" before a row. The row is multiplied by b, or by 1 - b.
+    struct Condition {
+        Variable indicator;
+        bool value;
+    };
+
+    [[noreturn]] void expected(std::string_view what) const {
+        model_.fail_expecting(what, in_.excerpt());
+    }
+    [[nodiscard]] bool at_heading() const { return headings_.ends_section(in_); }
+    [[nodiscard]] bool at_label() const { return !Scanner(in_).take_label().empty(); }
+    [[nodiscard]] bool in_objective() const { return headings_.section() <= LpSection::maximize; }
+    bool take_infinity() { return in_.take_word("inf") || in_.take_word("infinity"); }
+
+    Variable take_variable() {
+        const std::string_view name = in_.take_name();
+        if (name.empty()) expected("a variable");
+        return model_.variable(name);
+    }
+
+    void read_statement() {
+        switch (headings_.section()) {
+            case LpSection::rows:
+            case LpSection::cuts:
+                return read_row();
+            case LpSection::bounds:
+                return read_bound();
+            case LpSection::integers:
+                model_.declaration(take_variable()).integer = true;
+                return;
+            case LpSection::binaries:
+                model_.declaration(take_variable()).binary = true;
+                return;
+            case LpSection::semi_continuous:
+                model_.fail_unsupported("semi-continuous variables",
+                                        "Switch each with a binary variable, or use HiGHS or SCIP");
+            case LpSection::sos:
+                model_.fail_unsupported("SOS constraints",
+                                        "State them as rows over binary variables, or use SCIP");
+            case LpSection::general_constraints:
+                model_.fail_unsupported("general constraints", "State them as ordinary rows");
+            case LpSection::piecewise:
+                model_.fail_unsupported("piecewise-linear functions",
+                                        "Give each piece a binary variable");
+            default:
+                model_.fail_unsupported("scenarios", "Write each as a file of its own");
+        }
+    }
+
+    void read_objective() {
+        const auto refuse = [&] {
+            model_.fail_unsupported("several objectives", "Keep one, or add them up with weights");
+        };
+        if (has_objective_ || in_.excerpt().starts_with("multi-objective")) refuse();
+        has_objective_ = true;
+        model_.set_sense(headings_.section() == LpSection::maximize ? Sense::max : Sense::min);
+        if (!in_.starts_line() || !at_heading()) in_.take_label();
+        if (!at_heading()) read_sum(1, Wrapping::always);
+        if (at_heading()) return;
+        if (at_label()) refuse();
+        expected("a sign or Subject To");
+    }
+
+    void add_term(double weight) {
+        if (in_objective()) return model_.add_to_objective(factors_, weight);
+        // A user cut only speeds up a MIP solver, and by contract removes no answer.
+        if (headings_.section() == LpSection::cuts) return;
+        if (!condition_ || !condition_->value) model_.add_to_row(factors_, weight);
+        if (!condition_) return;
+        factors_.push_back(condition_->indicator);
+        model_.add_to_row(factors_, condition_->value ? weight : -weight);
+    }
+
+    /// A right side ends with its line, since the next row may start with a sign.
+    enum class Wrapping : std::uint8_t { always, never, after_a_variable };
+
+    Side read_sum(double scale, Wrapping wrapping) {
+        Side side;
+        const auto wraps = [&] {
+            return wrapping == Wrapping::always ||
+                   (wrapping == Wrapping::after_a_variable && side.has_variables);
+        };
+        if (in_.at_relation()) return side;
+        side.is_empty = false;
+        do {
+            const double sign = in_.take_signs();
+            if (in_.take("[")) {
+                read_bracket(sign * scale);
+                side.has_variables = true;
+                continue;
+            }
+            const double weight = sign * read_product(wraps());
+            if (factors_.empty() && !in_objective()) {
+                side.constant = model_.sum(side.constant, weight);
+            } else {
+                side.has_variables = true;
+                add_term(weight * scale);
+            }
+        } while (in_.at_sign() && (wraps() || !in_.starts_line()));
+        return side;
+    }
+
+    /// Fills `factors_`, and returns the coefficient.
+    double read_product(bool wraps) {
+        factors_.clear();
+        const std::string_view digits = in_.take_number();
+        if (digits.empty() && !in_objective() && take_infinity()) return unbounded;
+        const double weight = digits.empty() ? 1 : model_.number(digits);
+        if (!digits.empty() && !in_.take("*") && !at_factor(wraps)) return weight;
+        do {
+            const Variable factor = take_variable();
+            factors_.insert(factors_.end(), in_.take("^") ? take_power() : 1, factor);
+        } while (in_.take("*"));
+        return weight;
+    }
+
+    /// Whether the number just read is a coefficient, and not a constant.
+    [[nodiscard]] bool at_factor(bool wraps) const {
+        if (lp_dialect.ends_name[static_cast<unsigned char>(in_.peek())]) return false;
+        if (in_.starts_line()) return wraps && !at_heading();
+        if (wraps && !in_objective()) return true;
+        // A whole model may stand on one line.
+        Scanner ahead(in_);
+        if (in_objective()) return take_lp_keyword(ahead) != LpSection::rows || !at_heading();
+        return !at_label() && !at_heading();
+    }
+
+    std::size_t take_power() {
+        constexpr std::int64_t highest = 64;
+        Scanner ahead(in_);
+        const auto power = short_integer(ahead.take_number());
+        if (!power || *power < 1 || *power > highest) expected("a power from 1 to 64");
+        in_ = ahead;
+        return static_cast<std::size_t>(*power);
+    }
+
+    /// Looks ahead for the "/ 2", so that the terms need not be held back.
+    void read_bracket(double scale) {
+        Scanner after(in_);
+        while (after.at_sign() || after.peek() == '*' || after.peek() == '^' ||
+               !after.take_number().empty() || !after.take_name().empty()) {
+            after.take_signs();
+            if (!after.take("*")) after.take("^");
+        }
+        double divisor = 1;
+        if (after.take("]") && after.take("/")) {
+            const std::string_view found = after.excerpt();
+            const std::string_view digits = after.take_number();
+            divisor = digits.empty() ? 0 : model_.number(digits);
+            if (divisor != 2) model_.fail_expecting("2 after '] /'", found);
+        } else if (in_objective()) {
+            model_.warn("the objective's [ ] has no / 2 after it, so its terms count in full.");
+        }
+        for (bool first = true; in_.peek() != ']'; first = false) {
+            if (!first && !in_.at_sign()) expected("a sign or ]");
+            const double sign = in_.take_signs();
+            const double weight = read_product(true);
+            if (factors_.empty()) expected("a variable");
+            add_term(sign * weight * scale / divisor);
+        }
+        in_ = after;
+    }
+
+    void read_condition() {
+        condition_.reset();
+        Scanner ahead(in_);
+        const std::string_view name = ahead.take_name();
+        if (name.empty() || !ahead.take("=")) return;
+        const std::string_view value = ahead.take_number();
+        if (value != "0" && value != "1") return;
+        if (ahead.take("<-"))
+            model_.fail_unsupported("indicators with <- or <->", "State them with ->");
+        if (!ahead.take("->")) return;
+        condition_ = {model_.variable(name), value == "1"};
+        indicators_.push_back(condition_->indicator);
+        in_ = ahead;
+    }
+
+    void read_row() {
+        const std::string_view name = in_.take_label();
+        read_condition();
+        const Side left = read_sum(1, Wrapping::always);
+        const auto relation = in_.take_relation();
+        if (!relation) expected("a sign, <=, >= or =");
+        const bool reversed = !left.has_variables && !left.is_empty;
+        const Side right =
+            reversed ? read_sum(1, Wrapping::after_a_variable) : read_sum(-1, Wrapping::never);
+        if (right.is_empty) expected("a number");
+        const auto limit = [&](double outer, double inner) {
+            return widened_to_infinity(model_.sum(outer, -inner));
+        };
+        double lower = -unbounded;
+        double upper = unbounded;
+        if (reversed) {
+            apply_relation(mirrored(*relation), limit(left.constant, right.constant), lower, upper);
+        } else {
+            apply_relation(*relation, limit(right.constant, left.constant), lower, upper);
+        }
+        if (const auto second = in_.take_relation()) {
+            if (!reversed || second != relation || relation == Relation::equal || condition_)
+                model_.fail("this row has two senses. Write a range as 1 <= x + y <= 2.");
+            apply_relation(*second, limit(take_limit(), right.constant), lower, upper);
+        }
+        close_row(name, lower, upper);
+    }
+
+    void close_row(std::string_view name, double lower, double upper) {
+        if (headings_.section() == LpSection::cuts) return;
+        const double limit = std::isinf(lower) ? upper : lower;
+        if (condition_ && !std::isinf(limit)) {
+            factors_.clear();
+            add_term(-limit);
+            lower -= limit;
+            upper -= limit;
+        }
+        model_.close_row(name, lower, upper);
+    }
+
+    double take_limit() {
+        const double sign = in_.take_signs();
+        if (take_infinity()) return sign * unbounded;
+        const std::string_view digits = in_.take_number();
+        if (digits.empty()) expected("a number");
+        return sign * model_.bound(digits);
+    }
+
+    void read_bound() {
+        Scanner ahead(in_);
+        const std::string_view word = ahead.take_name();
+        std::optional<Relation> before;
+        double limit = 0;
+        if (word.empty() || is_one_of(word, {"inf", "infinity"})) {
+            limit = take_limit();
+            before = in_.take_relation();
+            if (!before) expected("<=, >= or =");
+        }
+        Declaration& stated = model_.declaration(take_variable());
+        if (before) apply_relation(mirrored(*before), limit, stated.lower, stated.upper);
+        if (const auto after = in_.take_relation()) {
+            apply_relation(*after, take_limit(), stated.lower, stated.upper);
+        } else if (!before) {
+            if (!in_.take_word("free")) expected("<=, >=, = or free");
+            stated.lower = -unbounded;
+            stated.upper = unbounded;
+        }
+    }
+
+    Scanner in_;
+    ModelBuilder model_;
+    LpHeadings headings_;
+    Indices factors_;
+    Indices indicators_;
+    std::optional<Condition> condition_;
+    bool has_objective_ = false;
+};
+
+}  // namespace
+
+ModelReading read_lp(const Text& text) { return LpReader(text).read(); }
+
+bool looks_like_lp(const Text& text) {
+    Scanner in(text.body(), lp_dialect);
+    const auto section = take_lp_keyword(in);
+    if (!section || section > LpSection::rows) return false;
+    // A table may have a title such as "Max cut", and OPB starts with "min:".
+    Scanner ahead(in);
+    if (in.take(":")) return !looks_like_opb(text);
+    if (in.starts_line() && is_digit(in.peek())) {
+        ahead.take_number();
+        return !ahead.take_name().empty() && !is_digit(ahead.peek()) && !looks_like_qplib(text);
+    }
+    if (in.at_sign() || in.peek() == '[' || !in.take_label().empty() || take_lp_keyword(in))
+        return true;
+    in.take_number();
+    return !in.take_name().empty() && (in.at_sign() || in.at_relation() || take_lp_keyword(in));
+}
+
+}  // namespace qals::io

@@ -1,0 +1,204 @@
+// Keeps to the part of LP that HiGHS, SCIP and dimod all read.
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "io/constrained/lp_sections.hpp"
+#include "io/constrained/models.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+std::string legal_lp_name(std::string name) {
+    constexpr std::size_t longest = 230;  // leaves room for suffixes within CPLEX's 255
+    name.resize(std::min(name.size(), longest));
+    for (char& c : name) {
+        if (!is_letter(c) && !is_digit(c) && !contains("_#$.,@()", {&c, 1})) c = '_';
+    }
+    const std::string lower = lowered(name);
+    Scanner word(lower, lp_dialect);
+    const bool reserved = take_lp_keyword(word) ||
+                          is_one_of(lower, {"free", "subject", "such", "lazy", "user", "s1", "s2"});
+    // Some readers try every word as a number first.
+    const bool numeric = lower.starts_with("inf") || lower.starts_with("nan") ||
+                         (lower[0] == 'e' && (lower.size() == 1 || is_digit(lower[1])));
+    return reserved || numeric || (!is_letter(name[0]) && name[0] != '_') ? "_" + name : name;
+}
+
+/// Names that are legal already keep their spelling.
+std::vector<std::string> distinct_lp_names(std::vector<std::string> names) {
+    NameTable taken;
+    std::vector<std::size_t> changed;
+    for (std::size_t k = 0; k < names.size(); ++k) {
+        if (names[k] == legal_lp_name(names[k]) && !taken.find(names[k])) {
+            taken.add(names[k]);
+        } else {
+            changed.push_back(k);
+        }
+    }
+    for (const std::size_t k : changed) names[k] = taken.add_distinct(legal_lp_name(names[k]));
+    return names;
+}
+
+std::string lp_name_of(const Label& label) {
+    if (const auto* const index = std::get_if<std::int64_t>(&label))
+        return "x" + std::to_string(*index);
+    const auto* const name = std::get_if<std::string>(&label);
+    return name != nullptr ? *name : std::get<JsonLabel>(label).text;
+}
+
+class LpWriter {
+public:
+    LpWriter(const Constrained& model, const std::vector<Label>& labels) : model_(&model) {
+        for (std::size_t v = 0; v < model.size(); ++v)
+            names_.push_back(labels.empty() ? "x" + std::to_string(v) : lp_name_of(labels[v]));
+        names_ = distinct_lp_names(std::move(names_));
+    }
+
+    std::string write(Sense sense) && {
+        text_ = sense == Sense::max ? "Maximize" : "Minimize";
+        write_objective();
+        start_line("Subject To");
+        write_rows();
+        start_line("Bounds");
+        for (Variable v = 0; v < names_.size(); ++v) {
+            if (is_binary(v)) continue;
+            const Domain& domain = model_->domains[v];
+            start_line(" " + bound_text(domain.lower) + " <= " + names_[v] +
+                       " <= " + bound_text(domain.upper));
+        }
+        for (const bool binary : {true, false}) {
+            start_line(binary ? "Binary" : "General");
+            for (Variable v = 0; v < names_.size(); ++v) {
+                if (is_binary(v) == binary) start_line(" " + names_[v]);
+            }
+        }
+        return std::move(text_) + "\nEnd\n";
+    }
+
+private:
+    /// With repeats added up, which some readers would drop.
+    struct Sum {
+        double constant = 0;
+        std::map<Variable, double> linear;
+        std::map<std::pair<Variable, Variable>, double> products;
+    };
+    /// A range is written as two of these.
+    struct Inequality {
+        const Constraint* row;
+        const char* relation;
+        double limit;
+    };
+
+    static std::string bound_text(double bound) {
+        return bound == unbounded ? "+inf" : number_text(bound);
+    }
+
+    [[nodiscard]] bool is_binary(Variable v) const {
+        return model_->domains[v].lower == 0 && model_->domains[v].upper == 1;
+    }
+
+    [[nodiscard]] Sum gathered(const Polynomial& terms, std::size_t begin, std::size_t end) const {
+        Sum sum;
+        for (std::size_t k = begin; k < end; ++k) {
+            const auto [factors, weight] = terms[k];
+            if (factors.empty()) {
+                sum.constant += weight;
+            } else if (factors.size() == 1 || (factors[0] == factors[1] && is_binary(factors[0]))) {
+                sum.linear[factors[0]] += weight;
+            } else {
+                sum.products[std::minmax(factors[0], factors[1])] += weight;
+            }
+        }
+        return sum;
+    }
+
+    void start_line(const std::string& start) {
+        text_ += '\n';
+        line_start_ = text_.size();
+        text_ += start;
+    }
+
+    void write_term(double weight, const std::string& product) {
+        constexpr std::size_t width = 80;
+        if (text_.size() - line_start_ > width) start_line(" ");
+        text_ += (weight < 0 ? " - " : " + ") + number_text(std::abs(weight));
+        if (!product.empty()) text_ += " " + product;
+    }
+
+    void write_sum(const Sum& sum, bool halved) {
+        for (const auto& [v, weight] : sum.linear) write_term(weight, names_[v]);
+        if (sum.products.empty()) return;
+        text_ += " + [";
+        for (const auto& [pair, weight] : sum.products)
+            write_term(halved ? 2 * weight : weight,
+                       names_[pair.first] + " * " + names_[pair.second]);
+        text_ += halved ? " ] / 2" : " ]";
+    }
+
+    void write_objective() {
+        Sum sum = gathered(model_->objective, 0, model_->objective.size());
+        // Readers number the variables as they meet them.
+        for (Variable v = 0; v < names_.size(); ++v) sum.linear.try_emplace(v, 0);
+        start_line(" obj:");
+        write_sum(sum, true);
+        if (sum.constant != 0) write_term(sum.constant, "");
+    }
+
+    void write_rows() {
+        std::vector<Inequality> inequalities;
+        std::vector<std::string> names{"obj"};
+        for (const Constraint& row : model_->rows) {
+            const auto add = [&](const char* relation, double limit, const std::string& suffix) {
+                if (std::isinf(limit)) return;
+                inequalities.push_back({&row, relation, limit});
+                names.push_back(row.name + suffix);
+            };
+            const bool ranged = !std::isinf(row.lower) && !std::isinf(row.upper);
+            if (row.lower == row.upper) {
+                add(" = ", row.lower, "");
+            } else {
+                add(" >= ", row.lower, ranged ? "_lower" : "");
+                add(" <= ", row.upper, ranged ? "_upper" : "");
+            }
+        }
+        names = distinct_lp_names(std::move(names));
+        for (std::size_t k = 0; k < inequalities.size(); ++k) {
+            const auto [row, relation, limit] = inequalities[k];
+            Sum sum = gathered(model_->sides, row->begin, row->end);
+            if (sum.linear.empty() && !names_.empty()) sum.linear[0] = 0;
+            start_line(" " + names[k + 1] + ":");
+            write_sum(sum, false);
+            text_ += relation + number_text(limit - sum.constant);
+        }
+    }
+
+    const Constrained* model_;
+    std::vector<std::string> names_;
+    std::string text_;
+    std::size_t line_start_ = 0;
+};
+
+bool is_at_most_quadratic(const Polynomial& polynomial) {
+    for (std::size_t k = 0; k < polynomial.size(); ++k) {
+        if (polynomial[k].factors.size() > 2) return false;
+    }
+    return true;
+}
+
+}  // namespace
+
+bool fits_lp(const Constrained& model) {
+    return std::ranges::none_of(model.domains, &Domain::spin) &&
+           std::ranges::all_of(model.rows, &Constraint::is_hard) &&
+           is_at_most_quadratic(model.objective) && is_at_most_quadratic(model.sides);
+}
+
+std::string lp_text(const Constrained& model, Sense sense, const std::vector<Label>& labels) {
+    return LpWriter(model, labels).write(sense);
+}
+
+}  // namespace qals::io

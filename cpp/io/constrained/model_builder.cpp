@@ -1,0 +1,170 @@
+#include "io/constrained/model_builder.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "io/constrained/range_columns.hpp"
+#include "io/limits.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+
+double widened_to_infinity(double bound) {
+    return std::abs(bound) >= 1e20 ? std::copysign(unbounded, bound) : bound;
+}
+
+ModelBuilder::ModelBuilder(const Text& text, std::string format, const std::size_t& line)
+    : numbers_(text.name(), "0", DecimalMark::point), line_(&line) {
+    reading_.format = std::move(format);
+}
+
+void ModelBuilder::fail_expecting(std::string_view expected, std::string_view found) const {
+    if (found.empty()) fail_truncated(expected);
+    fail("expected " + std::string(expected) + ", but found " + shown(found) +
+         ". Correct the line, or name the file's format with --format.");
+}
+
+void ModelBuilder::fail_truncated(std::string_view expected) const {
+    fail("the file ends here, before " + std::string(expected) +
+         ". Complete it, or download it again.");
+}
+
+void ModelBuilder::fail_unsupported(std::string_view feature, std::string_view way_out) const {
+    fail("qals does not read " + std::string(feature) + ". " + std::string(way_out) + ".");
+}
+
+void ModelBuilder::warn(std::string_view remark) {
+    if (remarks_.find(remark)) return;
+    remarks_.add(remark);
+    reading_.warnings.push_back(numbers_.name() + ":" + std::to_string(*line_) + ": " +
+                                std::string(remark));
+}
+
+double ModelBuilder::number(std::string_view word) const {
+    if (const auto whole = short_integer(word)) return static_cast<double>(*whole);
+    if (word.find_first_of(",' ") != nowhere) fail_expecting("a number such as 1234.5", word);
+    const bool plus = word.size() > 1 && word[0] == '+' && is_digit(word[1]);
+    return numbers_.number(word.substr(plus ? 1 : 0), *line_);
+}
+
+double ModelBuilder::bound(std::string_view word) const {
+    const bool negative = word.starts_with('-');
+    const std::string_view size = word.substr(negative || word.starts_with('+') ? 1 : 0);
+    // The largest double, rounded up to fewer digits, is itself beyond a double.
+    const bool largest = size.starts_with("1.797") && size.ends_with("308") && size.size() > 8 &&
+                         size.find_first_of("eE") != nowhere;
+    const bool endless = size.size() > 20 && size[0] != '0' && all_digits(size.substr(0, 21));
+    if (largest || endless || is_one_of(size, {"inf", "infinity"}))
+        return negative ? -unbounded : unbounded;
+    return widened_to_infinity(number(word));
+}
+
+double ModelBuilder::sum(double first, double second) const {
+    const double total = first + second;
+    if (std::isnan(total)) fail("infinities of both signs meet here. Remove one.");
+    const bool whole = first == std::trunc(first) && second == std::trunc(second);
+    if (whole && std::abs(total) < 1e20 && (total - first != second || total - second != first)) {
+        fail("the constants " + number_text(first) + " and " + number_text(second) +
+             " add up beyond 2^53 and would be rounded. Scale the row down.");
+    }
+    return total;
+}
+
+Variable ModelBuilder::variable(std::string_view name) {
+    const Variable number = names_.add(name);
+    if (number == declarations_.size()) declarations_.push_back({.line = *line_});
+    return number;
+}
+
+void ModelBuilder::add_monomial(Polynomial& polynomial, std::span<const Variable> factors,
+                                double weight) {
+    total_weight_ += std::abs(weight);
+    if (!(total_weight_ <= max_total_weight))
+        fail("the coefficients add up to more than 1e300. Scale them down.");
+    if (weight != 0) polynomial.add(factors, weight);
+}
+
+void ModelBuilder::add_to_objective(std::span<const Variable> factors, double weight) {
+    add_monomial(reading_.model.objective, factors, weight);
+}
+
+void ModelBuilder::add_to_row(std::span<const Variable> factors, double weight) {
+    if (factors.empty()) {
+        row_constant_ = sum(row_constant_, weight);
+    } else {
+        add_monomial(reading_.model.sides, factors, weight);
+    }
+}
+
+void ModelBuilder::close_row(std::string_view name, double lower, double upper, double weight) {
+    const double constant = std::exchange(row_constant_, 0);
+    if (lower == unbounded || upper == -unbounded || lower > upper) {
+        fail("no value lies within the bounds of " +
+             (name.empty() ? "this row" : "the row " + shown(name)) + ". Correct them.");
+    }
+    std::vector<Constraint>& rows = reading_.model.rows;
+    rows.push_back({.name = std::string(name),
+                    .begin = rows.empty() ? 0 : rows.back().end,
+                    .end = reading_.model.sides.size(),
+                    .lower = sum(lower, -constant),
+                    .upper = sum(upper, -constant),
+                    .weight = weight});
+}
+
+void ModelBuilder::name_rows() {
+    std::vector<Constraint>& rows = reading_.model.rows;
+    const auto is_unnamed = [](const Constraint& row) { return row.name.empty(); };
+    if (std::none_of(rows.begin(), rows.end(), is_unnamed)) return;
+    NameTable taken;
+    for (const Constraint& row : rows) taken.add(row.name);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+        if (is_unnamed(rows[k])) rows[k].name = taken.add_distinct("c" + std::to_string(k + 1));
+    }
+}
+
+Domain ModelBuilder::domain(Variable variable, const Label& label) const {
+    Declaration stated = declarations_[variable];
+    const auto refuse = [&](const std::string& cause) {
+        const auto* const name = std::get_if<std::string>(&label);
+        numbers_.fail(stated.line,
+                      "the variable " + shown(name != nullptr ? *name : names_[variable]) + cause);
+    };
+    const bool fixed = stated.lower == stated.upper && stated.lower == std::trunc(stated.lower);
+    if (!stated.integer && !stated.binary && !fixed) {
+        refuse(
+            " is continuous, and qals takes only binary and integer variables. Declare it so, or "
+            "solve the model with HiGHS or SCIP.");
+    }
+    if (stated.binary) {
+        stated.lower = std::max(stated.lower, 0.0);
+        stated.upper = std::min(stated.upper, 1.0);
+    }
+    // A bound that was computed, such as 2.9999999999999996, means the whole number beside it.
+    constexpr double noise = 1e-9;
+    const Domain whole{std::ceil(stated.lower - noise) + 0.0, std::floor(stated.upper + noise)};
+    if (whole.lower > whole.upper || whole.lower == unbounded || whole.upper == -unbounded) {
+        refuse(" has no whole value from " + number_text(stated.lower) + " to " +
+               number_text(stated.upper) + ". Correct its bounds" +
+               (stated.lower == 0 ? ": the lower one is 0 unless stated." : "."));
+    }
+    return whole;
+}
+
+ModelReading ModelBuilder::finish(std::vector<Label> labels) {
+    if (names_.size() == 0)
+        numbers_.fail(0, "the model has no variables. Check the step that wrote it.");
+    name_rows();
+    const std::vector<bool> absorbed = absorb_range_columns(reading_.model, names_, declarations_);
+    reading_.labels.reserve(names_.size());
+    reading_.model.domains.reserve(names_.size());
+    for (Variable v = 0; v < names_.size(); ++v) {
+        if (absorbed[v]) continue;
+        reading_.labels.push_back(labels.empty() ? std::string(names_[v]) : std::move(labels[v]));
+        reading_.model.domains.push_back(domain(v, reading_.labels.back()));
+    }
+    return std::move(reading_);
+}
+
+}  // namespace qals::io

@@ -1,0 +1,318 @@
+// MPS, free and fixed. Where the format is ambiguous it is read as HiGHS and SCIP read it.
+#include <cmath>
+#include <exception>
+
+#include "io/constrained/model_builder.hpp"
+#include "io/constrained/mps_lines.hpp"
+#include "io/constrained/scattered_rows.hpp"
+#include "io/text/strings.hpp"
+#include "model/error.hpp"
+
+namespace qals::io {
+namespace {
+
+class MpsReader {
+public:
+    MpsReader(const Text& text, bool fixed)
+        : in_(text.body(), fixed),
+          model_(text, "MPS", in_.number()),
+          maximised_in_comment_(text.body().starts_with("*SENSE:Maximize")) {}
+
+    [[nodiscard]] std::size_t line() const { return in_.number(); }
+
+    ModelReading read() {
+        while (section_ != MpsSection::end) {
+            if (!in_.next()) model_.fail_truncated("the line ENDATA");
+            if (const auto heading = in_.heading()) {
+                enter(*heading);
+            } else if (!is_one_of(in_[0], {"name"}) || section_ > MpsSection::objective_name) {
+                read_line();
+            }
+        }
+        if (in_.next()) model_.warn("what follows ENDATA is ignored.");
+        for (Variable v = 0; v < columns_.size(); ++v) settle_default_bounds(v);
+        terms_.hand_over(model_, static_cast<std::uint32_t>(rows_.size()),
+                         [this](std::uint32_t row) { close_row(row); });
+        return model_.finish();
+    }
+
+private:
+    struct Row {
+        char type;  ///< l, g or e, and n for one that binds nothing
+        Variable last_column = UINT32_MAX;
+        std::optional<double> right_side{};
+        std::optional<double> range{};
+    };
+    struct Column {
+        bool has_lower = false;
+        bool has_upper = false;
+    };
+
+    [[noreturn]] void expected(std::string_view what) const {
+        model_.fail_expecting(what, in_.content());
+    }
+
+    void enter(MpsSection section) {
+        section_ = section;
+        first_set_.reset();
+        const std::string_view argument = in_.argument();
+        if (section == MpsSection::sense) maximised_in_comment_ = false;
+        if (section == MpsSection::sense && !argument.empty()) read_sense(argument);
+        if (section == MpsSection::objective_name) objective_name_ = argument;
+        if (section == MpsSection::other)
+            model_.fail_unsupported("the section " + shown(in_[0]), "State it as ordinary rows");
+        if (section == MpsSection::columns && !objective_name_.empty() && !objective_)
+            model_.fail("OBJNAME names no row of type N. Correct it.");
+        if (section == MpsSection::rows && maximised_in_comment_) {
+            model_.set_sense(Sense::max);
+            model_.warn("maximising, as PuLP's comment says. HiGHS and SCIP would minimise.");
+        }
+        if (section >= MpsSection::triangle && section <= MpsSection::row_matrix)
+            quadratic_row_ = argument.empty() ? objective_ : row_named(argument);
+    }
+
+    void read_line() {
+        switch (section_) {
+            case MpsSection::sense:
+                return read_sense(in_.content());
+            case MpsSection::objective_name:
+                objective_name_ = in_.content();
+                return;
+            case MpsSection::rows:
+            case MpsSection::cuts:
+                return read_row();
+            case MpsSection::columns:
+                return read_column();
+            case MpsSection::right_sides:
+            case MpsSection::ranges:
+                return read_row_values();
+            case MpsSection::bounds:
+                return read_bound();
+            case MpsSection::triangle:
+            case MpsSection::matrix:
+            case MpsSection::row_matrix:
+                return read_product();
+            case MpsSection::sos:
+                refuse_sos();
+            case MpsSection::indicators:
+                model_.fail_unsupported("INDICATORS in MPS", "Write the model as an LP file");
+            default:
+                expected("NAME or ROWS");
+        }
+    }
+
+    [[noreturn]] void refuse_sos() const {
+        model_.fail_unsupported("SOS constraints",
+                                "State them as rows over binary variables, or use SCIP");
+    }
+
+    void read_sense(std::string_view word) {
+        const bool max = is_one_of(word, {"max", "maximize", "maximise"});
+        if (!max && !is_one_of(word, {"min", "minimize", "minimise"})) expected("MIN or MAX");
+        model_.set_sense(max ? Sense::max : Sense::min);
+    }
+
+    /// A field that starts with $ and names no row starts a comment.
+    void drop_comment() {
+        for (std::size_t k = 2; k < in_.size(); ++k) {
+            if (in_[k][0] == '$' && !row_names_.find(in_[k])) in_.keep_fields(k);
+        }
+    }
+
+    void read_row() {
+        drop_comment();
+        if (in_.size() == 6 && in_[0] == "N")  // with a priority, a weight and two tolerances
+            model_.fail_unsupported("several objectives", "Keep one, or add them up with weights");
+        if (in_.size() != 2 || !is_one_of(in_[0], {"n", "l", "g", "e"}))
+            expected("N, L, G or E and a row's name");
+        const std::uint32_t row = row_names_.add(in_[1]);
+        if (row < rows_.size())
+            model_.fail("the row " + shown(in_[1]) + " is declared twice. Rename one.");
+        const char type = to_lower(in_[0][0]);
+        rows_.push_back({section_ == MpsSection::cuts ? 'n' : type});
+        if (type != 'n') return;
+        if (!objective_ && (objective_name_.empty() || objective_name_ == in_[1])) {
+            objective_ = row;
+        } else if (objective_name_.empty()) {
+            model_.warn("only the first row of type N is the objective. The others are ignored.");
+        }
+    }
+
+    [[nodiscard]] std::uint32_t row_named(std::string_view name) const {
+        const auto row = row_names_.find(name);
+        if (!row) model_.fail("the row " + shown(name) + " is not under ROWS. Declare it there.");
+        return *row;
+    }
+
+    Variable column_named(std::string_view name) {
+        const Variable v = model_.variable(name);
+        if (v == columns_.size()) columns_.emplace_back();
+        return v;
+    }
+
+    void read_column() {
+        drop_comment();
+        if (in_.size() >= 3 && (in_[in_.size() - 2] == "'MARKER'" || in_[1] == "'MARKER'")) {
+            const std::string_view marker = in_[in_.size() - 1];
+            if (marker == "'SOSORG'") refuse_sos();
+            if (marker != "'INTORG'" && marker != "'INTEND'") expected("'INTORG' or 'INTEND'");
+            in_integers_ = marker == "'INTORG'";
+            return;
+        }
+        if (in_.size() != 3 && in_.size() != 5)
+            expected("a column, and one or two rows with a number each");
+        const Variable v = column_named(in_[0]);
+        if (in_integers_) model_.declaration(v).integer = true;
+        for (std::size_t k = 1; k < in_.size(); k += 2) {
+            const std::uint32_t row = row_named(in_[k]);
+            const double weight = model_.number(in_[k + 1]);
+            if (rows_[row].last_column == v)
+                model_.warn("an entry is repeated, and the two are added. HiGHS keeps only one.");
+            rows_[row].last_column = v;
+            if (row == objective_) model_.add_to_objective({&v, 1}, weight);
+            if (rows_[row].type != 'n') terms_.add(row, v, weight);
+        }
+    }
+
+    /// A section may hold several named sets of values, which are alternatives.
+    bool is_first_set(std::string_view name) {
+        if (!first_set_) first_set_ = name;
+        if (name == first_set_) return true;
+        model_.warn("a second set of values is ignored, as in SCIP. HiGHS would merge the sets.");
+        return false;
+    }
+
+    void read_row_values() {
+        drop_comment();
+        if (in_.size() < 2 || in_.size() > 5) expected("one or two rows with a number each");
+        const std::size_t first = in_.size() % 2;
+        if (first == 1 && !is_first_set(in_[0])) return;
+        for (std::size_t k = first; k < in_.size(); k += 2) {
+            const std::uint32_t number = row_named(in_[k]);
+            Row& row = rows_[number];
+            auto& value = section_ == MpsSection::ranges ? row.range : row.right_side;
+            if (value) warn_of_repeat();
+            value = number == objective_ ? model_.number(in_[k + 1]) : model_.bound(in_[k + 1]);
+        }
+    }
+
+    void warn_of_repeat() {
+        model_.warn("a value is given twice. The last holds, as in SCIP. HiGHS keeps the first.");
+    }
+
+    void read_bound() {
+        const std::string type = lowered(in_[0]);
+        if (is_one_of(type, {"sc", "si"})) {
+            model_.fail_unsupported("semi-continuous variables",
+                                    "Switch each with a binary variable, or use HiGHS or SCIP");
+        }
+        const bool valued = is_one_of(type, {"lo", "up", "fx", "li", "ui"});
+        if (!valued && !is_one_of(type, {"fr", "mi", "pl", "bv"}))
+            expected("a bound of type LO, UP, FX, FR, MI, PL, BV, LI or UI");
+        if (in_.size() < (valued ? 3U : 2U) || in_.size() > 4)
+            expected("a bound's type, set, column and value");
+        const bool has_set =
+            in_.size() == 4 || (!valued && in_.size() == 3 &&
+                                (model_.names().find(in_[2]) || !model_.names().find(in_[1])));
+        if (has_set && !is_first_set(in_[1])) return;
+        const double value = valued ? model_.bound(in_[in_.size() - 1]) : 0;
+        set_bound(column_named(in_[has_set ? 2 : 1]), type, value);
+    }
+
+    void set_bound(Variable v, std::string_view type, double value) {
+        Declaration& stated = model_.declaration(v);
+        Column& column = columns_[v];
+        const auto set = [&](double& bound, bool& given, double to) {
+            if (given && bound != to) warn_of_repeat();
+            bound = to;
+            given = true;
+        };
+        if (is_one_of(type, {"lo", "li", "fx", "bv"})) set(stated.lower, column.has_lower, value);
+        if (is_one_of(type, {"up", "ui", "fx"})) set(stated.upper, column.has_upper, value);
+        if (is_one_of(type, {"mi", "fr"})) set(stated.lower, column.has_lower, -unbounded);
+        if (is_one_of(type, {"pl", "fr"})) set(stated.upper, column.has_upper, unbounded);
+        if (type == "bv") set(stated.upper, column.has_upper, 1);
+        if (is_one_of(type, {"li", "ui", "bv"})) stated.integer = true;
+    }
+
+    void settle_default_bounds(Variable v) {
+        Declaration& stated = model_.declaration(v);
+        if (columns_[v].has_lower) return;
+        if (stated.integer && !columns_[v].has_upper) stated.upper = 1;
+        if (stated.upper >= 0) return;
+        stated.lower = -unbounded;
+        model_.warn(
+            "a column with only a negative upper bound has no lower one, as in CPLEX. HiGHS and "
+            "SCIP would keep 0.");
+    }
+
+    void read_product() {
+        if (in_.size() != 3) expected("two columns and a number");
+        const std::array factors{column_named(in_[0]), column_named(in_[1])};
+        const bool halved = section_ == MpsSection::matrix ||
+                            (section_ == MpsSection::triangle && factors[0] == factors[1]);
+        const double weight = model_.number(in_[2]) / (halved ? 2 : 1);
+        if (!quadratic_row_ || quadratic_row_ == objective_) {
+            model_.add_to_objective(factors, weight);
+        } else if (rows_[*quadratic_row_].type != 'n') {
+            terms_.add(*quadratic_row_, factors[0], factors[1], weight);
+        }
+    }
+
+    void close_row(std::uint32_t number) {
+        const Row& row = rows_[number];
+        const double side = row.right_side.value_or(0);
+        if (number == objective_) model_.add_to_objective({}, -side);
+        if (row.type == 'n') return;
+        const double range = row.range.value_or(row.type == 'e' ? 0 : unbounded);
+        const bool downwards = row.type == 'l' || (row.type == 'e' && range < 0);
+        const double step = downwards ? -std::abs(range) : std::abs(range);
+        const double other = std::isinf(step) ? step : model_.sum(side, step);
+        model_.close_row(row_names_[number], downwards ? other : side, downwards ? side : other);
+    }
+
+    MpsLines in_;
+    ModelBuilder model_;
+    bool maximised_in_comment_;
+    MpsSection section_ = MpsSection::name;
+    NameTable row_names_;
+    std::vector<Row> rows_;
+    std::vector<Column> columns_;
+    ScatteredRows terms_;
+    std::string_view objective_name_;
+    std::optional<std::uint32_t> objective_;
+    std::optional<std::uint32_t> quadratic_row_;
+    std::optional<std::string_view> first_set_;
+    bool in_integers_ = false;
+};
+
+}  // namespace
+
+ModelReading read_mps(const Text& text) {
+    // Names with blanks derail the free layout. If both fail, the one that got further is right.
+    std::exception_ptr refusal;
+    std::size_t furthest = 0;
+    for (const bool fixed : {false, true}) {
+        MpsReader reader(text, fixed);
+        try {
+            return reader.read();
+        } catch (const InputError&) {
+            if (!refusal || reader.line() > furthest) refusal = std::current_exception();
+            furthest = reader.line();
+        }
+    }
+    std::rethrow_exception(refusal);
+}
+
+bool looks_like_mps(const Text& text) {
+    MpsLines lines(text.body(), false);
+    constexpr int longest_preamble = 6;  // NAME, and OBJSENSE and OBJNAME with their values
+    for (int seen = 0; seen < longest_preamble && lines.next(); ++seen) {
+        if (lines.heading() == MpsSection::rows)
+            return !lines.next() || lines.heading() || is_one_of(lines[0], {"n", "l", "g", "e"});
+        if (seen == 0 && !lines.heading() && !is_one_of(lines[0], {"name"})) return false;
+    }
+    return false;
+}
+
+}  // namespace qals::io

@@ -1,0 +1,222 @@
+// Roussel and Manquinho, "Input/output format and solver requirements for the competitions of
+// pseudo-Boolean solvers": OPB, and WBO for soft rows.
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "io/constrained/model_builder.hpp"
+#include "io/constrained/scanner.hpp"
+#include "io/text/strings.hpp"
+
+namespace qals::io {
+namespace {
+
+constexpr Dialect opb_dialect('*', "+-*:;<>=[]~");
+
+/// The count after `key` in the first line, as in "* #variable= 5 #constraint= 4", or 0.
+std::size_t opb_header_count(std::string_view body, std::string_view key) {
+    const std::string_view line = body.substr(0, body.find('\n'));
+    const std::size_t at = line.find(key);
+    if (!line.starts_with('*') || at == nowhere) return 0;
+    Scanner value(line.substr(at + key.size()), opb_dialect);
+    return static_cast<std::size_t>(short_integer(value.take_number()).value_or(0));
+}
+
+/// Whether the variables are among x1 to x`count`, as the competitions require.
+bool has_standard_names(Scanner in, std::size_t count) {
+    while (!in.at_end()) {
+        const std::string_view name = in.take_name();
+        if (name.empty()) {
+            if (in.take_number().empty()) in.take(in.excerpt().substr(0, 1));
+        } else if (!in.take(":")) {
+            const auto index = static_cast<std::size_t>(short_integer(name.substr(1)).value_or(0));
+            if (name[0] != 'x' || index == 0 || index > count || name[1] == '0') return false;
+        }
+    }
+    return true;
+}
+
+class OpbReader {
+public:
+    explicit OpbReader(const Text& text)
+        : body_(text.body()), in_(body_, opb_dialect), model_(text, "OPB", in_.line()) {}
+
+    ModelReading read() {
+        const std::size_t declared = opb_header_count(body_, "#variable=");
+        if (declared > 0 && declared <= body_.size() && has_standard_names(in_, declared)) {
+            for (std::size_t k = 1; k <= declared; ++k) binary_named("x" + std::to_string(k));
+        }
+        read_objective();
+        std::size_t rows = 0;
+        for (; !in_.at_end(); ++rows) read_row();
+        const std::size_t promised = opb_header_count(body_, "#constraint=");
+        if (rows < promised)
+            model_.fail_truncated("the last of the " + counted(promised, "row") + " in its header");
+        if (total_cost_ >= top_cost_)
+            model_.warn(
+                "the limit after soft: is not enforced. Compare the answer's cost with it.");
+        return model_.finish();
+    }
+
+private:
+    /// Bounds on the values of a sum.
+    struct Reach {
+        double least = 0;
+        double most = 0;
+        bool whole = true;
+    };
+
+    [[noreturn]] void expected(std::string_view what) const {
+        model_.fail_expecting(what, in_.excerpt());
+    }
+    void require(std::string_view symbol) {
+        if (!in_.take(symbol)) expected("'" + std::string(symbol) + "'");
+    }
+    double take_value() {
+        const double sign = in_.take_signs();
+        const std::string_view digits = in_.take_number();
+        if (digits.empty()) expected("a number");
+        return sign * model_.number(digits);
+    }
+    Variable binary_named(std::string_view name) {
+        const Variable v = model_.variable(name);
+        model_.declaration(v).binary = true;
+        return v;
+    }
+
+    void read_objective() {
+        Scanner ahead(in_);
+        const std::string_view label = ahead.take_label();
+        if (!is_one_of(label, {"min", "max", "soft"})) return;
+        in_ = ahead;
+        if (is_one_of(label, {"max"})) model_.set_sense(Sense::max);
+        if (!is_one_of(label, {"soft"})) {
+            read_sum(&ModelBuilder::add_to_objective);
+        } else if (in_.peek() != ';') {
+            top_cost_ = take_value();
+        }
+        require(";");
+    }
+
+    /// Fills `plain_` and `negated_`.
+    void read_literals() {
+        plain_.clear();
+        negated_.clear();
+        for (;;) {
+            const bool times = in_.take("*");
+            const bool negated = in_.take("~");
+            const std::string_view name = in_.take_name();
+            if (name.empty() && (times || negated)) expected("a variable");
+            if (name.empty()) return;
+            (negated ? negated_ : plain_).push_back(binary_named(name));
+        }
+    }
+
+    using Adder = void (ModelBuilder::*)(std::span<const Variable>, double);
+
+    /// Multiplies out each ~x as 1 - x.
+    void add_product(Adder add, double weight) {
+        constexpr std::size_t most_negations = 10;
+        if (negated_.size() > most_negations) {
+            model_.fail_unsupported("a product of more than 10 negated literals",
+                                    "Give each a variable y of its own, with x + y = 1");
+        }
+        const std::size_t shared = plain_.size();
+        for (unsigned subset = 0; subset < 1U << negated_.size(); ++subset) {
+            plain_.resize(shared);
+            for (std::size_t k = 0; k < negated_.size(); ++k) {
+                if ((subset >> k & 1U) != 0) plain_.push_back(negated_[k]);
+            }
+            (model_.*add)(plain_, std::popcount(subset) % 2 == 0 ? weight : -weight);
+        }
+    }
+
+    Reach read_sum(Adder add) {
+        Reach reach;
+        while (!in_.at_relation() && in_.peek() != ';') {
+            const double sign = in_.take_signs();
+            const std::string_view digits = in_.take_number();
+            const double weight = digits.empty() ? sign : sign * model_.number(digits);
+            read_literals();
+            const bool constant = plain_.empty() && negated_.empty();
+            if (constant && digits.empty()) expected("a term, a sense or ';'");
+            if (constant && !in_.at_sign() && !in_.at_relation() && in_.peek() != ';')
+                expected("a variable");
+            reach.least += constant ? weight : std::min(weight, 0.0);
+            reach.most += constant ? weight : std::max(weight, 0.0);
+            reach.whole = reach.whole && weight == std::trunc(weight);
+            add_product(add, weight);
+        }
+        return reach;
+    }
+
+    void read_row() {
+        double cost = unbounded;
+        if (in_.take("[")) {
+            cost = take_value();
+            if (cost <= 0) model_.fail("a soft row's cost must be positive. Correct it.");
+            total_cost_ += cost;
+            require("]");
+        }
+        if (is_one_of(Scanner(in_).take_label(), {"min", "max"}))
+            model_.fail("an objective must come first, and only once. Move or remove this one.");
+        const Reach reach = read_sum(&ModelBuilder::add_to_row);
+        const auto relation = take_relation();
+        const double limit = take_value();
+        const double lower = relation == Relation::at_most ? -unbounded : limit;
+        const double upper = relation == Relation::at_least ? unbounded : limit;
+        // WBO charges a broken row once, and the model by the amount. They agree on clauses.
+        const bool breaks_by_one = reach.whole && limit == std::trunc(limit) &&
+                                   lower - reach.least <= 1 && reach.most - upper <= 1;
+        if (cost != unbounded && !breaks_by_one) {
+            model_.fail_unsupported("a soft row that can be broken by more than 1",
+                                    "Make it hard, with a variable that lifts it at that cost");
+        }
+        model_.close_row("", lower, upper, cost);
+        require(";");
+    }
+
+    Relation take_relation() {
+        // A bare < or > is not OPB, and may or may not be meant strictly.
+        if (in_.take(">=")) return Relation::at_least;
+        if (in_.take("<=")) return Relation::at_most;
+        if (!in_.take("=")) expected(">=, <= or =");
+        return Relation::equal;
+    }
+
+    std::string_view body_;
+    Scanner in_;
+    ModelBuilder model_;
+    Indices plain_;
+    Indices negated_;
+    double top_cost_ = unbounded;
+    double total_cost_ = 0;
+};
+
+}  // namespace
+
+ModelReading read_opb(const Text& text) { return OpbReader(text).read(); }
+
+bool looks_like_opb(const Text& text) {
+    if (opb_header_count(text.body(), "#variable=") > 0) return true;
+    Scanner in(text.body(), opb_dialect);
+    const std::string_view label = in.take_label();
+    if (!label.empty() && !is_one_of(label, {"min", "max", "soft"})) return false;
+    bool has_variable = false;
+    while (!in.at_relation() && in.peek() != ';') {
+        in.take_signs();
+        const bool has_number = !in.take_number().empty();
+        in.take("*");
+        in.take("~");
+        const bool has_name = !in.take_name().empty();
+        if (!has_name) return has_number && !label.empty() && in.peek() == ';';
+        if (!has_number && !has_variable && label.empty()) return false;
+        has_variable = true;
+    }
+    if (!label.empty()) return in.peek() == ';';
+    in.take_relation();
+    in.take_signs();
+    return has_variable && !in.take_number().empty() && in.peek() == ';';
+}
+
+}  // namespace qals::io
