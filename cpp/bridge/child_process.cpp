@@ -9,20 +9,26 @@
 #include <tuple>
 
 #include "bridge/keeper.hpp"
+#include "bridge/platform.hpp"
 
 namespace qals {
 namespace {
 
-/// Waits for input, or with `events` of 0 for the writer to close.
-bool polled_within(const Descriptor& source, short events, std::chrono::milliseconds limit) {
+/// Waits for input, or for the writer to close.
+bool readable_within(const Descriptor& source, std::chrono::milliseconds limit) {
     const auto deadline = std::chrono::steady_clock::now() + limit;
     for (;;) {
         const auto left = std::chrono::ceil<std::chrono::milliseconds>(
             deadline - std::chrono::steady_clock::now());
-        pollfd watched{.fd = source.get(), .events = events, .revents = 0};
+        pollfd watched{.fd = source.get(), .events = POLLIN, .revents = 0};
         const int ready = ::poll(&watched, 1, std::max(static_cast<int>(left.count()), 0));
         if (ready >= 0 || errno != EINTR) return ready > 0;
     }
+}
+
+bool read_within(const Descriptor& report, std::chrono::milliseconds limit, int& status) {
+    return readable_within(report, limit) &&
+           ::read(report.get(), &status, sizeof status) == sizeof status;
 }
 
 void give_order(const Descriptor& orders, KeeperOrder order) {
@@ -84,10 +90,11 @@ void ChildProcess::allow_time_to_cancel() const {
 std::string ChildProcess::end(std::chrono::milliseconds grace) {
     if (keeper_ < 0) return {};
     int status = 0;
-    const bool by_itself = polled_within(report_, POLLIN, grace) &&
-                           ::read(report_.get(), &status, sizeof status) == sizeof status;
+    const bool by_itself = read_within(report_, grace, status);
     give_order(orders_, KeeperOrder::kill_now);
-    polled_within(report_, 0, std::chrono::milliseconds(500));
+    // The keeper's end of the pipe closes when it is done. macOS tells only a reader of that.
+    for (int late = 0; read_within(report_, std::chrono::milliseconds(500), late);) {
+    }
     // In case the keeper itself was stopped or killed.
     ::kill(-keeper_, SIGKILL);
     ::kill(keeper_, SIGKILL);

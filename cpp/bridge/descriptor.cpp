@@ -1,12 +1,10 @@
 #include "bridge/descriptor.hpp"
 
 #include <fcntl.h>
-#include <sys/uio.h>
 
 #include <array>
 #include <cerrno>
 #include <system_error>
-#include <vector>
 
 namespace qals {
 namespace {
@@ -32,33 +30,6 @@ void make_nonblocking(const Descriptor& descriptor) {
     if (flags < 0 || ::fcntl(descriptor.get(), F_SETFL, flags | O_NONBLOCK) != 0) {
         throw std::system_error(errno, std::generic_category());
     }
-}
-
-void widen_pipe([[maybe_unused]] const Descriptor& end) {
-#ifdef F_SETPIPE_SZ
-    // The most that Linux grants by default. A refusal only costs speed.
-    ::fcntl(end.get(), F_SETPIPE_SZ, 1 << 20);
-#endif
-}
-
-ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::span<const std::uint8_t>> pieces) {
-    std::vector<iovec> parts;
-    parts.reserve(pieces.size());
-    [[maybe_unused]] std::size_t size = 0;
-    for (const auto& piece : pieces) {
-        parts.push_back(
-            {.iov_base = const_cast<std::uint8_t*>(piece.data()), .iov_len = piece.size()});
-        size += piece.size();
-    }
-#ifdef __linux__
-    constexpr std::size_t worth_lending = 1U << 14U;
-    if (size >= worth_lending) {
-        const ssize_t count = ::vmsplice(end.get(), parts.data(), parts.size(), SPLICE_F_NONBLOCK);
-        // A socket, or a sandbox, refuses this call but takes a write.
-        if (count >= 0 || errno == EAGAIN) return count;
-    }
-#endif
-    return ::writev(end.get(), parts.data(), static_cast<int>(parts.size()));
 }
 
 }  // namespace qals

@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include <cstdint>
-#include <span>
 #include <utility>
 
 namespace qals {
@@ -40,10 +38,5 @@ struct Pipe {
 /// Both ends close on exec, and lie above the standard streams. Throws std::system_error.
 Pipe make_pipe();
 void make_nonblocking(const Descriptor& descriptor);
-/// Asks for a buffer that holds a request for a whole chip, so that one write hands it over.
-void widen_pipe(const Descriptor& end);
-/// Like writev(2) on a non-blocking pipe, but may lend it the memory instead of copying.
-/// So the bytes must stay as they are until the other side has read them.
-ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::span<const std::uint8_t>> pieces);
 
 }  // namespace qals

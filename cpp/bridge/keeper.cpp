@@ -6,16 +6,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <csignal>
 #include <cstring>
 #include <string_view>
 #include <tuple>
 
-#ifdef __linux__
-#include <sys/prctl.h>
-#include <sys/syscall.h>
-#endif
+#include "bridge/platform.hpp"
 
 namespace qals {
 namespace {
@@ -23,14 +19,6 @@ namespace {
 constexpr int orders_fd = 3;
 constexpr int report_fd = 4;
 constexpr int orphan_cancel_ms = 2000;
-
-void close_from(int first) {
-#ifdef SYS_close_range
-    if (::syscall(SYS_close_range, first, ~0U, 0) == 0) return;
-#endif
-    const long limit = std::clamp(::sysconf(_SC_OPEN_MAX), 1024L, 65536L);
-    for (int fd = first; fd < limit; ++fd) ::close(fd);
-}
 
 /// Leaves the plan's five descriptors as 0 to 4, and no others.
 void arrange_descriptors(const KeeperPlan& plan) {
@@ -48,9 +36,7 @@ void set_handler(int signal, void (*handler)(int)) {
 }
 
 [[noreturn]] void become_child(char* const* arguments) {
-#ifdef __linux__
-    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-#endif
+    die_with_parent();
     close_from(orders_fd);
     for (const int signal : {SIGPIPE, SIGINT, SIGTERM, SIGHUP, SIGXFSZ})
         set_handler(signal, SIG_DFL);
@@ -98,48 +84,21 @@ void watch(pid_t child) {
     for (; grace_ms > 0 && !reaped(child); grace_ms -= step_ms) ::poll(nullptr, 0, step_ms);
 }
 
-/// Kills this process's children, adopted ones too. Says whether it killed any.
-bool kill_children() {
-    const int list = ::open("/proc/thread-self/children", O_RDONLY);
-    if (list < 0) return false;
-    std::array<char, 4096> text{};
-    const ssize_t size = std::max<ssize_t>(::read(list, text.data(), text.size()), 0);
-    ::close(list);
-    bool killed = false;
-    pid_t pid = 0;
-    for (const char digit : std::string_view(text.data(), static_cast<std::size_t>(size))) {
-        if (digit != ' ') {
-            pid = (10 * pid) + (digit - '0');
-            continue;
-        }
-        if (pid > 0 && ::kill(pid, SIGKILL) == 0) {
-            ::waitpid(pid, nullptr, 0);
-            killed = true;
-        }
-        pid = 0;
-    }
-    return killed;
-}
-
 }  // namespace
 
 void keep_child(const KeeperPlan& plan) {
     // In a session of its own, the child gets no Ctrl-C: qals decides how it ends.
     if (::setsid() < 0) ::_exit(1);
-#ifdef __linux__
-    ::prctl(PR_SET_CHILD_SUBREAPER, 1);
-    ::prctl(PR_SET_NAME, "sampler-keeper");
-#endif
+    adopt_orphans();
+    name_process("sampler-keeper");
     arrange_descriptors(plan);
     set_handler(SIGCHLD, [](int) {});
     const pid_t child = ::fork();
     if (child == 0) become_child(plan.arguments);
     for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) ::close(stream);
     if (child > 0) watch(child);
-    // Each round orphans the next generation, which lands here even if it left the session.
-    while (kill_children()) {
-    }
-    // Without /proc, the process group is all that can be reached.
+    kill_descendants();
+    // Where the system lists no children, the process group is all that can be reached.
     ::kill(0, SIGKILL);
     ::_exit(0);
 }

@@ -5,6 +5,8 @@
 #include <csignal>
 #include <tuple>
 
+#include "bridge/platform.hpp"
+
 namespace qals {
 namespace {
 
