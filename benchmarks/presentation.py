@@ -45,12 +45,15 @@ def plot(outcomes: list[Outcome], path: Path) -> None:
     figure = Figure(figsize=(8, 1.4 + 0.24 * len(outcomes)), layout="constrained")
     axes = figure.subplots()
     names = [outcome.name for outcome in outcomes]
+    # Rows go by number: matplotlib cannot place names for a solver that has no finite time.
+    rows = range(len(names))
+    axes.set_yticks(rows, names)
     ours = [outcome.seconds_to_target[QALS] for outcome in outcomes]
     theirs = [outcome.seconds_to_target[outcome.best_peer] for outcome in outcomes]
-    axes.hlines(names, ours, theirs, color="0.85", zorder=0)
+    axes.hlines(rows, ours, theirs, color="0.85", zorder=0)
     for solver, marker in zip(SOLVERS, "osD^", strict=True):
         times = [outcome.seconds_to_target[solver] for outcome in outcomes]
-        axes.scatter(times, names, label=solver, marker=marker, s=40 if solver == QALS else 22)
+        axes.scatter(times, rows, label=solver, marker=marker, s=40 if solver == QALS else 22)
     axes.set(xscale="log", xlabel="seconds to the target, on one thread (no mark: never reached)")
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="x", color="0.93")
