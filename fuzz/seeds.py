@@ -1,6 +1,5 @@
 """Writes the fuzzer's first inputs into a folder: the tests' samples, binary files and frames."""
 
-import gzip
 import io
 import runpy
 import struct
@@ -62,8 +61,6 @@ def main(folder: Path) -> None:
     texts: list[str] = [sample.text for sample in runpy.run_path(str(SAMPLES))["SAMPLES"].values()]
     seeds = [text.encode() for text in texts + SOLUTIONS] + binary_problems()
     seeds += [texts[0].encode(encoding) for encoding in ("utf-16", "utf-32")]
-    seeds += [gzip.compress(seeds[0], level, mtime=0) for level in (0, 9)]
-    seeds.append(gzip.compress("".join(texts[:12]).encode(), mtime=0))
     seeds += [msgpack.packb(frame) for frame in FRAMES]
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):

@@ -71,6 +71,8 @@ ReadSettings some_settings(std::uint64_t choice) {
     if (below(rng, 4) == 0) settings.decimal_mark = static_cast<DecimalMark>(below(rng, 2));
     if (below(rng, 16) == 0) settings.column = "2";
     if (below(rng, 16) == 0) settings.instance = 2;
+    settings.spin = below(rng, 8) == 0;
+    if (below(rng, 8) == 0) settings.no_road = 0;
     return settings;
 }
 
@@ -108,6 +110,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const std::uint64_t choice = std::hash<std::string_view>{}(bytes);
     qals::fuzz_problem(bytes, {});
     qals::fuzz_problem(bytes, qals::some_settings(choice));
+    // Few inputs would otherwise reach the readers of roads and of units.
+    qals::ReadSettings stated;
+    stated.kind = choice % 4 == 0 ? qals::Kind::npp : qals::Kind::tsp;
+    qals::fuzz_problem(bytes, stated);
     qals::fuzz_solution(bytes, choice);
     qals::fuzz_frame({data, size});
     return 0;

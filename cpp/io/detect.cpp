@@ -56,9 +56,9 @@ Guess by_comments(const Text& text, const Opening& opening) {
     }
     const bool has_vartype =
         contains_any(lowered(text.body().substr(0, 4096)), {"vartype=", "vartype:"});
-    if ((has_vartype || names_couplings(text)) &&
-        (opening.rows() == 0 || (opening.width(0) == 3 && opening.width(1) <= 3)))
+    if (has_vartype && (opening.rows() == 0 || (opening.width(0) == 3 && opening.width(1) <= 3)))
         return {{"coo"}};
+    if (opening.width(0) > 2 && opening.width(0) < 6 && names_couplings(text)) return {{"coo"}};
     return std::nullopt;
 }
 
@@ -101,7 +101,7 @@ Guess after_one_count(const Opening& opening, const ReadSettings& settings) {
         return {{"cities"}};
     const bool is_triangle = opening.width(1) == 2 && opening.width(2) != 2;
     if (is_triangle) return std::nullopt;
-    if (opening.width(1) == 3 && opening.width(4) == 3 && n != 3 &&
+    if (opening.width(1) == 3 && opening.width(4) == 3 && (n != 3 || settings.kind) &&
         opening.starts_with_indices(1)) {
         opening.start().fail(
             "one count stands above lines 'i j w'. Delete it, and they are read as a COO list.");

@@ -125,7 +125,8 @@ Guess by_small_shape(const Sheet& sheet, const TypicalRow& row, std::optional<Ki
 Detection by_row_shape(const Sheet& sheet, const Opening& opening, const TypicalRow& row,
                        std::optional<Kind> kind) {
     const auto& [cells, numbers, named] = row;
-    if (kind == Kind::tsp) return {numbers > 3 ? "matrix" : "cities"};
+    if (kind == Kind::tsp)
+        return {numbers > 3 || (named && sheet.column({lowered(cells[0])})) ? "matrix" : "cities"};
     if (cells.size() == 3 && numbers == 1 && is_numeric(cells[2])) return {"coo"};
     if (cells.size() == 2 && kind == Kind::maxcut) return {"coo"};
     if (cells.size() == 3 && numbers == 3 &&

@@ -21,16 +21,25 @@ StatedVariables stated_vartype(const Text& text) {
     text.fail(0, "its vartype is neither BINARY nor SPIN. Correct the comment that states it.");
 }
 
-}  // namespace
-
-bool names_couplings(const Text& text) {
-    const std::string_view lines = trimmed(text.heading(), " \t\r\n,;");
-    const auto names = plain_words(lines.substr(lines.rfind('\n') + 1));
+bool is_row_of_coupling_names(const std::vector<std::string_view>& names) {
     if (names.size() < 3 || names.size() > 5) return false;
+    const auto has = [&](std::string_view name) { return std::ranges::count(names, name) > 0; };
+    if (has("i") && has("j") && has("J")) return true;
     const std::string_view before = names[names.size() - 2];
     if (is_one_of(before, {"j"}) && is_one_of(names.back(), {"ij"})) return true;
     const bool is_end = is_one_of(before, second_end_names) || is_one_of(before, {"spin", "node"});
     return is_end && is_one_of(names.back(), {"j", "jij"});
+}
+
+}  // namespace
+
+bool names_couplings(const Text& text) {
+    for (std::string_view rest = text.heading(); !rest.empty();) {
+        const std::string_view line = rest.substr(0, rest.find('\n'));
+        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+        if (is_row_of_coupling_names(plain_words(line))) return true;
+    }
+    return false;
 }
 
 StatedVariables stated_variables(const Text& text) {

@@ -142,7 +142,7 @@ def test_no_road_applies_to_every_source_of_tours(tmp_path):
     texts = (SAMPLES[name].text for name in ("tsplib", "tsplib explicit", "cities"))
     for content in (matrix.getvalue(), *texts):
         assert (
-            "2 missing roads"
+            "4 cities, 4 roads"
             in evaluate(saved(tmp_path, content), "1 2 3 4", "--no-road", 5)["says"]
         )
 
@@ -163,7 +163,7 @@ def test_the_direction_of_roads_is_stated(tmp_path, heading, back, says):
 
 
 def test_roads_of_which_only_some_return_are_a_doubt(tmp_path):
-    text = "a,b,1\nb,a,9\nc,b,2\nc,a,4\n"
+    text = "a,b,1\nb,a,9\nb,c,2\nc,a,4\n"
     assert "add a first line '# two-way'" in evaluate(saved(tmp_path, text), "1 2 3", *TSP)["says"]
     path = saved(tmp_path, "# two-way\n" + text)
     there, back = (evaluate(path, tour, *TSP) for tour in ("1 2 3", "3 2 1"))

@@ -62,9 +62,15 @@ struct EntryColumns {
 
 /// Other columns may stand beside those of the entries only if all three have their usual names.
 EntryColumns find_entry_columns(const Sheet& sheet) {
+    const auto spelt = [&](std::string_view name) -> std::optional<std::size_t> {
+        const auto found = std::ranges::find(sheet.header(), name);
+        if (found == sheet.header().end()) return std::nullopt;
+        return sheet.column_under(static_cast<std::size_t>(found - sheet.header().begin()));
+    };
+    const bool by_case = spelt("j") && spelt("J");
     const auto first = sheet.column(first_end_names);
-    const auto second = sheet.column(second_end_names);
-    const auto weight = sheet.column(weight_names);
+    const auto second = by_case ? spelt("j") : sheet.column(second_end_names);
+    const auto weight = by_case ? spelt("J") : sheet.column(weight_names);
     if (first && second && weight) {
         return {*first, *second, *weight,
                 std::max({sheet.header().size(), *first + 1, *second + 1, *weight + 1})};
@@ -100,6 +106,7 @@ bool starts_numbered(const Text& text, Lines first) {
         if (lines.size() != 3) continue;
         const bool named = !is_numeric(lines[0]) || !is_numeric(lines[1]);
         if (named && is_numeric(lines[2]) && lines.number() + 1 >= first.number()) return false;
+        if (lines[0] == "J" || (lines[1] == "J" && lines[2] == "j")) return false;
         if (is_one_of(lines[0], weight_names) || is_one_of(lines[1], weight_names)) return false;
     }
     return true;
@@ -116,7 +123,7 @@ Reading read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
     if (entries && settings.format.empty()) refuse_lookalikes(text, *entries);
     Reading reading = entries ? assemble(text.name(), std::move(*entries), form, {})
                               : read_named_entries(text, form);
-    reading.format = form == Form::cut ? "edge list with no header" : "COO list";
+    reading.format = form == Form::cut ? "edge list" : "COO list";
     return reading;
 }
 

@@ -151,8 +151,8 @@ void add_weight(const std::string& name, double& sum, double weight) {
     if (!adds_safely(sum, weight)) {
         throw InputError(
             name + ": the weights " + number_text(sum) + " and " + number_text(weight) +
-            " of one term add up beyond 2^53 times their last digit, and would be "
-            "rounded. Write their sum as one weight, with an exponent to accept that.");
+            " of one term would be rounded when added, as their digits span beyond 2^53. Write "
+            "their sum as one weight, with an exponent to accept the rounding.");
     }
     sum += weight;
 }

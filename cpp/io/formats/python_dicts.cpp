@@ -113,8 +113,13 @@ public:
             if (item.empty()) continue;
             const Cells parts = split_outside_brackets(item, ':');
             const Cells key = key_variables(parts[0]);
-            if (parts.size() != 2 || !is_product_key(parts[0]) || key.size() > 2 ||
-                std::ranges::count(key, "") > 0 || (key.size() < 2 && is_graph_kind(kind_))) {
+            if (parts.size() == 2 && key.size() > 2) {
+                text_->fail(line_of(item), "expected '(i, j): weight', but " + shown(parts[0]) +
+                                               " is a product of " + std::to_string(key.size()) +
+                                               " variables. Reduce it with dimod.make_quadratic.");
+            }
+            if (parts.size() != 2 || !is_product_key(parts[0]) || std::ranges::count(key, "") > 0 ||
+                (key.size() < 2 && is_graph_kind(kind_))) {
                 fail_item(item, "'(i, j): weight'");
             }
             if (key.empty()) {
@@ -179,6 +184,9 @@ bool is_printed_model(const Text& text) {
     // This spares a large model of dimod's the scan.
     if (contains_any(text.body().substr(0, 4096), {"\"variable_labels\"", "\"variable_ids\""}))
         return false;
+    // A tuple as a later key is no JSON either.
+    if (text.is_json_object() && !contains(text.body(), "\"") && contains(text.body(), "):"))
+        return true;
     return std::ranges::any_of(model_values(text),
                                [](const PrintedValue& v) { return is_dict_of_products(v.text); });
 }

@@ -1,5 +1,6 @@
 #include "io/formats/units.hpp"
 
+#include <array>
 #include <set>
 
 #include "io/text/lines.hpp"
@@ -26,24 +27,31 @@ std::optional<Quantity> quantity_in(std::string_view cell) {
     return is_unit && is_number(quantity.number) ? std::optional(quantity) : std::nullopt;
 }
 
-/// The cells of the last line, which is surely data.
-Cells last_row(const Text& text) {
-    std::string_view content;
+/// The cells of the middle line and of the last, which stand for the data.
+std::array<Cells, 2> sample_rows(const Text& text) {
+    std::array<Cells, 2> rows;
     Lines lines(text);
-    while (lines.next()) content = lines.content();
-    return split_row(text, lines.number(), content);
+    const std::size_t count = lines.lines_left();
+    for (std::size_t k = 0; lines.next(); ++k) {
+        if (k == count / 2 || k + 1 == count)
+            rows[k + 1 == count ? 1 : 0] = split_row(text, lines.number(), lines.content());
+    }
+    return rows;
 }
 
 }  // namespace
 
 BareNumbers::BareNumbers(const Text& text, bool column_is_picked) {
-    const Cells last = last_row(text);
+    const auto samples = sample_rows(text);
     std::map<std::size_t, std::vector<Quantity>> columns;
-    bool has_plain_column = false;
-    for (std::size_t k = 0; k < last.size(); ++k) {
-        if (quantity_in(last[k])) columns[k];
-        has_plain_column = has_plain_column || (k > 0 && is_number(last[k]));
+    for (const Cells& row : samples) {
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            if (quantity_in(row[k])) columns.try_emplace(k);
+        }
     }
+    bool has_plain_column = false;
+    for (std::size_t k = 1; k < samples[1].size(); ++k)
+        has_plain_column = has_plain_column || (is_number(samples[1][k]) && !columns.contains(k));
     if (columns.empty() || text.was_bracketed()) return;
     for (Lines lines(text); lines.next();) {
         const Cells cells = split_row(text, lines.number(), lines.content());

@@ -8,6 +8,7 @@
 
 #include "io/read_problem.hpp"
 #include "io/text/number.hpp"
+#include "io/text/strings.hpp"
 
 namespace qals::io {
 
@@ -42,7 +43,10 @@ public:
     }
     /// The same, or `Tsp::no_road` for a word that says so.
     [[nodiscard]] double distance(std::string_view word, std::size_t line) const {
-        return is_no_road(word) ? Tsp::no_road : number(word, line);
+        if (const auto whole = short_integer(word)) return static_cast<double>(*whole);
+        // JSON, Python and R write an empty cell as a word.
+        const bool absent = is_no_road(word) || is_one_of(word, {"null", "none", "na"});
+        return absent ? Tsp::no_road : number(word, line);
     }
     /// The value of `word` if it is in C's syntax and needs no further checks.
     [[nodiscard]] std::optional<double> plain_number(std::string_view word) const;
