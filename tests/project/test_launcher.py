@@ -18,6 +18,8 @@ PROJECT = {
     "CMakeLists.txt": "cmake_minimum_required(VERSION 3.20)\nproject(qals CXX)\n"
     "add_executable(qals cpp/main.cpp)\n",
     "third_party/CMakeLists.txt": "",
+    "python/qals/__init__.py": "import solver_bridge\n",
+    "solver_bridge/__init__.py": "",
     "cpp/main.cpp": "#include <cstdio>\nint main(int, char** argv) {\n"
     '  std::printf("first %s %c", argv[1], std::getchar());\n  return 3;\n}\n',
 }
@@ -58,6 +60,10 @@ def test_the_life_of_a_clone(clone, tmp_path):
     assert finish(launch(tmp_path / "link")) == (3, "first a b x", "")
 
     moved = clone.rename(tmp_path / "moved")
+    importing = [moved / ".venv/bin/python", "-c", "import qals; print(qals.__file__)"]
+    found = subprocess.check_output(importing, cwd="/", env={}, text=True)
+    assert found == f"{moved}/python/qals/__init__.py\n"
+
     source = moved / "cpp" / "main.cpp"
     source.write_text("not C++")
     status, output, errors = finish(launch(moved / "qals"))
