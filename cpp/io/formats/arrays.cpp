@@ -1,6 +1,8 @@
-// The form in which Python hands over a model. docs/formats.md defines it.
+// The form in which Python hands over a model. docs/formats.md defines version 1, and
+// docs/packed-files.md what version 2 adds.
 #include "io/bytes.hpp"
 #include "io/formats/entries.hpp"
+#include "io/json.hpp"
 #include "io/limits.hpp"
 
 namespace qals::io {
@@ -85,6 +87,29 @@ Tsp read_tsp_arrays(ByteReader& file, const ArraysHeader& header) {
     return tsp;
 }
 
+std::string as_one_line(std::string text) {
+    std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, '?');
+    return text;
+}
+
+/// The JSON object that may follow the arrays.
+void read_arrays_remarks(const std::string& name, const Json& said, std::size_t n,
+                         Reading& reading) {
+    if (said.has("format")) reading.format = as_one_line(said["format"].text());
+    if (said.has("table") && said["table"].is_true()) reading.layout = Layout::table;
+    if (said.has("labels")) {
+        const Json labels = said["labels"];
+        if (labels.size() != n) labels.fail("there must be one label for each variable or city.");
+        reading.labels.clear();
+        for (std::size_t i = 0; i < n; ++i) reading.labels.push_back(labels[i].label());
+        index_distinct(name, reading.labels);
+    }
+    if (!said.has("warnings")) return;
+    const Json warnings = said["warnings"];
+    for (std::size_t i = 0; i < warnings.size(); ++i)
+        reading.warnings.push_back(as_one_line(warnings[i].text()));
+}
+
 }  // namespace
 
 Reading read_arrays(const std::string& name, std::string_view bytes) {
@@ -93,7 +118,7 @@ Reading read_arrays(const std::string& name, std::string_view bytes) {
         file.fail("this is not the arrays format. Check --format.");
     file.take(arrays_signature.size());
     const auto header = file.number<ArraysHeader>();
-    if (header.version != 1) {
+    if (header.version != 1 && header.version != 2) {
         file.fail("version " + std::to_string(header.version) +
                   " of the arrays format is unknown. Update qals.");
     }
@@ -112,8 +137,11 @@ Reading read_arrays(const std::string& name, std::string_view bytes) {
         reading.labels = numbered_labels({0, header.n});
         reading.counting = header.kind == ArraysKind::cut ? edges_counted_once : counted_once;
     }
-    if (!file.rest().empty())
+    if (header.version == 2 && file.rest().starts_with('{')) {
+        read_arrays_remarks(name, Json::parse(name, file.rest()), header.n, reading);
+    } else if (!file.rest().empty()) {
         file.fail("bytes follow the last array. Check the counts in the header.");
+    }
     return reading;
 }
 
