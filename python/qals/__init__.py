@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from qals._errors import InputError, Interrupted, QalsError, SamplerError
+    from qals._errors import InputError, Interrupted, QalsError, QalsWarning, SamplerError
     from qals._result import Gains, Progress, Result, SamplerUsage
     from qals._sampler import QALSSampler
     from qals._solve import solve, solve_npp, solve_qap, solve_tsp
@@ -18,6 +18,7 @@ __all__ = [
     "Progress",
     "QALSSampler",
     "QalsError",
+    "QalsWarning",
     "Result",
     "SamplerError",
     "SamplerUsage",
@@ -33,7 +34,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         """Loads a name on first use: the `qals` command must not wait for NumPy and dimod."""
         if name == "__version__":
-            return import_module("qals._options").version()
+            return import_module("qals._binary").version()
         if name in __all__:
             for module in ("_errors", "_result", "_solve", "_sampler"):
                 if found := getattr(import_module(f"qals.{module}"), name, None):

@@ -1,9 +1,10 @@
 """The arrays format of docs/formats.md, in which a model reaches the binary."""
 
 import enum
+import json
 import struct
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,15 +29,25 @@ class Kind(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Model:
-    """What to write to the binary. Labels stay here: it knows variables by their places."""
+    """What to write to the binary, which knows variables by their places."""
 
     buffers: Sequence[Buffer]
     labels: Sequence[Hashable] | None = None
+    # What version 2 of the format lets follow the arrays: format, labels and warnings.
+    remarks: Mapping[str, object] = field(default_factory=dict)
+    # The labels of an assignment's places. They, like `labels`, stay in this process.
+    places: Sequence[Hashable] | None = None
+
+    def views(self, **remarks: object) -> list[memoryview]:
+        """Its bytes, without a copy."""
+        said = {key: value for key, value in {**self.remarks, **remarks}.items() if value}
+        ending = [json.dumps(said).encode()] if said else []
+        return [np.frombuffer(part, np.uint8).data for part in [*self.buffers, *ending]]
 
 
 def header(kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int = 0) -> bytes:
     maximize = kind is Kind.CUT
-    return struct.pack("<8sIBBHQQd", b"QALSARRS", 1, kind, maximize, decimals, n, m, offset)
+    return struct.pack("<8sIBBHQQd", b"QALSARRS", 2, kind, maximize, decimals, n, m, offset)
 
 
 def reals(values: ArrayLike, what: str) -> Reals:
@@ -52,11 +63,14 @@ def reals(values: ArrayLike, what: str) -> Reals:
         raise InputError(f"{what} must hold real numbers in a regular shape: {error}") from None
     if doubles is None:
         raise InputError(f"{what} must hold real numbers, not {array.dtype.name}")
-    if array.dtype.kind in "iuO":
-        for large in array[np.abs(doubles) >= _EXACT_LIMIT].tolist():
-            if isinstance(large, int) and large != float(large):
+    may_round = array.dtype.kind != "f" or array.itemsize > 8 or isinstance(values, list | tuple)
+    if may_round and (large := (np.abs(doubles) >= _EXACT_LIMIT) & np.isfinite(doubles)).any():
+        # NumPy makes floats of a list's integers if it has one float, so look at the list again.
+        given = np.array(values, object) if isinstance(values, list | tuple) else array
+        for number in given[large].tolist():
+            if not isinstance(number, str) and int(number) != float(number):
                 raise InputError(
-                    f"{what}: a double cannot hold {large} exactly. To round it, pass floats."
+                    f"{what}: a double cannot hold {number} exactly. To round it, pass floats."
                 )
     return doubles
 
@@ -75,3 +89,9 @@ def require_square(shape: tuple[int, ...], what: str, way_out: str = "") -> None
 def first_not_finite(values: Reals) -> tuple[int, ...] | None:
     finite = np.isfinite(values)
     return None if finite.all() else tuple(np.argwhere(~finite)[0].tolist())
+
+
+def finite(table: Reals, name: str) -> Reals:
+    if bad := first_not_finite(table):
+        raise InputError(f"{name}{list(bad)} is {table[bad]}, but must be finite")
+    return table

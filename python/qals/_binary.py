@@ -1,5 +1,6 @@
-"""Where the binary is, and the environment in which it finds this Python."""
+"""Where the binary is, the environment in which it finds this Python, and what it declares."""
 
+import functools
 import os
 import sys
 from pathlib import Path
@@ -24,3 +25,24 @@ def binary_path() -> Path:
 def environment() -> dict[str, str]:
     """This process's environment, with the child's interpreter set to the one that has qals."""
     return {**os.environ, "QALS_PYTHON": os.environ.get("QALS_PYTHON") or sys.executable}
+
+
+def program() -> tuple[str, dict[str, str]]:
+    return str(binary_path()), environment()
+
+
+def version() -> str:
+    return _answer(binary_path(), "--version").split()[1]
+
+
+def option_placeholders() -> dict[str, str]:
+    """Each option without its dashes, and what stands for its value: nothing for a switch."""
+    rows = (line.split("\t") for line in _answer(binary_path(), "--list-options").splitlines())
+    return {name: placeholder for name, placeholder, *_ in rows}
+
+
+@functools.cache
+def _answer(binary: Path, flag: str) -> str:
+    import subprocess  # late, since the qals command itself has no use for it
+
+    return subprocess.check_output([binary, flag], text=True)

@@ -1,20 +1,23 @@
-"""From number partitioning, TSP and QAP to arrays."""
+"""From number partitioning and QAP to arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from numbers import Number
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
+from qals._arrays import Kind, Model, finite, header, square
 from qals._errors import InputError
+from qals._frames import Labels, as_pandas, labelled_rows, labelled_square
 
 _SUM_LIMIT = 2**62
 _MOST_DECIMALS = 18
 
 
 def npp_model(numbers: Iterable[float | Decimal]) -> Model:
+    numbers, labels = _labelled_numbers(numbers)
     exact = [_decimal(number, place) for place, number in enumerate(numbers)]
     decimals = max(map(_decimal_places, exact), default=0)
     total = sum(exact, Decimal())
@@ -27,32 +30,30 @@ def npp_model(numbers: Iterable[float | Decimal]) -> Model:
         )
     ratios = (number.as_integer_ratio() for number in exact)
     units = np.array([top * 10**decimals // bottom for top, bottom in ratios], "<i8")
-    return Model([header(Kind.NPP, len(units), decimals=decimals), units])
-
-
-def tsp_model(distances: ArrayLike | None, points: ArrayLike | None) -> Model:
-    places = np.empty((0, 2)) if points is None else _finite(reals(points, "points"), "points")
-    if places.ndim != 2 or places.shape[1] != 2:
-        raise InputError(f"points must have the shape (n, 2), not {places.shape}")
-    if distances is not None:
-        table = reals(distances, "distances").copy()
-        require_square(table.shape, "distances", "Pass coordinates as points=.")
-        np.fill_diagonal(table, 0)
-    elif points is not None:
-        table = np.hypot(*(np.subtract.outer(axis, axis) for axis in places.T))
-    else:
-        raise InputError("a TSP needs distances or points")
-    if points is not None and len(places) != len(table):
-        raise InputError(f"there are {len(places)} points, but distances for {len(table)} cities")
-    return Model([header(Kind.TSP, len(table), len(places)), _finite(table, "distances"), places])
+    return Model([header(Kind.NPP, len(units), decimals=decimals), units], labels)
 
 
 def qap_model(flow: ArrayLike, distance: ArrayLike) -> Model:
-    flows = _finite(square(flow, "flow"), "flow")
-    distances = _finite(square(distance, "distance"), "distance")
+    flow, facilities = labelled_square(flow, "flow")
+    distance, places = labelled_square(distance, "distance")
+    flows = finite(square(flow, "flow"), "flow")
+    distances = finite(square(distance, "distance"), "distance")
     if len(flows) != len(distances):
         raise InputError(f"flow has {len(flows)} rows but distance has {len(distances)}")
-    return Model([header(Kind.QAP, len(flows)), flows, distances])
+    return Model([header(Kind.QAP, len(flows)), flows, distances], facilities, places=places)
+
+
+def _labelled_numbers(numbers: Any) -> tuple[Iterable[Any], Labels]:
+    """Iterating over a dict or a frame would give its labels, which may well be numbers."""
+    if isinstance(numbers, Mapping):
+        return numbers.values(), list(numbers)
+    frame = as_pandas(numbers)
+    if frame is None:
+        return numbers, None
+    if frame.ndim == 2 and frame.shape[1] != 1:
+        raise InputError(f"the frame has {frame.shape[1]} columns. Pass the one with the numbers.")
+    cells, labels = labelled_rows(frame if frame.index.is_unique else frame.to_numpy(), "numbers")
+    return cells.ravel(), labels
 
 
 def _decimal(number: float | Decimal, place: int) -> Decimal:
@@ -68,9 +69,3 @@ def _decimal(number: float | Decimal, place: int) -> Decimal:
 
 def _decimal_places(number: Decimal) -> int:
     return len(f"{number:f}".partition(".")[2].rstrip("0"))
-
-
-def _finite(table: Reals, name: str) -> Reals:
-    if bad := first_not_finite(table):
-        raise InputError(f"{name}{list(bad)} is {table[bad]}, but must be finite")
-    return table

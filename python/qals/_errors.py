@@ -19,6 +19,10 @@ class SamplerError(QalsError):
     """The sampler failed."""
 
 
+class QalsWarning(UserWarning):
+    """A doubt about what the input means. The run went ahead."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM ended a run. `result` is its best answer, if it had one yet."""
 

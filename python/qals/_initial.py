@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from qals._errors import InputError
+from qals._frames import as_pandas, places_of
+from qals._kinds import traits_of
 from qals._result import Result
 
 
@@ -22,8 +24,13 @@ def start_file(initial: Any, labels: Sequence[Hashable] | None) -> Iterator[str]
 
 
 def _as_saved_result(initial: Any, labels: Sequence[Hashable] | None) -> dict[str, Any]:
-    if isinstance(initial, Result) and initial.problem not in ("qubo", "maxcut"):
+    if isinstance(initial, Result) and traits_of(initial.problem).function != "solve":
         return initial.raw
+    if (series := as_pandas(initial)) is not None:
+        initial = series.to_dict() if labels and set(series.index) == set(labels) else series.array
+    if labels and isinstance(initial, list | tuple) and any(isinstance(v, str) for v in initial):
+        order = places_of(initial, labels)  # a tour by the names of its cities
+        initial = initial if order is None else [place + 1 for place in order]
     # A SampleSet's lowest row, that row itself, and a Result all have a sample.
     initial = getattr(initial, "first", initial)
     initial = getattr(initial, "sample", initial)

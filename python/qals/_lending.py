@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from qals._errors import InputError
 from solver_bridge.backend import Backend, Settings
 from solver_bridge.choose import backend_for, choose_backend
-from solver_bridge.server import serve
+from solver_bridge.wire.server import serve
 
 # A local sampler's call cannot be stopped, and a time limit must not wait for it. A remote one
 # needs long enough to cancel its job.

@@ -1,16 +1,13 @@
 """Keyword arguments as command-line options. The binary declares and checks them all."""
 
-import functools
 import json
 import numbers
 import os
-import subprocess
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 import numpy as np
 
-from qals._binary import binary_path
+from qals._binary import option_placeholders
 from qals._errors import InputError
 
 # These carry the conversation between this package and the binary.
@@ -19,11 +16,8 @@ _RESERVED = frozenset({"input", "output", "json", "quiet", "progress_fd", "child
 
 def declared_options() -> Mapping[str, bool]:
     """Each keyword that the binary knows, and whether it takes a value."""
-    return _options_of(binary_path())
-
-
-def version() -> str:
-    return subprocess.check_output([binary_path(), "--version"], text=True).split()[1]
+    named = {name.replace("-", "_"): value for name, value in option_placeholders().items()}
+    return {name: bool(value) for name, value in named.items() if name not in _RESERVED}
 
 
 def as_arguments(options: Mapping[str, object]) -> list[str]:
@@ -39,13 +33,6 @@ def as_arguments(options: Mapping[str, object]) -> list[str]:
         if value is not None
         for argument in _arguments_for(name, value)
     ]
-
-
-@functools.cache
-def _options_of(binary: Path) -> dict[str, bool]:
-    listing = subprocess.check_output([binary, "--list-options"], text=True)
-    rows = (line.replace("-", "_").split("\t") for line in listing.splitlines())
-    return {name: bool(placeholder) for name, placeholder, *_ in rows if name not in _RESERVED}
 
 
 def _arguments_for(name: str, value: object) -> Iterator[str]:

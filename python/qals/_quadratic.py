@@ -1,99 +1,117 @@
 """From the objects that hold a QUBO, an Ising model or a graph to arrays."""
 
-import contextlib
-import sys
-from array import array
-from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from itertools import chain, count
-from operator import itemgetter
+import math
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from qals._arrays import Kind, Model, first_not_finite, header, reals, require_square, square
+from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
 from qals._errors import InputError
+from qals._frames import as_pandas, is_instance, labelled_square
+from qals._polynomials import by_degree, ends_of, in_order, labelled_ends, look_up
 
 
-def quadratic_model(problem: Any) -> Model:
-    if _is_instance(problem, "dimod", "BinaryQuadraticModel"):
-        return _from_bqm(problem)
-    if _is_instance(problem, "networkx", "Graph"):
+def quadratic_model(problem: Any, *, spin: bool = False, cut: bool = False) -> Model:
+    """The binary applies `spin`, unless the object contradicts it. `cut` makes a matrix a graph."""
+    if isinstance(problem, tuple) and _is_model_in_parts(problem):
+        return _from_tuple(problem, spin)
+    if is_instance(problem, "dimod", "BinaryQuadraticModel"):
+        return _from_bqm(problem, _kind(problem, spin))
+    if is_instance(problem, "networkx", "Graph"):
         return _from_graph(problem)
-    if _is_instance(problem, "scipy.sparse", "sparray", "spmatrix"):
-        return _from_sparse(problem)
+    if is_instance(problem, "scipy.sparse", "sparray", "spmatrix"):
+        return _from_matrix(problem, None, cut)
     if isinstance(problem, Mapping):
-        return _from_dict(problem)
-    if isinstance(problem, tuple) and problem and isinstance(problem[0], Mapping):
-        raise InputError(
-            "cannot tell (h, J) from (Q, offset). Pass dimod.BQM.from_ising(h, J) or "
-            "dimod.BQM.from_qubo(Q, offset)."
-        )
-    if _is_instance(problem, "dimod", "ConstrainedQuadraticModel"):
+        return _from_terms(_kind(problem, spin), problem, problem.values())
+    if (series := as_pandas(problem)) is not None and series.ndim == 1:
+        return _from_terms(Kind.BINARY, series.index.tolist(), series.tolist())
+    if is_instance(problem, "dimod", "ConstrainedQuadraticModel"):
         raise InputError("cannot solve a model with constraints. Convert it by dimod.cqm_to_bqm.")
     if isinstance(problem, list | tuple) or hasattr(problem, "__array__"):
-        return _from_dense(problem)
-    raise InputError(
-        f"cannot solve a {type(problem).__name__}. Pass a BinaryQuadraticModel, a dict, a square "
-        "array, a sparse matrix, a graph or a path."
+        return _from_matrix(*labelled_square(problem, "the matrix"), cut)
+    way_out = "a BinaryQuadraticModel, a dict, a square array, a sparse matrix, a graph or a path"
+    if hasattr(problem, "to_bqm"):
+        way_out = "what its to_bqm() returns"
+    raise InputError(f"cannot solve a {type(problem).__name__}. Pass {way_out}.")
+
+
+def _kind(problem: Any, spin: bool) -> Kind:
+    """What the object says its variables are. A plain dict says nothing."""
+    lineage = {k.__name__ for k in type(problem).__mro__ if k.__module__.startswith("qubovert.")}
+    vartype = getattr(getattr(problem, "vartype", None), "name", None)
+    if vartype == "SPIN" or "PUSOMatrix" in lineage:
+        return Kind.SPIN
+    if spin and (vartype == "BINARY" or "PUBOMatrix" in lineage):
+        raise InputError(
+            f"this {type(problem).__name__} says that its variables are 0 and 1. Leave out spin."
+        )
+    return Kind.BINARY
+
+
+def _from_bqm(bqm: Any, kind: Kind) -> Model:
+    if bqm.dtype == object:  # its vectors would be rounded to doubles
+        return _from_parts(kind, bqm.linear, bqm.quadratic, [bqm.offset])
+    labels = in_order(bqm.variables)
+    linear, (heads, tails, weights), offset = bqm.to_numpy_vectors(labels)
+    return terms_model(kind, labels, heads, tails, weights, linear, [offset])
+
+
+def _is_model_in_parts(parts: tuple[Any, ...]) -> bool:
+    return any(
+        isinstance(part, Mapping) or is_instance(part, "dimod", "BinaryQuadraticModel")
+        for part in parts[:2]
     )
 
 
-def _is_instance(value: object, module: str, *classes: str) -> bool:
-    """Without an import: nobody holds an instance from a module that is not loaded."""
-    loaded = sys.modules.get(module)
-    return any(isinstance(value, getattr(loaded, name, ())) for name in classes)
+def _from_tuple(parts: tuple[Any, ...], spin: bool) -> Model:
+    match parts:
+        case (bqm, inverter) if callable(inverter) and not isinstance(bqm, Mapping):
+            return quadratic_model(bqm, spin=spin)
+        case (Mapping() as terms, Number() as offset):
+            return _from_terms(_kind(terms, spin), terms, terms.values(), [offset])
+        case (fields, Mapping() as couplings, Number() as offset):
+            return _from_parts(Kind.SPIN, fields, couplings, [offset])
+        case (fields, Mapping() as couplings) if spin:
+            return _from_parts(Kind.SPIN, fields, couplings, [])
+    raise InputError(
+        "a model in a tuple is (Q, offset) or (h, J, offset). For (h, J), add spin=True, or pass "
+        "dimod.BQM.from_ising(h, J)."
+    )
 
 
-def _from_bqm(bqm: Any) -> Model:
-    labels = _in_order(bqm.variables)
-    linear, (heads, tails, weights), offset = bqm.to_numpy_vectors(labels)
-    return _model(Kind[bqm.vartype.name], labels, heads, tails, weights, linear, offset)
+def _from_parts(kind: Kind, fields: Any, couplings: Mapping[Any, Any], offsets: list[Any]) -> Model:
+    if not hasattr(fields, "items"):
+        if np.ndim(fields) != 1:
+            raise InputError("h must be a dict, or a row with one field for each spin")
+        fields = dict(enumerate(fields))
+    terms = [*(((label,), field) for label, field in fields.items()), *couplings.items()]
+    return _from_terms(kind, [key for key, _ in terms], [w for _, w in terms], offsets)
 
 
-def _from_dict(qubo: Mapping[Any, Any]) -> Model:
-    try:
-        labels, heads, tails = _numbered_ends(qubo)
-    except (TypeError, ValueError, OverflowError):
-        labels, heads, tails = _labelled_ends(qubo)
-    return _model(Kind.BINARY, labels, heads, tails, list(qubo.values()))
-
-
-def _numbered_ends(pairs: Collection[Any]) -> tuple[Sequence[Hashable], ArrayLike, ArrayLike]:
-    """Hashes nothing, so it is several times quicker. Raises unless all are pairs of indices."""
-    heads = np.asarray(array("I", [head for head, _ in pairs]))
-    tails = np.asarray(array("I", [tail for _, tail in pairs]))
-    span = 1 + int(max(heads.max(), tails.max()))
-    if span > 8 * len(pairs):
-        raise ValueError("the labels are too far apart for a table")
-    used = np.zeros(span, bool)
-    used[heads] = used[tails] = True
-    if used.all():
-        return range(span), heads, tails
-    place_of = np.cumsum(used, dtype=np.uint32) - 1
-    return np.flatnonzero(used).tolist(), place_of[heads], place_of[tails]
-
-
-def _labelled_ends(pairs: Collection[Any]) -> tuple[list[Hashable], ArrayLike, ArrayLike]:
-    kinds = set(map(type, pairs))
-    if not all(issubclass(kind, tuple) for kind in kinds) or set(map(len, pairs)) - {2}:
-        key = next(key for key in pairs if not isinstance(key, tuple) or len(key) != 2)
-        raise InputError(
-            f"a QUBO's keys are pairs (u, v), but one is {key!r}. Write a linear term as (v, v)."
-        )
-    first_seen: dict[Hashable, int] = defaultdict(count().__next__)
-    ends = _look_up(first_seen, chain.from_iterable(pairs))
-    labels = _in_order(first_seen)
-    places = np.argsort(_look_up(first_seen, labels)).astype(np.uint32)[ends]
-    return labels, places[0::2], places[1::2]
-
-
-def _look_up(numbers: Mapping[Hashable, int], labels: Iterable[Hashable]) -> NDArray[np.uint32]:
-    keys = tuple(labels)
-    # itemgetter is nearly twice as quick as a loop, but gives a tuple only for two keys or more.
-    found = itemgetter(*keys)(numbers) if len(keys) > 1 else [numbers[key] for key in keys]
-    return np.asarray(array("I", found))
+def _from_terms(
+    kind: Kind, keys: Collection[Any], weights: Collection[Any], offsets: Sequence[Any] = ()
+) -> Model:
+    if ends := ends_of(keys):
+        return terms_model(kind, *ends, list(weights), offsets=offsets)
+    constants, singles, pairs = by_degree(zip(keys, weights, strict=True))
+    offsets = [*offsets, *(weight for _, weight in constants)]
+    labels, heads, tails = labelled_ends([key * 2 for key, _ in singles] + [k for k, _ in pairs])
+    values = [weight for _, weight in singles + pairs]
+    if kind is Kind.BINARY:  # where x x = x
+        return terms_model(kind, labels, heads, tails, values, offsets=offsets)
+    first_pair = len(singles)
+    if len(set(heads[:first_pair])) < first_pair:
+        raise InputError("a spin has two linear terms. Add them up.")
+    linear = np.zeros(len(labels))
+    linear[heads[:first_pair]] = reals(values[:first_pair], "the linear biases")
+    rest = slice(first_pair, None)
+    return terms_model(kind, labels, heads[rest], tails[rest], values[rest], linear, offsets)
 
 
 def _from_graph(graph: Any) -> Model:
@@ -103,49 +121,60 @@ def _from_graph(graph: Any) -> Model:
         raise InputError(
             "this graph was made from a BQM, and would be read as a cut. Pass the BQM."
         )
-    labels = _in_order(graph)
+    labels = in_order(graph)
     edges = list(chain.from_iterable(graph.edges(data="weight", default=1)))
     weights = edges[2::3]
     del edges[2::3]
-    places = _look_up({label: place for place, label in enumerate(labels)}, edges)
-    return _model(Kind.CUT, labels, places[0::2], places[1::2], weights)
+    places = look_up({label: place for place, label in enumerate(labels)}, edges)
+    return terms_model(Kind.CUT, labels, places[0::2], places[1::2], weights)
 
 
-def _from_sparse(matrix: Any) -> Model:
+def _from_matrix(values: Any, names: Sequence[Hashable] | None, cut: bool) -> Model:
+    is_sparse = hasattr(values, "tocoo")
+    matrix: Any = values.tocoo() if is_sparse else square(values, "the matrix")
     require_square(matrix.shape, "the matrix")
-    entries = matrix.tocoo()
-    return _model(Kind.BINARY, range(matrix.shape[0]), entries.row, entries.col, entries.data)
+    labels = names or range(matrix.shape[0])
+    if cut:
+        return _from_adjacency(matrix, labels)
+    if is_sparse:
+        model = terms_model(Kind.BINARY, labels, matrix.row, matrix.col, matrix.data)
+    else:
+        model = _from_dense(matrix, labels)
+    return replace(model, remarks={"table": True})
 
 
-def _from_dense(values: ArrayLike) -> Model:
-    matrix = square(values, "the matrix")
-    labels = range(len(matrix))
+def _from_adjacency(matrix: Any, labels: Sequence[Hashable]) -> Model:
+    from scipy.sparse import tril, triu
+
+    upper, lower = triu(matrix, 1), tril(matrix, -1).T
+    if upper.count_nonzero() and lower.count_nonzero() and (upper != lower).nnz:
+        raise InputError(
+            "a graph's matrix must be symmetric or triangular, and this one is neither. "
+            "Correct it, or leave out --problem maxcut."
+        )
+    edges = (upper if upper.count_nonzero() else lower).tocoo()
+    return terms_model(Kind.CUT, labels, edges.row, edges.col, edges.data)
+
+
+def _from_dense(matrix: Reals, labels: Sequence[Hashable]) -> Model:
     if not np.array_equal(matrix, matrix.T):
         kept = matrix != 0
         heads, tails = np.nonzero(kept)
-        return _model(Kind.BINARY, labels, heads, tails, matrix[kept])
+        return terms_model(Kind.BINARY, labels, heads, tails, matrix[kept])
     # Half as many terms, and doubling is exact.
     kept = np.triu(matrix != 0, 1)
     heads, tails = np.nonzero(kept)
-    return _model(Kind.BINARY, labels, heads, tails, 2 * matrix[kept], matrix.diagonal())
+    return terms_model(Kind.BINARY, labels, heads, tails, 2 * matrix[kept], matrix.diagonal())
 
 
-def _in_order(labels: Iterable[Any]) -> list[Hashable]:
-    """Sorted where they can be, so that a seed replays however the model was put together."""
-    given = list(labels)
-    with contextlib.suppress(TypeError):
-        return sorted(given)
-    return given
-
-
-def _model(
+def terms_model(
     kind: Kind,
     labels: Sequence[Hashable],
     heads: ArrayLike,
     tails: ArrayLike,
     weights: ArrayLike,
     linear: ArrayLike | None = None,
-    offset: float = 0,
+    offsets: Sequence[Any] = (),
 ) -> Model:
     heads, tails = (np.ascontiguousarray(ends, "<u4") for ends in (heads, tails))
     weights = reals(weights, "the weights")
@@ -157,5 +186,15 @@ def _model(
         raise InputError(f"the weight of {pair!r} is {weights[bad]}, but must be finite")
     if bad := first_not_finite(linear):
         raise InputError(f"the bias of {labels[bad[0]]!r} is {linear[bad]}, but must be finite")
-    start = header(kind, len(labels), len(weights), offset=offset)
+    start = header(kind, len(labels), len(weights), offset=_exact_total(offsets))
     return Model([start, linear, heads, tails, weights], labels)
+
+
+def _exact_total(offsets: Sequence[Any]) -> float:
+    parts = reals(list(offsets), "the offset")
+    if parts.ndim != 1 or first_not_finite(parts):
+        raise InputError(f"the offset is {parts.sum()}, but must be one finite number")
+    total = math.fsum(parts)
+    if total != sum(map(Fraction, parts.tolist())):
+        raise InputError(f"the constants {parts.tolist()} have no exact sum. Give only one.")
+    return total

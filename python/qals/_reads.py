@@ -7,8 +7,6 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeGuard
 
-import numpy as np
-
 from qals._arrays import Model
 from qals._errors import InputError, QalsError, interrupted
 from qals._lending import BuiltInAnnealer
@@ -109,7 +107,7 @@ def _shares(
 
 def _least_seconds(model: Model) -> float:
     """Ample time to pass the model, since a search whose limit falls before that has no answer."""
-    size = sum(np.frombuffer(buffer, np.uint8).size for buffer in model.buffers)
+    size = sum(map(len, model.views()))
     return _START_SECONDS + size / _SLOW_BYTES_PER_SECOND
 
 

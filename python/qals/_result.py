@@ -2,7 +2,9 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
+
+from qals._kinds import traits_of
 
 StopReason = Literal[
     "optimal", "target", "converged", "iterations", "time", "budget", "interrupted", "sampler_error"
@@ -40,6 +42,13 @@ class SamplerUsage:
     graph_id: str
 
 
+class Violation(TypedDict):
+    """A constraint that an answer breaks, and by how much."""
+
+    constraint: Any
+    amount: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The best answer of a run. `raw` is the whole JSON result, with each method's own fields."""
@@ -70,26 +79,58 @@ class Result:
     raw: dict[str, Any] = field(repr=False)
 
     @property
+    def violations(self) -> list[Violation]:
+        """What the answer breaks. If any of it is a hard constraint, `feasible` is false."""
+        return list(self.raw.get("violations") or ())
+
+    @property
     def sample(self) -> dict[Hashable, int]:
         """Each variable's value by its label, as dimod takes it."""
-        if self.problem not in ("qubo", "maxcut") or self.labels is None:
+        if traits_of(self.problem).is_permutation or self.labels is None:
             raise AttributeError(f"a {self.problem} result has no labelled variables: use solution")
         return dict(zip(self.labels, self.solution, strict=True))
 
     @property
     def permutation(self) -> list[int]:
         """A tour or an assignment counted from 0, for indexing the input."""
-        if self.problem not in ("tsp", "qap"):
+        if not traits_of(self.problem).is_permutation:
             raise AttributeError(f"a {self.problem} result is not a permutation: use solution")
         return [place - 1 for place in self.solution]
+
+    @property
+    def tour(self) -> list[Hashable]:
+        """The cities in the order of their visits: their labels, or their places from 0."""
+        return [self.labels[city] if self.labels else city for city in self.permutation]
+
+    @property
+    def assignment(self) -> dict[Hashable, Hashable]:
+        """Each facility's place. Either is its label, or counts from 0."""
+        return dict(zip(self.labels or range(len(self.solution)), self.permutation, strict=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacedResult(Result):
+    """An assignment to places that have labels of their own."""
+
+    places: list[Hashable] = field(repr=False)
+
+    @property
+    def assignment(self) -> dict[Hashable, Hashable]:
+        pairs = zip(super().assignment, self.permutation, strict=True)
+        return {facility: self.places[place] for facility, place in pairs}
 
 
 def progress_from(line: Mapping[str, Any]) -> Progress:
     return Progress(**_fields_of(Progress, line))
 
 
-def result_from(raw: dict[str, Any], labels: Sequence[Hashable] | None, notes: list[str]) -> Result:
-    """`labels` are the caller's own, where the binary was given only their places."""
+def result_from(
+    raw: dict[str, Any],
+    notes: list[str],
+    labels: Sequence[Hashable] | None,
+    places: Sequence[Hashable] | None,
+) -> Result:
+    """`labels` and `places` are the caller's own, where the binary was given only numbers."""
     if labels is None and raw.get("labels") is not None:
         labels = [_hashable(label) for label in raw["labels"]]
     usage = raw["sampler"]
@@ -100,7 +141,8 @@ def result_from(raw: dict[str, Any], labels: Sequence[Hashable] | None, notes: l
         "notes": notes,
         "raw": raw,
     }
-    return Result(**_fields_of(Result, raw | typed))
+    values = _fields_of(Result, raw | typed)
+    return PlacedResult(**values, places=list(places)) if places else Result(**values)
 
 
 def _fields_of(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:

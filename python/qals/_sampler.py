@@ -18,7 +18,7 @@ _OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "p
 # A sampler minimises the model that it is given, so the options that pose a problem are left out.
 _NOT_PARAMETERS = frozenset(
     {"problem", "format", "instance", "maximize", "minimize", "n", "range", "instance_seed"}
-    | {"column", "decimal", "save_instance", "penalty", "initial", "child"}
+    | {"column", "decimal", "save_instance", "penalty", "initial", "child", "spin", "no_road"}
 )
 
 

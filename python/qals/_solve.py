@@ -1,23 +1,28 @@
 """The solve functions."""
 
 import contextlib
+import inspect
 import json
 import os
 import signal
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from qals._arrays import Model
-from qals._combinatorial import npp_model, qap_model, tsp_model
-from qals._errors import InputError, QalsError, SamplerError, interrupted
+from qals._binary import program
+from qals._combinatorial import npp_model, qap_model
+from qals._errors import InputError, QalsError, QalsWarning, SamplerError, interrupted
 from qals._initial import start_file
+from qals._kinds import traits_of
+from qals._launch import ANSWERED, Ending, launch
 from qals._options import as_arguments
-from qals._process import Ending, run_binary
 from qals._quadratic import quadratic_model
-from qals._result import Progress, Result, result_from
+from qals._result import Progress, Result, progress_from, result_from
+from qals._tours import tsp_model
 
 Callback = Callable[[Progress], object]
 
@@ -26,7 +31,7 @@ _ERRORS = {2: InputError, 3: SamplerError}
 
 
 def solve(problem: object = None, /, *, progress: Callback | None = None, **options: Any) -> Result:
-    """Solves a dimod BQM, a {(u, v): weight} dict, a matrix, a NetworkX graph or a file.
+    """Solves a dimod BQM, a {(u, v): weight} dict, a matrix or frame, a graph or a file.
 
     A matrix means x^T Q x, and a graph max-cut. Every option of the command line is a keyword:
     `time_limit=5`, `method="classical"`, `maximize=True`. `initial` may also be a Result, a
@@ -37,9 +42,11 @@ def solve(problem: object = None, /, *, progress: Callback | None = None, **opti
         return run(Model([]), options, progress)
     if isinstance(problem, str | os.PathLike):
         return run(Model([]), options, progress, os.fspath(problem))
-    if (kind := options.get("problem")) in ("npp", "tsp", "qap"):
-        raise InputError(f"problem={kind!r} is for a file. For an object, use qals.solve_{kind}.")
-    return run(quadratic_model(problem), options, progress)
+    kind = options.get("problem")
+    if (function := traits_of(kind).function) != "solve":
+        raise InputError(f"problem={kind!r} is for a file. For an object, use qals.{function}.")
+    model = quadratic_model(problem, spin=bool(options.get("spin")), cut=kind == "maxcut")
+    return run(model, options, progress)
 
 
 def solve_npp(
@@ -53,11 +60,15 @@ def solve_tsp(
     distances: ArrayLike | None = None,
     *,
     points: ArrayLike | None = None,
+    no_road: float | None = None,
     progress: Callback | None = None,
     **options: Any,
 ) -> Result:
-    """Seeks the shortest round trip, from distances[from][to] or from (x, y) points."""
-    return run(tsp_model(distances, points), options, progress)
+    """Seeks the shortest round trip, from distances[from][to], a graph or (x, y) points.
+
+    A distance that is infinite, masked or equal to `no_road` means that there is no road.
+    """
+    return run(tsp_model(distances, points, no_road), options, progress)
 
 
 def solve_qap(
@@ -93,23 +104,42 @@ def run(
                 raise InputError("child and sampler each choose the sampler. Pass only one.")
             descriptors = stack.enter_context(lend(options.pop("child")))
             arguments.append(f"--child-fds={descriptors[0]},{descriptors[1]}")
-        ending = run_binary(arguments + as_arguments(options), model.buffers, descriptors, progress)
+
+        def listener(report: dict[str, Any]) -> None:
+            if progress is not None and report["best"] is not None:
+                progress(progress_from(report))
+
+        arguments += as_arguments(options)
+        ending = launch(
+            program(), arguments, model=model.views(), descriptors=descriptors, listener=listener
+        )
     for old, new in callers_words.items():
         ending.messages[:] = [line.replace(old, new) for line in ending.messages]
-    return _result_or_error(ending, model.labels)
+    for line in ending.messages:
+        if line.startswith("warning: "):
+            warnings.warn(line.removeprefix("warning: "), QalsWarning, stacklevel=_callers_level())
+    return _result_or_error(ending, model)
 
 
-def _result_or_error(ending: Ending, labels: Sequence[Hashable] | None) -> Result:
+def _callers_level() -> int:
+    """The stack level of the nearest code outside this package, where a warning should point."""
+    frame, level = inspect.currentframe(), 0
+    while frame is not None and frame.f_globals.get("__package__") == "qals":
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def _result_or_error(ending: Ending, model: Model) -> Result:
     result = None
     if ending.output and ending.status >= 0:
-        result = result_from(json.loads(ending.output), labels, ending.messages)
+        result = result_from(json.loads(ending.output), ending.messages, model.labels, model.places)
     if isinstance(ending.cause, StopIteration) and result is not None:
         return result
     if ending.cause is not None and not isinstance(ending.cause, KeyboardInterrupt):
         raise ending.cause
     if ending.cause is not None or ending.status in _SIGNALLED:
         raise interrupted(result)
-    if ending.status == 0 and result is not None:
+    if ending.status in ANSWERED and result is not None:
         return result
     if ending.status < 0 or not ending.messages:
         raise QalsError(f"the qals binary ended with status {ending.status} and no answer")

@@ -36,8 +36,8 @@ def placement_picture(line: dict[str, Any], topology: str) -> Picture:
 
 def clique_picture(line: dict[str, Any], sampler: dict[str, Any]) -> Picture | None:
     """The chains that the child lays a piece on, found again for a chip without faults."""
-    from solver_bridge.clique import cliques, smallest_clique
-    from solver_bridge.topology import load_chip
+    from solver_bridge.chips.clique import cliques, smallest_clique
+    from solver_bridge.chips.topology import load_chip
 
     topology, variables = str(sampler.get("topology", "")), line["variables"]
     if not _drawable_lattice(topology):

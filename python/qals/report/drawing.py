@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
+from qals._kinds import traits_of
+
 WIDTH = 9.0
 DPI = 130
 INK, MUTED, FAINT = "#1f2933", "#7b8794", "#d9dee3"
@@ -24,13 +26,6 @@ SOURCE_COLOURS = {
     "polish": PALETTE[2],
 }
 SOURCE_MARKERS = {"start": "s", "sampler": "o", "perturbation": "^", "polish": "D"}
-OBJECTIVE_NAMES = {
-    "qubo": "QUBO value",
-    "maxcut": "cut",
-    "npp": "set difference",
-    "tsp": "tour length",
-    "qap": "assignment cost",
-}
 SAMPLER_KINDS = {"neal": "simulated annealing", "random": "coin flips"}
 # Beyond this many marks, a bitmap inside the SVG is smaller than the marks themselves.
 MOST_VECTOR_MARKS = 1500
@@ -75,7 +70,7 @@ def label_text(label: object) -> str:
 
 def objective_label(result: dict[str, Any]) -> str:
     better = "higher" if result["sense"] == "max" else "lower"
-    return f"{OBJECTIVE_NAMES.get(result['problem'], 'objective')} ({better} is better)"
+    return f"{traits_of(result['problem']).objective} ({better} is better)"
 
 
 def sampler_text(sampler: dict[str, Any]) -> str:

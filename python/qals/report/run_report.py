@@ -5,6 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from qals._kinds import traits_of
 from qals.report import drawing
 from qals.report.chip_picture import clique_picture, placement_picture
 from qals.report.inputs import Trace
@@ -22,6 +23,9 @@ def run_page(result: Result, trace: Trace | None, file_name: str) -> Page:
     sections = [_progress_section(result, trace), _gains_section(result, trace)]
     if picture := solution_picture(result, "solution"):
         sections.append(Section("The answer", pictures=[picture]))
+    if violations := result.get("violations"):
+        rows = [[str(broken["constraint"]), number_text(broken["amount"])] for broken in violations]
+        sections.insert(0, Section("What the answer breaks", table=[["constraint", "by"], *rows]))
     if result.get("sampler"):
         sections.append(_chip_section(result["sampler"], trace))
     # The name alone: a page gets passed on, and the user's folders should not go with it.
@@ -30,7 +34,7 @@ def run_page(result: Result, trace: Trace | None, file_name: str) -> Page:
 
 
 def _facts(result: Result) -> dict[str, str]:
-    name = drawing.OBJECTIVE_NAMES.get(result["problem"], "objective")
+    name = traits_of(result["problem"]).objective
     facts = {
         name: f"{result['objective']}{' (optimal)' if result['proven_optimal'] else ''}",
         "problem": f"{result['problem']}, size {len(result['solution'])}",
@@ -45,6 +49,7 @@ def _facts(result: Result) -> dict[str, str]:
         if sampler.get("qpu_access_us"):
             facts["QPU time billed"] = f"{sampler['qpu_access_us'] / 1e6:.3f} s"
     if not result["feasible"]:
+        facts[name] = f"{result['objective']} (infeasible)"
         facts["feasible"] = "no"
     return facts
 

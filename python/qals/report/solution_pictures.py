@@ -8,6 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from qals._kinds import traits_of
 from qals.report.drawing import FAINT, MOST_VECTOR_MARKS, PALETTE, label_text, new_figure, tick_text
 from qals.report.page import Picture
 from qals.study.tables import number_text
@@ -22,13 +23,10 @@ Result = dict[str, Any]
 def solution_picture(result: Result, name: str) -> Picture | None:
     if not result["solution"]:
         return None
-    if result["problem"] == "tsp":
-        return Picture(name, *_tour(result))
-    if result["problem"] == "qap":
-        return Picture(name, *_assignment(result))
-    if result["problem"] == "npp" and result.get("numbers"):
-        return Picture(name, *_partition(result))
-    return Picture(name, *_bits(result))
+    painters = {"bits": _bits, "sets": _partition, "tour": _tour, "assignment": _assignment}
+    figure, caption = painters[traits_of(result["problem"]).picture](result)
+    warning = "" if result.get("feasible", True) else "This answer is not feasible. "
+    return Picture(name, figure, warning + caption)
 
 
 def _tour(result: Result) -> tuple[Figure, str]:
@@ -68,6 +66,8 @@ def _uncrowded(points: Any) -> list[int]:
 
 
 def _partition(result: Result) -> tuple[Figure, str]:
+    if not result.get("numbers"):
+        return _bits(result)
     numbers, sides = np.array(result["numbers"], dtype=float), np.array(result["solution"])
     figure = new_figure(2.0)
     axes = figure.subplots()

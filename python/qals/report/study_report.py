@@ -32,14 +32,17 @@ def study_page(study: Study) -> Page:
     sections = [Section("Summary", text, summary_cells(summarise(study)))]
     for number, (name, done) in enumerate(list(instances.items())[:MOST_DRAWN_INSTANCES], 1):
         sections.append(Section(name, pictures=_instance_pictures(f"{number:02}", done)))
-    if troubled := [run for run in study.runs if run.error]:
+    if troubled := [run for run in study.runs if _trouble(run)]:
         table = [
-            [run.instance, run.method, str(run.seed), run.status, run.error or ""]
-            for run in troubled
+            [run.instance, run.method, str(run.seed), run.status, _trouble(run)] for run in troubled
         ]
         header = ["instance", "method", "seed", "status", "cause"]
         sections.append(Section("Runs without an answer", table=[header, *table]))
     return Page(study.title, _facts(study), sections)
+
+
+def _trouble(run: Run) -> str:
+    return "no feasible answer was found" if run.status == "infeasible" else run.error or ""
 
 
 def _facts(study: Study) -> dict[str, str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from qals._binary import option_placeholders
 from qals.study.errors import UsageError
 from qals.study.plan import Cell, Options, Plan
 
@@ -72,8 +73,8 @@ def _words(key: str, value: object) -> list[str]:
     if isinstance(value, list):
         return [word for item in value for word in _words(key, item)]
     if isinstance(value, bool):
-        if key == "polish":
-            return ["--polish", "on" if value else "off"]
+        if option_placeholders().get(key) in ("WORD", "on|off"):
+            return [f"--{key}", "on" if value else "off"]
         return [f"--{key}"] if value else []
     return [f"--{key}", str(value)]
 

@@ -63,6 +63,8 @@ class Runner:
             self.failures.add(record["exit_status"])
         if status == "done":
             news = number_text(record["result"]["objective"])
+        elif status == "infeasible":
+            news = "no feasible answer"
         else:
             news = f"{status}: {record['error']}"
         self.progress.advance(f"{job.label}: {news}", important=status == "failed")

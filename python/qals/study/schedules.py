@@ -10,7 +10,7 @@ from typing import Any
 from qals.study.jobs import Job, make_job
 from qals.study.plan import Plan, Rounds
 from qals.study.runner import Runner
-from qals.study.store import write_atomically
+from qals.study.store import WITH_ANSWER, write_atomically
 from qals.study.tables import number_text
 
 Result = dict[str, Any]
@@ -41,12 +41,13 @@ def run_rounds(plan: Plan, rounds: Rounds, runner: Runner) -> None:
         runner.run(jobs, sum(job.uses_qpu for job in jobs) * (rounds.count - number))
 
         records = [runner.store.record(job.key) for job in jobs]
-        results = [record["result"] for record in records if record["status"] == "done"]
+        results = [record["result"] for record in records if record["status"] in WITH_ANSWER]
         if not results:
             return
         elite = _best_distinct([*elite, *results], rounds.keep)
         write_atomically(runner.store.folder / "best.json", json.dumps(elite[0]) + "\n")
-        runner.progress.note(f"round {number}: best {number_text(elite[0]['objective'])}")
+        best = f"best {number_text(elite[0]['objective'])}"
+        runner.progress.note(f"round {number}: {best if elite[0]['feasible'] else 'infeasible'}")
         if any(result["stop_reason"] in ("optimal", "target") for result in results):
             return
 
@@ -60,9 +61,16 @@ def _seed_in_round(seed: int, number: int) -> int:
 def _best_distinct(results: Iterable[Result], count: int) -> list[Result]:
     """Of equal values the newest comes first, which lets the rounds walk along a plateau."""
 
-    def rank(result: Result) -> tuple[float, bool]:
+    def rank(result: Result) -> tuple[bool, float, float, bool]:
         sign = -1 if result["sense"] == "max" else 1
-        return sign * result["objective"], not result["proven_optimal"]
+        broken = [] if result["feasible"] else result.get("violations") or []
+        excess = sum(violation["amount"] for violation in broken)
+        return (
+            not result["feasible"],
+            excess,
+            sign * result["objective"],
+            not result["proven_optimal"],
+        )
 
     distinct = {json.dumps(result["solution"]): result for result in results}
     newest_first = list(distinct.values())[::-1]

@@ -9,20 +9,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from qals._launch import ANSWERED
 from qals.study.errors import UsageError
 from qals.study.execute import Outcome
 from qals.study.jobs import Job
 
 FORMAT_VERSION = 1
 INDEX = "study.json"
-FINISHED = ("done", "refused")
+WITH_ANSWER = ("done", "infeasible")
+FINISHED = (*WITH_ANSWER, "refused")
 
 Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Run:
-    """A run of the plan. Its status is done, refused, failed, unfunded or pending."""
+    """A run of the plan. Its status is done, infeasible, refused, failed, unfunded or pending."""
 
     instance: str
     method: str
@@ -107,7 +109,7 @@ class Store:
         fields = {name: value for name, value in outcome.items() if name != "unfunded"}
         record = {"status": _status(job, outcome), "arguments": job.arguments} | fields
         # A run made again that fails must not take the earlier answer with it.
-        if record["status"] in FINISHED or self.record(job.key)["status"] != "done":
+        if record["status"] in FINISHED or self.record(job.key)["status"] not in WITH_ANSWER:
             write_document(self._path(job.key), record)
         return record
 
@@ -140,6 +142,6 @@ class Store:
 def _status(job: Job, outcome: Outcome) -> str:
     if outcome.get("unfunded"):
         return "unfunded"
-    if outcome["exit_status"] == 0 and outcome["result"]:
-        return "done"
+    if outcome["exit_status"] in ANSWERED and outcome["result"]:
+        return "done" if outcome["result"]["feasible"] else "infeasible"
     return "refused" if outcome["exit_status"] == 2 and job.cell.may_refuse else "failed"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from qals._kinds import traits_of
 from qals.study.store import Run, Study
 
 Key = TypeVar("Key")
@@ -13,7 +14,7 @@ Key = TypeVar("Key")
 
 @dataclass(frozen=True)
 class Row:
-    """Only finished runs count. `gap` is how much worse the mean is than `reference`."""
+    """Only feasible answers count. `gap` is how much worse the mean is than `reference`."""
 
     instance: str
     method: str
@@ -61,8 +62,7 @@ def _row(runs: list[Run], reference: float | None) -> Row:
         return Row(first.instance, first.method, first.round, runs, done)
     values = [run.result["objective"] for run in done]
     gap = statistics.mean(_sign(done[0]) * (value - reference) for value in values)
-    # A partition's best difference is 0 or 1, of which a percentage says nothing.
-    relative = reference != 0 and done[0].result["problem"] != "npp"
+    relative = reference != 0 and traits_of(done[0].result["problem"]).has_relative_gap
     return Row(
         first.instance,
         first.method,

@@ -11,7 +11,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Protocol
 
-from qals._binary import binary_path, environment
+from qals import _launch
+from qals._binary import binary_path, program
 from qals.study import execute
 from qals.study.errors import UsageError, missing_package
 from qals.study.execute import Outcome
@@ -39,7 +40,7 @@ def usable_cores() -> int:
 class LocalWorkers:
     def __init__(self, count: int) -> None:
         self._count = count
-        self._program = str(binary_path()), environment()
+        self._program = program()
         self._closing = threading.Event()
         self._pool = ThreadPoolExecutor(count)  # each thread only waits for its process
 
@@ -80,7 +81,8 @@ class DaskWorkers:
             note(f"waiting for a worker to join {address}")
         warnings.filterwarnings("ignore", "Sending large graph")
         # By value, so that the scheduler needs no qals and a worker needs only the command.
-        cloudpickle.register_pickle_by_value(execute)
+        for module in (execute, _launch):
+            cloudpickle.register_pickle_by_value(module)
         code = cloudpickle.dumps(execute.execute_on_worker)
         self._execute = self._client.submit(cloudpickle.loads, code, pure=False)
         self._contents: dict[Path, Any] = {}

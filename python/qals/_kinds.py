@@ -1,0 +1,26 @@
+"""All that this package knows of each kind of problem, by the name that a result gives it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Traits:
+    objective: str  # its name for people
+    picture: str  # a key of the table in report/solution_pictures.py
+    function: str = "solve"  # the one that takes it as Python objects
+    is_permutation: bool = False
+    # A partition's best difference is 0 or 1, of which a percentage says nothing.
+    has_relative_gap: bool = True
+
+
+_KINDS = {
+    "qubo": Traits("QUBO value", "bits"),
+    "maxcut": Traits("cut", "bits"),
+    "npp": Traits("set difference", "sets", "solve_npp", has_relative_gap=False),
+    "tsp": Traits("tour length", "tour", "solve_tsp", is_permutation=True),
+    "qap": Traits("assignment cost", "assignment", "solve_qap", is_permutation=True),
+}
+
+
+def traits_of(kind: object) -> Traits:
+    return _KINDS.get(str(kind), Traits("objective", "bits"))

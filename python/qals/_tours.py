@@ -1,0 +1,121 @@
+"""From tables of distances, graphs of roads and points to arrays."""
+
+from collections.abc import Hashable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from qals._arrays import Kind, Model, Reals, finite, header, reals, require_square
+from qals._errors import InputError
+from qals._frames import Labels, as_pandas, is_instance, labelled_rows, labelled_square, places_of
+from qals._graphs import weighted_edges
+
+_MOST_CITIES = 20_000
+
+
+def tsp_model(distances: Any, points: Any, no_road: object = None) -> Model:
+    """Infinity marks a missing road."""
+    if no_road is not None and (distances is None or not isinstance(no_road, Real)):
+        raise InputError("no_road needs distances, and the number that marks a missing one")
+    doubts: list[str] = []
+    places, labels = _places(points)
+    if distances is not None:
+        table, cities = _table(distances, no_road, doubts)
+        if points is not None and len(places) != len(table):
+            raise InputError(
+                f"there are {len(places)} points, but distances for {len(table)} cities"
+            )
+        if cities and labels:
+            if (order := places_of(cities, labels)) is None:
+                raise InputError("the points and the distances name different cities")
+            places = places[order]
+        labels = cities or labels
+    elif points is not None:
+        table = np.hypot(*(np.subtract.outer(axis, axis) for axis in places.T))
+        finite(table, "distances")
+        if any(str(name).lower() in ("lat", "latitude") for name in getattr(points, "columns", ())):
+            doubts.append(
+                "latitudes and longitudes count as points on a plane. For kilometres, save them "
+                "with to_csv and solve that file"
+            )
+    else:
+        raise InputError("a TSP needs distances or points")
+    start = header(Kind.TSP, len(table), len(places))
+    return Model([start, table, places], labels, {"labels": _names(labels), "warnings": doubts})
+
+
+def road_table(graph: Any, doubts: list[str], no_road: object = None) -> Reals:
+    """Of several roads between two cities, the shortest."""
+    place = {city: k for k, city in enumerate(graph)}
+    edges = weighted_edges(graph, doubts, default=None)
+    heads, tails = (np.array([place[edge[end]] for edge in edges], int) for end in (0, 1))
+    lengths = _without(no_road, reals([length for *_, length in edges], "the distances"))
+    table = _no_roads(len(place))
+    np.minimum.at(table, (heads, tails), lengths)
+    return _checked(table if graph.is_directed() else np.minimum(table, table.T), list(place))
+
+
+def _places(points: Any) -> tuple[Reals, Labels]:
+    if points is None:
+        return np.empty((0, 2)), None
+    cells, labels = labelled_rows(points, "points")
+    places = finite(reals(cells, "points"), "points")
+    if places.ndim != 2 or places.shape[1] != 2:
+        raise InputError(f"points must have the shape (n, 2), not {places.shape}")
+    return places, labels
+
+
+def _table(distances: Any, no_road: object, doubts: list[str]) -> tuple[Reals, Labels]:
+    if is_instance(distances, "networkx", "Graph"):
+        return road_table(distances, doubts, no_road), list(distances)
+    cells, labels = labelled_square(distances, "distances")
+    if is_instance(cells, "scipy.sparse", "sparray", "spmatrix"):
+        require_square(cells.shape, "distances")
+        entries = cells.tocsr().tocoo()
+        table = _no_roads(cells.shape[0])
+        table[entries.row, entries.col] = reals(entries.data, "distances")
+        missing = np.isinf(table)
+    else:
+        masked = np.ma.isMaskedArray(cells)
+        table = reals(cells.filled(0) if masked else cells, "distances").copy()
+        require_square(table.shape, "distances", "Pass coordinates as points=.")
+        missing = np.ma.getmaskarray(cells) if masked else np.zeros(table.shape, bool)
+        if as_pandas(distances) is not None:
+            missing = np.isnan(table)  # a frame's empty cell
+    table = _without(no_road, np.where(missing, np.inf, table))
+    # One empty half would leave no way back, so it only saves writing each distance twice.
+    if any(half[np.tri(len(table), k=-1, dtype=bool)].all() for half in (missing, missing.T)):
+        table = np.minimum(table, table.T)
+    return _checked(table, labels), labels
+
+
+def _no_roads(n: int) -> Reals:
+    if n > _MOST_CITIES:
+        raise InputError(f"there are {n} cities, which is over the limit of {_MOST_CITIES}")
+    return np.full((n, n), np.inf)
+
+
+def _without(no_road: Any, lengths: Reals) -> Reals:
+    if no_road is None:
+        return lengths
+    return np.where(
+        np.isnan(lengths) if no_road != no_road else lengths == no_road, np.inf, lengths
+    )
+
+
+def _checked(table: Reals, labels: Labels) -> Reals:
+    table = np.ascontiguousarray(table)
+    np.fill_diagonal(table, 0)
+    for ends in np.argwhere(~(table > -np.inf))[:1].tolist():
+        named = [labels[end] for end in ends] if labels else ends
+        raise InputError(
+            f"distances{named} is {table[tuple(ends)]}. Give a number, or inf for no road."
+        )
+    return table
+
+
+def _names(labels: Sequence[Hashable] | None) -> list[str] | None:
+    """For the binary's messages, and the result's violations."""
+    names = [str(label) for label in labels or ()]
+    return names if names and len(set(names)) == len(names) else None
