@@ -113,6 +113,12 @@ void load_rest(const OpenFile& file, Source& source) {
     check_file_size(source.name, source.bytes.size());
 }
 
+std::string wanted_kind(const ReadSettings& settings) {
+    if (settings.kind) return std::string(name_of(*settings.kind));
+    if (settings.spin) return "qubo";
+    return settings.no_road ? "tsp" : "";
+}
+
 /// A pipe cannot be wound back, so the bytes already taken from it go along in hexadecimal.
 std::vector<std::string> converter_arguments(std::string_view format, const Source& source) {
     constexpr std::string_view digits = "0123456789abcdef";
@@ -120,8 +126,7 @@ std::vector<std::string> converter_arguments(std::string_view format, const Sour
     for (const unsigned char byte : source.bytes.view())
         head.append({digits[byte >> 4], digits[byte & 15]});
     const ReadSettings& settings = source.settings;
-    return {std::string(format), source.name,
-            settings.kind ? std::string(name_of(*settings.kind)) : "",
+    return {std::string(format), source.name, wanted_kind(settings),
             settings.instance ? std::to_string(*settings.instance) : settings.instance_name, head};
 }
 

@@ -30,7 +30,9 @@ def _leave_with_the_binary() -> None:
 
 
 def _cause(error: Exception, title: str) -> str:
-    if isinstance(error, Refusal):
+    from qals._errors import InputError
+
+    if isinstance(error, Refusal | InputError):
         return str(error)
     if isinstance(error, MemoryError):
         return "it does not fit in this machine's memory."

@@ -32,7 +32,7 @@ class Job:
         self.name = name
         self.kind = kind
         self.head = bytes.fromhex(head)
-        self._instance = instance
+        self.instance = instance
         self._preface: list[str] = []
 
     def stream(self) -> IO[bytes]:
@@ -53,7 +53,7 @@ class Job:
 
     def choose(self, names: Sequence[str], one: str, many: str) -> int:
         """The place of the only name, or of the one that --instance picks."""
-        wanted = self._instance
+        wanted = self.instance
         if not names:
             raise Refusal(f"it holds no {one}. Check that this is the right file.")
         # A number is left for what lies inside a lone member, such as an OR-Library file.

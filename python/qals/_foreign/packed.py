@@ -18,7 +18,7 @@ def gzip(job: Job) -> None:
 def xz(job: Job) -> None:
     from lzma import LZMAFile
 
-    _send_unpacked(job, LZMAFile(job.stream()))
+    _send_unpacked(job, LZMAFile(job.stream()))  # noqa: SIM115
 
 
 def bzip2(job: Job) -> None:
