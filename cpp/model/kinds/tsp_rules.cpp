@@ -34,13 +34,8 @@ public:
     [[nodiscard]] Kind kind() const override { return Kind::tsp; }
 
     [[nodiscard]] std::string description() const override {
-        const bool symmetric = tsp_.distance.is_symmetric();
-        std::string text = counted(tsp_.size(), "city", "cities");
-        if (const std::size_t missing = missing_cells(); missing > 0) {
-            const std::size_t roads = tsp_.size() * (tsp_.size() - 1) - missing;
-            text += ", " + counted(symmetric ? roads / 2 : roads, "road");
-        }
-        return text + (symmetric ? "" : ", asymmetric") + ", minimise the tour length";
+        return counted(tsp_.size(), "city", "cities") +
+               (tsp_.distance.is_symmetric() ? "" : ", asymmetric") + ", minimise the tour length";
     }
 
     void add_to(Digest& digest) const override { digest.add(tsp_.distance.cells()); }
@@ -85,7 +80,7 @@ public:
                              "energy is its length";
         // More than any two tours differ by, so fewer missing roads always mean less energy.
         const double detour = largest > 0 ? (n + 1) * (longest - shortest) : 1;
-        if (missing_cells() > 0) {
+        if (std::ranges::count(tsp_.distance.cells(), Tsp::no_road) > 0) {
             // Leaving out a city saves two legs, and is penalised for one row and one column.
             enough = std::max(enough, 2 * detour);
             legend += ", plus " + Value::real(detour).to_string() + " for each missing road";
@@ -96,10 +91,6 @@ public:
     }
 
 private:
-    [[nodiscard]] std::size_t missing_cells() const {
-        return std::ranges::count(tsp_.distance.cells(), Tsp::no_road);
-    }
-
     /// The least and the greatest of 0 and the roads' lengths.
     [[nodiscard]] std::pair<double, double> range_of_roads() const {
         std::pair<double, double> range;
