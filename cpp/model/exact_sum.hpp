@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 
 #include "model/value.hpp"
 
@@ -13,40 +14,38 @@ inline bool is_whole(double number) {
            static_cast<double>(static_cast<std::int64_t>(number)) == number;
 }
 
-/// A sum that stays exact while its addends are whole, and is compensated once one is not.
+/// A sum of finite doubles and of their products that rounds nothing. It is quickest for integers.
 class ExactSum {
 public:
     void add(double number) {
         if (is_whole(number)) {
             whole_ += static_cast<std::int64_t>(number);
-            return;
+        } else {
+            rest().add(number);
         }
-        exact_ = false;
-        const double sum = rest_ + number;
-        const double taken = sum - rest_;
-        lost_ += (rest_ - (sum - taken)) + (number - taken);
-        rest_ = sum;
     }
 
     void add_product(double left, double right) {
-        // 2^96 leaves room for 2^31 such products.
-        if (is_whole(left) && is_whole(right) && std::abs(left * right) < 0x1p96) {
+        // 2^94 leaves room for 2^32 such products.
+        if (is_whole(left) && is_whole(right) && std::abs(left * right) < 0x1p94) {
             whole_ += Int128{static_cast<std::int64_t>(left)} * static_cast<std::int64_t>(right);
         } else {
-            add(left * right);
+            rest().add_product(left, right);
         }
     }
 
     [[nodiscard]] Value value() const {
-        if (exact_) return Value::exact(whole_);
-        return Value::real(static_cast<double>(whole_) + rest_ + lost_);
+        if (!rest_) return Value::sum(whole_);
+        LongSum total = *rest_;
+        total.add_whole(whole_);
+        return Value::sum(total);
     }
 
 private:
-    bool exact_ = true;
+    LongSum& rest() { return rest_ ? *rest_ : rest_.emplace(); }
+
     Int128 whole_ = 0;
-    double rest_ = 0;
-    double lost_ = 0;
+    std::optional<LongSum> rest_;
 };
 
 }  // namespace qals

@@ -33,7 +33,47 @@ Value Value::real(double value) {
     return result;
 }
 
+Value Value::sum(Int128 whole) {
+    Value value = exact(whole);
+    value.is_sum_ = true;
+    return value;
+}
+
+Value Value::sum(const LongSum& total) {
+    if (const std::optional<Int128> whole = total.narrow()) return sum(*whole);
+    Value value = real(total.rounded());
+    value.is_sum_ = true;
+    value.long_ = std::make_shared<const LongSum>(total);
+    return value;
+}
+
+LongSum Value::as_long_sum() const {
+    if (long_) return *long_;
+    LongSum total;
+    total.add_whole(units_);
+    return total;
+}
+
+Value Value::operator-() const {
+    if (!is_sum_) return exact_ ? exact(-units_, decimals_) : real(-real_);
+    if (exact_) return sum(-units_);
+    LongSum negated;
+    negated.subtract(*long_);
+    return sum(negated);
+}
+
+double Value::minus(const Value& other) const {
+    if (exact_ && other.exact_ && decimals_ == other.decimals_) {
+        return exact(units_ - other.units_, decimals_).real_;
+    }
+    if (!is_sum_ || !other.is_sum_) return real_ - other.real_;
+    LongSum difference = as_long_sum();
+    difference.subtract(other.as_long_sum());
+    return difference.rounded();
+}
+
 std::string Value::to_string() const {
+    if (long_ && long_->is_whole()) return long_->digits();
     if (!exact_) {
         std::array<char, 32> text{};
         return {text.data(), std::to_chars(text.data(), text.data() + text.size(), real_).ptr};
@@ -57,6 +97,9 @@ std::partial_ordering Value::operator<=>(const Value& other) const {
         const auto right = with_more_decimals(other.units_, decimals_ - other.decimals_);
         if (left && right) return *left <=> *right;
     }
+    // Rounding never reverses an order, so only a tie needs a closer look.
+    if (real_ == other.real_ && is_sum_ && other.is_sum_)
+        return as_long_sum() <=> other.as_long_sum();
     return real_ <=> other.real_;
 }
 
