@@ -1,15 +1,40 @@
 #include "model/qubo.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "model/random.hpp"
+#include "model/taming.hpp"
 
 namespace qals {
 
-Qubo::Qubo(const Quadratic& input, double sign)
-    : offset_(sign * input.offset), linear_(input.size()) {
+Qubo::Qubo(const Quadratic& input, double sign) {
+    fill(input, sign);
+    const std::optional<Quadratic> tame = qals::tamed(input);
+    if (tame) {
+        auto rows = std::make_shared<Qubo>();
+        rows->fill(*tame, sign);
+        tamed_ = std::move(rows);
+    }
+    if (size() > enumerable) return;
+    Quadratic& kept = small_input_.emplace(tame ? *tame : input);
+    for (double& weight : kept.linear) weight *= sign;
+    for (Term& term : kept.terms) term.weight *= sign;
+}
+
+/// Knuth's two-sum, which finds exactly what an addition loses.
+void Qubo::add_to(double& sum, double weight) {
+    const double total = sum + weight;
+    const double taken = total - sum;
+    rounding_ += std::abs((sum - (total - taken)) + (weight - taken));
+    sum = total;
+}
+
+void Qubo::fill(const Quadratic& input, double sign) {
+    offset_ = sign * input.offset;
+    linear_.resize(input.size());
     // Spins are 2x - 1, and an edge is cut by x + x' - 2xx'.
     const bool spin = input.form == Quadratic::Form::spin;
     const bool cut = input.form == Quadratic::Form::cut;
@@ -20,8 +45,8 @@ Qubo::Qubo(const Quadratic& input, double sign)
     if (spin || cut) {
         for (const Term& term : input.terms) {
             const double share = sign * term.weight * (spin ? -2 : 1);
-            linear_[term.first] += share;
-            linear_[term.second] += share;
+            add_to(linear_[term.first], share);
+            add_to(linear_[term.second], share);
             if (spin) offset_ += sign * term.weight;
         }
     }
@@ -41,15 +66,18 @@ void Qubo::fill_full_rows(const std::vector<Term>& terms, double factor) {
     const std::size_t n = size();
     neighbours_ = identity_permutation(n);
     weights_.assign(n * n, 0);
-    for (const Term& term : terms) weights_[term.first * n + term.second] += factor * term.weight;
+    for (const Term& term : terms) {
+        add_to(weights_[term.first * n + term.second], factor * term.weight);
+    }
 
     constexpr std::size_t tile = 32;  // keeps the transposed side in cache
     for (std::size_t top = 0; top < n; top += tile) {
         for (std::size_t left = top; left < n; left += tile) {
             for (std::size_t i = top; i < std::min(top + tile, n); ++i) {
                 for (std::size_t j = std::max(left, i + 1); j < std::min(left + tile, n); ++j) {
-                    const double sum = weights_[i * n + j] + weights_[j * n + i];
-                    weights_[i * n + j] = weights_[j * n + i] = sum;
+                    double& sum = weights_[i * n + j];
+                    add_to(sum, weights_[j * n + i]);
+                    weights_[j * n + i] = sum;
                     couplings_ += sum != 0 ? 1 : 0;
                 }
             }
@@ -95,7 +123,7 @@ void Qubo::merge_repeats() {
             const Variable neighbour = entries[at].first;
             double sum = 0;
             while (at < entries.size() && entries[at].first == neighbour) {
-                sum += entries[at++].second;
+                add_to(sum, entries[at++].second);
             }
             if (sum == 0) continue;
             neighbours_[kept] = neighbour;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,8 +23,20 @@ public:
     };
 
     Qubo() = default;
-    /// Its energy is `sign` times the score of `input`.
-    explicit Qubo(const Quadratic& input, double sign = 1);
+    explicit Qubo(const Quadratic& input) { fill(input, 1); }
+    /// For a user's problem, which alone has `tamed` and `small_input`. The energy is `sign` times
+    /// the score of `input`.
+    Qubo(const Quadratic& input, double sign);
+
+    /// So many variables are enumerated in a few milliseconds.
+    static constexpr std::size_t enumerable = 20;
+
+    /// What a search should steer by: the same optima, with no needlessly vast weight.
+    [[nodiscard]] const Qubo& tamed() const { return tamed_ ? *tamed_ : *this; }
+    /// The terms of `tamed` before any were added up, to be minimised, if it is enumerable.
+    [[nodiscard]] const std::optional<Quadratic>& small_input() const { return small_input_; }
+    /// How far any `varying_energy` is from the input's, since adding up its terms rounded them.
+    [[nodiscard]] double rounding() const { return rounding_; }
 
     [[nodiscard]] std::size_t size() const { return linear_.size(); }
     [[nodiscard]] std::size_t couplings() const { return couplings_; }
@@ -45,6 +59,8 @@ public:
     [[nodiscard]] double varying_energy(const Bits& bits) const;
 
 private:
+    void fill(const Quadratic& input, double sign);
+    void add_to(double& sum, double weight);
     void fill_full_rows(const std::vector<Term>& terms, double factor);
     void fill_sparse_rows(const std::vector<Term>& terms, double factor);
     void merge_repeats();
@@ -55,6 +71,9 @@ private:
     std::vector<std::size_t> starts_;
     std::vector<Variable> neighbours_;
     std::vector<double> weights_;
+    double rounding_ = 0;
+    std::shared_ptr<const Qubo> tamed_;
+    std::optional<Quadratic> small_input_;
 };
 
 /// For a walk through `queue`: fetches a row that is some way ahead of `at` into the cache.

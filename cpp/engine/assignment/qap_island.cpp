@@ -6,19 +6,49 @@
 #include <vector>
 
 #include "model/random.hpp"
+#include "model/taming.hpp"
 
 namespace qals {
 namespace {
 
+/// How many times the largest entry exceeds the median of those that are not 0.
+double unevenness(const Table& table) {
+    std::vector<double> sizes;
+    for (const double cell : table.cells()) {
+        if (cell != 0) sizes.push_back(std::abs(cell));
+    }
+    if (sizes.empty()) return 1;
+    const auto middle = sizes.begin() + std::ssize(sizes) / 2;
+    std::ranges::nth_element(sizes, middle);
+    return *std::max_element(middle, sizes.end()) / *middle;
+}
+
+/// What every island of one QAP shares.
+struct QapSteering {
+    explicit QapSteering(const Qap& qap) : given(qap), changed(tamed(qap)) {
+        constexpr double harmless = 0x1p30;
+        drifts = unevenness(get().flow) * unevenness(get().distance) > harmless;
+    }
+
+    [[nodiscard]] const Qap& get() const { return changed ? *changed : given; }
+
+    const Qap& given;
+    std::optional<Qap> changed;
+    /// Whether a delta that is updated through the largest products loses the ordinary ones.
+    bool drifts;
+};
+
 class QapIsland final : public Island {
 public:
-    QapIsland(const Qap& problem, std::uint64_t seed)
-        : problem_(problem),
-          n_(problem.size()),
+    QapIsland(std::shared_ptr<const QapSteering> steering, std::uint64_t seed)
+        : steering_(std::move(steering)),
+          problem_(steering_->get()),
+          n_(problem_.size()),
           rng_(seed),
           place_(random_permutation(rng_, n_)),
           best_(place_),
-          best_cost_(problem.score(place_)),
+          best_cost_(steering_->given.score(place_)),
+          record_(problem_.score(place_).to_double()),
           deltas_(n_ * n_),
           tabu_until_(n_ * n_),
           differences_(n_) {}
@@ -42,10 +72,8 @@ public:
     }
 
     void adopt(const Solution& solution) override {
-        const Value cost = problem_.score(solution.order);
-        if (!(cost < best_cost_)) return;
-        best_cost_ = cost;
-        place_ = best_ = solution.order;
+        if (!keep_if_best(solution.order)) return;
+        place_ = best_;
         rows_filled_ = 0;
     }
 
@@ -58,10 +86,20 @@ public:
         archive(rng_, place_, best_, cost_, deltas_, tabu_until_, rows_filled_, now_, restart_at_);
         Archive::require(place_.size() == n_ && best_.size() == n_ && deltas_.size() == n_ * n_ &&
                          tabu_until_.size() == n_ * n_);
-        best_cost_ = problem_.score(best_);
+        best_cost_ = steering_->given.score(best_);
+        record_ = problem_.score(best_).to_double();
     }
 
 private:
+    bool keep_if_best(const Permutation& place) {
+        const Value cost = steering_->given.score(place);
+        if (!(cost < best_cost_)) return false;
+        best_ = place;
+        best_cost_ = cost;
+        record_ = (steering_->changed ? problem_.score(place) : cost).to_double();
+        return true;
+    }
+
     [[nodiscard]] double swap_delta(std::size_t r, std::size_t s) const {
         const Table& a = problem_.flow;
         const Table& b = problem_.distance;
@@ -86,7 +124,7 @@ private:
 
     /// A swap is tabu if it returns both facilities to places that they left lately.
     std::pair<std::size_t, std::size_t> choose_swap() {
-        const double aspiration = best_cost_.to_double() - cost_;
+        const double aspiration = record_ - cost_;
         double lowest = std::numeric_limits<double>::infinity();
         std::pair<std::size_t, std::size_t> chosen{0, 1};
         for (std::size_t r = 0; r < n_; ++r) {
@@ -113,17 +151,20 @@ private:
         }
         cost_ += deltas_[r * n_ + s];
         std::swap(place_[r], place_[s]);
-        check_tracked(cost_, 1e-6 * (1 + std::abs(cost_)),
-                      [&] { return problem_.score(place_).to_double(); });
-        update_deltas(r, s);
-
-        if (cost_ >= best_cost_.to_double()) return;
-        const Value exact = problem_.score(place_);
-        cost_ = exact.to_double();
-        if (!(exact < best_cost_)) return;
-        best_cost_ = exact;
-        best_ = place_;
-        restart_at_ = now_ + patience();
+        if (steering_->drifts) {
+            rows_filled_ = 0;
+        } else {
+            check_tracked(cost_, 1e-6 * (1 + std::abs(cost_)),
+                          [&] { return problem_.score(place_).to_double(); });
+            update_deltas(r, s);
+            if (cost_ >= record_) return;
+        }
+        if (keep_if_best(place_)) {
+            cost_ = record_;
+            restart_at_ = now_ + patience();
+        } else {
+            cost_ = problem_.score(place_).to_double();
+        }
     }
 
     /// A swap that shares no facility with the one just made changes by two products.
@@ -164,12 +205,14 @@ private:
         double flow_out, distance_out, flow_in, distance_in;
     };
 
+    std::shared_ptr<const QapSteering> steering_;
     const Qap& problem_;
     std::size_t n_;
     Rng rng_;
     Permutation place_;
     Permutation best_;
     Value best_cost_;
+    double record_;  // the cost of `best_` in `problem_`
     double cost_ = 0;
     std::vector<double> deltas_;             // of swapping r and s, at r * n + s with r < s
     std::vector<std::uint64_t> tabu_until_;  // by facility and place
@@ -182,7 +225,9 @@ private:
 }  // namespace
 
 MakeIsland qap_islands(const Qap& problem) {
-    return [&](std::uint64_t seed) { return std::make_unique<QapIsland>(problem, seed); };
+    return [steering = std::make_shared<const QapSteering>(problem)](std::uint64_t seed) {
+        return std::make_unique<QapIsland>(steering, seed);
+    };
 }
 
 }  // namespace qals

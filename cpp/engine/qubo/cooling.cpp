@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 namespace qals {
@@ -9,10 +10,11 @@ namespace {
 
 /// The temperature at which a share `rate` of the moves is accepted. `costs` ascend.
 double temperature_accepting(const std::vector<double>& costs, double rate) {
-    double low = costs.front() / 20;
+    double low = std::max(costs.front() / 20, std::numeric_limits<double>::min());
     double high = costs.back();
     while (high > low * 1.05) {
-        const double middle = low * std::sqrt(high / low);
+        // The ratio of extreme costs would overflow.
+        const double middle = low * std::sqrt(std::min(high / low, 0x1p1000));
         double accepted = 0;
         for (const double cost : costs) {
             if (cost > 12 * middle) break;
@@ -25,7 +27,9 @@ double temperature_accepting(const std::vector<double>& costs, double rate) {
 
 }  // namespace
 
-double Temperatures::at(double fraction) const { return hot * std::pow(cold / hot, fraction); }
+double Temperatures::at(double fraction) const {
+    return hot > 0 ? hot * std::pow(cold / hot, fraction) : 0;
+}
 
 Temperatures estimate_temperatures(std::span<const double> costs, double spread) {
     constexpr std::size_t enough = 256;

@@ -6,11 +6,10 @@
 #include "engine/qubo/lane_anneal.hpp"
 #include "engine/qubo/replica_walks.hpp"
 #include "engine/qubo/swap_anneal.hpp"
+#include "model/gray_code.hpp"
 
 namespace qals {
 namespace {
-
-constexpr std::size_t enumerable = 20;  // a few milliseconds
 
 // Shares of the time are relative to the plain anneal, which suits any problem.
 constexpr double plain_share = 1;
@@ -37,13 +36,29 @@ std::unique_ptr<Walk> as_one_replica(const Landscape& landscape) {
 
 }  // namespace
 
-Portfolio::Portfolio(const Qubo& problem) : landscape_(problem, enumerable) {
-    if (landscape_.size() == 0) return;
+Portfolio::Portfolio(const Qubo& problem)
+    : landscape_(std::make_unique<Landscape>(problem.tamed(), Qubo::enumerable)) {
+    solve_outright(problem);
+    if (proven_) return;
+    // What presolve solved only up to rounding is searched whole.
+    if (landscape_->size() == 0) landscape_ = std::make_unique<Landscape>(problem.tamed(), 0);
     enter_structured_walks();
-    if (landscape_.full_rows() != nullptr) {
+    if (landscape_->full_rows() != nullptr) {
         enter_dense_walks();
     } else {
         enter_sparse_walks();
+    }
+}
+
+void Portfolio::solve_outright(const Qubo& problem) {
+    proven_ = landscape_->presolve().proves();
+    if (const std::optional<Quadratic>& input = problem.small_input(); input && !proven_) {
+        GrayCode code(*input, 1);
+        code.finish();
+        outright_ = code.best();
+        proven_ = code.is_exact() && !Profile(problem).drowns_weights;
+    } else if (landscape_->size() == 0) {
+        outright_ = landscape_->presolve().expand({});
     }
 }
 
@@ -51,16 +66,16 @@ Work Portfolio::work_between_first_turns() const {
     // Each is about one first attempt, which takes far longer in lanes than for a single replica.
     constexpr Work dense_work_per_variable = 200;
     constexpr Work sparse_passes = 25;
-    return landscape_.full_rows() != nullptr ? dense_work_per_variable * landscape_.size()
-                                             : sparse_passes * landscape_.pass_work();
+    return landscape_->full_rows() != nullptr ? dense_work_per_variable * landscape_->size()
+                                              : sparse_passes * landscape_->pass_work();
 }
 
 void Portfolio::enter_structured_walks() {
-    OneHot one_hot = find_one_hot(landscape_);
+    OneHot one_hot = find_one_hot(*landscape_);
     if (one_hot.groups.empty()) return;
-    assignment_ = find_assignment(landscape_.qubo(), one_hot);
+    assignment_ = find_assignment(landscape_->qubo(), one_hot);
     if (!assignment_) {
-        groups_ = pack_groups(landscape_, std::move(one_hot.groups));
+        groups_ = pack_groups(*landscape_, std::move(one_hot.groups));
         enter({.name = "one-hot anneal",
                .share = leading_share,
                .growth = long_attempts,
@@ -84,7 +99,7 @@ void Portfolio::enter_structured_walks() {
 }
 
 void Portfolio::enter_dense_walks() {
-    const Profile& profile = landscape_.profile();
+    const Profile& profile = landscape_->profile();
     enter({.name = "anneal",
            .share = plain_share,
            .growth = restarts,

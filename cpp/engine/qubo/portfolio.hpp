@@ -29,19 +29,25 @@ public:
     Portfolio(const Portfolio&) = delete;
     Portfolio& operator=(const Portfolio&) = delete;
 
-    [[nodiscard]] const Landscape& landscape() const { return landscape_; }
-    /// In the order of their first turns. Empty if presolve has left nothing.
+    [[nodiscard]] const Landscape& landscape() const { return *landscape_; }
+    /// The answer of presolve or of enumeration, if there is one. It is optimal up to rounding.
+    [[nodiscard]] const std::optional<Bits>& outright() const { return outright_; }
+    [[nodiscard]] bool is_proven() const { return proven_; }
+    /// In the order of their first turns. Empty if the answer is proven.
     [[nodiscard]] const std::vector<WalkPlan>& plans() const { return plans_; }
     /// Walks join this far apart, so that an easy problem is over before the later ones are set up.
     [[nodiscard]] Work work_between_first_turns() const;
 
 private:
     void enter(WalkPlan plan) { plans_.push_back(std::move(plan)); }
+    void solve_outright(const Qubo& problem);
     void enter_structured_walks();
     void enter_dense_walks();
     void enter_sparse_walks();
 
-    Landscape landscape_;
+    std::unique_ptr<Landscape> landscape_;
+    std::optional<Bits> outright_;
+    bool proven_ = false;
     std::optional<LaneRows> groups_;
     std::optional<Assignment> assignment_;
     std::optional<HiddenTour> tour_;

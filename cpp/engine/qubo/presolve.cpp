@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "engine/qubo/components.hpp"
@@ -22,12 +23,12 @@ public:
     [[nodiscard]] std::size_t removed() const { return removed_; }
     [[nodiscard]] bool is_free(Variable v) const { return fate_[v] == Fate::free; }
 
-    void fix(Variable v, bool one) {
+    void fix(Variable v, bool one, double firmness) {
         const Qubo::Row row = qubo_.row(v);
         for (std::size_t k = 0; one && k < row.size(); ++k) {
             next_.linear[row.neighbours[k]] += row.weights[k];
         }
-        remove(v, one ? -1 : 1);
+        remove(v, one ? -1 : 1, firmness);
     }
 
     /// If one coupling outweighs all else at `v`, then v copies that neighbour or its opposite.
@@ -48,7 +49,7 @@ public:
             if (opposite) next_.linear[row.neighbours[k]] += row.weights[k];
         }
         owner_.inputs_.push_back({owner_.names_[leader], -2 * sign});
-        remove(v, sign);
+        remove(v, sign, profile.largest - profile.reach());
         return true;
     }
 
@@ -89,7 +90,7 @@ public:
             }
             owner_.inputs_.push_back({owner_.names_[inputs[k].variable], inputs[k].weight});
         }
-        remove(v, qubo_.linear(v));
+        remove(v, qubo_.linear(v), 1);
         return true;
     }
 
@@ -117,14 +118,15 @@ public:
         for (Term& term : next_.terms)
             term = {renamed[term.first], renamed[term.second], term.weight};
         owner_.core_.emplace(next_);
+        owner_.rounding_ += owner_.core_->rounding();
         owner_.profile_ = Profile(*owner_.core_);
     }
 
 private:
     enum class Fate : std::uint8_t { free, kept, removed };
 
-    void remove(Variable v, double linear) {
-        owner_.removals_.push_back({owner_.names_[v], linear, owner_.inputs_.size()});
+    void remove(Variable v, double linear, double firmness) {
+        owner_.removals_.push_back({owner_.names_[v], linear, owner_.inputs_.size(), firmness});
         const Qubo::Row row = qubo_.row(v);
         for (std::size_t k = 0; k < row.size(); ++k) {
             if (row.weights[k] != 0 && is_free(row.neighbours[k]))
@@ -142,8 +144,11 @@ private:
 };
 
 Presolve::Presolve(const Qubo& whole, std::size_t enumerable)
-    : whole_(whole), profile_(whole), names_(identity_permutation(whole.size())) {
-    if (profile_.drowns_weights) return;  // a reduction would prove nothing
+    : whole_(whole),
+      profile_(whole),
+      names_(identity_permutation(whole.size())),
+      rounding_(whole.rounding()) {
+    if (enumerable == 0 || profile_.drowns_weights) return;  // a reduction would lose weights
     // Folding three neighbours halves the weights' grid, and a fine grid needs wider lanes.
     const double finest_unit = profile_.noise > 0 ? 0 : profile_.coupling_unit / 4;
     while (reduce_once(finest_unit)) {
@@ -158,7 +163,12 @@ bool Presolve::reduce_once(double finest_unit) {
     Round round(*this);
     for (Variable v = 0; v < size; ++v) {
         const RowProfile& row = profile_.rows[v];
-        if (row.lowest >= 0 || row.highest <= 0) round.fix(v, row.lowest < 0);
+        if (row.lowest < 0 && row.highest > 0) continue;
+        // Either value suits a variable that has no weights, if rounding did not take them.
+        const bool idle = row.reach() == 0 && rounding_ == 0;
+        round.fix(
+            v, row.lowest < 0,
+            idle ? std::numeric_limits<double>::infinity() : std::max(row.lowest, -row.highest));
     }
     for (Variable v = 0; v < size; ++v) {
         if (round.is_free(v) && !round.tie(v)) round.fold(v, finest_unit);
@@ -168,6 +178,11 @@ bool Presolve::reduce_once(double finest_unit) {
         removals_.resize(earlier_removals);
         inputs_.resize(earlier_inputs);
         return false;
+    }
+    if (profile_.noise > 0) {
+        // No sum has more terms than the core has weights, and a fold takes a few dozen steps.
+        const auto steps = static_cast<double>(size + core().couplings() + 32);
+        rounding_ += std::max(steps * 0x1p-49 * profile_.total_reach, profile_.noise);
     }
     round.commit();
     return true;
@@ -183,7 +198,7 @@ void Presolve::solve_tiny_components(std::size_t enumerable) {
         if (members.size() == 1 && core().size() > 100 * components.size()) continue;
         steps_left -= std::size_t{1} << members.size();
         const Bits bits = solve_component(core(), members);
-        for (std::size_t k = 0; k < members.size(); ++k) round.fix(members[k], bits[k] != 0);
+        for (std::size_t k = 0; k < members.size(); ++k) round.fix(members[k], bits[k] != 0, 0);
     }
     is_split_ = std::ranges::count_if(components, [&](const Indices& members) {
                     return members.size() > enumerable;
@@ -191,15 +206,32 @@ void Presolve::solve_tiny_components(std::size_t enumerable) {
     if (round.removed() != 0) round.commit();
 }
 
+double Presolve::field_of(std::size_t removal, const Bits& bits) const {
+    double field = removals_[removal].linear;
+    const std::size_t begin = removal == 0 ? 0 : removals_[removal - 1].end;
+    for (std::size_t at = begin; at < removals_[removal].end; ++at) {
+        field += inputs_[at].weight * bits[inputs_[at].variable];
+    }
+    return field;
+}
+
+/// Any other solution departs from some removal's choice, and pays for it. If each such price is
+/// well above the rounding, the answer is optimal for the unrounded weights too.
+bool Presolve::proves() const {
+    if (core().size() != 0) return false;
+    if (rounding_ == 0) return true;
+    const Bits bits = expand({});
+    for (std::size_t k = 0; k < removals_.size(); ++k) {
+        if (removals_[k].firmness * std::abs(field_of(k, bits)) <= 4 * rounding_) return false;
+    }
+    return true;
+}
+
 Bits Presolve::expand(const Bits& core_bits) const {
     Bits bits(whole_.size());
     for (std::size_t i = 0; i < names_.size(); ++i) bits[names_[i]] = core_bits[i];
     for (std::size_t k = removals_.size(); k-- > 0;) {
-        double field = removals_[k].linear;
-        for (std::size_t at = k == 0 ? 0 : removals_[k - 1].end; at < removals_[k].end; ++at) {
-            field += inputs_[at].weight * bits[inputs_[at].variable];
-        }
-        bits[removals_[k].variable] = field < 0 ? 1 : 0;
+        bits[removals_[k].variable] = field_of(k, bits) < 0 ? 1 : 0;
     }
     return bits;
 }

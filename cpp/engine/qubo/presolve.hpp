@@ -12,13 +12,17 @@ namespace qals {
 /// optimum of what is left, the core, expands to an optimum of the whole.
 class Presolve {
 public:
-    /// `whole` must outlive this. Components of up to `enumerable` variables are solved.
+    /// `whole` must outlive this. Components of up to `enumerable` variables are solved,
+    /// and if that is 0, nothing at all is removed.
     Presolve(const Qubo& whole, std::size_t enumerable);
 
     [[nodiscard]] const Qubo& core() const { return core_ ? *core_ : whole_; }
     [[nodiscard]] const Profile& profile() const { return profile_; }
     /// Whether the core has several components that are too large to solve outright.
     [[nodiscard]] bool is_split() const { return is_split_; }
+
+    /// Whether nothing is left, and no rounding can have changed the answer.
+    [[nodiscard]] bool proves() const;
 
     [[nodiscard]] Bits expand(const Bits& core_bits) const;
     [[nodiscard]] Bits restrict_to_core(const Bits& bits) const;
@@ -32,12 +36,14 @@ private:
         Variable variable;
         double linear;
         std::size_t end;
+        double firmness;  ///< the other value costs at least this times the size of that sum
     };
     struct Input {
         Variable variable;
         double weight;
     };
 
+    [[nodiscard]] double field_of(std::size_t removal, const Bits& bits) const;
     bool reduce_once(double finest_unit);
     void solve_tiny_components(std::size_t enumerable);
 
@@ -47,6 +53,7 @@ private:
     Indices names_;  // of the core's variables in the whole
     std::vector<Removal> removals_;
     std::vector<Input> inputs_;
+    double rounding_;  // bounds how far rounding has moved any energy
     bool is_split_ = false;
 };
 

@@ -95,8 +95,8 @@ Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
     coupling_unit = grid.unit();
     for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));
     unit = total_reach < grid.unit() * 0x1p51 ? grid.unit() : 0;
-    if (adds_exactly(unit, total_reach)) return;
-    noise = relative_noise * largest_reach;
+    if (total_reach == 0 || adds_exactly(unit, total_reach)) return;
+    noise = std::max(relative_noise * largest_reach, std::numeric_limits<double>::denorm_min());
     drowns_weights = total_reach >= 0x1p51 || largest_reach > 0x1p36 * grid.smallest();
 }
 

@@ -1,6 +1,7 @@
 #include "engine/qubo/qubo_island.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "engine/qubo/portfolio.hpp"
@@ -30,6 +31,10 @@ public:
         for (std::size_t k = 0; k < accounts_.size(); ++k) {
             accounts_[k].turn = static_cast<double>(k * portfolio_->work_between_first_turns());
         }
+        if (const std::optional<Bits>& bits = portfolio_->outright()) {
+            outright_energy_ =
+                landscape_.score(landscape_.presolve().restrict_to_core(*bits)).energy;
+        }
     }
 
     Effort advance(Work budget, const StopFlag& stop) override {
@@ -57,10 +62,14 @@ public:
     }
 
     [[nodiscard]] Solution best() const override {
+        const std::optional<Bits>& outright = portfolio_->outright();
+        if (outright && !pool_leads()) return {*outright, {}};
         return {landscape_.presolve().expand(pool_.best().bits), {}};
     }
-    [[nodiscard]] Value cost() const override { return Value::real(pool_.best().energy); }
-    [[nodiscard]] bool proven_optimal() const override { return landscape_.size() == 0; }
+    [[nodiscard]] Value cost() const override {
+        return Value::real(pool_leads() ? pool_.best().energy : outright_energy_);
+    }
+    [[nodiscard]] bool proven_optimal() const override { return portfolio_->is_proven(); }
 
     [[nodiscard]] std::string description() const override {
         if (plans_.empty()) return "presolve";
@@ -79,6 +88,13 @@ public:
 
 private:
     static constexpr double most_bonus = 3;  // extra shares for a walk with all the merit
+
+    /// An outright answer gives way only to one that is better by more than rounding.
+    [[nodiscard]] bool pool_leads() const {
+        const Profile& profile = landscape_.profile();
+        return !portfolio_->is_proven() &&
+               pool_.best().energy < outright_energy_ - relative_noise * profile.total_reach;
+    }
 
     Walk& walk() {
         if (!walks_[current_]) walks_[current_] = plans_[current_].make(landscape_);
@@ -138,6 +154,7 @@ private:
     const Landscape& landscape_;
     const std::vector<WalkPlan>& plans_;
     ElitePool pool_;
+    double outright_energy_ = std::numeric_limits<double>::infinity();
     Rng rng_;
     std::vector<Account> accounts_;
     std::vector<std::unique_ptr<Walk>> walks_;

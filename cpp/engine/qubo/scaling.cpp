@@ -17,7 +17,8 @@ double limit_of(NumberType type) {
 
 /// A power of two, so that Q and 2^30 Q are held alike.
 double unit_to_fit(double largest, double limit) {
-    return largest > 0 ? std::exp2(std::ilogb(largest / limit) + 1) : 1;
+    constexpr double finest = 0x1p-1020;  // its inverse must be finite
+    return largest > 0 ? std::exp2(std::ilogb(std::max(largest / limit, finest)) + 1) : 1;
 }
 
 /// Register additions per replica and sweep.
@@ -38,7 +39,7 @@ bool overflows_lane(const RowProfile& row, const Scaling& scaling) {
 }
 
 Scaling wide_scaling(const Profile& profile) {
-    if (profile.largest_reach < int32_limit * profile.unit) {
+    if (std::isnormal(profile.unit) && profile.largest_reach < int32_limit * profile.unit) {
         return {NumberType::int32, profile.unit, true};
     }
     return {NumberType::real, unit_to_fit(profile.largest_reach, 1 << 20), false};

@@ -8,10 +8,13 @@
 namespace qals {
 
 TspNeighbours::TspNeighbours(const Tsp& tsp)
-    : problem(tsp),
+    : tamed(tsp),
+      problem(tamed.get()),
       symmetric(tsp.distance.is_symmetric()),
+      uneven(tamed.is_changed()),
       // Without reversals fewer moves are open, so each needs more candidates.
       count(std::min<std::size_t>(symmetric ? 12 : 32, std::max<std::size_t>(tsp.size(), 1) - 1)) {
+    std::vector<double> near;
     for (Variable city = 0; city < tsp.size(); ++city) {
         Indices others = identity_permutation(tsp.size());
         others.erase(others.begin() + city);
@@ -19,8 +22,18 @@ TspNeighbours::TspNeighbours(const Tsp& tsp)
         std::ranges::partial_sort(
             others, kept, {}, [&](Variable to) { return std::pair(tsp.distance(city, to), to); });
         lists.insert(lists.end(), others.begin(), kept);
+        const auto first = std::find_if(
+            others.begin(), kept, [&](Variable to) { return problem.distance(city, to) != 0; });
+        if (first != kept) near.push_back(std::abs(problem.distance(city, *first)));
     }
-    for (const double cell : tsp.distance.cells()) noise = std::max(noise, std::abs(cell) * 1e-14);
+    double longest = 0;
+    for (const double cell : problem.distance.cells()) longest = std::max(longest, std::abs(cell));
+    noise = longest * 1e-14;
+    if (near.empty()) return;
+    const auto middle = near.begin() + std::ssize(near) / 2;
+    std::ranges::nth_element(near, middle);
+    constexpr double harmless = 0x1p20;
+    uneven = uneven || longest > harmless * *middle;
 }
 
 TourDescent::TourDescent(const TspNeighbours& neighbours, Permutation order)
@@ -54,6 +67,15 @@ Effort TourDescent::descend(const StopFlag& stop) {
     return effort;
 }
 
+bool TourDescent::pays_exactly(std::span<const Variable> cities) const {
+    ExactSum gain;
+    for (std::size_t k = 0; k < cities.size(); k += 2) {
+        gain.add(distance(cities[k], cities[k + 1]));
+        gain.add(-distance(cities[(k + 2) % cities.size()], cities[k + 1]));
+    }
+    return gain.value().to_double() > 0;
+}
+
 /// Replaces the edge from `a` to its next city by one to a nearer city `c`, and closes the tour
 /// again with two or three changed edges in all.
 bool TourDescent::improve(Variable a, bool forward) {
@@ -63,7 +85,7 @@ bool TourDescent::improve(Variable a, bool forward) {
         const double gain = distance(a, b) - distance(a, c);
         if (gain <= 0) break;
         const Variable d = next(c, forward);
-        if (neighbours_.symmetric && gain + distance(c, d) - distance(b, d) > neighbours_.noise) {
+        if (neighbours_.symmetric && pays(gain + distance(c, d) - distance(b, d), {a, b, d, c})) {
             two_opt(a, b, c, d);
             return true;
         }
@@ -88,7 +110,7 @@ bool TourDescent::close_three_opt(Variable a, Variable c, double gain, bool forw
         if (f == c || steps(c, f) > steps(c, a)) continue;
 
         const Variable e = next(f, !forward);
-        if (open + distance(e, f) - distance(e, b) > neighbours_.noise) {
+        if (pays(open + distance(e, f) - distance(e, b), {a, b, e, f, d, c})) {
             if (forward) {
                 exchange(a, d, e);
             } else {
@@ -98,7 +120,7 @@ bool TourDescent::close_three_opt(Variable a, Variable c, double gain, bool forw
         }
         const Variable g = next(f, forward);
         if (neighbours_.symmetric && f != a &&
-            open + distance(f, g) - distance(b, g) > neighbours_.noise) {
+            pays(open + distance(f, g) - distance(b, g), {a, b, g, f, d, c})) {
             two_opt(a, b, f, g);
             two_opt(a, f, c, d);
             return true;

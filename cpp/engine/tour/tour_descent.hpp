@@ -1,10 +1,12 @@
 #pragma once
 
+#include <initializer_list>
 #include <span>
 #include <vector>
 
 #include "engine/island.hpp"
 #include "engine/tour/tour.hpp"
+#include "model/taming.hpp"
 
 namespace qals {
 
@@ -17,9 +19,12 @@ struct TspNeighbours {
         return {lists.data() + city * count, count};
     }
 
-    const Tsp& problem;
+    TamedTsp tamed;
+    const Tsp& problem;  ///< the tamed one
     bool symmetric;
-    double noise = 0;  ///< gains below this are rounding error
+    /// Whether a few distances dwarf the rest, so that lengths in doubles are not to be trusted.
+    bool uneven;
+    double noise = 0;  ///< gains below this may be rounding error
     std::size_t count;
     std::vector<Variable> lists;
 };
@@ -47,6 +52,13 @@ private:
         return forward ? tour_.after(city) : tour_.before(city);
     }
 
+    /// Whether it pays to drop the 1st, 3rd, ... edge of the closed walk `cities` for the others.
+    /// `gain` is what that saves, in doubles.
+    [[nodiscard]] bool pays(double gain, std::initializer_list<Variable> cities) const {
+        return gain > neighbours_.noise ||
+               (gain > 0 && neighbours_.uneven && pays_exactly({cities.begin(), cities.size()}));
+    }
+    [[nodiscard]] bool pays_exactly(std::span<const Variable> cities) const;
     bool improve(Variable a, bool forward);
     bool close_three_opt(Variable a, Variable c, double gain, bool forward);
     void two_opt(Variable a, Variable b, Variable c, Variable d);

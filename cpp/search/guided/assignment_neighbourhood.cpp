@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "model/taming.hpp"
 #include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
 
@@ -17,7 +18,10 @@ constexpr std::size_t most_facilities = 100;
 class AssignmentNeighbourhood final : public Neighbourhood {
 public:
     AssignmentNeighbourhood(const Qap& qap, const Solution& start)
-        : qap_(qap), current_(start), cost_(qap.score(start.order).to_double()) {}
+        : tamed_(tamed(qap)),
+          qap_(tamed_ ? *tamed_ : qap),
+          current_(start),
+          cost_(qap_.score(start.order).to_double()) {}
 
     [[nodiscard]] const Solution& solution() const override { return current_; }
     [[nodiscard]] double energy() const override { return cost_; }
@@ -115,6 +119,7 @@ private:
         }
     }
 
+    std::optional<Qap> tamed_;
     const Qap& qap_;
     Solution current_;
     double cost_;

@@ -142,7 +142,7 @@ private:
 }  // namespace
 
 std::unique_ptr<Neighbourhood> make_flip_neighbourhood(const Qubo& qubo, const Solution& start) {
-    return std::make_unique<FlipNeighbourhood>(qubo, start);
+    return std::make_unique<FlipNeighbourhood>(qubo.tamed(), start);
 }
 
 }  // namespace qals::guided

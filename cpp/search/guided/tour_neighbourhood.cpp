@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "model/taming.hpp"
 #include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
 #include "search/guided/tour_move.hpp"
@@ -20,10 +21,11 @@ constexpr std::size_t most_edges = 400;
 class TourNeighbourhood final : public Neighbourhood {
 public:
     TourNeighbourhood(const Tsp& tsp, const Solution& start)
-        : tsp_(tsp),
+        : tamed_(tsp),
+          tsp_(tamed_.get()),
           symmetric_(tsp.distance.is_symmetric()),
           current_(start),
-          length_(tsp.score(start.order).to_double()),
+          length_(tsp_.score(start.order).to_double()),
           nearest_(tsp.size()),
           positions_(tsp.size()) {}
 
@@ -42,7 +44,7 @@ public:
         deltas.reserve(candidates.size());
         for (const TourMove& move : candidates) deltas.push_back(delta(move));
         Piece piece;
-        piece.temperature = heat * tour_temperature * typical_size(deltas);
+        piece.temperature = heat * tour_temperature * typical_change(deltas);
         std::vector<double> keys = deltas;
         for (double& key : keys) key += piece.temperature * logistic(rng);
 
@@ -77,6 +79,13 @@ private:
 
     [[nodiscard]] double delta(const TourMove& move) const {
         return move.delta(tsp_.distance, current_.order);
+    }
+
+    /// Among the moves that leave as many roads missing as before.
+    [[nodiscard]] double typical_change(std::vector<double> deltas) const {
+        std::erase_if(deltas,
+                      [&](double change) { return 2 * std::abs(change) > tamed_.missing(); });
+        return typical_size(std::move(deltas));
     }
 
     const std::vector<Variable>& nearest(Variable city) {
@@ -151,6 +160,7 @@ private:
         return chosen;
     }
 
+    TamedTsp tamed_;
     const Tsp& tsp_;
     bool symmetric_;
     Solution current_;
