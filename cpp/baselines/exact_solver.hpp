@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "model/archive.hpp"
+#include "model/differencing.hpp"
 #include "model/problem.hpp"
 
 namespace qals {
@@ -25,8 +26,6 @@ public:
 
 /// Each number, from the largest down, joins the lighter set.
 Bits greedy_partition(const Partition& partition);
-/// Karmarkar and Karp: the two largest numbers give way to their difference, until one is left.
-Bits differencing_partition(const Partition& partition);
 
 // The problem must outlive its solver.
 

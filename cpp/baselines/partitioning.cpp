@@ -1,51 +1,11 @@
 #include <algorithm>
-#include <compare>
 #include <cstdlib>
-#include <functional>
-#include <queue>
-#include <span>
 #include <vector>
 
 #include "baselines/exact_solver.hpp"
 
 namespace qals {
 namespace {
-
-/// Numbers whose sides are fixed relative to each other. `leader` is on the heavier side.
-struct Pile {
-    std::int64_t excess;
-    Variable leader;
-
-    auto operator<=>(const Pile&) const = default;
-};
-
-/// The two largest piles made one, with their leaders in different sets or in the same.
-struct Merge {
-    Pile larger;
-    Pile smaller;
-    bool apart;
-
-    [[nodiscard]] Pile result() const {
-        return {larger.excess + (apart ? -smaller.excess : smaller.excess), larger.leader};
-    }
-};
-
-std::vector<Pile> ascending_piles(const Partition& partition) {
-    std::vector<Pile> piles(partition.size());
-    for (Variable i = 0; i < piles.size(); ++i) piles[i] = {partition.numbers[i], i};
-    std::ranges::sort(piles);
-    return piles;
-}
-
-/// The partition that sets `largest` against all the other piles that `merges` left.
-Bits undo_merges(std::size_t size, const Pile& largest, std::span<const Merge> merges) {
-    Bits bits(size);
-    bits[largest.leader] = 1;
-    for (auto merge = merges.rbegin(); merge != merges.rend(); ++merge) {
-        bits[merge->smaller.leader] = bits[merge->larger.leader] ^ (merge->apart ? 1U : 0U);
-    }
-    return bits;
-}
 
 /// Depth first, differences before sums. The path is a list, since it can be n deep.
 class CompleteDifferencing final : public ExactSolver {
@@ -149,20 +109,6 @@ Bits greedy_partition(const Partition& partition) {
         imbalance += imbalance <= 0 ? pile->excess : -pile->excess;
     }
     return bits;
-}
-
-Bits differencing_partition(const Partition& partition) {
-    if (partition.size() == 0) return {};
-    std::priority_queue<Pile> piles(std::less<Pile>{}, ascending_piles(partition));
-    std::vector<Merge> merges;
-    while (piles.size() > 1) {
-        const Pile larger = piles.top();
-        piles.pop();
-        merges.push_back({larger, piles.top(), true});
-        piles.pop();
-        piles.push(merges.back().result());
-    }
-    return undo_merges(partition.size(), piles.top(), merges);
 }
 
 std::unique_ptr<ExactSolver> make_ckk(const Partition& partition) {

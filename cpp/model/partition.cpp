@@ -24,7 +24,7 @@ std::int64_t Partition::lower_bound() const {
     std::int64_t unit = 0;
     std::int64_t largest = 0;
     for (const std::int64_t number : numbers) {
-        unit = std::gcd(unit, number);
+        if (unit != 1) unit = std::gcd(unit, number);
         largest = std::max(largest, number);
     }
     if (unit == 0) return 0;

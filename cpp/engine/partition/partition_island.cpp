@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cstdlib>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "model/differencing.hpp"
 #include "model/random.hpp"
 
 namespace qals {
@@ -20,22 +22,23 @@ struct SubsetShift {
 
 class PartitionIsland final : public Island {
 public:
-    PartitionIsland(const Partition& problem, std::uint64_t seed)
+    /// `first` is the answer to beat. The search itself starts from random bits.
+    PartitionIsland(const Partition& problem, const Bits& first, std::uint64_t seed)
         : problem_(problem),
           bound_(problem.lower_bound()),
-          ascending_(identity_permutation(problem.size())),
           rng_(seed),
           bits_(random_bits(rng_, problem.size())),
           imbalance_(problem.imbalance(bits_)),
-          best_(bits_),
-          best_difference_(std::abs(imbalance_)) {
-        std::ranges::stable_sort(ascending_, {}, [&](Variable i) { return problem.numbers[i]; });
-    }
+          best_(first),
+          best_difference_(std::abs(problem.imbalance(first))) {}
 
     Effort advance(Work budget, const StopFlag& stop) override {
         effort_ = {};
+        if (ascending_.empty()) {
+            for (const Pile& pile : ascending_piles(problem_)) ascending_.push_back(pile.leader);
+        }
         while (effort_.work < budget && !proven_optimal() && !stop.raised()) {
-            descend();
+            descend(stop);
             const std::size_t size = subset_size();
             if (size != 0) solve_subset(size);
             ++descents_;
@@ -81,13 +84,13 @@ private:
         best_ = bits_;
     }
 
-    void descend() {
+    void descend(const StopFlag& stop) {
         do {
             for (auto i = ascending_.rbegin(); i != ascending_.rend(); ++i) {
                 if (std::abs(imbalance_ + shift_of(*i)) < std::abs(imbalance_)) flip(*i);
             }
             effort_ += {20 + 12 * bits_.size(), 2 * bits_.size()};
-        } while (make_best_swap());
+        } while (!stop.raised() && make_best_swap());
         remember();
     }
 
@@ -179,7 +182,7 @@ private:
 
     const Partition& problem_;
     std::int64_t bound_;
-    Permutation ascending_;
+    Permutation ascending_;  ///< sorted on first use, as differencing often leaves nothing to do
     Rng rng_;
     Bits bits_;
     std::int64_t imbalance_;
@@ -193,7 +196,15 @@ private:
 }  // namespace
 
 MakeIsland partition_islands(const Partition& problem) {
-    return [&](std::uint64_t seed) { return std::make_unique<PartitionIsland>(problem, seed); };
+    // On most sets of numbers, no local search comes near differencing.
+    Bits first = quick_partition(problem);
+    if (std::abs(problem.imbalance(first)) != problem.lower_bound()) {
+        Bits differenced = differencing_partition(problem);
+        if (problem.score(differenced) < problem.score(first)) first = std::move(differenced);
+    }
+    return [&problem, first = std::move(first)](std::uint64_t seed) {
+        return std::make_unique<PartitionIsland>(problem, first, seed);
+    };
 }
 
 }  // namespace qals

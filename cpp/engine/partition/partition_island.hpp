@@ -4,7 +4,8 @@
 
 namespace qals {
 
-/// Flips and pair swaps. Where those stall, every subset of a few dozen numbers at once.
+/// Differencing, then flips and pair swaps. Where those stall, every subset of a few dozen numbers
+/// at once.
 MakeIsland partition_islands(const Partition& problem);
 
 }  // namespace qals

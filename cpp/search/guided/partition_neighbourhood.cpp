@@ -10,16 +10,18 @@ namespace {
 
 /// How often two neighbours in size are offered as a swap, and not one by one.
 constexpr double pair_share = 0.5;
+/// A call lists a move for each number, so of a longer list only an even sample takes part.
+constexpr std::size_t most_numbers = 100'000;
 
 /// Moves that take one number to the other set, or swap two numbers of nearly the same size. No
 /// number is in two moves of a piece. The piece's energy is the square of the imbalance.
 class PartitionNeighbourhood final : public Neighbourhood {
 public:
     PartitionNeighbourhood(const Partition& partition, const Solution& start)
-        : partition_(partition),
-          current_(start),
-          imbalance_(partition.imbalance(start.bits)),
-          by_size_(identity_permutation(partition.size())) {
+        : partition_(partition), current_(start), imbalance_(partition.imbalance(start.bits)) {
+        const std::size_t stride = partition.size() / most_numbers + 1;
+        for (std::size_t i = 0; i < partition.size(); i += stride)
+            by_size_.push_back(static_cast<Variable>(i));
         std::ranges::stable_sort(by_size_, {}, [&](Variable i) { return partition.numbers[i]; });
     }
 
@@ -102,7 +104,7 @@ private:
     const Partition& partition_;
     Solution current_;
     std::int64_t imbalance_;
-    Permutation by_size_;
+    Indices by_size_;
     std::vector<Transfer> moves_;
 };
 
