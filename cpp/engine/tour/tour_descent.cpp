@@ -33,7 +33,7 @@ TspNeighbours::TspNeighbours(const Tsp& tsp)
     const auto middle = near.begin() + std::ssize(near) / 2;
     std::ranges::nth_element(near, middle);
     constexpr double harmless = 0x1p20;
-    uneven = uneven || longest > harmless * *middle;
+    uneven = uneven || noise >= 1 || longest > harmless * *middle;
 }
 
 TourDescent::TourDescent(const TspNeighbours& neighbours, Permutation order)

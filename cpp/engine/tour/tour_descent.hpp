@@ -22,7 +22,7 @@ struct TspNeighbours {
     TamedTsp tamed;
     const Tsp& problem;  ///< the tamed one
     bool symmetric;
-    /// Whether a few distances dwarf the rest, so that lengths in doubles are not to be trusted.
+    /// Whether some distances are so long that doubles may lose what a move gains.
     bool uneven;
     double noise = 0;  ///< gains below this may be rounding error
     std::size_t count;
