@@ -56,10 +56,12 @@ void Portfolio::solve_outright(const Qubo& problem) {
         GrayCode code(*input, 1);
         code.finish();
         outright_ = code.best();
-        proven_ = code.is_exact() && !Profile(problem).drowns_weights;
+        proven_ = code.is_exact();
     } else if (landscape_->size() == 0) {
         outright_ = landscape_->presolve().expand({});
     }
+    // Where the given weights drown each other, only sums of whole units are trusted with a proof.
+    if (proven_ && Profile(problem).drowns_weights) proven_ = Profile(problem.tamed()).noise == 0;
 }
 
 Work Portfolio::work_between_first_turns() const {
