@@ -20,15 +20,15 @@ public:
         // A gap that cannot be closed must not take all the time.
         constexpr int turns_per_gap = 64;
         auto a = below(rng_, static_cast<Variable>(tour_.size()));
-        for (std::size_t seen = 0; map_.has_road(a, tour_.after(a)); a = tour_.after(a)) {
+        for (std::size_t seen = 0; map_.is_two_way(a, tour_.after(a)); a = tour_.after(a)) {
             work += 4;
             if (++seen == tour_.size()) return false;
         }
         Variable b = tour_.after(a);
-        for (int turn = 0; turn < turns_per_gap && !map_.has_road(a, b); ++turn) {
+        for (int turn = 0; turn < turns_per_gap && !map_.is_two_way(a, b); ++turn) {
             if (below(rng_, 2U) == 0) std::swap(a, b);
-            work += 30 + 4 * map_.roads_[a].size();
-            if (!map_.roads_[a].empty()) a = rotate(a, b);
+            work += 30 + 4 * map_.two_way_roads_[a].size();
+            if (!map_.two_way_roads_[a].empty()) a = rotate(a, b);
         }
         return true;
     }
@@ -42,9 +42,9 @@ private:
     Variable rotate(Variable a, Variable b) {
         const bool forward = tour_.after(a) == b;
         const auto next = [&](Variable c) { return forward ? tour_.after(c) : tour_.before(c); };
-        const Indices& roads = map_.roads_[a];
+        const Indices& roads = map_.two_way_roads_[a];
         const auto closing = std::ranges::find_if(roads, [&](Variable c) {
-            return map_.has_road(b, next(c)) || !map_.has_road(c, next(c));
+            return map_.is_two_way(b, next(c)) || !map_.is_two_way(c, next(c));
         });
         const Variable c = closing != roads.end() ? *closing : roads[below(rng_, roads.size())];
         const Variable d = next(c);
@@ -207,12 +207,23 @@ private:
     Rng& rng_;
 };
 
-RoadFinder::RoadFinder(const Tsp& tsp, bool symmetric)
-    : tsp_(tsp), symmetric_(symmetric), roads_(tsp.size()) {
+RoadFinder::RoadFinder(const Tsp& tsp) : tsp_(tsp), roads_(tsp.size()), two_way_roads_(tsp.size()) {
+    std::size_t all = 0;
+    std::size_t two_way = 0;
     for (Variable from = 0; from < tsp.size(); ++from) {
         for (Variable to = 0; to < tsp.size(); ++to) {
-            if (to != from && has_road(from, to)) roads_[from].push_back(to);
+            if (to == from || !has_road(from, to)) continue;
+            roads_[from].push_back(to);
+            if (has_road(to, from)) two_way_roads_[from].push_back(to);
         }
+        all += roads_[from].size();
+        two_way += two_way_roads_[from].size();
+    }
+    // Where most roads are two-way either search may be the one that succeeds.
+    if (two_way == all) {
+        rotation_chance_ = 1;
+    } else if (2 * two_way > all) {
+        rotation_chance_ = 0.5;
     }
 }
 
@@ -223,7 +234,8 @@ Work RoadFinder::mend(Permutation& tour, Work budget, Rng& rng, const StopFlag& 
         tour = search.order();
         return search.work + 10 * tour.size();
     };
-    return symmetric_ ? run(Rotation(*this, tour, rng)) : run(CycleCover(*this, tour, rng));
+    return uniform(rng) < rotation_chance_ ? run(Rotation(*this, tour, rng))
+                                           : run(CycleCover(*this, tour, rng));
 }
 
 }  // namespace qals

@@ -12,7 +12,7 @@ namespace qals {
 class RoadFinder {
 public:
     /// `tsp` must outlive this.
-    RoadFinder(const Tsp& tsp, bool symmetric);
+    explicit RoadFinder(const Tsp& tsp);
 
     /// Changes `tour` until it misses no road or `budget` is spent, and returns the work done.
     Work mend(Permutation& tour, Work budget, Rng& rng, const StopFlag& stop) const;
@@ -24,10 +24,14 @@ private:
     [[nodiscard]] bool has_road(Variable from, Variable to) const {
         return tsp_.distance(from, to) != Tsp::no_road;
     }
+    [[nodiscard]] bool is_two_way(Variable a, Variable b) const {
+        return has_road(a, b) && has_road(b, a);
+    }
 
     const Tsp& tsp_;
-    bool symmetric_;
     std::vector<Indices> roads_;  ///< where each city's roads lead
+    std::vector<Indices> two_way_roads_;
+    double rotation_chance_ = 0;
 };
 
 }  // namespace qals

@@ -179,7 +179,7 @@ MakeIsland tsp_islands(const Tsp& problem) {
     const auto neighbours = std::make_shared<const TspNeighbours>(problem);
     std::shared_ptr<const RoadFinder> finder;
     if (neighbours->tamed.missing() != Tsp::no_road) {
-        finder = std::make_shared<const RoadFinder>(problem, neighbours->symmetric);
+        finder = std::make_shared<const RoadFinder>(problem);
     }
     return
         [=](std::uint64_t seed) { return std::make_unique<TspIsland>(neighbours, finder, seed); };
