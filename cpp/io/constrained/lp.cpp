@@ -190,11 +190,7 @@ private:
     /// Looks ahead for the "/ 2", so that the terms need not be held back.
     void read_bracket(double scale) {
         Scanner after(in_);
-        while (after.at_sign() || after.peek() == '*' || after.peek() == '^' ||
-               !after.take_number().empty() || !after.take_name().empty()) {
-            after.take_signs();
-            if (!after.take("*")) after.take("^");
-        }
+        while (!after.at_end() && after.peek() != ']') after.skip_token();
         double divisor = 1;
         if (after.take("]") && after.take("/")) {
             const std::string_view found = after.excerpt();
@@ -254,6 +250,7 @@ private:
                 model_.fail("this row has two senses. Write a range as 1 <= x + y <= 2.");
             apply_relation(*second, limit(take_limit(), right.constant), lower, upper);
         }
+        if (!in_.starts_line() && !at_heading() && !at_label()) expected("the end of the row");
         close_row(name, lower, upper);
     }
 
@@ -315,17 +312,16 @@ bool looks_like_lp(const Text& text) {
     Scanner in(text.body(), lp_dialect);
     const auto section = take_lp_keyword(in);
     if (!section || section > LpSection::rows) return false;
-    // A table may have a title such as "Max cut", and OPB starts with "min:".
-    Scanner ahead(in);
-    if (in.take(":")) return !looks_like_opb(text);
-    if (in.starts_line() && is_digit(in.peek())) {
-        ahead.take_number();
-        return !ahead.take_name().empty() && !is_digit(ahead.peek()) && !looks_like_qplib(text);
+    // OPB starts with "min:", and a table may have a title such as "Max cut".
+    if (looks_like_opb(text) || looks_like_qplib(text)) return false;
+    if (in.starts_line() && !in.take_label().empty()) return true;
+    while (!in.at_end()) {
+        const bool starts_line = in.starts_line();
+        const auto next = is_letter(in.peek()) ? take_lp_keyword(in) : std::nullopt;
+        if (next == LpSection::rows || (next && starts_line)) return true;
+        if (!next) in.skip_token();
     }
-    if (in.at_sign() || in.peek() == '[' || !in.take_label().empty() || take_lp_keyword(in))
-        return true;
-    in.take_number();
-    return !in.take_name().empty() && (in.at_sign() || in.at_relation() || take_lp_keyword(in));
+    return false;
 }
 
 }  // namespace qals::io

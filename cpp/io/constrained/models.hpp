@@ -25,7 +25,7 @@ ModelReading read_mps(const Text& text);
 ModelReading read_opb(const Text& text);
 ModelReading read_constrained_qplib(const Text& text);
 
-// These look only at the first lines that are not comments, and never throw.
+// These give up at the first words of any other format, and never throw.
 bool looks_like_lp(const Text& text);
 bool looks_like_mps(const Text& text);
 bool looks_like_opb(const Text& text);

@@ -1,4 +1,5 @@
 // MPS, free and fixed. Where the format is ambiguous it is read as HiGHS and SCIP read it.
+#include <array>
 #include <cmath>
 #include <exception>
 
@@ -235,15 +236,10 @@ private:
         if (is_one_of(type, {"li", "ui", "bv"})) stated.integer = true;
     }
 
+    /// An integer with no bound at all is binary, as it is to every solver.
     void settle_default_bounds(Variable v) {
         Declaration& stated = model_.declaration(v);
-        if (columns_[v].has_lower) return;
-        if (stated.integer && !columns_[v].has_upper) stated.upper = 1;
-        if (stated.upper >= 0) return;
-        stated.lower = -unbounded;
-        model_.warn(
-            "a column with only a negative upper bound has no lower one, as in CPLEX. HiGHS and "
-            "SCIP would keep 0.");
+        if (stated.integer && !columns_[v].has_lower && !columns_[v].has_upper) stated.upper = 1;
     }
 
     void read_product() {

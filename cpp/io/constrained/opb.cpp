@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <functional>
 
 #include "io/constrained/model_builder.hpp"
 #include "io/constrained/scanner.hpp"
@@ -22,12 +23,23 @@ std::size_t opb_header_count(std::string_view body, std::string_view key) {
     return static_cast<std::size_t>(short_integer(value.take_number()).value_or(0));
 }
 
+/// What follows `key` and a colon in the leading comments, or nothing.
+std::string_view opb_comment_value(std::string_view body, std::string_view key) {
+    while (body.starts_with('*')) {
+        const std::string_view line = body.substr(0, body.find('\n'));
+        body.remove_prefix(std::min(line.size() + 1, body.size()));
+        if (trimmed(line.substr(0, line.find(':')), "* ") == key && contains(line, ":"))
+            return trimmed(line.substr(line.find(':') + 1));
+    }
+    return {};
+}
+
 /// Whether the variables are among x1 to x`count`, as the competitions require.
 bool has_standard_names(Scanner in, std::size_t count) {
     while (!in.at_end()) {
         const std::string_view name = in.take_name();
         if (name.empty()) {
-            if (in.take_number().empty()) in.take(in.excerpt().substr(0, 1));
+            in.skip_token();
         } else if (!in.take(":")) {
             const auto index = static_cast<std::size_t>(short_integer(name.substr(1)).value_or(0));
             if (name[0] != 'x' || index == 0 || index > count || name[1] == '0') return false;
@@ -59,6 +71,7 @@ public:
     }
 
 private:
+    using Adder = std::function<void(std::span<const Variable>, double)>;
     /// Bounds on the values of a sum.
     struct Reach {
         double least = 0;
@@ -89,13 +102,28 @@ private:
         const std::string_view label = ahead.take_label();
         if (!is_one_of(label, {"min", "max", "soft"})) return;
         in_ = ahead;
-        if (is_one_of(label, {"max"})) model_.set_sense(Sense::max);
         if (!is_one_of(label, {"soft"})) {
-            read_sum(&ModelBuilder::add_to_objective);
+            read_scaled_objective(is_one_of(label, {"max"}));
         } else if (in_.peek() != ';') {
             top_cost_ = take_value();
         }
         require(";");
+    }
+
+    /// SCIP minimises whole numbers, and says in comments how they give the user's objective.
+    void read_scaled_objective(bool maximised) {
+        const std::string_view scale_text = opb_comment_value(body_, "Obj. scale");
+        const std::string_view offset_text = opb_comment_value(body_, "Obj. offset");
+        const double scale = scale_text.empty() ? 1 : model_.number(scale_text);
+        if (scale == 0) model_.fail("the objective's scale is 0. Correct the comment above.");
+        model_.set_sense(maximised == (scale > 0) ? Sense::max : Sense::min);
+        // 3 / 10 is 0.3, and 3 * 0.1 is not.
+        const auto add = [&](std::span<const Variable> factors, double weight) {
+            model_.add_to_objective(factors,
+                                    std::abs(scale) < 1 ? weight / (1 / scale) : weight * scale);
+        };
+        if (!offset_text.empty()) add({}, model_.number(offset_text));
+        read_sum(add);
     }
 
     /// Fills `plain_` and `negated_`.
@@ -112,10 +140,8 @@ private:
         }
     }
 
-    using Adder = void (ModelBuilder::*)(std::span<const Variable>, double);
-
     /// Multiplies out each ~x as 1 - x.
-    void add_product(Adder add, double weight) {
+    void add_product(const Adder& add, double weight) {
         constexpr std::size_t most_negations = 10;
         if (negated_.size() > most_negations) {
             model_.fail_unsupported("a product of more than 10 negated literals",
@@ -127,11 +153,11 @@ private:
             for (std::size_t k = 0; k < negated_.size(); ++k) {
                 if ((subset >> k & 1U) != 0) plain_.push_back(negated_[k]);
             }
-            (model_.*add)(plain_, std::popcount(subset) % 2 == 0 ? weight : -weight);
+            add(plain_, std::popcount(subset) % 2 == 0 ? weight : -weight);
         }
     }
 
-    Reach read_sum(Adder add) {
+    Reach read_sum(const Adder& add) {
         Reach reach;
         while (!in_.at_relation() && in_.peek() != ';') {
             const double sign = in_.take_signs();
@@ -160,7 +186,8 @@ private:
         }
         if (is_one_of(Scanner(in_).take_label(), {"min", "max"}))
             model_.fail("an objective must come first, and only once. Move or remove this one.");
-        const Reach reach = read_sum(&ModelBuilder::add_to_row);
+        const Reach reach =
+            read_sum([&](auto factors, double weight) { model_.add_to_row(factors, weight); });
         const auto relation = take_relation();
         const double limit = take_value();
         const double lower = relation == Relation::at_most ? -unbounded : limit;

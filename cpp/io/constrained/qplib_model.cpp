@@ -49,7 +49,8 @@ public:
         if (has_rows) read_terms(type[2] != 'l');
 
         // An unconstrained binary problem is complete here, and some writers stop.
-        if (has_rows || type[1] != 'b' || has_more()) {
+        may_stop_ = !has_rows && type[1] == 'b';
+        if (has_more()) {
             next_line(1, "the value of infinity");
             infinity_ = std::abs(model_.bound(in_[0]));
         }
@@ -69,7 +70,7 @@ public:
     }
 
 private:
-    [[nodiscard]] bool has_more() const { return Lines(in_).next(); }
+    [[nodiscard]] bool has_more() const { return !may_stop_ || Lines(in_).next(); }
 
     void next_line(std::size_t words, std::string_view what) {
         in_.require_next(what);
@@ -194,6 +195,7 @@ private:
     std::size_t variables_ = 0;
     std::size_t rows_ = 0;
     double infinity_ = unbounded;
+    bool may_stop_ = false;
 };
 
 }  // namespace

@@ -115,4 +115,8 @@ std::optional<Relation> Scanner::take_relation() {
     return std::nullopt;
 }
 
+void Scanner::skip_token() {
+    if (take_number().empty() && take_name().empty() && !at_end()) advance(1);
+}
+
 }  // namespace qals::io

@@ -52,6 +52,7 @@ public:
     /// A name and its colon. It may hold more than a variable's name may, as in 1-a:
     std::string_view take_label();
     std::optional<Relation> take_relation();
+    void skip_token();
 
 private:
     [[nodiscard]] char at(std::size_t k) const { return k < rest_.size() ? rest_[k] : '\0'; }
