@@ -90,3 +90,11 @@ def test_evaluate_gives_the_same_verdict(tmp_path, tour):
     done = run(*flags, status=status)
     assert done.stdout == f"{total}\n"
     assert ("breaks 3 constraints: there is no road from c to e;" in done.stderr) == bool(missing)
+
+
+def test_a_finished_proof_says_that_no_feasible_answer_exists(tmp_path):
+    done = run(*saved(tmp_path, DEAD_END), "--method", "exact", "--json", status=4)
+    result = json.loads(done.stdout)
+    assert (result["stop_reason"], result["proven_optimal"]) == ("infeasible", False)
+    assert (len(result["violations"]), result["objective"]) == best_of(DEAD_END)
+    assert "no feasible answer exists" in done.stderr
