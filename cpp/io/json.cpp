@@ -70,6 +70,7 @@ struct Json::Document {
 
 Json Json::parse(const std::string& name, std::string_view text) {
     text = without_fence(text);
+    // The parser's own callback knows the depth, but is quadratic in a list of objects.
     if (const std::size_t at = too_deep_at(text); at != nowhere)
         fail_in_json(name, text, at, too_deep_message());
     nlohmann::json root;

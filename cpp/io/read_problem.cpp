@@ -226,8 +226,8 @@ LoadedProblem finish_reading(const std::string& name, Reading reading,
     } else if (is_graph) {
         settle_edge_directions(reading);
     }
-    if (auto* tsp = std::get_if<Tsp>(&reading.data); tsp != nullptr && settings.no_road) {
-        close_roads(tsp->distance, *settings.no_road);
+    if (std::holds_alternative<Tsp>(reading.data)) {
+        close_roads(reading, settings.no_road);
     } else if (settings.no_road) {
         throw InputError(name + ": this file (" + reading.format +
                          ") holds no tour. Leave out --no-road.");

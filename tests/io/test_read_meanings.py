@@ -142,7 +142,7 @@ def test_no_road_applies_to_every_source_of_tours(tmp_path):
     texts = (SAMPLES[name].text for name in ("tsplib", "tsplib explicit", "cities"))
     for content in (matrix.getvalue(), *texts):
         assert (
-            "4 cities, 4 roads"
+            "2 missing roads"
             in evaluate(saved(tmp_path, content), "1 2 3 4", "--no-road", 5)["says"]
         )
 

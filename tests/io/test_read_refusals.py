@@ -44,6 +44,7 @@ BAD = [
     ("id,weight\n1,12 kg\n2,7 kg\n3,5\n", ":4: the units are mixed: none here", *NPP),
     ("{'a': 1, ('a', 'b'): 2}", ":1: expected '(i, j): weight'"),
     ("3\n0 0 1\n0 1 -1\n1 2 1\n2 2 5\n", ":1: one count stands above", "--spin"),
+    ("item,weight\na,some\nb,7 kg\nc,5 kg\n", ":2: 'some' is not a number", *NPP),
     ("a 12 kg\nb 700 g\nc 1 kg\n", ":2: the units are mixed", *NPP),
     ('{"variable_labels": [NaN]}', ":1: 'NaN' is not a finite number"),
     (SAMPLES["bqpjson"].text.replace(": 3", ": 1" + "0" * 29 + "1"), "would be rounded"),

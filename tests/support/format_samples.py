@@ -116,6 +116,7 @@ SAMPLES = {
     "ising list of rows": spins("# vartype=SPIN\n[[1.5, 1200], [0, -1]]"),
     "ising columns": spins("spin1,spin2,J_ij\n0,0,1.5\n0,4,1200\n4,4,-1\n"),
     "ising columns in any order": spins("J,j,i\n1.5,0,0\n1200,4,0\n-1,4,4\n"),
+    "ising columns in capitals": spins("I,J,j\n0,0,1.5\n0,4,1200\n4,4,-1\n"),
     "ising columns among others": spins("i,j,J,note\n0,0,1.5,a\n0,4,1200,b\n4,4,-1,c\n"),
     "to_ising": spins("({'a': 1.5, 'b': -1}, {('a', 'b'): 1202}, np.float64(2.0))"),
     "fields as a list": spins("h = [1.5, -1]\nJ = {(0, 1): 1200}\n"),

@@ -67,7 +67,7 @@ EntryColumns find_entry_columns(const Sheet& sheet) {
         if (found == sheet.header().end()) return std::nullopt;
         return sheet.column_under(static_cast<std::size_t>(found - sheet.header().begin()));
     };
-    const bool by_case = spelt("j") && spelt("J");
+    const bool by_case = spelt("i") && spelt("j") && spelt("J");
     const auto first = sheet.column(first_end_names);
     const auto second = by_case ? spelt("j") : sheet.column(second_end_names);
     const auto weight = by_case ? spelt("J") : sheet.column(weight_names);

@@ -89,12 +89,16 @@ void make_edges_roads(const std::string& name, Reading& graph) {
     graph.layout = Layout::stated;  // a listed 0 is a road
 }
 
-void close_roads(Table& distance, double mark) {
-    for (std::size_t i = 0; i < distance.size(); ++i) {
+void close_roads(Reading& tour, std::optional<double> mark) {
+    Table& distance = std::get<Tsp>(tour.data).distance;
+    for (std::size_t i = 0; mark && i < distance.size(); ++i) {
         for (std::size_t j = 0; j < distance.size(); ++j) {
-            if (i != j && distance(i, j) == mark) distance(i, j) = Tsp::no_road;
+            if (i != j && distance(i, j) == *mark) distance(i, j) = Tsp::no_road;
         }
     }
+    const auto legs = static_cast<std::size_t>(std::ranges::count(distance.cells(), Tsp::no_road));
+    if (legs == 0 && !mark) return;
+    tour.remarks.push_back(counted(distance.is_symmetric() ? legs / 2 : legs, "missing road"));
 }
 
 }  // namespace qals::io

@@ -11,7 +11,7 @@ void settle_edge_directions(Reading& graph);
 /// Turns a graph into a tour over its edges.
 void make_edges_roads(const std::string& name, Reading& graph);
 
-/// Takes away the roads of length `mark`.
-void close_roads(Table& distance, double mark);
+/// Takes away the roads of length `mark`, and says how many are missing.
+void close_roads(Reading& tour, std::optional<double> mark);
 
 }  // namespace qals::io

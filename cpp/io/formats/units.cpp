@@ -97,7 +97,9 @@ Cells units_beside(const Sheet& sheet, std::size_t column) {
 void require_one_unit(const Text& text, const std::vector<NumberCell>& cells, const Cells& units) {
     const auto named = [](std::string_view unit) { return unit.empty() ? "none" : shown(unit); };
     for (std::size_t k = 1; k < units.size(); ++k) {
-        if (lowered(units[k]) == lowered(units[0]) || cells[k].word.empty()) continue;
+        if (lowered(units[k]) == lowered(units[0])) continue;
+        // What is no number at all is refused as that, later.
+        if (!is_number(cells[0].word) || !is_number(cells[k].word)) return;
         text.fail(cells[k].line, "the units are mixed: " + named(units[k]) + " here, but " +
                                      named(units[0]) + " on line " + std::to_string(cells[0].line) +
                                      ". Convert the numbers to one unit.");
