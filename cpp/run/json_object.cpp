@@ -18,7 +18,7 @@ std::string json_text(double number) {
 }
 
 std::string json_text(const Value& value) {
-    return value.is_exact() ? value.to_string() : json_text(value.to_double());
+    return value.has_every_digit() ? value.to_string() : json_text(value.to_double());
 }
 
 std::string json_text(const Label& label) {

@@ -10,12 +10,7 @@
 namespace qals {
 namespace {
 
-double distance_between(const Value& from, const Value& to) {
-    if (from.is_exact() && to.is_exact() && from.decimals() == to.decimals()) {
-        return std::abs(Value::exact(to.units() - from.units(), to.decimals()).to_double());
-    }
-    return std::abs(to.to_double() - from.to_double());
-}
+double distance_between(const Value& from, const Value& to) { return std::abs(to.minus(from)); }
 
 Gains credited(Gains gains, Source source, double amount) {
     if (source == Source::sampler) gains.sampler += amount;

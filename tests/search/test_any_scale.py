@@ -102,7 +102,7 @@ def check(case, *ways):
     for way in ways:
         result = solve("-", "--seed", 1, *way, input=content)
         exact = score(result["solution"])
-        if exact.denominator == 1 and abs(exact) < 2**126:
+        if exact.denominator == 1:
             assert result["objective"] == exact, way
         assert float(result["objective"]) == float(exact), way
         assert exact == lowest or not result["proven_optimal"], way

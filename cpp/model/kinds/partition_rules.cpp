@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/differencing.hpp"
 #include "model/digest.hpp"
 #include "model/encoding.hpp"
 #include "model/problem.hpp"
@@ -83,6 +84,16 @@ public:
 
     [[nodiscard]] Value score(const Solution& solution) const override {
         return partition_.score(solution.bits);
+    }
+
+    [[nodiscard]] Solution arbitrary_solution() const override {
+        return {quick_partition(partition_), {}};
+    }
+
+    /// On a vast list a time limit may come before the engine is heard, so the start must be good.
+    [[nodiscard]] Solution random_solution(Rng& rng) const override {
+        constexpr std::size_t vast = 100'000;
+        return partition_.size() > vast ? arbitrary_solution() : BitRules::random_solution(rng);
     }
 
     [[nodiscard]] std::optional<Value> bound() const override {

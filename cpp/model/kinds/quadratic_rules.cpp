@@ -38,9 +38,7 @@ public:
 
     [[nodiscard]] Value energy(const Bits& bits) const override {
         const Value score = model_.score(bits);
-        if (sense_ == Sense::min) return score;
-        return score.is_exact() ? Value::exact(-score.units(), score.decimals())
-                                : Value::real(-score.to_double());
+        return sense_ == Sense::min ? score : -score;
     }
 
     [[nodiscard]] std::string legend() const override { return "bit i is variable i"; }

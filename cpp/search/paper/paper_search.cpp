@@ -25,10 +25,7 @@ struct PaperCandidate {
 };
 
 /// `to` - `from`. Large energies can differ by less than a double resolves.
-double energy_rise(const Value& from, const Value& to) {
-    if (!from.is_exact() || !to.is_exact()) return to.to_double() - from.to_double();
-    return Value::exact(to.units() - from.units(), to.decimals()).to_double();
-}
+double energy_rise(const Value& from, const Value& to) { return to.minus(from); }
 
 /// Names follow the paper: `star_` is its z*, f* and m*, and `next` its z', f' and m.
 class PaperSearch final : public Search {
