@@ -5,17 +5,28 @@
 #include <string>
 #include <vector>
 
+#include "model/kind.hpp"
+#include "model/label.hpp"
 #include "model/polynomial.hpp"
+#include "model/value.hpp"
 
 namespace qals {
 
 inline constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+/// One whole number for each variable.
+using Values = std::vector<double>;
 
 /// The whole numbers from `lower` to `upper`, or for a spin just those two.
 struct Domain {
     double lower = 0;
     double upper = 1;
     bool spin = false;
+
+    // A value is `lower` plus the weights of its bits: 1, 2, 4, ... and a last that reaches
+    // `upper`.
+    [[nodiscard]] std::size_t bit_count() const;
+    [[nodiscard]] double bit_weight(std::size_t bit) const;
 };
 
 /// `lower` <= a sum of monomials <= `upper`.
@@ -41,6 +52,25 @@ struct Constrained {
     std::vector<Constraint> rows;
 
     [[nodiscard]] std::size_t size() const { return domains.size(); }
+
+    // A `Solution` holds the bits of each variable in turn.
+    [[nodiscard]] std::size_t bit_count() const;
+    [[nodiscard]] Values values_of(const Bits& bits) const;
+    [[nodiscard]] Bits bits_of(const Values& values) const;
+
+    /// The objective, made worse by what the broken soft rows cost.
+    [[nodiscard]] Value score(const Values& values, Sense sense) const;
+    /// By how much `row` is broken, or 0 if it holds.
+    [[nodiscard]] double violation(const Constraint& row, const Values& values) const;
+    /// The sum of the violations of the hard rows.
+    [[nodiscard]] double infeasibility(const Values& values) const;
+    /// By how much `row` may miss `bound` and still hold: by dimod's rule, but not at all if its
+    /// numbers are whole.
+    [[nodiscard]] double tolerance(const Constraint& row, double bound) const;
 };
+
+/// Gives each variable that lacks a bound the one that the hard rows imply. Throws InputError,
+/// naming the variable, if there is none, or if values or their products are too large to hold.
+void close_domains(Constrained& model, const Labels& labels);
 
 }  // namespace qals
