@@ -34,6 +34,9 @@ std::unique_ptr<ExactSolver> make_exact(const Problem& problem) {
         [&](const Qap& qap) {
             require_small(problem, 12, "facilities");
             return make_assignment_search(qap);
+        },
+        [](const Constrained&) -> std::unique_ptr<ExactSolver> {
+            throw InputError("a model with rows needs --method classical");
         });
 }
 

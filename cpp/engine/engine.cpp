@@ -2,6 +2,7 @@
 
 #include "engine/archipelago.hpp"
 #include "engine/assignment/qap_island.hpp"
+#include "engine/constrained/constrained_island.hpp"
 #include "engine/partition/partition_island.hpp"
 #include "engine/qubo/qubo_island.hpp"
 #include "engine/tour/tsp_island.hpp"
@@ -10,10 +11,12 @@ namespace qals {
 namespace {
 
 MakeIsland islands_for(const Problem& problem) {
-    return problem.match([&](const Quadratic&) { return qubo_islands(problem.qubo()); },
-                         [](const Partition& partition) { return partition_islands(partition); },
-                         [](const Tsp& tsp) { return tsp_islands(tsp); },
-                         [](const Qap& qap) { return qap_islands(qap); });
+    return problem.match(
+        [&](const Quadratic&) { return qubo_islands(problem.qubo()); },
+        [](const Partition& partition) { return partition_islands(partition); },
+        [](const Tsp& tsp) { return tsp_islands(tsp); },
+        [](const Qap& qap) { return qap_islands(qap); },
+        [&](const Constrained& model) { return constrained_islands(model, problem.sense()); });
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include "io/write_problem.hpp"
+#include "io/constrained/models.hpp"
 
 #include <algorithm>
 
@@ -213,7 +214,10 @@ std::string instance_text(const Problem& problem) {
     return problem.match([&](const Quadratic& model) { return quadratic_text(problem, model); },
                          [](const Partition& partition) { return numbers_text(partition); },
                          [](const Tsp& tsp) { return tsplib_text(tsp); },
-                         [](const Qap& qap) { return qaplib_text(qap); });
+                         [](const Qap& qap) { return qaplib_text(qap); },
+                         [&](const Constrained& model) {
+                             return io::lp_text(model, problem.sense(), problem.labels());
+                         });
 }
 
 }  // namespace qals

@@ -7,7 +7,7 @@
 
 namespace qals {
 
-enum class Kind : std::uint8_t { qubo, maxcut, npp, tsp, qap };
+enum class Kind : std::uint8_t { qubo, maxcut, npp, tsp, qap, constrained };
 enum class Sense : std::uint8_t { min, max };
 
 /// How a kind becomes a QUBO, for the methods and programs that take nothing else.
@@ -30,6 +30,7 @@ inline constexpr std::array kind_table{
     KindTraits{"npp", "difference", AsQubo::exactly},
     KindTraits{"tsp", "length", AsQubo::penalised},
     KindTraits{"qap", "cost", AsQubo::penalised},
+    KindTraits{"constrained", "objective", AsQubo::penalised},
 };
 
 constexpr const KindTraits& traits_of(Kind kind) {

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "model/constrained.hpp"
 #include "model/label.hpp"
 #include "model/overloaded.hpp"
 #include "model/partition.hpp"
@@ -21,11 +22,12 @@ std::unique_ptr<Rules> make_rules(const Quadratic& model, Sense sense, const Lab
 std::unique_ptr<Rules> make_rules(const Partition& partition, Sense sense, const Labels& labels);
 std::unique_ptr<Rules> make_rules(const Tsp& tsp, Sense sense, const Labels& labels);
 std::unique_ptr<Rules> make_rules(const Qap& qap, Sense sense, const Labels& labels);
+std::unique_ptr<Rules> make_rules(const Constrained& model, Sense sense, const Labels& labels);
 
 /// A problem as its user stated it. It never changes, and copies share its data.
 class Problem {
 public:
-    using Data = std::variant<Quadratic, Partition, Tsp, Qap>;
+    using Data = std::variant<Quadratic, Partition, Tsp, Qap, Constrained>;
 
     /// `labels` names each variable or city, or is empty. A partition, a tour and an assignment
     /// cannot be maximised.

@@ -1,0 +1,90 @@
+#include "engine/constrained/constrained_island.hpp"
+
+#include <cmath>
+
+#include "engine/constrained/program_search.hpp"
+
+namespace qals {
+namespace {
+
+class ConstrainedIsland final : public Island {
+public:
+    ConstrainedIsland(const Constrained& model, Sense sense,
+                      std::shared_ptr<const constrained::ProgramPortfolio> portfolio,
+                      std::uint64_t seed)
+        : model_(model),
+          sense_(sense),
+          portfolio_(std::move(portfolio)),
+          search_(*portfolio_, seed) {
+        keep_if_best(constrained::bits_to_spins(model_, search_.best()));
+    }
+
+    Effort advance(Work budget, const StopFlag& stop) override {
+        const std::uint64_t improvements = search_.improvements();
+        Effort effort;
+        while (effort.work < budget && !stop.raised()) effort += search_.stride();
+        if (search_.improvements() != improvements) {
+            keep_if_best(constrained::bits_to_spins(model_, search_.best()));
+        }
+        return effort;
+    }
+
+    void adopt(const Solution& solution) override {
+        const Values values = model_.values_of(solution.bits);
+        keep_if_best(values);
+        search_.adopt(constrained::spins_to_bits(model_, values));
+    }
+
+    [[nodiscard]] Solution best() const override { return {model_.bits_of(best_), {}}; }
+    [[nodiscard]] Value cost() const override { return cost_; }
+    [[nodiscard]] bool proven_optimal() const override { return false; }
+
+    [[nodiscard]] std::string description() const override {
+        std::string names = "presolve";
+        for (const auto& plan : portfolio_->plans()) names.append(", ").append(plan.name);
+        return names;
+    }
+
+    void transfer(Archive& archive) override {
+        archive(search_, best_);
+        Archive::require(best_.size() == model_.size());
+        if (archive.loading()) cost_ = cost_of(best_);
+    }
+
+private:
+    /// From the model itself, since the search works in doubles and on a presolved copy.
+    [[nodiscard]] Value cost_of(const Values& values) const {
+        constexpr double above_any_objective = 1e302;
+        if (const double violation = model_.infeasibility(values); violation > 0) {
+            return Value::real(above_any_objective * (1 + std::log1p(violation)));
+        }
+        const Value objective = model_.score(values, sense_);
+        return sense_ == Sense::min ? objective : -objective;
+    }
+
+    void keep_if_best(const Values& values) {
+        const Value cost = cost_of(values);
+        if (!best_.empty() && !(cost < cost_)) return;
+        best_ = values;
+        cost_ = cost;
+    }
+
+    const Constrained& model_;
+    Sense sense_;
+    std::shared_ptr<const constrained::ProgramPortfolio> portfolio_;
+    constrained::ProgramSearch search_;
+    Values best_;
+    Value cost_;
+};
+
+}  // namespace
+
+MakeIsland constrained_islands(const Constrained& model, Sense sense) {
+    auto portfolio =
+        std::make_shared<const constrained::ProgramPortfolio>(constrained::Program(model, sense));
+    return [&model, sense, portfolio](std::uint64_t seed) {
+        return std::make_unique<ConstrainedIsland>(model, sense, portfolio, seed);
+    };
+}
+
+}  // namespace qals

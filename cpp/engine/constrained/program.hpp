@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include "model/interval.hpp"
+#include "model/quadratic.hpp"
+
+namespace qals::constrained {
+
+/// A column's weight in a row, or a row's weight in a column.
+struct Entry {
+    Variable index;
+    double weight;
+};
+
+/// A `Constraint` that is linear in the columns. Its bounds include its tolerance.
+struct Row {
+    std::vector<Entry> entries;
+    double lower = -unbounded;
+    double upper = unbounded;
+    double weight = unbounded;
+    bool squared = false;
+
+    [[nodiscard]] bool is_hard() const { return weight == unbounded; }
+    [[nodiscard]] bool is_whole() const;
+    /// Adds up repeats, divides out a common factor and rounds the bounds of a whole row.
+    void tidy();
+};
+
+/// A model in the engine's terms: minimised, without its constant, and with a spin as 0 or 1.
+/// Its columns are the variables and then the products, whose values follow from the variables'.
+struct Program {
+    Program() = default;
+    Program(const Constrained& model, Sense sense);
+
+    std::vector<Domain> domains;    ///< `spin` says that in a product 0 counts as -1
+    std::vector<Indices> products;  ///< those in rows, and those of degree three or more
+    std::vector<double> costs;      ///< of each column
+    std::vector<double> squares;    ///< the cost of each variable's square
+    std::vector<Term> couplings;
+    std::vector<Row> rows;
+
+    [[nodiscard]] std::size_t size() const { return domains.size(); }
+    [[nodiscard]] bool is_product(Variable column) const { return column >= size(); }
+    [[nodiscard]] bool is_bit(Variable column) const {
+        return !is_product(column) && domains[column].lower == 0 && domains[column].upper == 1;
+    }
+    [[nodiscard]] const Indices& factors(Variable column) const {
+        return products[column - size()];
+    }
+    [[nodiscard]] double product(Variable column, const Values& values) const {
+        double value = 1;
+        for (const Variable i : factors(column)) {
+            value *= domains[i].spin ? 2 * values[i] - 1 : values[i];
+        }
+        return value;
+    }
+    [[nodiscard]] Interval interval(Variable column) const;
+    /// Bounds on the activity of `row`.
+    [[nodiscard]] Interval interval(const Row& row) const;
+    /// Whether the objective and the rows are linear, and the rows hard.
+    [[nodiscard]] bool is_linear() const;
+};
+
+/// The model's values as the program's, and back.
+Values spins_to_bits(const Constrained& model, Values values);
+Values bits_to_spins(const Constrained& model, Values values);
+
+}  // namespace qals::constrained

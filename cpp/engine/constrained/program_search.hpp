@@ -1,0 +1,59 @@
+#pragma once
+
+#include "engine/constrained/reduction.hpp"
+#include "engine/constrained/spin_tabu.hpp"
+#include "engine/rota.hpp"
+
+namespace qals::constrained {
+
+/// A presolved program and the walks that suit it: what all threads share.
+class ProgramPortfolio {
+public:
+    struct Plan {
+        std::string_view name;
+        double share;  ///< of the time, before anything is known
+        std::function<std::unique_ptr<ProgramWalk>(const IndexedProgram&)> make;
+    };
+
+    explicit ProgramPortfolio(Program whole);
+    ProgramPortfolio(const ProgramPortfolio&) = delete;
+    ProgramPortfolio& operator=(const ProgramPortfolio&) = delete;
+
+    [[nodiscard]] const Reduction& reduction() const { return reduction_; }
+    [[nodiscard]] const IndexedProgram& indexed() const { return indexed_; }
+    /// Empty if presolve has left nothing.
+    [[nodiscard]] const std::vector<Plan>& plans() const { return plans_; }
+
+private:
+    Reduction reduction_;
+    IndexedProgram indexed_;
+    std::optional<SpinPolynomial> spins_;
+    std::vector<Plan> plans_;
+};
+
+/// One thread's search of a program. Values going in and out are those of the whole program.
+class ProgramSearch {
+public:
+    /// `portfolio` must outlive the search.
+    ProgramSearch(const ProgramPortfolio& portfolio, std::uint64_t seed);
+
+    /// One walk's turn.
+    Effort stride();
+    void adopt(const Values& values);
+    [[nodiscard]] Values best() const { return portfolio_.reduction().expand(pool_.best().values); }
+    /// Grows whenever `best` improves.
+    [[nodiscard]] std::uint64_t improvements() const { return pool_.improvements(); }
+
+    void transfer(Archive& archive);
+
+private:
+    ProgramWalk& walk(std::size_t k);
+
+    const ProgramPortfolio& portfolio_;
+    Rng rng_;
+    Pool pool_;
+    Rota rota_;
+    std::vector<std::unique_ptr<ProgramWalk>> walks_;
+};
+
+}  // namespace qals::constrained

@@ -1,0 +1,116 @@
+#include "engine/constrained/tree.hpp"
+
+#include <cmath>
+
+namespace qals::constrained {
+namespace {
+
+constexpr Interval no_sibling{1, 0};
+
+}  // namespace
+
+Tree::Tree(const Program& program, double cutoff, double finest_gain, Rng& rng)
+    : program_(program),
+      simplex_(program, rng),
+      cutoff_(cutoff),
+      finest_gain_(finest_gain),
+      bias_(0.5 * uniform(rng)) {
+    double mean = 1e-9;
+    for (const double cost : program.costs)
+        mean += std::abs(cost) / static_cast<double>(program.size());
+    for (const double cost : program.costs) {
+        const double guess = 0.1 * (std::abs(cost) + 0.1 * mean);
+        pseudo_costs_.push_back({guess, guess});
+    }
+}
+
+Tree::Event Tree::advance(Rng& /*rng*/) {
+    const Simplex::Status status = simplex_.pivot();
+    const bool is_dead = status == Simplex::Status::infeasible || simplex_.objective() > cutoff_;
+    if (status == Simplex::Status::under_way && !is_dead) return Event::nothing;
+    learn_from_branch();
+    if (is_dead) return backtrack();
+    if (nodes_++ == 0) return Event::root_solved;
+
+    simplex_.work += 5 * program_.size();
+    const Variable i = choose_branch();
+    if (i == none) {
+        leaf_.resize(program_.size());
+        for (Variable j = 0; j < program_.size(); ++j) leaf_[j] = std::round(simplex_.value(j));
+        cutoff_ = simplex_.objective() - finest_gain_;
+        return Event::leaf;
+    }
+    fix_by_reduced_costs();
+    const double value = simplex_.value(i);
+    const Interval down{simplex_.bounds(i).least, std::floor(value)};
+    const Interval up{std::ceil(value), simplex_.bounds(i).most};
+    const bool rises = value - down.most > bias_;
+    parent_objective_ = simplex_.objective();
+    last_shift_ = (rises ? up.least : down.most) - value;
+    narrow(i, rises ? up : down, rises ? down : up);
+    return Event::nothing;
+}
+
+void Tree::narrow(Variable i, Interval to, Interval sibling) {
+    trail_.push_back({simplex_.bounds(i), sibling, i});
+    simplex_.set_bounds(i, to);
+}
+
+void Tree::fix_by_reduced_costs() {
+    const double gap = cutoff_ - simplex_.objective();
+    for (Variable i = 0; i < program_.size(); ++i) {
+        const auto [least, most] = simplex_.bounds(i);
+        const double cost = simplex_.reduced_cost(i);
+        if (std::abs(cost) * (most - least) <= gap) continue;
+        const double reach = std::floor(gap / std::abs(cost));
+        narrow(i, cost > 0 ? Interval{least, least + reach} : Interval{most - reach, most},
+               no_sibling);
+    }
+}
+
+void Tree::learn_from_branch() {
+    const double shift = std::exchange(last_shift_, 0);
+    if (shift == 0) return;
+    double& cost = pseudo_costs_[trail_.back().variable][shift > 0 ? 1 : 0];
+    cost += 0.3 * ((simplex_.objective() - parent_objective_) / std::abs(shift) - cost);
+}
+
+/// With no answer yet, the variable that is nearest to rising. Then the one that costs most.
+Variable Tree::choose_branch() const {
+    Variable chosen = none;
+    double highest = -unbounded;
+    for (Variable i = 0; i < program_.size(); ++i) {
+        const double value = simplex_.value(i);
+        const double fraction = value - std::floor(value);
+        if (fraction < 1e-6 || fraction > 1 - 1e-6) continue;
+        const auto [down, up] = pseudo_costs_[i];
+        const double score = cutoff_ == unbounded
+                                 ? fraction
+                                 : (fraction * down + 1e-9) * ((1 - fraction) * up + 1e-9);
+        if (score <= highest) continue;
+        highest = score;
+        chosen = i;
+    }
+    return chosen;
+}
+
+Tree::Event Tree::backtrack() {
+    while (!trail_.empty()) {
+        const Change change = trail_.back();
+        trail_.pop_back();
+        const auto i = static_cast<Variable>(change.variable);
+        simplex_.set_bounds(i, change.before);
+        simplex_.work += 10;
+        if (change.sibling.least > change.sibling.most) continue;
+        narrow(i, change.sibling, no_sibling);
+        return Event::nothing;
+    }
+    return Event::exhausted;
+}
+
+void Tree::transfer(Archive& archive) {
+    archive(simplex_, cutoff_, bias_, trail_, pseudo_costs_, parent_objective_, last_shift_,
+            nodes_);
+}
+
+}  // namespace qals::constrained

@@ -1,0 +1,122 @@
+// A model with rows, integers or terms of higher order.
+
+#include <algorithm>
+
+#include "model/digest.hpp"
+#include "model/encoding.hpp"
+#include "model/error.hpp"
+#include "model/exact_sum.hpp"
+#include "model/interval.hpp"
+#include "model/problem.hpp"
+#include "model/words.hpp"
+
+namespace qals {
+namespace {
+
+void add_monomials(Digest& digest, const Polynomial& terms, std::size_t begin, std::size_t end) {
+    std::uint64_t sum = 0;  // whatever their order
+    for (std::size_t k = begin; k < end; ++k) {
+        std::uint64_t product = 0;
+        for (const Variable i : terms[k].factors) product += derive_seed(i, 0);
+        Digest one;
+        one.add(product);
+        one.add(terms[k].weight);
+        sum += one.value();
+    }
+    digest.add(sum);
+}
+
+class ConstrainedRules final : public BitRules {
+public:
+    ConstrainedRules(const Constrained& model, Sense sense)
+        : BitRules(model.bit_count()), model_(model), sense_(sense) {}
+
+    [[nodiscard]] Kind kind() const override { return Kind::constrained; }
+
+    [[nodiscard]] std::string description() const override {
+        const auto part = [](std::size_t count, const char* what) {
+            return count == 0 ? "" : " (" + std::to_string(count) + " " + what + ")";
+        };
+        const auto is_integer = [](const Domain& one) { return one.bit_count() > 1; };
+        const std::size_t hard = std::ranges::count_if(model_.rows, &Constraint::is_hard);
+        std::size_t degree = 0;
+        for (std::size_t k = 0; k < model_.objective.size(); ++k) {
+            degree = std::max(degree, model_.objective[k].factors.size());
+        }
+        return counted(model_.size(), "variable") +
+               part(std::ranges::count_if(model_.domains, is_integer), "integer") + ", " +
+               counted(model_.rows.size(), "row") + part(model_.rows.size() - hard, "soft") +
+               (sense_ == Sense::min ? ", minimise" : ", maximise") + " an objective of degree " +
+               std::to_string(degree);
+    }
+
+    void add_to(Digest& digest) const override {
+        for (const Domain& domain : model_.domains) {
+            digest.add(std::vector{domain.lower, domain.upper, domain.spin ? 1.0 : 0.0});
+        }
+        add_monomials(digest, model_.objective, 0, model_.objective.size());
+        for (const Constraint& row : model_.rows) {
+            digest.add(std::vector{row.lower, row.upper, row.weight, row.squared ? 1.0 : 0.0});
+            add_monomials(digest, model_.sides, row.begin, row.end);
+        }
+    }
+
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+        const Values values = model_.values_of(solution.bits);
+        return {values.begin(), values.end()};
+    }
+
+    [[nodiscard]] Value score(const Solution& solution) const override {
+        return model_.score(model_.values_of(solution.bits), sense_);
+    }
+
+    [[nodiscard]] double infeasibility(const Solution& solution) const override {
+        return model_.infeasibility(model_.values_of(solution.bits));
+    }
+
+    [[nodiscard]] std::vector<Violation> violations(const Solution& solution) const override {
+        const Values values = model_.values_of(solution.bits);
+        std::vector<Violation> broken;
+        for (const Constraint& row : model_.rows) {
+            const double amount = model_.violation(row, values);
+            if (amount > 0) broken.push_back({row.name, amount, row.is_hard()});
+        }
+        return broken;
+    }
+
+    /// Every monomial at its best. It settles a model that only asks for a feasible point.
+    [[nodiscard]] std::optional<Value> bound() const override {
+        ExactSum sum;
+        for (std::size_t k = 0; k < model_.objective.size(); ++k) {
+            const auto [factors, weight] = model_.objective[k];
+            const Interval range = interval_of({factors, 1}, model_.domains);
+            if (range.magnitude() >= 0x1p53) return std::nullopt;
+            sum.add_product(weight,
+                            (weight > 0) == (sense_ == Sense::min) ? range.least : range.most);
+        }
+        return sum.value();
+    }
+
+    [[nodiscard]] std::uint64_t scoring_work() const override {
+        return 20 * model_.size() + 4 * (model_.objective.size() + model_.sides.size());
+    }
+
+    /// Rows make a few dozen variables as hard as some hundreds in a QUBO.
+    [[nodiscard]] std::uint64_t choices() const override { return 8 * BitRules::choices(); }
+
+    [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double>) const override {
+        throw InputError("this method does not take a model with rows");
+    }
+
+private:
+    const Constrained& model_;
+    Sense sense_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rules> make_rules(const Constrained& model, Sense sense, const Labels& /*labels*/) {
+    return std::make_unique<ConstrainedRules>(model, sense);
+}
+
+}  // namespace qals
