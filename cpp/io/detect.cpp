@@ -1,5 +1,6 @@
 #include "io/detect.hpp"
 
+#include "io/constrained/detect_model.hpp"
 #include "io/detect_table.hpp"
 #include "io/formats/shapes.hpp"
 #include "io/statements.hpp"
@@ -17,6 +18,7 @@ Guess by_keywords(const Text& text) {
         return {{contains(text.body(), "\"variable_ids\"") ? "bqpjson" : "dimod-json"}};
     for (const std::string_view stated : text.directives("format")) return {{lowered(stated)}};
     if (contains(lowered(text.body().substr(0, 4096)), "%matrixmarket")) return {{"mtx"}};
+    if (auto found = detect_model(text)) return found;
     std::string_view previous;
     Lines lines(text);
     for (int numeric = 0; numeric < 3 && lines.next(); previous = lines[0]) {
@@ -33,14 +35,9 @@ Guess by_keywords(const Text& text) {
                             "tour_section", "edge_data_section"})) {
             return {{"tsplib"}};
         }
-        if (is_one_of(key, {"minimize", "maximize", "minimise", "maximise"})) {
-            if (previous.size() == 3 && lines.size() == 1) return {{"qplib"}};
-            if (contains(lowered(text.body().substr(text.body().size() - lines.bytes_left(), 200)),
-                         "obj")) {
-                lines.fail(
-                    "this is an LP file, which qals does not read. Load it with dimod.lp.load, "
-                    "convert it with dimod.cqm_to_bqm, and save that.");
-            }
+        if (is_one_of(key, {"minimize", "maximize", "minimise", "maximise"}) &&
+            previous.size() == 3 && lines.size() == 1) {
+            return {{"qplib"}};
         }
         if (is_numeric(key)) ++numeric;
     }

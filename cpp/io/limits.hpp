@@ -1,7 +1,11 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <string>
+
+#include "model/error.hpp"
 
 // The table in docs/formats.md repeats these.
 namespace qals::io {
@@ -18,5 +22,16 @@ inline constexpr double max_total_weight = 1e300;
 /// Partition sums are int64, and a search takes differences of two of them.
 inline constexpr std::int64_t max_partition_total = (std::int64_t{1} << 62) - 1;
 inline constexpr int max_partition_decimals = 18;
+
+/// Refuses a problem whose objective may reach `bound`, if that is too large or no number.
+inline void check_magnitude(const std::string& name, double bound) {
+    if (std::isnan(bound))
+        throw InputError(name + ": a weight is nan, not a finite number. Correct it.");
+    if (bound > max_total_weight) {
+        throw InputError(name +
+                         ": the weights are infinite or add up beyond the limit of 1e300, where "
+                         "sums would overflow. Scale them down.");
+    }
+}
 
 }  // namespace qals::io

@@ -5,7 +5,7 @@
 #include <new>
 
 #include "io/bytes.hpp"
-#include "io/describe.hpp"
+#include "io/constrained/models.hpp"
 #include "io/detect.hpp"
 #include "io/doubts.hpp"
 #include "io/formats/readers.hpp"
@@ -45,6 +45,9 @@ constexpr auto text_formats = std::to_array<TextFormat>({
     {"dimod-json", read_dimod_json},
     {"bqpjson", read_bqpjson},
     {"qplib", read_qplib},
+    {"lp", read_lp},
+    {"mps", read_mps},
+    {"opb", read_opb},
     {"tsplib", read_tsplib},
     {"cities", read_cities},
     {"roads", read_roads},
@@ -166,11 +169,12 @@ void check_problem(const std::string& name, const Problem& problem, const std::s
                    const ReadSettings& settings) {
     const std::string found = name + ": this file (" + format + ") holds a " +
                               std::string(name_of(problem.kind())) + " problem";
-    if (settings.kind && settings.kind != problem.kind()) {
+    const bool is_model = problem.kind() == Kind::constrained;
+    if (settings.kind && settings.kind != problem.kind() && !(is_model && settings.spin)) {
         throw InputError(found + ", not " + std::string(name_of(*settings.kind)) +
                          ". Leave out --problem, or check --format.");
     }
-    if (problem.sense() == Sense::max && problem.as<Quadratic>() == nullptr) {
+    if (problem.sense() == Sense::max && problem.as<Quadratic>() == nullptr && !is_model) {
         throw InputError(found + ", which can only be minimised. Leave out --maximize.");
     }
     if (settings.instance.value_or(1) != 1 && !format.starts_with("OR-Library")) {
@@ -178,14 +182,7 @@ void check_problem(const std::string& name, const Problem& problem, const std::s
                          " and no other. Leave out --instance, which is for OR-Library files, "
                          "archives and workbooks.");
     }
-    const double bound = objective_bound(problem);
-    if (std::isnan(bound))
-        throw InputError(name + ": a weight is nan, not a finite number. Correct it.");
-    if (bound > max_total_weight) {
-        throw InputError(name +
-                         ": the weights are infinite or add up beyond the limit of 1e300, where "
-                         "sums would overflow. Scale them down.");
-    }
+    check_magnitude(name, objective_bound(problem));
 }
 
 /// Spins make a table a QUBO, and roads make it a tour.
@@ -198,14 +195,29 @@ ReadSettings with_implied_kind(const std::string& name, ReadSettings settings) {
         }
         settings.kind = kind;
     };
-    if (settings.spin) imply(Kind::qubo, "--spin");
+    if (settings.spin && settings.kind != Kind::constrained) imply(Kind::qubo, "--spin");
     if (settings.format == "roads") imply(Kind::tsp, "--format roads");
     if (settings.no_road) imply(Kind::tsp, "--no-road");
     return settings;
 }
 
+/// A polynomial's bits become spins. A model with rows or integers says what its variables are.
+void make_spins(const std::string& name, Reading& reading, Constrained& model) {
+    const auto is_spin = [](const Domain& one) { return one.spin; };
+    const auto is_bit = [](const Domain& one) { return one.lower == 0 && one.upper == 1; };
+    if (std::ranges::all_of(model.domains, is_spin)) return;
+    if (reading.layout.value_or(Layout::stated) == Layout::stated || !model.rows.empty() ||
+        !std::ranges::all_of(model.domains, is_bit)) {
+        throw InputError(name + ": this file (" + reading.format +
+                         ") says what its variables are. Leave out --spin.");
+    }
+    std::ranges::fill(model.domains, Domain{-1, 1, true});
+}
+
 /// The diagonal, which is linear over 0/1, becomes the field.
 void apply_spin_flag(const std::string& name, Reading& reading) {
+    if (auto* polynomial = std::get_if<Constrained>(&reading.data))
+        return make_spins(name, reading, *polynomial);
     auto* model = std::get_if<Quadratic>(&reading.data);
     if (model != nullptr && model->form == Quadratic::Form::spin) return;
     const std::string file = name + ": this file (" + reading.format + ") ";
@@ -219,6 +231,8 @@ void apply_spin_flag(const std::string& name, Reading& reading) {
 LoadedProblem finish_reading(const std::string& name, Reading reading,
                              const ReadSettings& settings) {
     if (settings.spin) apply_spin_flag(name, reading);
+    if (std::holds_alternative<Constrained>(reading.data))
+        settle_model(name, reading, settings.kind);
     const auto* model = std::get_if<Quadratic>(&reading.data);
     const bool is_graph = model != nullptr && model->form == Quadratic::Form::cut;
     if (is_graph && settings.kind == Kind::tsp) {
@@ -236,7 +250,7 @@ LoadedProblem finish_reading(const std::string& name, Reading reading,
     Problem problem(std::move(reading.data), settings.sense.value_or(reading.sense),
                     std::move(reading.labels));
     check_problem(name, problem, reading.format, settings);
-    std::string line = reading.format + ", " + describe(problem);
+    std::string line = reading.format + ", " + problem.rules().description();
     if (!reading.counting.empty()) line += ", " + reading.counting;
     for (const std::string& remark : reading.remarks) line += "; " + remark;
     return {std::move(problem), line, reading.declared, std::move(reading.warnings)};

@@ -33,7 +33,8 @@ OptionGroup input_options(Options& options) {
                                                     {"maxcut", Kind::maxcut},
                                                     {"npp", Kind::npp},
                                                     {"tsp", Kind::tsp},
-                                                    {"qap", Kind::qap}})},
+                                                    {"qap", Kind::qap},
+                                                    {"constrained", Kind::constrained}})},
             Option{"format", "NAME", "FILE's format, if the detected one is wrong", problem_tasks,
                    bind::text(options.read.format)}
                 .only_if(read),

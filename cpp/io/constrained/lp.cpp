@@ -1,6 +1,7 @@
 // The LP format of CPLEX, with what Gurobi, Zimpl, PuLP, HiGHS, SCIP and dimod add to it.
 #include <cmath>
 
+#include "io/constrained/detect_model.hpp"
 #include "io/constrained/lp_sections.hpp"
 #include "io/constrained/model_builder.hpp"
 #include "io/text/strings.hpp"
@@ -24,7 +25,7 @@ public:
     explicit LpReader(const Text& text)
         : in_(text.body(), lp_dialect), model_(text, "LP", in_.line()), headings_(model_.names()) {}
 
-    ModelReading read() {
+    Reading read() {
         while (headings_.section() != LpSection::end) {
             const bool first = headings_.section() == LpSection::start;
             if (!headings_.enter(in_)) expected(first ? "Minimize or Maximize" : "the line End");
@@ -306,22 +307,9 @@ private:
 
 }  // namespace
 
-ModelReading read_lp(const Text& text) { return LpReader(text).read(); }
-
-bool looks_like_lp(const Text& text) {
-    Scanner in(text.body(), lp_dialect);
-    const auto section = take_lp_keyword(in);
-    if (!section || section > LpSection::rows) return false;
-    // OPB starts with "min:", and a table may have a title such as "Max cut".
-    if (looks_like_opb(text) || looks_like_qplib(text)) return false;
-    if (in.starts_line() && !in.take_label().empty()) return true;
-    while (!in.at_end()) {
-        const bool starts_line = in.starts_line();
-        const auto next = is_letter(in.peek()) ? take_lp_keyword(in) : std::nullopt;
-        if (next == LpSection::rows || (next && starts_line)) return true;
-        if (!next) in.skip_token();
-    }
-    return false;
+Reading read_lp(const Text& text, const ReadSettings& /*settings*/) {
+    refuse_lp_solve(text);
+    return LpReader(text).read();
 }
 
 }  // namespace qals::io

@@ -38,8 +38,7 @@ void ModelBuilder::fail_unsupported(std::string_view feature, std::string_view w
 void ModelBuilder::warn(std::string_view remark) {
     if (remarks_.find(remark)) return;
     remarks_.add(remark);
-    reading_.warnings.push_back(numbers_.name() + ":" + std::to_string(*line_) + ": " +
-                                std::string(remark));
+    reading_.warnings.push_back("line " + std::to_string(*line_) + ": " + std::string(remark));
 }
 
 double ModelBuilder::number(std::string_view word) const {
@@ -87,14 +86,14 @@ void ModelBuilder::add_monomial(Polynomial& polynomial, std::span<const Variable
 }
 
 void ModelBuilder::add_to_objective(std::span<const Variable> factors, double weight) {
-    add_monomial(reading_.model.objective, factors, weight);
+    add_monomial(model_.objective, factors, weight);
 }
 
 void ModelBuilder::add_to_row(std::span<const Variable> factors, double weight) {
     if (factors.empty()) {
         row_constant_ = sum(row_constant_, weight);
     } else {
-        add_monomial(reading_.model.sides, factors, weight);
+        add_monomial(model_.sides, factors, weight);
     }
 }
 
@@ -104,17 +103,17 @@ void ModelBuilder::close_row(std::string_view name, double lower, double upper, 
         fail("no value lies within the bounds of " +
              (name.empty() ? "this row" : "the row " + shown(name)) + ". Correct them.");
     }
-    std::vector<Constraint>& rows = reading_.model.rows;
+    std::vector<Constraint>& rows = model_.rows;
     rows.push_back({.name = std::string(name),
                     .begin = rows.empty() ? 0 : rows.back().end,
-                    .end = reading_.model.sides.size(),
+                    .end = model_.sides.size(),
                     .lower = sum(lower, -constant),
                     .upper = sum(upper, -constant),
                     .weight = weight});
 }
 
 void ModelBuilder::name_rows() {
-    std::vector<Constraint>& rows = reading_.model.rows;
+    std::vector<Constraint>& rows = model_.rows;
     const auto is_unnamed = [](const Constraint& row) { return row.name.empty(); };
     if (std::none_of(rows.begin(), rows.end(), is_unnamed)) return;
     NameTable taken;
@@ -152,18 +151,19 @@ Domain ModelBuilder::domain(Variable variable, const Label& label) const {
     return whole;
 }
 
-ModelReading ModelBuilder::finish(std::vector<Label> labels) {
+Reading ModelBuilder::finish(std::vector<Label> labels) {
     if (names_.size() == 0)
         numbers_.fail(0, "the model has no variables. Check the step that wrote it.");
     name_rows();
-    const std::vector<bool> absorbed = absorb_range_columns(reading_.model, names_, declarations_);
+    const std::vector<bool> absorbed = absorb_range_columns(model_, names_, declarations_);
     reading_.labels.reserve(names_.size());
-    reading_.model.domains.reserve(names_.size());
+    model_.domains.reserve(names_.size());
     for (Variable v = 0; v < names_.size(); ++v) {
         if (absorbed[v]) continue;
         reading_.labels.push_back(labels.empty() ? std::string(names_[v]) : std::move(labels[v]));
-        reading_.model.domains.push_back(domain(v, reading_.labels.back()));
+        model_.domains.push_back(domain(v, reading_.labels.back()));
     }
+    reading_.data = std::move(model_);
     return std::move(reading_);
 }
 

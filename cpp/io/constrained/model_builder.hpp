@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "io/constrained/models.hpp"
 #include "io/constrained/name_table.hpp"
+#include "io/formats/readers.hpp"
 
 namespace qals::io {
 
@@ -56,7 +56,7 @@ public:
 
     /// Refuses a variable that is continuous or has no value. The labels are the names, unless
     /// given.
-    ModelReading finish(std::vector<Label> labels = {});
+    Reading finish(std::vector<Label> labels = {});
 
 private:
     void add_monomial(Polynomial& polynomial, std::span<const Variable> factors, double weight);
@@ -65,7 +65,8 @@ private:
 
     Text numbers_;
     const std::size_t* line_;
-    ModelReading reading_;
+    Reading reading_;
+    Constrained model_;
     NameTable names_;
     NameTable remarks_;
     std::vector<Declaration> declarations_;

@@ -3,33 +3,14 @@
 #include <string>
 #include <vector>
 
-#include "io/text/text.hpp"
+#include "io/formats/readers.hpp"
 #include "model/constrained.hpp"
-#include "model/problem.hpp"
 
 namespace qals::io {
 
-/// A model with rows, as its file states it. Only the objective has constant monomials, and a
-/// domain that is open at one end is `unbounded` there.
-struct ModelReading {
-    std::string format;
-    Constrained model;
-    Sense sense = Sense::min;
-    std::vector<Label> labels;
-    std::vector<std::string> warnings;
-};
-
-ModelReading read_lp(const Text& text);
-ModelReading read_mps(const Text& text);
-/// OPB, and WBO, which adds soft rows.
-ModelReading read_opb(const Text& text);
-ModelReading read_constrained_qplib(const Text& text);
-
-// These give up at the first words of any other format, and never throw.
-bool looks_like_lp(const Text& text);
-bool looks_like_mps(const Text& text);
-bool looks_like_opb(const Text& text);
-bool looks_like_qplib(const Text& text);
+/// Makes a reading of a `Constrained` ready to solve, whatever its source: every domain gets its
+/// bounds, and a model that is a plain QUBO becomes a `Quadratic`, unless `kind` forbids that.
+void settle_model(const std::string& name, Reading& reading, std::optional<Kind> kind);
 
 /// Whether LP can state the model: it has no soft row, no spin, and no degree above two.
 bool fits_lp(const Constrained& model);

@@ -21,7 +21,7 @@ public:
 
     [[nodiscard]] std::size_t line() const { return in_.number(); }
 
-    ModelReading read() {
+    Reading read() {
         while (section_ != MpsSection::end) {
             if (!in_.next()) model_.fail_truncated("the line ENDATA");
             if (const auto heading = in_.heading()) {
@@ -284,7 +284,7 @@ private:
 
 }  // namespace
 
-ModelReading read_mps(const Text& text) {
+Reading read_mps(const Text& text, const ReadSettings& /*settings*/) {
     // Names with blanks derail the free layout. If both fail, the one that got further is right.
     std::exception_ptr refusal;
     std::size_t furthest = 0;
@@ -298,17 +298,6 @@ ModelReading read_mps(const Text& text) {
         }
     }
     std::rethrow_exception(refusal);
-}
-
-bool looks_like_mps(const Text& text) {
-    MpsLines lines(text.body(), false);
-    constexpr int longest_preamble = 6;  // NAME, and OBJSENSE and OBJNAME with their values
-    for (int seen = 0; seen < longest_preamble && lines.next(); ++seen) {
-        if (lines.heading() == MpsSection::rows)
-            return !lines.next() || lines.heading() || is_one_of(lines[0], {"n", "l", "g", "e"});
-        if (seen == 0 && !lines.heading() && !is_one_of(lines[0], {"name"})) return false;
-    }
-    return false;
 }
 
 }  // namespace qals::io

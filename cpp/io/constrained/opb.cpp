@@ -6,33 +6,11 @@
 #include <functional>
 
 #include "io/constrained/model_builder.hpp"
-#include "io/constrained/scanner.hpp"
+#include "io/constrained/opb_header.hpp"
 #include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
-
-constexpr Dialect opb_dialect('*', "+-*:;<>=[]~");
-
-/// The count after `key` in the first line, as in "* #variable= 5 #constraint= 4", or 0.
-std::size_t opb_header_count(std::string_view body, std::string_view key) {
-    const std::string_view line = body.substr(0, body.find('\n'));
-    const std::size_t at = line.find(key);
-    if (!line.starts_with('*') || at == nowhere) return 0;
-    Scanner value(line.substr(at + key.size()), opb_dialect);
-    return static_cast<std::size_t>(short_integer(value.take_number()).value_or(0));
-}
-
-/// What follows `key` and a colon in the leading comments, or nothing.
-std::string_view opb_comment_value(std::string_view body, std::string_view key) {
-    while (body.starts_with('*')) {
-        const std::string_view line = body.substr(0, body.find('\n'));
-        body.remove_prefix(std::min(line.size() + 1, body.size()));
-        if (trimmed(line.substr(0, line.find(':')), "* ") == key && contains(line, ":"))
-            return trimmed(line.substr(line.find(':') + 1));
-    }
-    return {};
-}
 
 /// Whether the variables are among x1 to x`count`, as the competitions require.
 bool has_standard_names(Scanner in, std::size_t count) {
@@ -53,7 +31,7 @@ public:
     explicit OpbReader(const Text& text)
         : body_(text.body()), in_(body_, opb_dialect), model_(text, "OPB", in_.line()) {}
 
-    ModelReading read() {
+    Reading read() {
         const std::size_t declared = opb_header_count(body_, "#variable=");
         if (declared > 0 && declared <= body_.size() && has_standard_names(in_, declared)) {
             for (std::size_t k = 1; k <= declared; ++k) binary_named("x" + std::to_string(k));
@@ -222,28 +200,8 @@ private:
 
 }  // namespace
 
-ModelReading read_opb(const Text& text) { return OpbReader(text).read(); }
-
-bool looks_like_opb(const Text& text) {
-    if (opb_header_count(text.body(), "#variable=") > 0) return true;
-    Scanner in(text.body(), opb_dialect);
-    const std::string_view label = in.take_label();
-    if (!label.empty() && !is_one_of(label, {"min", "max", "soft"})) return false;
-    bool has_variable = false;
-    while (!in.at_relation() && in.peek() != ';') {
-        in.take_signs();
-        const bool has_number = !in.take_number().empty();
-        in.take("*");
-        in.take("~");
-        const bool has_name = !in.take_name().empty();
-        if (!has_name) return has_number && !label.empty() && in.peek() == ';';
-        if (!has_number && !has_variable && label.empty()) return false;
-        has_variable = true;
-    }
-    if (!label.empty()) return in.peek() == ';';
-    in.take_relation();
-    in.take_signs();
-    return has_variable && !in.take_number().empty() && in.peek() == ';';
+Reading read_opb(const Text& text, const ReadSettings& /*settings*/) {
+    return OpbReader(text).read();
 }
 
 }  // namespace qals::io

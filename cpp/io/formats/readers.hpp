@@ -71,6 +71,10 @@ Reading read_matrix_market(const Text& text, const ReadSettings& settings);
 Reading read_dimod_json(const Text& text, const ReadSettings& settings);
 Reading read_bqpjson(const Text& text, const ReadSettings& settings);
 Reading read_qplib(const Text& text, const ReadSettings& settings);
+Reading read_lp(const Text& text, const ReadSettings& settings);
+Reading read_mps(const Text& text, const ReadSettings& settings);
+/// OPB, and WBO, which adds soft rows.
+Reading read_opb(const Text& text, const ReadSettings& settings);
 Reading read_tsplib(const Text& text, const ReadSettings& settings);
 Reading read_cities(const Text& text, const ReadSettings& settings);
 /// Gives a graph, which becomes a tour as any other graph does.

@@ -18,6 +18,9 @@ bool is_printed_model(const Text& text);
 /// Whether the text is a METIS graph in every detail, which other files are not by chance.
 bool is_metis_graph(const Text& text);
 
+/// Whether the text starts with a name, a type such as QBL, and a sense.
+bool looks_like_qplib(const Text& text);
+
 enum class RoadShape : std::uint8_t { no, perhaps, surely };
 /// Whether the rows of a tour's sheet are roads, as against cities or rows of distances.
 RoadShape road_shape(const Sheet& sheet);

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "model/words.hpp"
+
 // None of these depends on the locale.
 namespace qals::io {
 
@@ -73,13 +75,6 @@ inline std::string shown(std::string_view text) {
     std::string result(text.substr(0, length));
     std::replace_if(result.begin(), result.end(), [](unsigned char c) { return c < ' '; }, '?');
     return "'" + result + (length < text.size() ? "...'" : "'");
-}
-
-/// "1 edge", "2 edges". The plural is `one` with an s unless given.
-inline std::string counted(std::size_t count, const std::string& one,
-                           const std::string& many = "") {
-    if (count == 1) return "1 " + one;
-    return std::to_string(count) + " " + (many.empty() ? one + "s" : many);
 }
 
 }  // namespace qals::io
