@@ -5,12 +5,13 @@ import runpy
 import struct
 import sys
 from pathlib import Path
+from typing import Any
 
 import dimod
 import msgpack
 import numpy as np
 
-SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "support" / "format_samples.py"
+SUPPORT = Path(__file__).resolve().parent.parent / "tests" / "support"
 
 SOLUTIONS = [
     "101",
@@ -23,6 +24,8 @@ SOLUTIONS = [
     "0,1\n1,0\n4,1\n",
     "3 bits,  find Min, SubMatrix= 47\n101\n",
     "objective 3\nsolution 1 0 1\n",
+    "objective value: 7\nx 8 (obj:1)\ny -1.0000000001 (obj:1)\n",
+    "Model status\nOptimal\nObjective 7\n# Columns 2\nx 2\nz 1\n# Rows 1\nc1 3\n",
 ]
 
 FRAMES = [
@@ -57,8 +60,15 @@ def binary_problems() -> list[bytes]:
     ]
 
 
+def read_support(module: str) -> dict[str, Any]:
+    return runpy.run_path(str(SUPPORT / f"{module}.py"))
+
+
 def main(folder: Path) -> None:
-    texts: list[str] = [sample.text for sample in runpy.run_path(str(SAMPLES))["SAMPLES"].values()]
+    texts: list[str] = [
+        sample.text for sample in read_support("format_samples")["SAMPLES"].values()
+    ]
+    texts += [text for text, _ in read_support("model_samples")["CORNERS"]]
     seeds = [text.encode() for text in texts + SOLUTIONS] + binary_problems()
     seeds += [texts[0].encode(encoding) for encoding in ("utf-16", "utf-32")]
     seeds += [msgpack.packb(frame) for frame in FRAMES]

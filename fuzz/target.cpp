@@ -1,11 +1,13 @@
 // Gives one input to everything that reads untrusted bytes. A refusal is fine; a crash, any other
 // exception, or a problem that does not survive being written and read again is a finding.
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <functional>
 
 #include "bridge/messages.hpp"
+#include "io/constrained/models.hpp"
 #include "io/read_problem.hpp"
 #include "io/read_solution.hpp"
 #include "io/write_problem.hpp"
@@ -32,7 +34,8 @@ void allow_refusal(const std::function<void()>& read) {
 
 Solution plain_solution(const Problem& problem) {
     if (problem.is_permutation()) return {{}, identity_permutation(problem.size())};
-    return {Bits(problem.size(), 1), {}};
+    const auto* model = problem.as<Constrained>();
+    return {Bits(model != nullptr ? model->bit_count() : problem.size(), 1), {}};
 }
 
 void check_round_trip(const Problem& problem) {
@@ -51,10 +54,24 @@ void check_round_trip(const Problem& problem) {
     require(again.sense() == problem.sense(), "the sense survives a conversion");
 }
 
+void check_model(const Problem& problem, const Constrained& model, const Score& score) {
+    require(std::isfinite(score.objective.to_double() + score.infeasibility),
+            "its score is finite");
+    if (model.size() == 0 || model.size() > 100 || !io::fits_lp(model)) return;
+    const std::string text = io::lp_text(model, problem.sense(), problem.labels());
+    ReadSettings as_model;
+    as_model.kind = Kind::constrained;
+    const Problem again = parse_problem("written.lp", text, as_model).problem;
+    require(again.size() == problem.size(), "the variables survive as LP");
+    require(again.sense() == problem.sense(), "the sense survives as LP");
+}
+
 void fuzz_problem(std::string_view bytes, const ReadSettings& settings) {
     allow_refusal([&] {
         const Problem problem = parse_problem("input", bytes, settings).problem;
-        require(!problem.score(plain_solution(problem)).to_string().empty(), "it has a score");
+        const Score score = problem.judge(plain_solution(problem));
+        require(!score.objective.to_string().empty(), "it has a score");
+        if (const auto* model = problem.as<Constrained>()) check_model(problem, *model, score);
         if (problem.as<Quadratic>() == nullptr) return;
         require(problem.labels().size() == problem.size(), "each variable has a label");
         if (problem.size() <= 100) check_round_trip(problem);
@@ -66,7 +83,7 @@ ReadSettings some_settings(std::uint64_t choice) {
     const std::vector<std::string> formats = format_names();
     Rng rng(choice);
     ReadSettings settings;
-    if (below(rng, 2) == 0) settings.kind = static_cast<Kind>(below(rng, 5));
+    if (below(rng, 2) == 0) settings.kind = static_cast<Kind>(below(rng, kind_table.size()));
     if (below(rng, 2) == 0) settings.format = formats[below(rng, formats.size())];
     if (below(rng, 4) == 0) settings.decimal_mark = static_cast<DecimalMark>(below(rng, 2));
     if (below(rng, 16) == 0) settings.column = "2";
@@ -77,9 +94,9 @@ ReadSettings some_settings(std::uint64_t choice) {
 }
 
 void fuzz_solution(std::string_view bytes, std::uint64_t choice) {
-    constexpr std::array<std::string_view, 4> problems{
+    constexpr std::array<std::string_view, 5> problems{
         "p qubo 0 5 2 1\n0 0 1\n1 1 1\n1 4 2\n", "4,5,6,7\n", "name,x,y\na,0,0\nb,1,0\nc,0,1\n",
-        "2\n0 1\n2 0\n0 3\n4 0\n"};
+        "2\n0 1\n2 0\n0 3\n4 0\n", "max x + y st x + z <= 9 bounds -2 <= y <= 5 gen x y bin z end"};
     const LoadedProblem loaded = parse_problem("fixed", problems[choice % problems.size()], {});
     allow_refusal([&] {
         const auto read = parse_solution("input", bytes, loaded.problem, loaded.declared);

@@ -169,7 +169,9 @@ bool is_plainly_coo(const Text& text, const Opening& opening) {
 }  // namespace
 
 Detection detect_format(const Text& text, const ReadSettings& settings) {
+    if (may_be_polynomial(settings.kind) && is_term_list(text)) return {"terms"};
     if (auto found = by_keywords(text)) return *found;
+    if (settings.kind == Kind::constrained) return {"terms"};
     if (settings.kind == Kind::npp || !settings.column.empty()) return {"numbers"};
     if (settings.kind == Kind::qap) return {"qaplib"};
     if (is_list_of_pairs(text, settings)) return {"pairs"};

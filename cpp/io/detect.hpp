@@ -15,6 +15,10 @@ struct Detection {
 
 using Guess = std::optional<Detection>;
 
+inline bool may_be_polynomial(std::optional<Kind> kind) {
+    return !kind || kind == Kind::qubo || kind == Kind::constrained;
+}
+
 /// Tells the format from the content. Refuses a file whose readings are equally likely.
 Detection detect_format(const Text& text, const ReadSettings& settings);
 

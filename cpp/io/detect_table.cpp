@@ -163,9 +163,9 @@ Detection detect_table(const Text& text, const Opening& opening, std::optional<K
     const TypicalRow row(sheet);
     if (row.cells.empty())
         text.fail(sheet.line(sheet.rows() / 2), "this row holds no value. Delete it.");
-    const RoadShape roads = kind == Kind::tsp ? road_shape(sheet) : RoadShape::no;
-    if (roads == RoadShape::surely) return {"roads"};
-    if (roads == RoadShape::perhaps) {
+    const Likelihood roads = kind == Kind::tsp ? road_shape(sheet) : Likelihood::no;
+    if (roads == Likelihood::surely) return {"roads"};
+    if (roads == Likelihood::perhaps) {
         return {"roads",
                 "the rows were read as roads 'from to length'. Pass --format roads to confirm, or "
                 "--format cities or --format matrix."};

@@ -10,8 +10,10 @@
 #include "io/doubts.hpp"
 #include "io/formats/readers.hpp"
 #include "io/formats/roads.hpp"
+#include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
 #include "io/source.hpp"
+#include "io/spins.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
 
@@ -21,7 +23,7 @@ namespace {
 
 struct TextFormat {
     std::string_view name;
-    Reading (*read)(const Text&, const ReadSettings&);
+    TextReader read;
     Layout layout = Layout::stated;
 };
 
@@ -39,6 +41,7 @@ constexpr auto text_formats = std::to_array<TextFormat>({
     {"coo", read_coo, Layout::table},
     {"coo-spin", read_spin_coo},
     {"dict", read_dict, Layout::table},
+    {"terms", read_terms, Layout::qubo},
     {"pairs", read_pairs},
     {"matrix", read_matrix, Layout::table},
     {"mtx", read_matrix_market, Layout::table},
@@ -65,46 +68,15 @@ const TextFormat& text_format(const Text& text, const std::string& name) {
     text.fail(0, "there is no format " + shown(name) + ". --format takes " + names + ".");
 }
 
-/// Reads a layout that may hold spins, as such if the file or the user says so.
-Reading read_open_layout(const TextFormat& format, const Text& text, ReadSettings settings) {
-    const StatedVariables stated = stated_variables(text);
-    const bool flagged = settings.spin;
-    if (stated == StatedVariables::bits && flagged)
-        text.fail(0, "it states vartype BINARY. Leave out --spin.");
-    if (stated == StatedVariables::spins || stated == StatedVariables::ising) {
-        settings.spin = true;
-        settings.kind = Kind::qubo;
-    }
-    Reading reading = format.read(text, settings);
-    auto* model = std::get_if<Quadratic>(&reading.data);
-    if (model == nullptr || reading.layout == Layout::stated) return reading;
-    if (stated == StatedVariables::bits) reading.layout = Layout::stated;
-    if (settings.spin && model->form == Quadratic::Form::binary)
-        model->form = Quadratic::Form::spin;
-    if (stated == StatedVariables::mixed && !flagged && model->form == Quadratic::Form::binary) {
-        reading.warnings.emplace_back(
-            "its heading speaks of spins, but not of spins alone, so it was read over 0/1. If they "
-            "are -1 and +1, pass --spin.");
-    }
-    if (settings.spin && states_negated_energy(text)) {
-        reading.sense_doubt =
-            "its heading puts a minus before the sum, and qals puts none. For that ground state "
-            "pass --maximize, and negate the objective.";
-    }
-    return reading;
-}
-
-Reading read_text(const Text& text, const ReadSettings& settings) {
-    const Detection found =
-        settings.format.empty() ? detect_format(text, settings) : Detection{settings.format};
+Reading read_as(const Detection& found, const Text& text, const ReadSettings& settings) {
     const TextFormat& format = text_format(text, found.format);
     if (!settings.column.empty() && format.read != read_numbers) {
         text.fail(0, "--column picks the numbers to partition, but this file's format is " +
                          found.format + ". Leave it out.");
     }
-    const bool open =
-        format.layout != Layout::stated && settings.kind.value_or(Kind::qubo) == Kind::qubo;
-    Reading reading = open ? read_open_layout(format, text, settings) : format.read(text, settings);
+    const bool open = format.layout != Layout::stated && may_be_polynomial(settings.kind);
+    Reading reading =
+        open ? read_open_layout(format.read, text, settings) : format.read(text, settings);
     reading.layout = reading.layout.value_or(format.layout);
     reading.direction = stated_direction(text);
     if (!found.doubt.empty()) reading.warnings.push_back(found.doubt);
@@ -122,6 +94,21 @@ Reading read_text(const Text& text, const ReadSettings& settings) {
             "save the file as UTF-8.");
     }
     return reading;
+}
+
+Reading read_text(const Text& text, const ReadSettings& settings) {
+    if (!settings.format.empty()) return read_as({settings.format}, text, settings);
+    try {
+        return read_as(detect_format(text, settings), text, settings);
+    } catch (const InputError& error) {
+        // Lines of terms can pass for many formats, so they are the last guess.
+        const bool open = may_be_polynomial(settings.kind) && settings.column.empty();
+        const Likelihood terms = open ? term_lines_shape(text) : Likelihood::no;
+        if (terms == Likelihood::no) throw;
+        if (terms == Likelihood::surely) return read_as({"terms"}, text, settings);
+        throw InputError(std::string(error.what()) +
+                         " If its lines are terms 'i j k ... w', pass --format terms.");
+    }
 }
 
 Reading with_layout(Reading reading, Layout layout) {
@@ -199,33 +186,6 @@ ReadSettings with_implied_kind(const std::string& name, ReadSettings settings) {
     if (settings.format == "roads") imply(Kind::tsp, "--format roads");
     if (settings.no_road) imply(Kind::tsp, "--no-road");
     return settings;
-}
-
-/// A polynomial's bits become spins. A model with rows or integers says what its variables are.
-void make_spins(const std::string& name, Reading& reading, Constrained& model) {
-    const auto is_spin = [](const Domain& one) { return one.spin; };
-    const auto is_bit = [](const Domain& one) { return one.lower == 0 && one.upper == 1; };
-    if (std::ranges::all_of(model.domains, is_spin)) return;
-    if (reading.layout.value_or(Layout::stated) == Layout::stated || !model.rows.empty() ||
-        !std::ranges::all_of(model.domains, is_bit)) {
-        throw InputError(name + ": this file (" + reading.format +
-                         ") says what its variables are. Leave out --spin.");
-    }
-    std::ranges::fill(model.domains, Domain{-1, 1, true});
-}
-
-/// The diagonal, which is linear over 0/1, becomes the field.
-void apply_spin_flag(const std::string& name, Reading& reading) {
-    if (auto* polynomial = std::get_if<Constrained>(&reading.data))
-        return make_spins(name, reading, *polynomial);
-    auto* model = std::get_if<Quadratic>(&reading.data);
-    if (model != nullptr && model->form == Quadratic::Form::spin) return;
-    const std::string file = name + ": this file (" + reading.format + ") ";
-    if (model == nullptr || model->form == Quadratic::Form::cut)
-        throw InputError(file + "holds no QUBO. Leave out --spin.");
-    if (reading.layout.value_or(Layout::stated) == Layout::stated)
-        throw InputError(file + "says that its variables are 0 and 1. Leave out --spin.");
-    model->form = Quadratic::Form::spin;
 }
 
 LoadedProblem finish_reading(const std::string& name, Reading reading,

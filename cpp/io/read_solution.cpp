@@ -6,6 +6,7 @@
 #include "io/formats/entries.hpp"
 #include "io/json.hpp"
 #include "io/source.hpp"
+#include "io/stated_solution.hpp"
 #include "io/text/number.hpp"
 #include "io/text/sheet.hpp"
 #include "io/text/strings.hpp"
@@ -13,18 +14,6 @@
 namespace qals {
 namespace io {
 namespace {
-
-struct StatedValue {
-    double value;
-    std::size_t line = 0;
-};
-
-/// What a file says, before it is held against the problem.
-struct StatedSolution {
-    std::vector<StatedValue> values;
-    std::vector<Label> labels = {};  ///< of the values, if the file names them
-    std::optional<double> cost = {};
-};
 
 StatedSolution stated_in_json(const Text& text, const Problem& problem) {
     const Json root = Json::parse(text.name(), text.body());
@@ -41,7 +30,8 @@ StatedSolution stated_in_json(const Text& text, const Problem& problem) {
     }
     for (std::size_t i = 0; i < solution.size(); ++i)
         stated.values.push_back({solution[i].number()});
-    if (problem.as<Quadratic>() != nullptr && root.has("labels") && root["labels"].is_list()) {
+    if (!problem.is_permutation() && !problem.labels().empty() && root.has("labels") &&
+        root["labels"].is_list()) {
         for (std::size_t i = 0; i < solution.size(); ++i)
             stated.labels.push_back(root["labels"][i].label());
     }
@@ -95,7 +85,7 @@ std::optional<StatedSolution> stated_after_keyword(const Text& text) {
 
 /// Rows of a label and a value, or for a tour rows of one city's name.
 std::optional<StatedSolution> stated_by_name(const Text& text, const Problem& problem) {
-    if (problem.labels().empty()) return std::nullopt;
+    if (problem.labels().empty() || problem.kind() == Kind::constrained) return std::nullopt;
     StatedSolution stated;
     if (problem.is_permutation()) {
         const std::vector<Label>& names = problem.labels();
@@ -119,13 +109,27 @@ std::optional<StatedSolution> stated_by_name(const Text& text, const Problem& pr
     return stated;
 }
 
+bool has_integers(const Problem& problem) {
+    const auto* model = problem.as<Constrained>();
+    return model != nullptr &&
+           std::ranges::any_of(model->domains, [](const Domain& one) { return one.upper > 1; });
+}
+
+/// Whether a MIP solver may have read the same file, which for a QUBO has no rows.
+bool may_come_from_solver(const Problem& problem) {
+    const auto* model = problem.as<Quadratic>();
+    if (model == nullptr) return problem.kind() == Kind::constrained;
+    return model->form == Quadratic::Form::binary && !problem.labels().empty() &&
+           std::holds_alternative<std::string>(problem.labels()[0]);
+}
+
 StatedSolution stated_as_list(const Text& text, const Problem& problem) {
     Lines lines(text);
     bool more = lines.next();
     while (more && lines.size() > 0 && is_letter(lines[0][0]) && lines.lines_left() > 0)
         more = lines.next();
     // Among other values, 10 is a mistake. Alone, or after a long first piece, it is two bits.
-    const bool is_string = !problem.is_permutation() && more &&
+    const bool is_string = !problem.is_permutation() && !has_integers(problem) && more &&
                            (lines[0].size() >= 8 || lines[0] == "+" || lines[0] == "-" ||
                             (lines.size() == 1 && lines.lines_left() == 0));
     StatedSolution stated;
@@ -153,6 +157,9 @@ StatedSolution stated_solution(const Text& text, const Problem& problem) {
     if (text.is_json_object()) return stated_in_json(text, problem);
     if (auto stated = stated_after_keyword(text)) return *stated;
     if (auto stated = stated_by_name(text, problem)) return *stated;
+    if (may_come_from_solver(problem)) {
+        if (auto stated = stated_by_solver(text, problem)) return *stated;
+    }
     return stated_as_list(text, problem);
 }
 
@@ -254,6 +261,11 @@ LoadedSolution parse_solution(const std::string& name, std::string_view bytes,
                               const Problem& problem, IndexRange declared) {
     const io::Text text(name, bytes, DecimalMark::point);
     const io::StatedSolution stated = io::stated_solution(text, problem);
+    if (stated.by_name || problem.kind() == Kind::constrained) {
+        if (!stated.by_name && stated.labels.empty())
+            io::require_solution_length(text, stated.values.size(), problem);
+        return io::whole_values(text, stated, problem);
+    }
     LoadedSolution loaded;
     if (problem.is_permutation()) {
         loaded.solution.order = io::stated_order(text, stated, problem);

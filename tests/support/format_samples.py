@@ -169,6 +169,11 @@ SAMPLES = {
         "111",
         1207.5,
     ),
+    "terms": Sample(
+        "0 1 2 -4\n0 1.5\n1 2 1200\n2 1\n", "list of terms, 3 variables", "111", 1198.5
+    ),
+    "listed terms": Sample('{"terms": [[[0, 1, 2], -4], [[1], 1]]}', "degree 3", "111", -3),
+    "dict of terms": Sample("{(0, 1, 2): -4, (0, 0): 1}", "dict of terms", "111", -3),
     "mtx symmetric": Sample(
         f"{BANNER} coordinate real symmetric\n% c\n3 3 2\n1 1 5\n3 2 -3\n", "twice", "111", -1
     ),

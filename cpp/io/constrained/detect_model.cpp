@@ -61,10 +61,11 @@ bool starts_with_statement(const Text& text) {
 
 /// Whether a statement starts as only lp_solve's do: with a comment, a name or a declaration.
 bool has_lp_solve_statement(std::string_view body) {
-    for (std::size_t end = body.find(';'); end != nowhere; end = body.find(';', end + 1)) {
-        const std::size_t line = body.substr(0, end).find_last_of("\n;") + 1;
-        if (trimmed(body.substr(line, end - line)).starts_with('*')) continue;
-        Scanner in(body.substr(end + 1), opb_dialect);
+    for (Scanner in(body, opb_dialect); !in.at_end();) {
+        if (!in.take(";")) {
+            in.skip_token();
+            continue;
+        }
         const std::string_view label = Scanner(in).take_label();
         if (in.peek() == '/' || (!label.empty() && !is_one_of(label, {"min", "max"})) ||
             is_one_of(in.take_name(), {"int", "bin", "free", "sec", "sin"}))

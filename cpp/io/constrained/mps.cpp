@@ -3,8 +3,7 @@
 #include <cmath>
 #include <exception>
 
-#include "io/constrained/model_builder.hpp"
-#include "io/constrained/mps_lines.hpp"
+#include "io/constrained/mps_bounds.hpp"
 #include "io/constrained/scattered_rows.hpp"
 #include "io/text/strings.hpp"
 #include "model/error.hpp"
@@ -31,7 +30,7 @@ public:
             }
         }
         if (in_.next()) model_.warn("what follows ENDATA is ignored.");
-        for (Variable v = 0; v < columns_.size(); ++v) settle_default_bounds(v);
+        bounds_.settle_defaults();
         terms_.hand_over(model_, static_cast<std::uint32_t>(rows_.size()),
                          [this](std::uint32_t row) { close_row(row); });
         return model_.finish();
@@ -44,10 +43,6 @@ private:
         std::optional<double> right_side{};
         std::optional<double> range{};
     };
-    struct Column {
-        bool has_lower = false;
-        bool has_upper = false;
-    };
 
     [[noreturn]] void expected(std::string_view what) const {
         model_.fail_expecting(what, in_.content());
@@ -55,7 +50,7 @@ private:
 
     void enter(MpsSection section) {
         section_ = section;
-        first_set_.reset();
+        sets_ = {};
         const std::string_view argument = in_.argument();
         if (section == MpsSection::sense) maximised_in_comment_ = false;
         if (section == MpsSection::sense && !argument.empty()) read_sense(argument);
@@ -88,7 +83,7 @@ private:
             case MpsSection::ranges:
                 return read_row_values();
             case MpsSection::bounds:
-                return read_bound();
+                return bounds_.read(in_);
             case MpsSection::triangle:
             case MpsSection::matrix:
             case MpsSection::row_matrix:
@@ -145,12 +140,6 @@ private:
         return *row;
     }
 
-    Variable column_named(std::string_view name) {
-        const Variable v = model_.variable(name);
-        if (v == columns_.size()) columns_.emplace_back();
-        return v;
-    }
-
     void read_column() {
         drop_comment();
         if (in_.size() >= 3 && (in_[in_.size() - 2] == "'MARKER'" || in_[1] == "'MARKER'")) {
@@ -162,7 +151,7 @@ private:
         }
         if (in_.size() != 3 && in_.size() != 5)
             expected("a column, and one or two rows with a number each");
-        const Variable v = column_named(in_[0]);
+        const Variable v = model_.variable(in_[0]);
         if (in_integers_) model_.declaration(v).integer = true;
         for (std::size_t k = 1; k < in_.size(); k += 2) {
             const std::uint32_t row = row_named(in_[k]);
@@ -175,76 +164,23 @@ private:
         }
     }
 
-    /// A section may hold several named sets of values, which are alternatives.
-    bool is_first_set(std::string_view name) {
-        if (!first_set_) first_set_ = name;
-        if (name == first_set_) return true;
-        model_.warn("a second set of values is ignored, as in SCIP. HiGHS would merge the sets.");
-        return false;
-    }
-
     void read_row_values() {
         drop_comment();
         if (in_.size() < 2 || in_.size() > 5) expected("one or two rows with a number each");
         const std::size_t first = in_.size() % 2;
-        if (first == 1 && !is_first_set(in_[0])) return;
+        if (first == 1 && !sets_.admits(in_[0], model_)) return;
         for (std::size_t k = first; k < in_.size(); k += 2) {
             const std::uint32_t number = row_named(in_[k]);
             Row& row = rows_[number];
             auto& value = section_ == MpsSection::ranges ? row.range : row.right_side;
-            if (value) warn_of_repeat();
+            if (value) model_.warn(repeated_mps_value);
             value = number == objective_ ? model_.number(in_[k + 1]) : model_.bound(in_[k + 1]);
         }
     }
 
-    void warn_of_repeat() {
-        model_.warn("a value is given twice. The last holds, as in SCIP. HiGHS keeps the first.");
-    }
-
-    void read_bound() {
-        const std::string type = lowered(in_[0]);
-        if (is_one_of(type, {"sc", "si"})) {
-            model_.fail_unsupported("semi-continuous variables",
-                                    "Switch each with a binary variable, or use HiGHS or SCIP");
-        }
-        const bool valued = is_one_of(type, {"lo", "up", "fx", "li", "ui"});
-        if (!valued && !is_one_of(type, {"fr", "mi", "pl", "bv"}))
-            expected("a bound of type LO, UP, FX, FR, MI, PL, BV, LI or UI");
-        if (in_.size() < (valued ? 3U : 2U) || in_.size() > 4)
-            expected("a bound's type, set, column and value");
-        const bool has_set =
-            in_.size() == 4 || (!valued && in_.size() == 3 &&
-                                (model_.names().find(in_[2]) || !model_.names().find(in_[1])));
-        if (has_set && !is_first_set(in_[1])) return;
-        const double value = valued ? model_.bound(in_[in_.size() - 1]) : 0;
-        set_bound(column_named(in_[has_set ? 2 : 1]), type, value);
-    }
-
-    void set_bound(Variable v, std::string_view type, double value) {
-        Declaration& stated = model_.declaration(v);
-        Column& column = columns_[v];
-        const auto set = [&](double& bound, bool& given, double to) {
-            if (given && bound != to) warn_of_repeat();
-            bound = to;
-            given = true;
-        };
-        if (is_one_of(type, {"lo", "li", "fx", "bv"})) set(stated.lower, column.has_lower, value);
-        if (is_one_of(type, {"up", "ui", "fx"})) set(stated.upper, column.has_upper, value);
-        if (is_one_of(type, {"mi", "fr"})) set(stated.lower, column.has_lower, -unbounded);
-        if (is_one_of(type, {"pl", "fr"})) set(stated.upper, column.has_upper, unbounded);
-        if (type == "bv") set(stated.upper, column.has_upper, 1);
-        if (is_one_of(type, {"li", "ui", "bv"})) stated.integer = true;
-    }
-
-    /// An integer with no bound at all is binary, as it is to every solver.
-    void settle_default_bounds(Variable v) {
-        Declaration& stated = model_.declaration(v);
-        if (stated.integer && !columns_[v].has_lower && !columns_[v].has_upper) stated.upper = 1;
-    }
-
     void read_product() {
         if (in_.size() != 3) expected("two columns and a number");
-        const std::array factors{column_named(in_[0]), column_named(in_[1])};
+        const std::array factors{model_.variable(in_[0]), model_.variable(in_[1])};
         const bool halved = section_ == MpsSection::matrix ||
                             (section_ == MpsSection::triangle && factors[0] == factors[1]);
         const double weight = model_.number(in_[2]) / (halved ? 2 : 1);
@@ -273,12 +209,12 @@ private:
     MpsSection section_ = MpsSection::name;
     NameTable row_names_;
     std::vector<Row> rows_;
-    std::vector<Column> columns_;
+    MpsBounds bounds_{model_};
     ScatteredRows terms_;
     std::string_view objective_name_;
     std::optional<std::uint32_t> objective_;
     std::optional<std::uint32_t> quadratic_row_;
-    std::optional<std::string_view> first_set_;
+    MpsSets sets_;
     bool in_integers_ = false;
 };
 

@@ -1,5 +1,6 @@
 #include "io/formats/entries.hpp"
 
+#include <array>
 #include <bit>
 #include <cmath>
 #include <numeric>
@@ -176,20 +177,49 @@ std::vector<Label> numbered_labels(IndexRange range) {
 }
 
 Variable LabelIndex::add(const Label& label) {
-    const auto [place, added] =
-        numbers_.try_emplace(json_text(label), static_cast<Variable>(size()));
-    if (added) labels_.push_back(label);
-    return place->second;
+    const Variable number = numbers_.add(json_text(label));
+    if (number == size()) labels_.push_back(label);
+    return number;
 }
 
 std::optional<Variable> LabelIndex::find(const Label& label) const {
-    const auto place = numbers_.find(json_text(label));
-    if (place == numbers_.end()) return std::nullopt;
-    return place->second;
+    return numbers_.find(json_text(label));
 }
 
 void LabelledEntries::add(const Label& first, const Label& second, double weight) {
     entries_.push_back({index_.add(first), index_.add(second), weight});
+}
+
+void LabelledEntries::add(const std::string& name, std::span<const Label> factors, double weight) {
+    if (factors.empty()) return add_weight(name, offset_, weight);
+    if (factors.size() <= 2) return add(factors.front(), factors.back(), weight);
+    Indices product;
+    for (const Label& factor : factors) product.push_back(index_.add(factor));
+    longer_.add(product, weight);
+}
+
+Reading LabelledEntries::assemble_polynomial(Quadratic::Form form, bool numbered) const {
+    Labels labels = index_.labels();
+    if (numbered)
+        std::ranges::sort(labels, {}, [](const Label& l) { return std::get<std::int64_t>(l); });
+    Indices place(labels.size());
+    for (Variable v = 0; v < labels.size(); ++v) place[index_.find(labels[v]).value_or(v)] = v;
+
+    Constrained model;
+    model.domains.assign(labels.size(),
+                         form == Quadratic::Form::spin ? Domain{-1, 1, true} : Domain{});
+    if (offset_ != 0) model.objective.add({}, offset_);
+    for (const Term& entry : entries_) {
+        const std::array pair{place[entry.first], place[entry.second]};
+        model.objective.add(std::span(pair.data(), pair[0] == pair[1] ? 1 : 2), entry.weight);
+    }
+    Indices product;
+    for (std::size_t k = 0; k < longer_.size(); ++k) {
+        product.clear();
+        for (const Variable v : longer_[k].factors) product.push_back(place[v]);
+        model.objective.add(product, longer_[k].weight);
+    }
+    return {"", std::move(model), Sense::min, std::move(labels)};
 }
 
 Reading LabelledEntries::assemble(const std::string& name, Quadratic::Form form) && {
@@ -198,6 +228,7 @@ Reading LabelledEntries::assemble(const std::string& name, Quadratic::Form form)
         const auto* whole = std::get_if<std::int64_t>(&label);
         return whole != nullptr && *whole >= 0 && std::cmp_less(*whole, max_variables);
     });
+    if (longer_.size() > 0) return assemble_polynomial(form, numbered);
     if (numbered) {
         const auto own = [&](Variable i) {
             return static_cast<Variable>(std::get<std::int64_t>(labels[i]));
@@ -206,6 +237,7 @@ Reading LabelledEntries::assemble(const std::string& name, Quadratic::Form form)
     }
     Reading reading = io::assemble(name, std::move(entries_), form, {});
     if (!numbered) reading.labels = labels;
+    std::get<Quadratic>(reading.data).offset = offset_;
     return reading;
 }
 

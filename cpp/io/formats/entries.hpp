@@ -2,10 +2,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
+#include "io/constrained/name_table.hpp"
 #include "io/formats/readers.hpp"
 #include "io/text/lines.hpp"
 
@@ -53,7 +54,7 @@ public:
     [[nodiscard]] const std::vector<Label>& labels() const { return labels_; }
 
 private:
-    std::unordered_map<std::string, Variable> numbers_;
+    NameTable numbers_;
     std::vector<Label> labels_;
 };
 
@@ -61,12 +62,19 @@ private:
 class LabelledEntries {
 public:
     void add(const Label& first, const Label& second, double weight);
+    /// A product of any number of variables. Two that are the same are an entry on the diagonal.
+    void add(const std::string& name, std::span<const Label> factors, double weight);
     /// Variables ascend if all are indices, and otherwise stand in the order of first appearance.
+    /// With a product of three or more, the problem is a `Constrained`.
     Reading assemble(const std::string& name, Quadratic::Form form) &&;
 
 private:
+    [[nodiscard]] Reading assemble_polynomial(Quadratic::Form form, bool numbered) const;
+
     LabelIndex index_;
     Entries entries_;
+    Polynomial longer_;
+    double offset_ = 0;
 };
 
 /// Refuses labels of which two are the same.

@@ -8,26 +8,25 @@
 namespace qals::io {
 namespace {
 
-/// The variables in a key such as (0, 1), (0,) or (), or in JSON's "(0, 1)" or "0,1".
-Cells key_variables(std::string_view key) {
-    if (is_python_string(key)) key = inside(key);
-    if (key.starts_with("frozenset(")) key = inside(key.substr(key.find('(')));
-    if (is_enclosed(key, '(', ')') || is_enclosed(key, '[', ']') || is_enclosed(key, '{', '}'))
-        key = inside(key);
-    Cells variables = split_outside_brackets(key, ',');
-    if (variables.back().empty()) variables.pop_back();
-    return variables;
-}
-
 bool is_product_key(std::string_view key) {
     return key.starts_with('(') || key.starts_with("frozenset(") || key.starts_with("\"(") ||
            key_variables(key).size() >= 2;
 }
 
+/// Beside "0,1,2", a key "0" is linear and "" is the constant.
+bool is_json_index(std::string_view key) {
+    return is_enclosed(key, '"', '"') && (key.size() == 2 || all_digits(inside(key)));
+}
+
 bool is_dict_of_products(std::string_view value) {
     if (!value.starts_with('{')) return false;
     const std::string_view start = trimmed(value.substr(1, 4096));
-    return start.starts_with('}') || is_product_key(split_outside_brackets(start, ':')[0]);
+    if (start.starts_with('}')) return true;
+    for (const std::string_view item : split_outside_brackets(start, ',')) {
+        const std::string_view key = split_outside_brackets(item, ':')[0];
+        if (!is_json_index(key)) return is_product_key(key);
+    }
+    return false;
 }
 
 /// The values in the text, or in its one dict if that is like {"h": ..., "J": ..., "offset": ...}.
@@ -44,8 +43,8 @@ std::vector<PrintedValue> model_values(const Text& text) {
     for (const std::string_view item : split_outside_brackets(inside(values[0].text), ',')) {
         const Cells parts = split_outside_brackets(item, ':');
         const std::string_view name = trimmed(parts[0], "'\"");
-        if (parts.size() != 2 ||
-            !is_one_of(name, {"h", "j", "q", "linear", "quadratic", "offset", "vartype"})) {
+        if (parts.size() != 2 || !is_one_of(name, {"h", "j", "q", "linear", "quadratic", "terms",
+                                                   "offset", "vartype"})) {
             return values;
         }
         members.push_back({name, parts[1]});
@@ -109,33 +108,25 @@ public:
     }
 
     void add_products(std::string_view dict) {
+        Labels factors;
         for (const std::string_view item : split_outside_brackets(inside(dict), ',')) {
             if (item.empty()) continue;
             const Cells parts = split_outside_brackets(item, ':');
             const Cells key = key_variables(parts[0]);
-            if (parts.size() == 2 && key.size() > 2) {
-                text_->fail(line_of(item), "expected '(i, j): weight', but " + shown(parts[0]) +
-                                               " is a product of " + std::to_string(key.size()) +
-                                               " variables. Reduce it with dimod.make_quadratic.");
-            }
-            if (parts.size() != 2 || !is_product_key(parts[0]) || std::ranges::count(key, "") > 0 ||
-                (key.size() < 2 && is_graph_kind(kind_))) {
+            if (parts.size() != 2 || !(is_product_key(parts[0]) || is_json_index(parts[0])) ||
+                std::ranges::count(key, "") > 0 || (key.size() != 2 && is_graph_kind(kind_))) {
                 fail_item(item, "'(i, j): weight'");
             }
-            if (key.empty()) {
-                add_constant(parts[1]);
-            } else {
-                entries_.add(python_label(key.front()), python_label(key.back()), weight(parts[1]));
-            }
+            factors.resize(key.size());
+            std::ranges::transform(key, factors.begin(), python_label);
+            entries_.add(text_->name(), factors, weight(parts[1]));
         }
     }
 
-    void add_constant(std::string_view word) { add_weight(text_->name(), offset_, weight(word)); }
+    void add_constant(std::string_view word) { entries_.add(text_->name(), {}, weight(word)); }
 
     Reading assemble(Quadratic::Form form) && {
-        Reading reading = std::move(entries_).assemble(text_->name(), form);
-        std::get<Quadratic>(reading.data).offset = offset_;
-        return reading;
+        return std::move(entries_).assemble(text_->name(), form);
     }
 
 private:
@@ -171,7 +162,6 @@ private:
     std::optional<Kind> kind_;
     bool keys_are_json_;
     LabelledEntries entries_;
-    double offset_ = 0;
     std::size_t line_ = 1;
     std::size_t counted_to_ = 0;
 };
@@ -204,6 +194,7 @@ Reading read_dict(const Text& text, const ReadSettings& settings) {
     const auto form = spins ? Quadratic::Form::spin : Quadratic::Form::binary;
     Reading reading = std::move(reader).assemble(graph ? Quadratic::Form::cut : form);
     reading.format = printed.fields ? "dicts of fields and pairs" : "dict of pairs";
+    if (std::holds_alternative<Constrained>(reading.data)) reading.format = "dict of terms";
     if (printed.fields || !printed.offset.empty()) reading.layout = Layout::qubo;
     if (bits || spins) reading.layout = Layout::stated;
     return reading;

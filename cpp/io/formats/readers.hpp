@@ -32,6 +32,8 @@ struct Reading {
     Direction direction = Direction::unstated;  ///< of a graph's edges
 };
 
+using TextReader = Reading (*)(const Text&, const ReadSettings&);
+
 /// Whether a list of weighted pairs is to be read as a graph's edges.
 inline bool is_graph_kind(std::optional<Kind> kind) {
     return kind == Kind::maxcut || kind == Kind::tsp;
@@ -65,6 +67,7 @@ Reading read_dimacs(const Text& text, const ReadSettings& settings);
 Reading read_coo(const Text& text, const ReadSettings& settings);
 Reading read_spin_coo(const Text& text, const ReadSettings& settings);
 Reading read_dict(const Text& text, const ReadSettings& settings);
+Reading read_terms(const Text& text, const ReadSettings& settings);
 Reading read_pairs(const Text& text, const ReadSettings& settings);
 Reading read_matrix(const Text& text, const ReadSettings& settings);
 Reading read_matrix_market(const Text& text, const ReadSettings& settings);

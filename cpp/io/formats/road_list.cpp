@@ -54,36 +54,36 @@ void check_road_counts(const Sheet& sheet, std::size_t cities) {
 
 }  // namespace
 
-RoadShape road_shape(const Sheet& sheet) {
+Likelihood road_shape(const Sheet& sheet) {
     // The letters i, j and w may also label a matrix.
     const bool lettered = sheet.header().size() > 3 && sheet.column({"i", "u"});
     if (named_road_columns(sheet) && !(lettered && has_matrix_shape(sheet)))
-        return RoadShape::surely;
-    if (has_coordinate_columns(sheet)) return RoadShape::no;
+        return Likelihood::surely;
+    if (has_coordinate_columns(sheet)) return Likelihood::no;
     const std::size_t first = first_road_row(sheet);
     std::map<std::string_view, std::size_t> degrees;
     bool named = true;
     bool loops = false;
     for (std::size_t row = first; row < sheet.rows(); ++row) {
         const Cells cells = sheet.cells(row);
-        if (cells.size() < 2 || cells.size() > 3 || sheet.width(row) < 3) return RoadShape::no;
+        if (cells.size() < 2 || cells.size() > 3 || sheet.width(row) < 3) return Likelihood::no;
         named = named && !is_numeric(cells[0]) && !is_numeric(cells[1]) && !is_no_road(cells[1]);
-        if (!named && !(all_digits(cells[0]) && all_digits(cells[1]))) return RoadShape::no;
+        if (!named && !(all_digits(cells[0]) && all_digits(cells[1]))) return Likelihood::no;
         loops = loops || cells[0] == cells[1];
         ++degrees[cells[0]];
         ++degrees[cells[1]];
     }
     const std::size_t roads = sheet.rows() - first;
-    if (named || (first == 1 && sheet.cells(0).size() == 2)) return RoadShape::surely;
+    if (named || (first == 1 && sheet.cells(0).size() == 2)) return Likelihood::surely;
     // Numbered cities "id x y", or a matrix of three, can be roads only by forming one ring.
     Cells starts;
     for (std::size_t row = first; row < sheet.rows(); ++row)
         starts.push_back(sheet.first_cell(row));
     if (roads > 3 && !counts_up(starts))
-        return degrees.size() <= roads + 1 ? RoadShape::surely : RoadShape::no;
+        return degrees.size() <= roads + 1 ? Likelihood::surely : Likelihood::no;
     const bool ring = std::ranges::all_of(degrees, [](auto city) { return city.second == 2; });
     const bool hollow = roads == 3 && sheet.cells(first + 1)[1] == starts[0];
-    return ring && roads >= 3 && !loops && !hollow ? RoadShape::perhaps : RoadShape::no;
+    return ring && roads >= 3 && !loops && !hollow ? Likelihood::perhaps : Likelihood::no;
 }
 
 Reading read_roads(const Text& text, const ReadSettings& /*settings*/) {

@@ -21,9 +21,15 @@ bool is_metis_graph(const Text& text);
 /// Whether the text starts with a name, a type such as QBL, and a sense.
 bool looks_like_qplib(const Text& text);
 
-enum class RoadShape : std::uint8_t { no, perhaps, surely };
+enum class Likelihood : std::uint8_t { no, perhaps, surely };
+
+/// Whether the text is a list of terms in brackets, such as [[[0, 1, 2], -4], [[0], 1]].
+bool is_term_list(const Text& text);
+/// Whether the lines are terms "i j k ... w", given that they are in no other format.
+Likelihood term_lines_shape(const Text& text);
+
 /// Whether the rows of a tour's sheet are roads, as against cities or rows of distances.
-RoadShape road_shape(const Sheet& sheet);
+Likelihood road_shape(const Sheet& sheet);
 
 /// Whether the sheet has the shape of a square or triangular matrix, with or without labels.
 bool has_matrix_shape(const Sheet& sheet);

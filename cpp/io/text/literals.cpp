@@ -149,4 +149,14 @@ Label python_label(std::string_view text) {
                                   : label_of(text);
 }
 
+std::vector<std::string_view> key_variables(std::string_view key) {
+    if (is_python_string(key)) key = inside(key);
+    if (key.starts_with("frozenset(")) key = inside(key.substr(key.find('(')));
+    if (is_enclosed(key, '(', ')') || is_enclosed(key, '[', ']') || is_enclosed(key, '{', '}'))
+        key = inside(key);
+    std::vector<std::string_view> variables = split_outside_brackets(key, ',');
+    if (variables.back().empty()) variables.pop_back();
+    return variables;
+}
+
 }  // namespace qals::io

@@ -38,5 +38,7 @@ std::string_view inside(std::string_view text);
 /// NumPy 2 prints a number as np.float64(1.5).
 std::string_view without_numpy_type(std::string_view text);
 Label python_label(std::string_view text);
+/// The variables in a key such as (0, 1), (0,) or (), or in JSON's "(0, 1)" or "0,1".
+std::vector<std::string_view> key_variables(std::string_view key);
 
 }  // namespace qals::io

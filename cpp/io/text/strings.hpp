@@ -37,7 +37,7 @@ inline std::string lowered(std::string_view text) {
 /// Whether `word`, in any letter case, is one of `names`, which are in lower case.
 inline bool is_one_of(std::string_view word, Names names) {
     return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
-        return word.size() == name.size() && lowered(word) == name;
+        return std::ranges::equal(word, name, {}, to_lower);
     });
 }
 

@@ -107,13 +107,16 @@ Text::Text(std::string name, std::string_view bytes, std::optional<DecimalMark> 
                      static_cast<std::size_t>(std::ranges::count(literal.substr(0, at), '\n')),
                  too_deep_message());
         }
+        const std::size_t last = literal.rfind(json_object_ ? '}' : ']');
+        literal_ =
+            literal.substr(start, last != nowhere && last > start ? last + 1 - start : nowhere);
     }
     if (json_object_) return;
     bracketed_ = start != nowhere;
     if (bracketed_) {
-        rewritten_ =
+        rows_ =
             list_as_rows(body_, static_cast<std::size_t>(&lines.content()[start] - body_.data()));
-        body_ = rewritten_;
+        body_ = rows_;
     }
     delimiter_ = infer_delimiter(*this, mark != DecimalMark::comma);
     if (!bracketed_) heading_ = text_above(body_, data_start(*this));

@@ -31,6 +31,8 @@ public:
     [[nodiscard]] bool is_json_object() const { return json_object_; }
     /// Whether it was a list in brackets, so that its commas are surely separators.
     [[nodiscard]] bool was_bracketed() const { return bracketed_; }
+    /// The list or dict as it was written, from its first bracket to its last. Otherwise empty.
+    [[nodiscard]] std::string_view literal() const { return literal_; }
     [[nodiscard]] bool has_extension(std::string_view extension) const;
 
     /// What follows "qals KEY" in each leading comment that starts so.
@@ -63,7 +65,9 @@ private:
     std::string name_;
     std::string heading_;
     std::string rewritten_;
+    std::string rows_;
     std::string_view body_;
+    std::string_view literal_;
     char delimiter_ = ' ';
     std::optional<DecimalMark> given_mark_;
     bool has_decimal_commas_ = false;
