@@ -37,6 +37,9 @@ constexpr std::array foreign_signatures{
     ForeignSignature{"mat", std::string_view("\0\1IM", 4), 124},
     ForeignSignature{"mat", "MATLAB 5.0 MAT"},
     ForeignSignature{"mat", "MATLAB 7.3 MAT"},
+    ForeignSignature{"cqm", "DIMODCQM"},
+    ForeignSignature{"dqm", "DIMODDQM"},
+    ForeignSignature{"qm", "DIMODQM"},
 };
 
 /// The ASCII of a text in any encoding, in lower case, without comment lines and quoted strings.

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qals._errors import InputError
+from qals._result import Result, result_from
 
 Reals = NDArray[np.float64]
 Buffer = bytes | NDArray[Any]
@@ -25,6 +26,7 @@ class Kind(enum.IntEnum):
     NPP = 3
     TSP = 4
     QAP = 5
+    CONSTRAINED = 6
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Model:
 
     buffers: Sequence[Buffer]
     labels: Sequence[Hashable] | None = None
-    # What version 2 of the format lets follow the arrays: format, labels and warnings.
+    # What version 2 of the format lets follow the arrays: format, labels, rows and warnings.
     remarks: Mapping[str, object] = field(default_factory=dict)
     # The labels of an assignment's places. They, like `labels`, stay in this process.
     places: Sequence[Hashable] | None = None
@@ -43,6 +45,14 @@ class Model:
         said = {key: value for key, value in {**self.remarks, **remarks}.items() if value}
         ending = [json.dumps(said).encode()] if said else []
         return [np.frombuffer(part, np.uint8).data for part in [*self.buffers, *ending]]
+
+    def start(self, initial: Any) -> Any:
+        """The caller's start, over the variables that the binary sees."""
+        return initial
+
+    def result(self, raw: dict[str, Any], notes: list[str]) -> Result:
+        """The binary's answer, in the caller's terms."""
+        return result_from(raw, notes, self.labels, self.places)
 
 
 def header(kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int = 0) -> bytes:

@@ -38,12 +38,16 @@ def _as_saved_result(initial: Any, labels: Sequence[Hashable] | None) -> dict[st
         return {"solution": _numbers(initial)}
     if labels is None:
         return {"labels": list(initial), "solution": _numbers(list(initial.values()))}
+    return {"solution": _numbers(by_label(initial, labels))}
+
+
+def by_label(initial: Mapping[Hashable, Any], labels: Sequence[Hashable]) -> list[Any]:
     for label in labels:
         if label not in initial:
             raise InputError(f"initial has no value for the variable {label!r}")
     if len(initial) != len(labels):
         raise InputError(f"initial has {len(initial)} values for {len(labels)} variables")
-    return {"solution": _numbers([initial[label] for label in labels])}
+    return [initial[label] for label in labels]
 
 
 def _numbers(values: Any) -> Any:

@@ -9,6 +9,7 @@ class Traits:
     picture: str  # a key of the table in report/solution_pictures.py
     function: str = "solve"  # the one that takes it as Python objects
     is_permutation: bool = False
+    has_rows: bool = False
     # A partition's best difference is 0 or 1, of which a percentage says nothing.
     has_relative_gap: bool = True
 
@@ -19,6 +20,7 @@ _KINDS = {
     "npp": Traits("set difference", "sets", "solve_npp", has_relative_gap=False),
     "tsp": Traits("tour length", "tour", "solve_tsp", is_permutation=True),
     "qap": Traits("assignment cost", "assignment", "solve_qap", is_permutation=True),
+    "constrained": Traits("objective", "values", has_rows=True),
 }
 
 

@@ -27,19 +27,19 @@ def ends_of(pairs: Collection[Any]) -> Ends | None:
     return labelled_ends(pairs)
 
 
-def by_degree(terms: Iterable[tuple[Any, Any]]) -> list[list[tuple[tuple[Any, ...], Any]]]:
-    """The constant, the linear and the quadratic terms."""
-    groups: list[list[tuple[tuple[Any, ...], Any]]] = [[], [], []]
-    for key, weight in terms:
+def degree_of(keys: Collection[Any]) -> int:
+    for key in keys:
         if not isinstance(key, tuple | frozenset):
             raise InputError(
                 f"a QUBO's keys are pairs (u, v), but one is {key!r}. Write a linear term as (v,)."
             )
-        if len(key) > 2:
-            raise InputError(
-                f"the term {tuple(key)!r} has more than two variables. Reduce the model with "
-                "dimod.make_quadratic."
-            )
+    return max(map(len, keys), default=0)
+
+
+def by_degree(terms: Iterable[tuple[Any, Any]]) -> list[list[tuple[tuple[Any, ...], Any]]]:
+    """The constant, the linear and the quadratic terms."""
+    groups: list[list[tuple[tuple[Any, ...], Any]]] = [[], [], []]
+    for key, weight in terms:
         # A set's order changes from one Python process to the next, and a seed must replay.
         groups[len(key)].append((key if isinstance(key, tuple) else (*in_order(key),), weight))
     return groups

@@ -1,4 +1,4 @@
-"""From the objects that hold a QUBO, an Ising model or a graph to arrays."""
+"""From the objects that hold a QUBO, an Ising model, a polynomial or a graph to arrays."""
 
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
 from qals._errors import InputError
 from qals._frames import as_pandas, is_instance, labelled_square
-from qals._polynomials import by_degree, ends_of, in_order, labelled_ends, look_up
+from qals._higher_order import polynomial_model, qubovert_constraints
+from qals._polynomials import by_degree, degree_of, ends_of, in_order, labelled_ends, look_up
 
 
 def quadratic_model(problem: Any, *, spin: bool = False, cut: bool = False) -> Model:
@@ -27,15 +28,16 @@ def quadratic_model(problem: Any, *, spin: bool = False, cut: bool = False) -> M
         return _from_graph(problem)
     if is_instance(problem, "scipy.sparse", "sparray", "spmatrix"):
         return _from_matrix(problem, None, cut)
+    if is_instance(problem, "qubovert", "PCBO", "PCSO") and problem.constraints:
+        rows = qubovert_constraints(problem.constraints)
+        return polynomial_model(list(problem.items()), _kind(problem, spin) is Kind.SPIN, rows)
     if isinstance(problem, Mapping):
-        return _from_terms(_kind(problem, spin), problem, problem.values())
+        return _from_terms(_kind(problem, spin), problem, problem.values(), spin=spin)
     if (series := as_pandas(problem)) is not None and series.ndim == 1:
-        return _from_terms(Kind.BINARY, series.index.tolist(), series.tolist())
-    if is_instance(problem, "dimod", "ConstrainedQuadraticModel"):
-        raise InputError("cannot solve a model with constraints. Convert it by dimod.cqm_to_bqm.")
+        return _from_terms(Kind.BINARY, series.index.tolist(), series.tolist(), spin=spin)
     if isinstance(problem, list | tuple) or hasattr(problem, "__array__"):
         return _from_matrix(*labelled_square(problem, "the matrix"), cut)
-    way_out = "a BinaryQuadraticModel, a dict, a square array, a sparse matrix, a graph or a path"
+    way_out = "a model of dimod, a dict, a square array, a sparse matrix, a graph or a path"
     if hasattr(problem, "to_bqm"):
         way_out = "what its to_bqm() returns"
     raise InputError(f"cannot solve a {type(problem).__name__}. Pass {way_out}.")
@@ -74,7 +76,7 @@ def _from_tuple(parts: tuple[Any, ...], spin: bool) -> Model:
         case (bqm, inverter) if callable(inverter) and not isinstance(bqm, Mapping):
             return quadratic_model(bqm, spin=spin)
         case (Mapping() as terms, Number() as offset):
-            return _from_terms(_kind(terms, spin), terms, terms.values(), [offset])
+            return _from_terms(_kind(terms, spin), terms, terms.values(), [offset], spin=spin)
         case (fields, Mapping() as couplings, Number() as offset):
             return _from_parts(Kind.SPIN, fields, couplings, [offset])
         case (fields, Mapping() as couplings) if spin:
@@ -95,10 +97,20 @@ def _from_parts(kind: Kind, fields: Any, couplings: Mapping[Any, Any], offsets: 
 
 
 def _from_terms(
-    kind: Kind, keys: Collection[Any], weights: Collection[Any], offsets: Sequence[Any] = ()
+    kind: Kind,
+    keys: Collection[Any],
+    weights: Collection[Any],
+    offsets: Sequence[Any] = (),
+    *,
+    spin: bool = False,
 ) -> Model:
     if ends := ends_of(keys):
         return terms_model(kind, *ends, list(weights), offsets=offsets)
+    if degree_of(keys) > 2:
+        if spin and kind is Kind.BINARY:  # the flag makes the diagonal the field, as in a QUBO
+            keys = [key[:1] if len(key) == 2 and len(set(key)) == 1 else key for key in keys]
+        terms = [*zip(keys, weights, strict=True), *(((), offset) for offset in offsets)]
+        return polynomial_model(terms, spin or kind is Kind.SPIN)
     constants, singles, pairs = by_degree(zip(keys, weights, strict=True))
     offsets = [*offsets, *(weight for _, weight in constants)]
     labels, heads, tails = labelled_ends([key * 2 for key, _ in singles] + [k for k, _ in pairs])

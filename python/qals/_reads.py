@@ -10,7 +10,7 @@ from typing import Any, TypeGuard
 from qals._arrays import Model
 from qals._errors import InputError, QalsError, interrupted
 from qals._lending import BuiltInAnnealer
-from qals._result import Result
+from qals._result import Result, infeasibility
 from qals._solve import run
 from solver_bridge.backend import Settings
 
@@ -70,7 +70,8 @@ def _default_child(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _best_of(results: Sequence[Result | None]) -> Result | None:
-    return min(filter(None, results), key=lambda result: result.objective, default=None)
+    answers = filter(None, results)
+    return min(answers, key=lambda one: (infeasibility(one.raw), one.objective), default=None)
 
 
 def later_seeds(seed: int | None) -> Iterator[int]:
@@ -89,7 +90,7 @@ def _shares(
         return shares
     # A limit that is out of range goes through as it is, for the binary to refuse.
     if _is_positive(limit := options.get("time_limit")):
-        least = _least_seconds(model)
+        least = least_seconds(model)
         if done and limit - used < least:
             return None
         shares["time_limit"] = max((limit - used) / to_come, min(least, limit))
@@ -105,7 +106,7 @@ def _shares(
     return shares
 
 
-def _least_seconds(model: Model) -> float:
+def least_seconds(model: Model) -> float:
     """Ample time to pass the model, since a search whose limit falls before that has no answer."""
     size = sum(map(len, model.views()))
     return _START_SECONDS + size / _SLOW_BYTES_PER_SECOND

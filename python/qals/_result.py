@@ -2,12 +2,20 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 from qals._kinds import traits_of
 
 StopReason = Literal[
-    "optimal", "target", "converged", "iterations", "time", "budget", "interrupted", "sampler_error"
+    "optimal",
+    "target",
+    "converged",
+    "iterations",
+    "time",
+    "budget",
+    "interrupted",
+    "sampler_error",
+    "infeasible",
 ]
 
 
@@ -47,6 +55,7 @@ class Violation(TypedDict):
 
     constraint: Any
     amount: float
+    soft: NotRequired[bool]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,11 +89,11 @@ class Result:
 
     @property
     def violations(self) -> list[Violation]:
-        """What the answer breaks. If any of it is a hard constraint, `feasible` is false."""
+        """What the answer breaks, the worst first. A hard constraint makes `feasible` false."""
         return list(self.raw.get("violations") or ())
 
     @property
-    def sample(self) -> dict[Hashable, int]:
+    def sample(self) -> dict[Hashable, Any]:
         """Each variable's value by its label, as dimod takes it."""
         if traits_of(self.problem).is_permutation or self.labels is None:
             raise AttributeError(f"a {self.problem} result has no labelled variables: use solution")
@@ -118,6 +127,35 @@ class PlacedResult(Result):
     def assignment(self) -> dict[Hashable, Hashable]:
         pairs = zip(super().assignment, self.permutation, strict=True)
         return {facility: self.places[place] for facility, place in pairs}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstrainedResult(Result):
+    """An answer to a model whose constraints have labels that `raw` holds only as text."""
+
+    broken_labels: list[Hashable] = field(repr=False)
+
+    @property
+    def violations(self) -> list[Violation]:
+        pairs = zip(super().violations, self.broken_labels, strict=True)
+        return [{**violation, "constraint": label} for violation, label in pairs]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiscreteResult(Result):
+    """A case for each variable. `solution` counts them from 0, and `cases` has their labels."""
+
+    cases: list[Hashable] = field(repr=False)
+
+    @property
+    def sample(self) -> dict[Hashable, Any]:
+        return dict(zip(self.labels or (), self.cases, strict=True))
+
+
+def infeasibility(raw: Mapping[str, Any]) -> tuple[bool, float]:
+    """Ranks JSON results before their objectives do: the feasible, then the least violating."""
+    broken = raw.get("violations") or ()
+    return not raw["feasible"], sum(one["amount"] for one in broken if not one.get("soft"))
 
 
 def progress_from(line: Mapping[str, Any]) -> Progress:

@@ -1,34 +1,50 @@
 """QALS as a dimod sampler."""
 
 import dataclasses
+import math
 import time
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from itertools import cycle, islice
+from typing import Any, NamedTuple
 
 import dimod
 import numpy as np
 
 from qals._errors import InputError
+from qals._objects import model_of
 from qals._options import declared_options
-from qals._quadratic import quadratic_model
-from qals._reads import billed_us, later_seeds, search_from_each
+from qals._reads import billed_us, later_seeds, least_seconds, search_from_each
 from qals._result import Gains, Result
 
-_OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "progress")
+_OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "progress", "label")
 # A sampler minimises the model that it is given, so the options that pose a problem are left out.
 _NOT_PARAMETERS = frozenset(
     {"problem", "format", "instance", "maximize", "minimize", "n", "range", "instance_seed"}
     | {"column", "decimal", "save_instance", "penalty", "initial", "child", "spin", "no_road"}
 )
+_AMPLE_SECONDS = 1
+_MOST_ENTRIES = 2_000_000_000  # as in cpp/io/limits.hpp
+_COUNTED = ("variables", "constraints", "biases", "quadratic_variables")
+
+Collector = Callable[[Any, Sequence[Result]], dimod.SampleSet]
 
 
-class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
+class Solver(NamedTuple):
+    """What scripts for Leap's samplers read from `sampler.solver`."""
+
+    name: str
+    id: str
+
+
+class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type: ignore[misc]
     """A dimod sampler for models of any size and shape. Each read is one whole search.
 
     `child` is the sampler that the search calls, in this process: any dimod sampler, such as a
     configured DWaveSampler. By default it is simulated annealing on a Pegasus graph. `defaults`
-    are parameters for every call of `sample`.
+    are parameters for every call of a sample method.
     """
+
+    solver = Solver("qals", "qals")
 
     def __init__(self, child: Any = None, **defaults: Any) -> None:
         if isinstance(child, str):
@@ -43,7 +59,20 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
 
     @property
     def properties(self) -> dict[str, Any]:
-        return {"child_properties": dict(getattr(self.child, "properties", None) or {})}
+        """Besides the child's, those that scripts for Leap's hybrid samplers look up."""
+        return {
+            "child_properties": dict(getattr(self.child, "properties", None) or {}),
+            "category": "software",
+            "supported_problem_types": ["bqm", "cqm", "dqm"],
+            "minimum_time_limit_s": _AMPLE_SECONDS,
+            "minimum_time_limit": [[1, _AMPLE_SECONDS]],
+            "maximum_time_limit_hrs": math.inf,
+            **{f"maximum_number_of_{what}": _MOST_ENTRIES for what in _COUNTED},
+        }
+
+    def min_time_limit(self, model: Any) -> float:
+        """Seconds that suffice to hand the model over and search a little. Less is accepted."""
+        return _AMPLE_SECONDS + least_seconds(model_of(model))
 
     def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
         """The best answer of each of `num_reads` searches, which default to one.
@@ -52,21 +81,51 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         `time_limit` and `qpu_seconds` cover the whole call, and `initial_states` gives each
         search its start.
         """
+        _require(bqm, dimod.BinaryQuadraticModel, "sample")
+        return self._sample(bqm, parameters, _binary_samples)
+
+    def sample_cqm(
+        self, cqm: dimod.ConstrainedQuadraticModel, time_limit: float | None = None, **more: Any
+    ) -> dimod.SampleSet:
+        """As `sample`, with `is_feasible` and `is_satisfied` for each row."""
+        _require(cqm, dimod.ConstrainedQuadraticModel, "sample_cqm")
+        return self._sample(cqm, more | {"time_limit": time_limit}, _constrained_samples)
+
+    def sample_dqm(
+        self,
+        dqm: dimod.DiscreteQuadraticModel,
+        time_limit: float | None = None,
+        compress: bool = False,
+        **more: Any,
+    ) -> dimod.SampleSet:
+        """As `sample`, with cases counted from 0. `compress` is Leap's, and has no effect."""
+        _require(dqm, dimod.DiscreteQuadraticModel, "sample_dqm")
+        return self._sample(dqm, more | {"time_limit": time_limit}, _discrete_samples)
+
+    def sample_poly(self, polynomial: dimod.BinaryPolynomial, **more: Any) -> dimod.SampleSet:
+        """As `sample`, for terms of any degree."""
+        _require(polynomial, dimod.BinaryPolynomial, "sample_poly")
+        return self._sample(polynomial, more, _binary_samples)
+
+    def _sample(
+        self, problem: Any, parameters: dict[str, Any], collect: Collector
+    ) -> dimod.SampleSet:
         started = time.perf_counter_ns()
-        if not isinstance(bqm, dimod.BinaryQuadraticModel):
-            raise InputError(f"sample needs a BinaryQuadraticModel, not a {type(bqm).__name__}")
         given = self.remove_unknown_kwargs(**parameters)
         options = {"child": self.child, **self._defaults}
         options |= {name: value for name, value in given.items() if value is not None}
-        model = quadratic_model(bqm)
-        starts = self._starts(bqm, options)
+        label = options.pop("label", None)
+        model = model_of(problem)
+        starts = self._starts(problem, options)
 
         searching = time.perf_counter_ns()
         results = search_from_each(model, starts, options)
         searched = time.perf_counter_ns()
 
-        rows = np.array([result.solution for result in results], np.int8)
-        samples = dimod.SampleSet.from_samples_bqm((rows, model.labels), bqm, info=_info(results))
+        samples = collect(problem, results)
+        samples.info.update(_info(results), run_time=(searched - searching) // 1000)
+        if label is not None:
+            samples.info["problem_label"] = label
         samples.info["timing"] |= {
             "preprocessing_ns": searching - started,
             "sampling_ns": searched - searching,
@@ -74,7 +133,7 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         }
         return samples
 
-    def _starts(self, bqm: Any, options: dict[str, Any]) -> list[Any]:
+    def _starts(self, problem: Any, options: dict[str, Any]) -> list[Any]:
         """One start for each read, or None to let the search choose. Takes its options out."""
         count = options.pop("num_reads", None)
         states = options.pop("initial_states", None)
@@ -83,17 +142,69 @@ class QALSSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
             raise InputError(f"num_reads needs a whole number from 1 up, not {count!r}")
         if states is None:
             return [None] * (count or 1)
+        if not isinstance(problem, dimod.BinaryQuadraticModel):
+            return _starts_of_any_type(states, generator, int(count or 0))
         seed = next(later_seeds(options.get("seed")))
-        parsed = self.parse_initial_states(bqm, states, generator, count, seed)
+        parsed = self.parse_initial_states(problem, states, generator, count, seed)
         return list(parsed.initial_states.samples(sorted_by=None))
+
+
+def _require(problem: object, kind: type, method: str) -> None:
+    if not isinstance(problem, kind):
+        raise InputError(f"{method} needs a {kind.__name__}, not a {type(problem).__name__}")
+
+
+def _starts_of_any_type(states: Any, generator: str, count: int) -> list[Any]:
+    """dimod parses initial states only for a BQM."""
+    given = dimod.SampleSet.from_samples(states, "INTEGER", energy=0)
+    starts: list[Any] = list(given.samples(sorted_by=None))
+    count = count or len(starts) or 1
+    if generator not in ("none", "tile", "random"):
+        raise InputError(f"initial_states_generator is none, tile or random, not {generator!r}")
+    if generator == "random":
+        starts += [None] * count
+    if len(starts) < (count if generator == "none" else 1):
+        raise InputError(f"{len(starts)} initial states are too few for {count} reads")
+    return list(islice(cycle(starts), count))
+
+
+def _rows(results: Sequence[Result], dtype: type) -> tuple[Any, Any]:
+    return np.array([result.solution for result in results], dtype), results[0].labels
+
+
+def _binary_samples(model: Any, results: Sequence[Result]) -> dimod.SampleSet:
+    rows = _rows(results, np.int8)
+    return dimod.SampleSet.from_samples(rows, model.vartype, model.energies(rows))
+
+
+def _discrete_samples(dqm: Any, results: Sequence[Result]) -> dimod.SampleSet:
+    rows = _rows(results, np.int32)
+    return dimod.SampleSet.from_samples(rows, "DISCRETE", dqm.energies(rows))
+
+
+def _constrained_samples(cqm: Any, results: Sequence[Result]) -> dimod.SampleSet:
+    """The fields of SampleSet.from_samples_cqm, which takes seconds to score a large model."""
+    labels = list(cqm.constraint_labels)
+    broken = ({one["constraint"] for one in result.violations} for result in results)
+    return dimod.SampleSet.from_samples(
+        _rows(results, np.int64),
+        "INTEGER",
+        [float(result.objective) for result in results],
+        info={"constraint_labels": labels},
+        is_satisfied=np.array([[label not in some for label in labels] for some in broken], bool),
+        is_feasible=[result.feasible for result in results],
+    )
 
 
 def _info(results: Sequence[Result]) -> dict[str, Any]:
     """Plain data only, so that the sample set can be serialised."""
     parts = [field.name for field in dataclasses.fields(Gains)]
     bulky = ("solution", "labels")
+    billed = billed_us(results)
     return {
-        "timing": {"qpu_access_time": billed_us(results)},
+        "timing": {"qpu_access_time": billed},
+        "qpu_access_time": billed,
+        "charge_time": billed,
         "gains": {part: sum(getattr(result.gains, part) for result in results) for part in parts},
         "runs": [{k: v for k, v in result.raw.items() if k not in bulky} for result in results],
     }

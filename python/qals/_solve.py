@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 from qals._arrays import Model
 from qals._binary import program
 from qals._combinatorial import npp_model, qap_model
+from qals._constrained import ConstrainedModel
 from qals._errors import InputError, QalsError, QalsWarning, SamplerError, interrupted
 from qals._initial import start_file
 from qals._kinds import traits_of
 from qals._launch import ANSWERED, Ending, launch
+from qals._objects import model_of
 from qals._options import as_arguments
-from qals._quadratic import quadratic_model
-from qals._result import Progress, Result, progress_from, result_from
+from qals._result import Progress, Result, progress_from
 from qals._tours import tsp_model
 
 Callback = Callable[[Progress], object]
@@ -31,7 +32,7 @@ _ERRORS = {2: InputError, 3: SamplerError}
 
 
 def solve(problem: object = None, /, *, progress: Callback | None = None, **options: Any) -> Result:
-    """Solves a dimod BQM, a {(u, v): weight} dict, a matrix or frame, a graph or a file.
+    """Solves a model of dimod, a {(u, v, ...): weight} dict, a matrix, a graph or a file.
 
     A matrix means x^T Q x, and a graph max-cut. Every option of the command line is a keyword:
     `time_limit=5`, `method="classical"`, `maximize=True`. `initial` may also be a Result, a
@@ -45,7 +46,9 @@ def solve(problem: object = None, /, *, progress: Callback | None = None, **opti
     kind = options.get("problem")
     if (function := traits_of(kind).function) != "solve":
         raise InputError(f"problem={kind!r} is for a file. For an object, use qals.{function}.")
-    model = quadratic_model(problem, spin=bool(options.get("spin")), cut=kind == "maxcut")
+    model = model_of(problem, spin=bool(options.get("spin")), cut=kind == "maxcut")
+    if isinstance(model, ConstrainedModel):
+        options.pop("spin", None)  # its arrays say what each variable is
     return run(model, options, progress)
 
 
@@ -94,7 +97,8 @@ def run(
         callers_words |= {"standard input: ": "", "this file (arrays)": "the model"}
     with contextlib.ExitStack() as stack:
         if not isinstance(options.get("initial"), str | os.PathLike | None):
-            options["initial"] = stack.enter_context(start_file(options["initial"], model.labels))
+            start = model.start(options["initial"])
+            options["initial"] = stack.enter_context(start_file(start, model.labels))
             callers_words[options["initial"]] = "initial"
         if not isinstance(options.get("child"), str | os.PathLike | None):
             # Imported late, since most runs need neither msgpack nor the bridge.
@@ -132,7 +136,7 @@ def _callers_level() -> int:
 def _result_or_error(ending: Ending, model: Model) -> Result:
     result = None
     if ending.output and ending.status >= 0:
-        result = result_from(json.loads(ending.output), ending.messages, model.labels, model.places)
+        result = model.result(json.loads(ending.output), ending.messages)
     if isinstance(ending.cause, StopIteration) and result is not None:
         return result
     if ending.cause is not None and not isinstance(ending.cause, KeyboardInterrupt):

@@ -1,12 +1,13 @@
 """The Python programs in examples/ and in the API reference."""
 
+import itertools
 import re
 import runpy
 
 import numpy as np
 import pytest
 
-from helpers import ROOT
+from helpers import ROOT, solve
 
 pytestmark = pytest.mark.unsanitized
 
@@ -43,6 +44,30 @@ def test_the_custom_child_does_the_work():
     assert samples.info["gains"]["polish"] == 0
     # 300 couplings of weight 1: a random state is near 0, and a quench near -200.
     assert samples.first.energy < -200
+
+
+def best_bakery(overtime):
+    return max(
+        12 * bread
+        + 10 * buns
+        + 30 * cakes
+        - 25 * mixer
+        - bread * buns
+        - 2 * cakes**2
+        - overtime * max(bread + buns + cakes - 10, 0)
+        for bread, buns, cakes, mixer in itertools.product(range(2, 11), range(9), range(6), (0, 1))
+        if 2 * bread + buns + 3 * cakes <= 20 and cakes <= 5 * mixer
+    )
+
+
+def test_the_bakery_is_the_same_model_in_each_form():
+    assert -run_example("bakery")["best"].energy == best_bakery(overtime=3)
+    path, page = ROOT / "examples/bakery.lp", (ROOT / "docs/constraints.md").read_text()
+    assert solve(path, "--method=classical", "--iterations=5")["objective"] == best_bakery(0)
+    assert path.read_text() in page
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    assert names["result"].objective == best_bakery(overtime=3)
 
 
 def test_the_code_of_the_api_reference_runs():

@@ -135,7 +135,7 @@ def test_a_doubt_is_a_warning_at_the_callers_line():
         (({(0, 1): 1}, 2**53 + 1), "9007199254740993"),
         (dimod.BQM({}, {}, 2**53 + 1, "SPIN", dtype=object), "9007199254740993"),
         (({(): 1e17}, 1), "no exact sum"),
-        (qubovert.PUSO({(0, 1, 2): 1}), "more than two variables"),
+        ({(0, 1, 2): 2**53 + 1}, "9007199254740993"),
     ],
 )
 def test_refusals(model, words):

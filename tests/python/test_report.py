@@ -170,3 +170,33 @@ def test_the_default_search_is_drawn_on_a_cliques_chains(tmp_path):
     page = report(tmp_path, result, "--trace", trace)
     assert "Pegasus 3" in page.texts and "simulated annealing" in page.texts
     assert "a clique of" in page.text and "without chains" in page.text
+
+
+def test_a_model_with_rows_is_shown_by_its_own_names(tmp_path):
+    bakery = (ROOT / "examples/bakery.lp").read_text()
+    (tmp_path / "bakery.lp").write_text(bakery)
+    (tmp_path / "greedy.lp").write_text(bakery.replace("bread >= 2", "bread >= 12"))
+    (tmp_path / "pick.opb").write_text("min: +1 x1 +2 x2 ;\n+1 x1 +1 x2 >= 1 ;\n")
+    (tmp_path / "plan.toml").write_text(
+        'instances = [{file = "*.lp"}, {file = "pick.opb"}]\ntrace = true\nseeds = 1\n'
+        'methods = [{method = "classical", iterations = 3}]\n'
+    )
+    run("study", tmp_path / "plan.toml", "--jobs", 1)
+    study = report(tmp_path, tmp_path / "plan.study")
+    assert "2 done" in study.text and "1 infeasible" in study.text
+
+    path, trace = traced(tmp_path, tmp_path / "bakery.lp", "--method", "classical")
+    result, lines = json.loads(path.read_text()), read_trace(trace)
+    steps = [step for line in lines for step in line["improvements"]]
+    page = report(tmp_path, path, "--trace", trace)
+    assert "feasible yes" in page.text and "bread 2" in page.text
+
+    broken = [{"constraint": MARKUP, "amount": 4}, {"constraint": "b", "amount": 9, "soft": True}]
+    labels = [MARKUP] * len(result["labels"])
+    path.write_text(
+        json.dumps(result | {"feasible": False, "violations": broken, "labels": labels})
+    )
+    trace.write_text(json.dumps({"improvements": [s | {"feasible": False} for s in steps]}) + "\n")
+    page = report(tmp_path, path, "--trace", trace)
+    assert f"{MARKUP} hard 4 b soft 9" in page.text and f"{MARKUP} 2" in page.text
+    assert "feasible no" in page.text and "The trace holds no feasible answer" in page.text

@@ -1,6 +1,7 @@
 // The form in which Python hands over a model. docs/formats.md defines version 1, and
 // docs/packed-files.md what version 2 adds.
 #include "io/bytes.hpp"
+#include "io/formats/arrays_constrained.hpp"
 #include "io/formats/entries.hpp"
 #include "io/json.hpp"
 #include "io/limits.hpp"
@@ -8,7 +9,7 @@
 namespace qals::io {
 namespace {
 
-enum class ArraysKind : std::uint8_t { binary, spin, cut, npp, tsp, qap };
+enum class ArraysKind : std::uint8_t { binary, spin, cut, npp, tsp, qap, constrained };
 
 struct ArraysHeader {
     std::uint32_t version;
@@ -20,14 +21,6 @@ struct ArraysHeader {
     double offset;
 };
 static_assert(sizeof(ArraysHeader) == 32);
-
-template <class T>
-std::vector<T> next_array(ByteReader& file, std::size_t count) {
-    const std::string_view bytes = file.take(count, sizeof(T));
-    std::vector<T> values(count);
-    if (count > 0) std::memcpy(values.data(), bytes.data(), bytes.size());
-    return values;
-}
 
 Quadratic read_quadratic_arrays(const std::string& name, ByteReader& file,
                                 const ArraysHeader& header) {
@@ -104,6 +97,12 @@ void read_arrays_remarks(const std::string& name, const Json& said, std::size_t 
         for (std::size_t i = 0; i < n; ++i) reading.labels.push_back(labels[i].label());
         index_distinct(name, reading.labels);
     }
+    if (auto* model = std::get_if<Constrained>(&reading.data); model && said.has("rows")) {
+        const Json names = said["rows"];
+        if (names.size() != model->rows.size()) names.fail("there must be one name for each row.");
+        for (std::size_t r = 0; r < names.size(); ++r)
+            model->rows[r].name = as_one_line(names[r].text());
+    }
     if (!said.has("warnings")) return;
     const Json warnings = said["warnings"];
     for (std::size_t i = 0; i < warnings.size(); ++i)
@@ -122,7 +121,8 @@ Reading read_arrays(const std::string& name, std::string_view bytes) {
         file.fail("version " + std::to_string(header.version) +
                   " of the arrays format is unknown. Update qals.");
     }
-    if (header.kind > ArraysKind::qap || header.maximise > 1 || header.n > max_variables) {
+    const ArraysKind last = header.version == 1 ? ArraysKind::qap : ArraysKind::constrained;
+    if (header.kind > last || header.maximise > 1 || header.n > max_variables) {
         file.fail("the arrays header holds an unknown kind or sense, or a size over the limit.");
     }
     Reading reading{"arrays", Quadratic{}, header.maximise != 0 ? Sense::max : Sense::min};
@@ -132,6 +132,11 @@ Reading read_arrays(const std::string& name, std::string_view bytes) {
         reading.data = read_tsp_arrays(file, header);
     } else if (header.kind == ArraysKind::qap) {
         reading.data = Qap{next_table(file, header.n), next_table(file, header.n)};
+    } else if (header.kind == ArraysKind::constrained) {
+        if (header.offset != 0) file.fail("a model with rows has no offset. Send it as a term.");
+        reading.data = read_constrained_arrays(file, header.n, header.m);
+        reading.labels = numbered_labels({0, header.n});
+        reading.layout = Layout::stated;
     } else {
         reading.data = read_quadratic_arrays(name, file, header);
         reading.labels = numbered_labels({0, header.n});

@@ -19,6 +19,9 @@ _FORMATS = {
     "gml": ("GML", "graphs", "gml"),
     "graphml": ("GraphML", "graphs", "graphml"),
     "mat": ("MATLAB", "matrices", "mat"),
+    "cqm": ("CQM", "dimod_files", "cqm"),
+    "dqm": ("DQM", "dimod_files", "dqm"),
+    "qm": ("QM", "dimod_files", "qm"),
 }
 
 

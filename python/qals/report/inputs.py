@@ -19,6 +19,11 @@ class Trace:
     clique: dict[str, Any] | None = None  # a piece whose qubits, if any, the child chose
 
 
+def feasible_steps(improvements: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """An answer that breaks a constraint may have any objective, so no curve passes through it."""
+    return [step for step in improvements if step.get("feasible", True)]
+
+
 def find_study(path: Path) -> Study | None:
     """`path` may be a study's folder, its index or its plan."""
     if path.suffix == ".toml":

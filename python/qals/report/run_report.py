@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 
 from qals._kinds import traits_of
 from qals.report import drawing
+from qals.report.answer_tables import values_section, violations_section
 from qals.report.chip_picture import clique_picture, placement_picture
-from qals.report.inputs import Trace
+from qals.report.inputs import Trace, feasible_steps
 from qals.report.page import Page, Picture, Section
 from qals.report.solution_pictures import solution_picture
 from qals.study.tables import SOURCES, number_text
@@ -23,9 +24,10 @@ def run_page(result: Result, trace: Trace | None, file_name: str) -> Page:
     sections = [_progress_section(result, trace), _gains_section(result, trace)]
     if picture := solution_picture(result, "solution"):
         sections.append(Section("The answer", pictures=[picture]))
-    if violations := result.get("violations"):
-        rows = [[str(broken["constraint"]), number_text(broken["amount"])] for broken in violations]
-        sections.insert(0, Section("What the answer breaks", table=[["constraint", "by"], *rows]))
+    if values := values_section(result):
+        sections.append(values)
+    if result.get("violations"):
+        sections.insert(0, violations_section(result["violations"]))
     if result.get("sampler"):
         sections.append(_chip_section(result["sampler"], trace))
     # The name alone: a page gets passed on, and the user's folders should not go with it.
@@ -50,7 +52,10 @@ def _facts(result: Result) -> dict[str, str]:
             facts["QPU time billed"] = f"{sampler['qpu_access_us'] / 1e6:.3f} s"
     if not result["feasible"]:
         facts[name] = f"{result['objective']} (infeasible)"
-        facts["feasible"] = "no"
+        proven = result["stop_reason"] == "infeasible"
+        facts["feasible"] = "no, and no answer is" if proven else "no"
+    elif traits_of(result["problem"]).has_rows:
+        facts["feasible"] = "yes"
     return facts
 
 
@@ -58,7 +63,8 @@ def _progress_section(result: Result, trace: Trace | None) -> Section:
     heading = "Best value against time"
     if trace is None or not trace.improvements:
         return Section(heading, NO_TRACE if trace is None else "The trace holds no improvement.")
-    steps = trace.improvements
+    if not (steps := feasible_steps(trace.improvements)):
+        return Section(heading, "The trace holds no feasible answer.")
     late = _late_steps(steps)
     figure = drawing.new_figure(3.8)
     panels = figure.subplots(1, 2 if late else 1, squeeze=False)[0]
@@ -70,6 +76,8 @@ def _progress_section(result: Result, trace: Trace | None) -> Section:
         panels[1].set_title(f"the last {len(late)} improvements")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
     caption = "Each mark is a new best value, shaped and coloured by the part that found it."
+    if skipped := len(trace.improvements) - len(steps):
+        caption += f" Infeasible answers, of which {skipped} came first, are left out."
     return Section(heading, pictures=[Picture("progress", figure, caption)])
 
 

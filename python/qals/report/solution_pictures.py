@@ -23,7 +23,13 @@ Result = dict[str, Any]
 def solution_picture(result: Result, name: str) -> Picture | None:
     if not result["solution"]:
         return None
-    painters = {"bits": _bits, "sets": _partition, "tour": _tour, "assignment": _assignment}
+    painters = {
+        "bits": _bits,
+        "values": _values,
+        "sets": _partition,
+        "tour": _tour,
+        "assignment": _assignment,
+    }
     figure, caption = painters[traits_of(result["problem"]).picture](result)
     warning = "" if result.get("feasible", True) else "This answer is not feasible. "
     return Picture(name, figure, warning + caption)
@@ -99,6 +105,21 @@ def _assignment(result: Result) -> tuple[Figure, str]:
         axis.set_major_locator(MaxNLocator(integer=True))
     axes.grid()
     return figure, f"The place of each of {len(places)} facilities."
+
+
+def _values(result: Result) -> tuple[Figure, str]:
+    values = result["solution"]
+    if set(values) <= {0, 1} or set(values) <= {-1, 1}:
+        return _bits(result)
+    figure = new_figure(2.6)
+    axes = figure.subplots()
+    places, many = range(1, len(values) + 1), len(values) > MOST_VECTOR_MARKS
+    axes.plot(places, values, "o", color=PALETTE[0], ms=1.5 if many else 5, rasterized=many)
+    axes.set(xlabel="variable", ylabel="value")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid()
+    return figure, f"The value of each of {len(values)} variables, in the result's order."
 
 
 def _bits(result: Result) -> tuple[Figure, str]:

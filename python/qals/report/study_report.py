@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from qals.report import drawing
+from qals.report.inputs import feasible_steps
 from qals.report.page import Page, Picture, Section
 from qals.report.solution_pictures import solution_picture
 from qals.study.store import Run, Study
@@ -42,7 +43,10 @@ def study_page(study: Study) -> Page:
 
 
 def _trouble(run: Run) -> str:
-    return "no feasible answer was found" if run.status == "infeasible" else run.error or ""
+    if run.status != "infeasible":
+        return run.error or ""
+    proven = run.result["stop_reason"] == "infeasible"
+    return "there is no feasible answer" if proven else "no feasible answer was found"
 
 
 def _facts(study: Study) -> dict[str, str]:
@@ -124,9 +128,11 @@ def _curves(name: str, methods: ByMethod) -> Picture:
     figure, axes = _axes_by_method(methods, "seconds")
     seen = []
     for number, runs in enumerate(methods.values()):
-        for run in (run for run in runs if run.improvements):
-            seconds = [step["seconds"] for step in run.improvements] + [run.result["seconds"]]
-            values = [float(step["objective"]) for step in run.improvements]
+        for run in runs:
+            if not (steps := feasible_steps(run.improvements)):
+                continue
+            seconds = [step["seconds"] for step in steps] + [run.result["seconds"]]
+            values = [float(step["objective"]) for step in steps]
             axes.step(seconds, [*values, values[-1]], where="post", color=_colour(number), lw=1)
             axes.plot(seconds[-1], values[-1], "o", color=_colour(number), ms=4)
             seen += values

@@ -7,6 +7,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+from qals._result import infeasibility
 from qals.study.jobs import Job, make_job
 from qals.study.plan import Plan, Rounds
 from qals.study.runner import Runner
@@ -48,7 +49,7 @@ def run_rounds(plan: Plan, rounds: Rounds, runner: Runner) -> None:
         write_atomically(runner.store.folder / "best.json", json.dumps(elite[0]) + "\n")
         best = f"best {number_text(elite[0]['objective'])}"
         runner.progress.note(f"round {number}: {best if elite[0]['feasible'] else 'infeasible'}")
-        if any(result["stop_reason"] in ("optimal", "target") for result in results):
+        if any(result["stop_reason"] in ("optimal", "infeasible", "target") for result in results):
             return
 
 
@@ -63,14 +64,7 @@ def _best_distinct(results: Iterable[Result], count: int) -> list[Result]:
 
     def rank(result: Result) -> tuple[bool, float, float, bool]:
         sign = -1 if result["sense"] == "max" else 1
-        broken = [] if result["feasible"] else result.get("violations") or []
-        excess = sum(violation["amount"] for violation in broken)
-        return (
-            not result["feasible"],
-            excess,
-            sign * result["objective"],
-            not result["proven_optimal"],
-        )
+        return *infeasibility(result), sign * result["objective"], not result["proven_optimal"]
 
     distinct = {json.dumps(result["solution"]): result for result in results}
     newest_first = list(distinct.values())[::-1]

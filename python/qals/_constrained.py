@@ -1,0 +1,122 @@
+"""A model with rows, integers or terms of higher order, as arrays."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qals._arrays import Kind, Model, Reals, first_not_finite, header
+from qals._errors import InputError
+from qals._result import ConstrainedResult, Result
+
+Integers = NDArray[np.integer[Any]]
+
+
+class Domains(NamedTuple):
+    """Each variable takes the whole numbers from `lower` to `upper`, or as a spin just those."""
+
+    lower: ArrayLike
+    upper: ArrayLike
+    spin: ArrayLike
+
+
+class Row(NamedTuple):
+    label: Hashable
+    lower: float
+    upper: float
+    weight: float = np.inf  # what a unit of violation costs, if the row is soft
+    squared: bool = False
+
+
+class Terms(NamedTuple):
+    """Monomials in the order of their owners: 0 is the objective, and the rows count from 1."""
+
+    owners: Integers
+    degrees: Integers
+    weights: Reals
+    factors: Integers  # those of each monomial in turn
+
+
+@dataclass(frozen=True)
+class ConstrainedModel(Model):
+    # The caller's label of each row, by the name under which the binary knows it.
+    rows: Mapping[str, Hashable] = field(default_factory=dict)
+
+    def result(self, raw: dict[str, Any], notes: list[str]) -> Result:
+        labels = [self.rows[violation["constraint"]] for violation in raw["violations"]]
+        return ConstrainedResult(**vars(super().result(raw, notes)), broken_labels=labels)
+
+
+def constrained_model(
+    labels: Sequence[Hashable], domains: Domains, terms: Terms, rows: Sequence[Row]
+) -> ConstrainedModel:
+    _check_weights(labels, terms, rows)
+    lower, upper, weight, squared = np.array([row[1:] for row in rows], "<f8").reshape(-1, 4).T
+    if not (possible := (lower < np.inf) & (upper > -np.inf)).all():
+        label = rows[int(possible.argmin())].label
+        raise InputError(f"the right side of the constraint {label!r} must be a finite number")
+    sizes = np.bincount(terms.owners, minlength=len(rows) + 1)
+    columns = [
+        *zip((np.broadcast_to(part, len(labels)) for part in domains), "ddB", strict=True),
+        *zip((lower, upper, weight, squared), "dddB", strict=True),
+        *zip((sizes, terms.degrees, terms.weights, terms.factors), "QIdI", strict=True),
+    ]
+    arrays = [np.ascontiguousarray(column, f"<{code}") for column, code in columns]
+    row_names = _distinct([_text(row.label) for row in rows])
+    return ConstrainedModel(
+        [header(Kind.CONSTRAINED, len(labels), len(rows)), *arrays],
+        labels,
+        {"labels": _distinct([*map(_name, labels)]), "rows": row_names},
+        rows={name: row.label for name, row in zip(row_names, rows, strict=True)},
+    )
+
+
+def quadratic_terms(
+    constants: Reals,
+    linear: tuple[Integers, Integers, Reals],
+    quadratic: tuple[Integers, Integers, Integers, Reals],
+) -> Terms:
+    """There is a constant for each owner. The others are owners, variables and weights."""
+    owners = np.concatenate([np.arange(len(constants)), linear[0], quadratic[0]])
+    weights = np.concatenate([constants, linear[2], quadratic[3]])
+    counts = len(constants), len(linear[0]), len(quadratic[0])
+    degrees = np.repeat(np.arange(3, dtype=np.uint8), counts)
+    ends = np.zeros((len(owners), 2), np.uint32)
+    ends[degrees == 1, 0] = linear[1]
+    ends[degrees == 2] = np.column_stack(quadratic[1:3])
+    order = np.argsort(owners, kind="stable")
+    order = order[weights[order] != 0]
+    factors = ends[order][degrees[order, None] > np.arange(2)]
+    return Terms(owners[order], degrees[order], weights[order], factors)
+
+
+def _check_weights(labels: Sequence[Hashable], terms: Terms, rows: Sequence[Row]) -> None:
+    if terms.weights.ndim != 1:
+        raise InputError("each weight must be one number")
+    if bad := first_not_finite(terms.weights):
+        (k,) = bad
+        factors = terms.factors[int(terms.degrees[:k].sum()) :][: terms.degrees[k]]
+        what = f"weight of {tuple(labels[i] for i in factors)!r}" if len(factors) else "constant"
+        where = f" in the constraint {rows[terms.owners[k] - 1].label!r}" if terms.owners[k] else ""
+        raise InputError(f"the {what}{where} is {terms.weights[k]}, but must be finite")
+
+
+def _text(label: Hashable) -> str:
+    return label if isinstance(label, str) and label.isprintable() and label else repr(label)
+
+
+def _name(label: Hashable) -> int | str:
+    """What the binary calls a variable in its messages and its JSON."""
+    if not isinstance(label, str) and isinstance(label, Integral) and abs(int(label)) < 2**53:
+        return int(label)
+    return _text(label)
+
+
+def _distinct(names: list[Any]) -> list[Any]:
+    """Different labels may print alike."""
+    if len(set(names)) == len(names):
+        return names
+    return [f"{name} #{place}" for place, name in enumerate(names, 1)]
