@@ -23,12 +23,13 @@ public:
     }
     [[nodiscard]] Work spent(std::size_t walk) const { return accounts_[walk].spent; }
 
-    void charge(std::size_t walk, Work work) {
+    /// `boost` multiplies its share for this turn.
+    void charge(std::size_t walk, Work work, double boost = 1) {
         constexpr double most_bonus = 3;  // extra shares for a walk with all the merit
         Account& account = accounts_[walk];
         account.spent += work;
         account.turn +=
-            static_cast<double>(work) / (shares_[walk] * (1 + most_bonus * account.merit));
+            static_cast<double>(work) / (boost * shares_[walk] * (1 + most_bonus * account.merit));
     }
 
     /// For an improvement of the best answer.
@@ -53,5 +54,12 @@ private:
     std::vector<double> shares_;
     std::vector<Account> accounts_;
 };
+
+template <class Plan>
+std::vector<double> shares_of(const std::vector<Plan>& plans) {
+    std::vector<double> shares;
+    for (const Plan& plan : plans) shares.push_back(plan.share);
+    return shares;
+}
 
 }  // namespace qals

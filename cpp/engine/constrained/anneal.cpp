@@ -8,10 +8,28 @@
 namespace qals::constrained {
 namespace {
 
-/// What one kind of move has achieved of late.
+constexpr std::uint64_t fewest_sweeps = 16;
+constexpr double fresh_chance = 0.4;  // the other attempts reheat a member of the pool
+// An attempt's mean length, as a part of all the sweeps so far. A reheat has less far to cool.
+constexpr double fresh_growth = 0.2;
+constexpr double reheat_growth = 0.05;
+/// Of a sweep, split evenly, so that a kind of move that has not paid of late can show that it
+/// does.
+constexpr double exploration = 0.2;
+
+/// One kind of move, and what it has achieved of late.
 struct Yield {
-    double flux = 0;  ///< the energy that it moved, in temperatures for each unit of work
+    double flux = 1e-9;  ///< the energy that it moved, in temperatures for each unit of work
     std::uint64_t cursor = 0;
+};
+
+/// Where one attempt stands.
+struct Attempt {
+    double hot = 1;
+    double cold = 1;
+    double record_temperature = 0;  ///< at which it last improved its best
+    std::uint64_t sweeps = 0;
+    std::uint64_t done = 0;
 };
 
 class Anneal final : public ProgramWalk {
@@ -23,85 +41,87 @@ public:
           multipliers_(indexed),
           kinds_(mover_.useful_kinds()),
           yields_(kinds_.size()),
-          sweep_work_(static_cast<Work>(40) * indexed.size() + 6 * indexed.columns.total() +
+          sweep_work_(40 * indexed.size() + 6 * indexed.columns.total() +
                       8 * indexed.products_of.total()),
           freezing_(indexed.typical_cost / 30) {}
 
     Effort stride(Pool& pool, Rng& rng) override {
         const Work before = point_.work;
-        if (done_ == sweeps_) begin(pool, rng);
-        const double progress = static_cast<double>(done_) / static_cast<double>(sweeps_ - 1);
-        const double temperature = hot_ * std::pow(cold_ / hot_, progress);
+        if (attempt_.done == attempt_.sweeps) begin(pool, rng);
+        const double progress =
+            static_cast<double>(attempt_.done) / static_cast<double>(attempt_.sweeps - 1);
+        const double temperature = attempt_.hot * std::pow(attempt_.cold / attempt_.hot, progress);
         adapt_prices(progress);
 
         const Finding record{{}, point_.record().violation, point_.record().objective};
         const std::uint64_t proposals = sweep(temperature, rng);
         point_.note_violation();
-        if (point_.record().beats(record, 0)) record_temperature_ = temperature;
+        if (point_.record().beats(record, 0)) attempt_.record_temperature = temperature;
         pool.add_if_best(point_.record());
-        if (++done_ == sweeps_) end(pool);
+        if (++attempt_.done == attempt_.sweeps) end(pool);
         return {point_.work - before, proposals};
     }
 
     void transfer(Archive& archive) override {
-        archive(point_, multipliers_, yields_, freezing_, hot_, cold_, record_temperature_, sweeps_,
-                done_, fresh_);
+        archive(point_, multipliers_, yields_, freezing_, attempt_, is_fresh_);
         Archive::require(yields_.size() == kinds_.size());
         mover_.find_holders();
     }
 
 private:
     void begin(const Pool& pool, Rng& rng) {
-        constexpr std::uint64_t fewest_sweeps = 16;
-        fresh_ = !pool.best().is_feasible() || sweeps_ == 0 || uniform(rng) < 0.4;
+        is_fresh_ =
+            !pool.best().is_feasible() || attempt_.sweeps == 0 || uniform(rng) < fresh_chance;
+        const double so_far = static_cast<double>(point_.work) / static_cast<double>(sweep_work_);
         const double length =
-            (fresh_ ? 0.2 : 0.05) * static_cast<double>(point_.work / sweep_work_);
-        sweeps_ = fewest_sweeps + static_cast<std::uint64_t>(length * 2 * uniform(rng));
-        done_ = 0;
-        cold_ = freezing_ * 0.5;
+            2 * uniform(rng) * (is_fresh_ ? fresh_growth : reheat_growth) * so_far;
+        // Weights of several scales freeze at several temperatures, so the start varies widely.
         const double hottest = std::max(indexed_.typical_cost, 8 * freezing_);
-        hot_ = fresh_ ? 2 * freezing_ * std::pow(hottest / freezing_ / 2, uniform(rng))
+        const double hot =
+            is_fresh_ ? 2 * freezing_ * std::pow(hottest / (2 * freezing_), std::sqrt(uniform(rng)))
                       : freezing_ * std::pow(4, uniform(rng));
-        record_temperature_ = 0;
+        attempt_ = {.hot = hot,
+                    .cold = freezing_ / 2,
+                    .sweeps = fewest_sweeps + static_cast<std::uint64_t>(length)};
         mover_.jump(pool.draw(rng).values, rng);
-        if (fresh_) {
-            multipliers_.adapt(point_, 0, 0);
-            for (int k = 0; k < 3; ++k) sweep(hottest * 2, rng);
-            Values values(indexed_.size());
-            for (Variable i = 0; i < values.size(); ++i) values[i] = point_[i];
-            point_.jump(values);
-        }
+        if (is_fresh_) melt(2 * hottest, rng);
+    }
+
+    void melt(double temperature, Rng& rng) {
+        if (rng() % 2 == 0) multipliers_.reset(std::pow(0.03, uniform(rng)));
+        multipliers_.adapt(point_, 0, 0);
+        for (int k = 0; k < 3; ++k) sweep(temperature, rng);
+        point_.jump(point_.values());
     }
 
     void end(Pool& pool) {
         pool.add(point_.record());
-        if (!fresh_ || record_temperature_ == 0) return;
-        freezing_ *= std::pow(record_temperature_ / freezing_, 0.3);
+        if (!is_fresh_ || attempt_.record_temperature == 0) return;
+        freezing_ *= std::pow(attempt_.record_temperature / freezing_, 0.3);
         freezing_ = std::clamp(freezing_, 1e-6 * indexed_.typical_cost, indexed_.typical_cost / 4);
     }
 
-    /// Rows may break often while it is hot, and seldom all together at the end.
+    /// A fifth of the rows may be broken while it is hot, and one or two at the end.
     void adapt_prices(double progress) {
-        const double rate = std::clamp(20 / static_cast<double>(sweeps_), 0.02, 0.5);
+        const double rate = std::clamp(8 / static_cast<double>(attempt_.sweeps), 0.02, 0.5);
         const auto rows = static_cast<double>(indexed_.hard_rows - indexed_.groups.size());
-        const double first = 0.3;
-        const double last = std::min(0.3 / std::max(rows, 1.0), first);
-        multipliers_.adapt(point_, rate, first * std::pow(last / first, std::pow(progress, 1)));
+        const double first = 0.2;
+        const double last = std::min(1.5 / std::max(rows, 1.0), first);
+        multipliers_.adapt(point_, rate, first * std::pow(last / first, progress));
     }
 
     /// Each kind of move gets time in proportion to the energy that it has moved (Hustin's rule).
     std::uint64_t sweep(double temperature, Rng& rng) {
         const std::vector<float>& thresholds = unit_thresholds();
-        double total = 1e-300;
-        for (const Yield& yield : yields_) total += yield.flux;
+        double total_flux = 0;
+        for (const Yield& yield : yields_) total_flux += yield.flux;
         std::uint64_t proposals = 0;
         for (std::size_t k = 0; k < kinds_.size(); ++k) {
             Yield& yield = yields_[k];
-            const double share = 0.2 / static_cast<double>(kinds_.size()) +
-                                 (total > 1e-200 ? 0.8 * yield.flux / total
-                                                 : 0.8 / static_cast<double>(kinds_.size()));
+            const double share = exploration / static_cast<double>(kinds_.size()) +
+                                 (1 - exploration) * yield.flux / total_flux;
             const Work start = point_.work;
-            const auto end = start + static_cast<Work>(share * static_cast<double>(sweep_work_));
+            const Work end = start + static_cast<Work>(share * static_cast<double>(sweep_work_));
             double moved = 0;
             for (; point_.work <= end; ++proposals) {
                 if (++yield.cursor >= indexed_.size()) yield.cursor = 0;
@@ -124,12 +144,8 @@ private:
     std::vector<Yield> yields_;
     Work sweep_work_;
     double freezing_;  ///< the temperature at which fresh attempts tend to find their best
-    double hot_ = 1;
-    double cold_ = 1;
-    double record_temperature_ = 0;
-    std::uint64_t sweeps_ = 0;
-    std::uint64_t done_ = 0;
-    bool fresh_ = true;
+    Attempt attempt_;
+    bool is_fresh_ = true;
 };
 
 }  // namespace

@@ -18,11 +18,23 @@ public:
         for (const Variable group : indexed.groups) stiffness_[group] = 0;
     }
 
+    /// Forgets what was learnt, so that a new attempt does not start frozen.
+    void reset(double softness) {
+        for (Variable r = 0; r < stiffness_.size(); ++r) {
+            if (stiffness_[r] != 0) stiffness_[r] = softness * natural_stiffness(r);
+            multipliers_[r] = 0;
+        }
+    }
+
     /// Stiffens the broken rows by `rate`, and relaxes the others so that each is broken for about
     /// `share` of the time.
     void adapt(Point& point, double rate, double share) {
         const double pull = std::min(2.5 * rate, 0.5);
-        const double relaxed = std::pow(1 + rate, -share / (1 - share));
+        // Among thousands of rows each is seldom broken, so too many broken ones stiffen them all.
+        const double expected =
+            share * static_cast<double>(stiffness_.size() - indexed_.groups.size());
+        const bool too_many = static_cast<double>(point.totals().broken) > 2 + 2 * expected;
+        const double relaxed = std::pow(1 + rate, too_many ? 0.5 : -share / (1 - share));
         for (Variable r = 0; r < stiffness_.size(); ++r) {
             double& stiffness = stiffness_[r];
             if (stiffness == 0) continue;

@@ -29,8 +29,7 @@ void Point::jump(const Values& values) {
     totals_ = {};
     for (Variable i = 0; i < values.size(); ++i) {
         if (values[i] == 0) continue;
-        totals_.objective +=
-            polynomial_change(i, values[i]) - 2 * program.squares[i] * values[i] * values[i];
+        totals_.objective += values[i] * (fields_[i] + program.squares[i] * values[i]);
         add_to_fields(i, values[i]);
     }
     for (auto p = static_cast<Variable>(values.size()); p < values_.size(); ++p) {

@@ -70,6 +70,9 @@ public:
     void set_price(Variable row, const Price& price);
 
     [[nodiscard]] double operator[](Variable column) const { return values_[column]; }
+    [[nodiscard]] Values values() const {
+        return {values_.begin(), values_.begin() + static_cast<std::ptrdiff_t>(indexed_.size())};
+    }
     [[nodiscard]] const Totals& totals() const { return totals_; }
     /// The change of objective and penalty since the last commit.
     [[nodiscard]] double rise(const Totals& after) const {

@@ -169,6 +169,13 @@ Interval Program::interval(const Row& row) const {
     return sum;
 }
 
+Values Program::nearest_to_zero() const {
+    Values values;
+    for (const Domain& domain : domains)
+        values.push_back(std::clamp(0.0, domain.lower, domain.upper));
+    return values;
+}
+
 bool Program::is_linear() const {
     return products.empty() && couplings.empty() && std::ranges::all_of(rows, &Row::is_hard) &&
            std::ranges::all_of(squares, [](double weight) { return weight == 0; });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "model/interval.hpp"
@@ -58,6 +59,7 @@ struct Program {
     [[nodiscard]] Interval interval(Variable column) const;
     /// Bounds on the activity of `row`.
     [[nodiscard]] Interval interval(const Row& row) const;
+    [[nodiscard]] Values nearest_to_zero() const;
     /// Whether the objective and the rows are linear, and the rows hard.
     [[nodiscard]] bool is_linear() const;
 };

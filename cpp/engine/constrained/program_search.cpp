@@ -11,48 +11,66 @@ Finding assess(const IndexedProgram& indexed, const Values& values) {
     return point.record();
 }
 
-Values nearest_to_zero(const Program& program) {
-    Values values;
-    for (const Domain& domain : program.domains) {
-        values.push_back(std::clamp(0.0, domain.lower, domain.upper));
-    }
-    return values;
-}
-
-std::vector<double> shares_of(const ProgramPortfolio& portfolio) {
-    std::vector<double> shares;
-    for (const auto& plan : portfolio.plans()) shares.push_back(plan.share);
-    return shares;
+/// With weights that differ, such rows are met so seldom that a walk must be lucky.
+bool are_few_equalities(const std::vector<Row>& rows) {
+    const auto is_equality = [](const Row& row) {
+        return row.is_hard() && row.lower == row.upper && row.is_whole();
+    };
+    const auto is_weighted = [](const Row& row) {
+        return std::ranges::any_of(row.entries,
+                                   [](const Entry& one) { return std::abs(one.weight) > 1; });
+    };
+    return rows.size() <= 12 && std::ranges::all_of(rows, is_equality) &&
+           std::ranges::any_of(rows, is_weighted);
 }
 
 }  // namespace
 
 ProgramPortfolio::ProgramPortfolio(Program whole)
-    : reduction_(std::move(whole)), indexed_(reduction_.core()) {
+    : has_few_equalities_(are_few_equalities(whole.rows)),
+      reduction_(std::move(whole)),
+      indexed_(reduction_.core()) {
     if (indexed_.size() == 0) return;
     spins_ = SpinPolynomial::of(indexed_);
     if (spins_) {
         const auto make = [this](const auto& on) { return make_spin_tabu(on, *spins_); };
-        plans_.push_back({"tabu search", 6, make});
+        plans_.push_back({.name = "tabu search", .share = 6, .make = make});
     }
-    const bool linear = indexed_.program.is_linear();
     const bool has_rows = indexed_.hard_rows > 0;
-    if (linear && has_rows) {
-        plans_.push_back({"row weighting", 1, make_weighting});
-        plans_.push_back({"branch and bound", 1.5, make_diving});
+    if (has_rows && indexed_.program.is_linear()) {
+        plan_for_linear_program();
+    } else {
+        plans_.push_back({.name = "anneal", .share = 1, .make = make_anneal});
+        // It seldom beats the anneal here, but it is the surer way to a first feasible point.
+        if (indexed_.hard_rows > indexed_.groups.size()) {
+            plans_.push_back(
+                {.name = "row weighting", .share = 0.1, .make = make_weighting, .urgency = 6});
+        }
     }
-    plans_.push_back({"anneal", linear ? 0.5 : 1, make_anneal});
-    if (!linear && indexed_.hard_rows > indexed_.groups.size()) {
-        plans_.push_back({"row weighting", 0.1, make_weighting});
+    if (has_few_equalities_ && has_rows && indexed_.program.products.empty()) {
+        plans_.push_back({.name = "meeting in the middle", .share = 1, .make = make_matching});
     }
+}
+
+/// Weighting leads on covers and packings, whose relaxations say little. Elsewhere they say much.
+void ProgramPortfolio::plan_for_linear_program() {
+    if (has_only_clauses(indexed_.program)) {
+        plans_.push_back({.name = "row weighting", .share = 6, .make = make_clause_weighting});
+        plans_.push_back({.name = "branch and bound", .share = 0.5, .make = make_diving});
+    } else {
+        plans_.push_back(
+            {.name = "row weighting", .share = 0.5, .make = make_weighting, .urgency = 6});
+        plans_.push_back({.name = "branch and bound", .share = 4, .make = make_diving});
+    }
+    plans_.push_back({.name = "anneal", .share = 0.5, .make = make_anneal});
 }
 
 ProgramSearch::ProgramSearch(const ProgramPortfolio& portfolio, std::uint64_t seed)
     : portfolio_(portfolio),
       rng_(seed),
-      pool_(assess(portfolio.indexed(), nearest_to_zero(portfolio.indexed().program)),
+      pool_(assess(portfolio.indexed(), portfolio.indexed().program.nearest_to_zero()),
             portfolio.indexed().finest_gain),
-      rota_(shares_of(portfolio), 20 * portfolio.indexed().pass_work()),
+      rota_(shares_of(portfolio.plans()), 20 * portfolio.indexed().pass_work()),
       walks_(portfolio.plans().size()) {}
 
 Effort ProgramSearch::stride() {
@@ -63,7 +81,7 @@ Effort ProgramSearch::stride() {
     const std::uint64_t improvements = pool_.improvements();
     Effort effort;
     while (effort.work <= turn) effort += walk(k).stride(pool_, rng_);
-    rota_.charge(k, effort.work);
+    rota_.charge(k, effort.work, pool_.best().is_feasible() ? 1 : portfolio_.plans()[k].urgency);
     if (pool_.improvements() != improvements) rota_.reward(k);
     return effort;
 }

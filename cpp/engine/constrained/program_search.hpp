@@ -13,6 +13,7 @@ public:
         std::string_view name;
         double share;  ///< of the time, before anything is known
         std::function<std::unique_ptr<ProgramWalk>(const IndexedProgram&)> make;
+        double urgency = 1;  ///< multiplies the share until a feasible point is known
     };
 
     explicit ProgramPortfolio(Program whole);
@@ -25,6 +26,9 @@ public:
     [[nodiscard]] const std::vector<Plan>& plans() const { return plans_; }
 
 private:
+    void plan_for_linear_program();
+
+    bool has_few_equalities_;
     Reduction reduction_;
     IndexedProgram indexed_;
     std::optional<SpinPolynomial> spins_;

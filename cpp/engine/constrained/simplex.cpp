@@ -7,8 +7,8 @@
 namespace qals::constrained {
 namespace {
 
-constexpr double primal_tolerance = 1e-7;
-constexpr double smallest_pivot = 1e-7;
+constexpr double primal_tolerance = 1e-6;
+constexpr double smallest_pivot = 1e-6;
 constexpr double negligible = 1e-11;
 
 /// `row` -= `factor` x `other`, and the squared norm of the result. `size` is a multiple of 4.
@@ -59,9 +59,10 @@ Simplex::Simplex(const Program& program, Rng& rng)
     double mean_cost = 0;
     for (const double cost : program.costs) mean_cost += std::abs(cost);
     mean_cost = mean_cost > 0 ? mean_cost / static_cast<double>(program.size()) : 1;
+    dual_tolerance_ = 1e-8 * mean_cost;
     for (Variable i = 0; i < program.size(); ++i) {
         const double size = std::abs(program.costs[i]) + 1e-2 * mean_cost;
-        reduced_costs_[i] = program.costs[i] + 1e-7 * size * (uniform(rng) - 0.5);
+        reduced_costs_[i] = program.costs[i] + 1e-5 * size * (uniform(rng) - 0.5);
         set_bounds(i, bounds_[i]);
     }
     work += 10 * (columns_.total() + values_.size()) + inverse_.size() / 2;
@@ -124,7 +125,9 @@ Simplex::Status Simplex::pivot() {
     const Variable entering = choose_entering(amount);
     if (entering == none) return Status::infeasible;
 
-    const double step = reduced_costs_[entering] / pivot_row_[entering];
+    // A reduced cost that rounding has left on the wrong side of zero counts as zero.
+    const double ratio = reduced_costs_[entering] / pivot_row_[entering];
+    const double step = ratio * amount > 0 ? ratio : 0;
     for (std::size_t j = 0; j < values_.size(); ++j) reduced_costs_[j] -= step * pivot_row_[j];
     reduced_costs_[entering] = 0;
     // The columns whose breakpoints were passed go to their other bounds.
@@ -161,8 +164,9 @@ Variable Simplex::choose_entering(double excess) {
             continue;
         const double direction = values_[j] == bounds_[j].least ? 1 : -1;
         if (direction * pivot_row_[j] * excess <= 0) continue;
-        // The addend favours a large pivot among ties, which keeps the inverse accurate.
-        breakpoints_.push_back({(std::max(direction * reduced_costs_[j], 0.0) + 1e-12) / size, j});
+        // The addend favours a large pivot among near ties, which keeps the inverse accurate.
+        const double room = std::max(direction * reduced_costs_[j], 0.0) + dual_tolerance_;
+        breakpoints_.push_back({room / size, j});
     }
     const auto is_later = [](const Breakpoint& a, const Breakpoint& b) {
         return a.ratio != b.ratio ? a.ratio > b.ratio : a.column > b.column;

@@ -49,6 +49,7 @@ private:
     std::size_t stride_;  ///< of the inverse, padded for vectors
     Lists<Entry> columns_;
     std::vector<double> row_scales_;
+    double dual_tolerance_ = 0;
 
     std::vector<Interval> bounds_;
     std::vector<double> values_;

@@ -103,10 +103,7 @@ private:
         offset_ = point_.totals().objective;
         energy_ = lowest_ = 0;
         free_at_.assign(size, 0);
-        tenure_ = 2 + below(rng, std::min<std::uint64_t>(
-                                     static_cast<std::uint64_t>(0.25 * static_cast<double>(size)),
-                                     12 + size / 20) +
-                                     1);
+        tenure_ = 2 + below(rng, std::min<std::uint64_t>(size / 4, 12 + size / 20) + 1);
         last_step_ = step_ + std::max<std::uint64_t>(100 * size, step_ / 50);
         point_.work += 3 * polynomial_.factors.total();
     }

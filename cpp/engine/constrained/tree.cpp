@@ -1,5 +1,6 @@
 #include "engine/constrained/tree.hpp"
 
+#include <bit>
 #include <cmath>
 
 namespace qals::constrained {
@@ -24,7 +25,7 @@ Tree::Tree(const Program& program, double cutoff, double finest_gain, Rng& rng)
     }
 }
 
-Tree::Event Tree::advance(Rng& /*rng*/) {
+Tree::Event Tree::advance() {
     const Simplex::Status status = simplex_.pivot();
     const bool is_dead = status == Simplex::Status::infeasible || simplex_.objective() > cutoff_;
     if (status == Simplex::Status::under_way && !is_dead) return Event::nothing;
@@ -95,13 +96,16 @@ Variable Tree::choose_branch() const {
 }
 
 Tree::Event Tree::backtrack() {
+    // A dive that keeps failing went wrong further up, so now and then it gives up more branches.
+    int skipped = cutoff_ == unbounded ? 6 * (std::countr_zero(++dead_ends_) - 3) : 0;
     while (!trail_.empty()) {
         const Change change = trail_.back();
         trail_.pop_back();
         const auto i = static_cast<Variable>(change.variable);
         simplex_.set_bounds(i, change.before);
         simplex_.work += 10;
-        if (change.sibling.least > change.sibling.most) continue;
+        if (change.sibling.least > change.sibling.most || (skipped-- > 0 && !trail_.empty()))
+            continue;
         narrow(i, change.sibling, no_sibling);
         return Event::nothing;
     }
@@ -109,8 +113,8 @@ Tree::Event Tree::backtrack() {
 }
 
 void Tree::transfer(Archive& archive) {
-    archive(simplex_, cutoff_, bias_, trail_, pseudo_costs_, parent_objective_, last_shift_,
-            nodes_);
+    archive(simplex_, cutoff_, bias_, trail_, pseudo_costs_, parent_objective_, last_shift_, nodes_,
+            dead_ends_);
 }
 
 }  // namespace qals::constrained

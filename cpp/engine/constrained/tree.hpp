@@ -15,9 +15,9 @@ public:
     Tree(const Program& program, double cutoff, double finest_gain, Rng& rng);
 
     /// One pivot, or one move to another node.
-    Event advance(Rng& rng);
+    Event advance();
 
-    [[nodiscard]] const Simplex& relaxation() const { return simplex_; }
+    [[nodiscard]] const Simplex& simplex() const { return simplex_; }
     /// After the event `leaf`.
     [[nodiscard]] const Values& leaf() const { return leaf_; }
     [[nodiscard]] Work work() const { return simplex_.work; }
@@ -51,6 +51,7 @@ private:
     double parent_objective_ = 0;
     double last_shift_ = 0;  ///< by the latest branch; zero once that has been learnt from
     std::uint64_t nodes_ = 0;
+    std::uint64_t dead_ends_ = 0;
 };
 
 }  // namespace qals::constrained

@@ -31,7 +31,7 @@ public:
         const std::uint64_t first_step = steps_;
         if (point_.work >= restart_at_) restart(pool, rng);
         const Work end = point_.work + 20'000 + indexed_.size() + indexed_.hard_rows;
-        while (point_.work < end) step(pool, rng);
+        while (point_.work < end) step(rng);
         point_.note_violation();
         pool.add_if_best(point_.record());
         return {point_.work - before, steps_ - first_step};
@@ -64,17 +64,10 @@ private:
 
     void restart(Pool& pool, Rng& rng) {
         if (restart_at_ > 0) pool.add(point_.record());
-        Values values = pool.draw(rng).values;
-        if (restart_at_ == 0 || uniform(rng) < 0.5) {
-            for (Variable i = 0; i < values.size(); ++i) {
-                values[i] = std::clamp(0.0, program_.domains[i].lower, program_.domains[i].upper);
-            }
-        }
-        point_.jump(values);
+        const bool is_fresh = restart_at_ == 0 || rng() % 2 == 0;
+        point_.jump(is_fresh ? program_.nearest_to_zero() : pool.draw(rng).values);
         reweigh(0);
-        restart_at_ =
-            point_.work + std::max<Work>(static_cast<Work>(1 * static_cast<double>(point_.work)),
-                                         200 * indexed_.pass_work());
+        restart_at_ = point_.work + std::max<Work>(point_.work, 200 * indexed_.pass_work());
     }
 
     /// Keeps that part of each row's added weight, and works out the damages anew.
@@ -97,23 +90,27 @@ private:
         }
     }
 
-    void step(const Pool& pool, Rng& rng) {
+    void step(Rng& rng) {
+        // With more rows broken than this, far from any answer, only steps that help are made.
+        constexpr std::size_t crowd = 64;
         ++steps_;
         point_.work += 20;
         const Indices& broken = broken_.members();
-        if (!broken.empty()) mend(broken[below(rng, broken.size())], rng);
+        if (broken.size() > crowd && !point_.record().is_feasible()) {
+            const Variable row = broken[below(rng, broken.size())];
+            const Choice choice = best_repair(row, rng);
+            return choice.merit > 0 ? make(choice.step)
+                                    : add_weight(row, 1 / indexed_.scales[row].mean);
+        }
+        if (!broken.empty()) make(best_repair(broken[below(rng, broken.size())], rng).step);
         point_.note();
         if (point_.record().is_feasible()) {
-            const double best =
-                0 > 0 ? std::min(point_.record().objective,
-                                 pool.best().is_feasible() ? pool.best().objective : unbounded)
-                      : point_.record().objective;
-            const double goal = best - indexed_.finest_gain;
+            const double goal = point_.record().objective - indexed_.finest_gain;
             for (int k = 0; k < 16 && point_.totals().objective >= goal && gain(rng); ++k)
                 point_.note();
         }
         // Only now: with the weights raised before the gain, the walk would cycle at once.
-        const std::size_t count = std::min<std::size_t>(broken.size(), 64);
+        const std::size_t count = std::min<std::size_t>(broken.size(), crowd);
         const std::size_t start = count < broken.size() ? below(rng, broken.size() - count + 1) : 0;
         for (std::size_t k = start; k < start + count; ++k) {
             add_weight(broken[k], 1 / indexed_.scales[broken[k]].mean);
@@ -131,8 +128,8 @@ private:
                 after.penalty - point_.totals().penalty};
     }
 
-    /// Makes the step in `row` that removes most violation for each unit of objective lost.
-    void mend(Variable row, Rng& rng) {
+    /// The step in `row` that removes most violation for each unit of objective lost.
+    Choice best_repair(Variable row, Rng& rng) {
         constexpr std::size_t most_entries = 1000;
         const std::vector<Entry>& entries = indexed_.row(row).entries;
         const double excess = point_.excess(row);
@@ -161,12 +158,12 @@ private:
             awake.consider({step, merit, memory.moved_at});
         }
         point_.work += 4 * count;
-        make(awake.step.column != none ? awake.step : oldest.step);
+        return awake.step.column != none ? awake : oldest;
     }
 
     /// Makes the step that does least damage for each unit of objective gained, if there is one.
     bool gain(Rng& rng) {
-        const auto most_candidates = static_cast<std::size_t>(4000);
+        constexpr std::size_t most_candidates = 4000;
         const Indices& gainers = gainers_.members();
         const std::size_t count = gainers.size() <= most_candidates ? gainers.size() : 200;
         Choice best;
@@ -269,7 +266,7 @@ private:
     IndexSet gainers_;          ///< the variables that may have a step which lowers the objective
     std::vector<double> seen_;  ///< the activities on which the damages rest
     std::uint64_t steps_ = 3;
-    Work restart_at_ = 0;
+    Work restart_at_ = 0;  ///< each run is as long as all before it
     double added_weight_ = 0;
 };
 

@@ -6,16 +6,10 @@
 
 #include "engine/qubo/portfolio.hpp"
 #include "engine/qubo/region_merge.hpp"
+#include "engine/rota.hpp"
 
 namespace qals {
 namespace {
-
-/// What an island has given one plan, and had from it.
-struct Account {
-    Work spent = 0;
-    double turn = 0;   ///< the plan whose turn is lowest goes next
-    double merit = 0;  ///< its part in the latest improvements, from 0 to 1
-};
 
 /// Gives its time to the portfolio's walks in turn, and more of it to those that pay.
 class QuboIsland final : public Island {
@@ -26,11 +20,8 @@ public:
           plans_(portfolio_->plans()),
           pool_(landscape_),
           rng_(seed),
-          accounts_(plans_.size()),
+          rota_(shares_of(plans_), portfolio_->work_between_first_turns()),
           walks_(plans_.size()) {
-        for (std::size_t k = 0; k < accounts_.size(); ++k) {
-            accounts_[k].turn = static_cast<double>(k * portfolio_->work_between_first_turns());
-        }
         if (const std::optional<Bits>& bits = portfolio_->outright()) {
             outright_energy_ =
                 landscape_.score(landscape_.presolve().restrict_to_core(*bits)).energy;
@@ -48,10 +39,7 @@ public:
             } else {
                 effort = end_attempt();
             }
-            Account& account = accounts_[current_];
-            account.spent += effort.work;
-            account.turn += static_cast<double>(effort.work) /
-                            (plans_[current_].share * (1 + most_bonus * account.merit));
+            rota_.charge(current_, effort.work);
             total += effort;
         }
         return total;
@@ -80,15 +68,12 @@ public:
     }
 
     void transfer(Archive& archive) override {
-        archive(pool_, rng_, current_, under_way_, accounts_);
-        Archive::require(accounts_.size() == plans_.size() &&
-                         (!under_way_ || current_ < plans_.size()));
+        archive(pool_, rng_, current_, under_way_, rota_);
+        Archive::require(!under_way_ || current_ < plans_.size());
         if (under_way_) walk().transfer(archive);
     }
 
 private:
-    static constexpr double most_bonus = 3;  // extra shares for a walk with all the merit
-
     /// An outright answer gives way only to one that is better by more than rounding.
     [[nodiscard]] bool pool_leads() const {
         const Profile& profile = landscape_.profile();
@@ -102,10 +87,9 @@ private:
     }
 
     Effort begin_attempt() {
-        current_ = static_cast<std::size_t>(
-            std::ranges::min_element(accounts_, {}, &Account::turn) - accounts_.begin());
+        current_ = rota_.next();
         under_way_ = true;
-        const auto spent = static_cast<double>(accounts_[current_].spent);
+        const auto spent = static_cast<double>(rota_.spent(current_));
         return walk().begin(static_cast<Work>(plans_[current_].growth * spent), pool_, rng_);
     }
 
@@ -122,11 +106,7 @@ private:
         if (plans_[current_].lineage == Lineage::own) pool_.add_newcomer(found);
         const double before = pool_.best().energy;
         effort.work += admit(std::move(found));
-        if (pool_.best().energy < before - landscape_.profile().noise) {
-            constexpr double weight_of_latest = 0.25;
-            for (Account& account : accounts_) account.merit *= 1 - weight_of_latest;
-            accounts_[current_].merit += weight_of_latest;
-        }
+        if (pool_.best().energy < before - landscape_.profile().noise) rota_.reward(current_);
         return effort;
     }
 
@@ -156,7 +136,7 @@ private:
     ElitePool pool_;
     double outright_energy_ = std::numeric_limits<double>::infinity();
     Rng rng_;
-    std::vector<Account> accounts_;
+    Rota rota_;
     std::vector<std::unique_ptr<Walk>> walks_;
     std::size_t current_ = 0;
     bool under_way_ = false;
