@@ -1,12 +1,13 @@
 """Prints the tables of docs/search.md: paper and guided, by neal and coin flips, by polish.
 
 A cell is the median gap to the best known value over the seeds. Those tables count calls, so load
-on the machine does not change them. --against-classical prints the one table that goes by time.
-The files come from QALS_DATA.
+on the machine does not change them. --against-classical prints the one table that goes by time,
+and --models takes the models with rows in place of the rest. The files come from QALS_DATA.
 """
 
 import argparse
 import json
+import math
 import os
 import statistics
 import sys
@@ -30,10 +31,20 @@ FILES = {
     "berlin52": "tsplib/berlin52.tsp",
 }
 PARTITION = "npp500"
+QUADRATIC_MODELS = tuple(
+    f"constrained/{start}" for start in ("knapsack/qkp_", "qplib/", "qoblib/portfolio_")
+)
 
 
 class TooLargeError(Exception):
     """The paper's search needs more qubits than the chip has."""
+
+
+def percent_short(result: Result, best: float) -> float:
+    if not result["feasible"]:
+        return math.inf
+    sign = 1 if result["sense"] == "min" else -1
+    return 100 * sign * (float(result["objective"]) - best) / abs(best)
 
 
 class Instance(NamedTuple):
@@ -42,11 +53,11 @@ class Instance(NamedTuple):
     best: float | None  # a generated partition has none, and shows its difference
 
     def cell(self, results: list[Result]) -> str:
-        objective = statistics.median(result["objective"] for result in results)
         if self.best is None:
-            return f"{objective:g}"
-        sign = 1 if results[0]["sense"] == "min" else -1
-        gap = 100 * sign * (objective - self.best) / abs(self.best)
+            return f"{statistics.median(result['objective'] for result in results):g}"
+        gap = statistics.median(percent_short(result, self.best) for result in results)
+        if gap == math.inf:
+            return "infeasible"
         return "0" if gap == 0 else f"{gap:.0f}%" if gap >= 10 else f"{gap:.2f}%"
 
 
@@ -58,6 +69,7 @@ def find(name: str) -> Instance:
     if row is None:
         sys.exit(f"bench: {DATA / 'best_known.csv'} does not list {file}. Set QALS_DATA.")
     sense = ("--maximize",) if row["sense"] == "max" else ()
+    name = name.rsplit("/")[-1].removesuffix(".xz")
     return Instance(name, (str(DATA / file), *sense), float(row["best_known"]))
 
 
@@ -68,6 +80,8 @@ def solve(instance: Instance, seed: int, *flags: str) -> Result:
     except RunError as error:
         if "needs a qubit for each" in str(error):
             raise TooLargeError from error
+        if str(error).endswith("gave status 4"):
+            return {"feasible": False}
         raise
 
 
@@ -122,6 +136,7 @@ def print_timed(instances: list[Instance], seeds: range, seconds: float) -> None
 def main(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("names", nargs="*", default=[*FILES, PARTITION], help="rows, or files of best_known.csv")
+    add("--models", action="store_true", help="the models with rows and a quadratic objective")
     add("--polish", choices=["off", "on"], help="print only this table")
     add("--method", choices=["paper", "guided"], help="print only these columns")
     add("--against-classical", type=float, metavar="SECONDS", help="print only the timed table")
@@ -129,11 +144,15 @@ def main(parser: argparse.ArgumentParser) -> None:
     add("--first-seed", type=int, default=1)
     add("--jobs", type=int, default=os.cpu_count(), help="counted runs at a time")
     options = parser.parse_args()
+    if options.models:
+        files = [row["file"] for row in program.best_known()]
+        options.names = [file for file in files if file.startswith(QUADRATIC_MODELS)]
     instances = [find(name) for name in options.names]
     seeds = range(options.first_seed, options.first_seed + max(1, options.seeds))
     if options.against_classical is not None:
         print_timed(instances, seeds, options.against_classical)
         return
-    methods = [options.method] if options.method else ["paper", "guided"]
+    methods = ["guided"] if options.models else ["paper", "guided"]
+    methods = [options.method] if options.method else methods
     for polish in [options.polish] if options.polish else ["off", "on"]:
         print_counted(instances, seeds, methods, polish, max(1, options.jobs))

@@ -22,8 +22,8 @@ std::unique_ptr<Neighbourhood> make_neighbourhood(const Problem& problem, const 
         [&](const Partition& numbers) { return make_partition_neighbourhood(numbers, start); },
         [&](const Tsp& tsp) { return make_tour_neighbourhood(tsp, start); },
         [&](const Qap& qap) { return make_assignment_neighbourhood(qap, start); },
-        [](const Constrained&) -> std::unique_ptr<Neighbourhood> {
-            throw InputError("a model with rows needs --method classical");
+        [&](const Constrained& model) {
+            return make_constrained_neighbourhood(model, problem.sense(), start);
         });
 }
 
@@ -35,14 +35,18 @@ public:
           reads_(settings.reads),
           rng_(derive_seed(run.seed(), 0x6775)),
           best_(first_solution(run, rng_)),
-          current_(make_neighbourhood(run.problem(), best_)),
-          best_energy_(current_->energy()) {
+          current_(make_neighbourhood(run.problem(), best_)) {
         if (settings.polish) polisher_.emplace(run, sampler);
     }
 
     /// The engine's answers are held back until the sampler has given its first.
     void start() override {
         run_.offer(best_, Source::start);
+        // What presolve makes of the start is no gain of the sampler's.
+        if (current_->solution() != best_ && run_.offer(current_->solution(), Source::start)) {
+            best_ = current_->solution();
+        }
+        note_best();
         if (polisher_ && run_.initial()) polisher_->adopt(best_);
         for (int call = 0; call < first_calls && !run_.stopped(); ++call) {
             learn_beside_engine();
@@ -65,6 +69,7 @@ public:
         Archive::require(run_.problem().admits(best_) &&
                          run_.problem().admits(current_->solution()));
         if (polisher_) archive(*polisher_);
+        if (archive.loading()) best_is_feasible_ = is_feasible(best_);
     }
 
 private:
@@ -73,8 +78,12 @@ private:
         if (!chip_) chip_.emplace(sampler_.chip());
         if (!current_->has_moves()) return run_.stop(StopReason::optimal);
         piece_ = current_->place(*chip_, schedule_.heat(), rng_);
-        const Samples samples = sample(piece_);
-        accepted_ = accept(piece_, map_back(piece_, samples));
+        accepted_ = {};
+        if (piece_.size() == 0) {
+            if (!polisher_) run_.stop(StopReason::converged);
+            return;
+        }
+        accepted_ = current_->judge(piece_, sample(piece_));
         current_->apply(piece_, accepted_);
         const bool round_ended = schedule_.advance(accepted_.change < 0);
         if (round_ended) current_->merge(best_, best_energy_);
@@ -97,12 +106,14 @@ private:
         return sampler_.collect();
     }
 
-    /// Keeps the current solution if it is its best, and says whether it is the run's best too.
+    /// Keeps the current solution if it is the run's best, and says so. The run decides that, from
+    /// the input: the energy is a rounded figure, which only spares it the plainly worse.
     bool remember() {
-        if (current_->energy() >= best_energy_) return false;
+        if (best_is_feasible_ && current_->energy() > best_energy_) return false;
+        if (current_->solution() == best_) return false;
+        if (!run_.offer(current_->solution(), Source::sampler)) return false;
         best_ = current_->solution();
-        best_energy_ = current_->energy();
-        if (!run_.offer(best_, Source::sampler)) return false;
+        note_best();
         if (polisher_) polisher_->adopt(best_);
         return true;
     }
@@ -110,7 +121,16 @@ private:
     void follow_engine() {
         best_ = polisher_->best();
         current_->jump(best_);
+        note_best();
+    }
+
+    void note_best() {
         best_energy_ = current_->energy();
+        best_is_feasible_ = is_feasible(best_);
+    }
+
+    [[nodiscard]] bool is_feasible(const Solution& solution) const {
+        return run_.problem().rules().infeasibility(solution) == 0;
     }
 
     void trace(bool with_placement) {
@@ -124,7 +144,8 @@ private:
     Rng rng_;
     Solution best_;
     std::unique_ptr<Neighbourhood> current_;
-    double best_energy_;
+    double best_energy_ = 0;
+    bool best_is_feasible_ = false;
     Schedule schedule_;
     Piece piece_;
     Accepted accepted_;

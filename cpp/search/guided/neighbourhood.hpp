@@ -29,8 +29,13 @@ public:
         if (other_energy < energy()) jump(other);
     }
 
-    /// Chooses the next piece. `heat` runs from 0, a pure descent, to 1.
+    /// Chooses the next piece. `heat` runs from 0, a pure descent, to 1. The piece is empty if
+    /// presolve has left nothing to move.
     virtual Piece place(const ChipGraph& chip, double heat, Rng& rng) = 0;
+    /// Decides which of the moves that the reads propose are to be made.
+    virtual Accepted judge(const Piece& piece, const Samples& samples) {
+        return accept(piece, map_back(piece, samples));
+    }
     /// Makes moves of the piece that was placed last.
     virtual void apply(const Piece& piece, const Accepted& accepted) = 0;
 
@@ -42,5 +47,7 @@ std::unique_ptr<Neighbourhood> make_partition_neighbourhood(const Partition& par
                                                             const Solution& start);
 std::unique_ptr<Neighbourhood> make_tour_neighbourhood(const Tsp& tsp, const Solution& start);
 std::unique_ptr<Neighbourhood> make_assignment_neighbourhood(const Qap& qap, const Solution& start);
+std::unique_ptr<Neighbourhood> make_constrained_neighbourhood(const Constrained& model, Sense sense,
+                                                              const Solution& start);
 
 }  // namespace qals::guided

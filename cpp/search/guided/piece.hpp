@@ -19,7 +19,8 @@ struct Coupling {
 };
 
 /// A part of the problem, written in moves from the current solution: bit k means "make move k".
-/// Deltas and couplings give the true change of energy for any moves that do not clash.
+/// Deltas and couplings give the true change of energy for any moves that do not clash, except
+/// in a `ProgramPiece`.
 struct Piece {
     std::vector<Qubit> qubits;        ///< one per move, or none for a clique
     std::vector<Variable> variables;  ///< the variable, number, city or facility that moves

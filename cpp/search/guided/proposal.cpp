@@ -12,14 +12,6 @@ namespace {
 /// How many temperatures a proposal may cost for each of its moves.
 constexpr double tolerance = 0.55;
 
-Bits without_clashes(const Piece& piece, std::span<const std::uint8_t> read) {
-    Bits moves(read.begin(), read.end());
-    for (const Coupling& clash : piece.clashes) {
-        if (moves[clash.first] != 0) moves[clash.second] = 0;
-    }
-    return moves;
-}
-
 /// For each slot, the root of its connected group among the slots marked in `members`.
 std::vector<Slot> groups_of(const Piece& piece, const Bits& members) {
     DisjointSets sets(piece.size());
@@ -47,6 +39,14 @@ std::vector<double> changes(const Piece& piece, const Bits& moves, const std::ve
 }
 
 }  // namespace
+
+Bits without_clashes(const Piece& piece, std::span<const std::uint8_t> read) {
+    Bits moves(read.begin(), read.end());
+    for (const Coupling& clash : piece.clashes) {
+        if (moves[clash.first] != 0) moves[clash.second] = 0;
+    }
+    return moves;
+}
 
 Bits map_back(const Piece& piece, const Samples& samples) {
     const std::vector<Slot> parts = groups_of(piece, Bits(piece.size(), 1));

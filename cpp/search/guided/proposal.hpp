@@ -4,8 +4,11 @@
 
 namespace qals::guided {
 
+/// Of two moves that clash the later is dropped, so every read stands for a solution.
+Bits without_clashes(const Piece& piece, std::span<const std::uint8_t> read);
+
 /// The moves that the reads propose. Each independent part of the piece gets the read whose true
-/// energy is lowest there. Of two moves that clash the later is dropped, so every read is feasible.
+/// energy is lowest there.
 Bits map_back(const Piece& piece, const Samples& samples);
 
 struct Accepted {

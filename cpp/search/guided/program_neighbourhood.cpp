@@ -1,0 +1,247 @@
+#include "search/guided/program_neighbourhood.hpp"
+
+#include <optional>
+
+#include "engine/constrained/moves.hpp"
+#include "engine/constrained/reduction.hpp"
+#include "search/guided/disjoint_sets.hpp"
+#include "search/guided/program_piece.hpp"
+#include "search/guided/ranking.hpp"
+#include "search/guided/row_prices.hpp"
+
+namespace qals::guided {
+namespace {
+
+using Slots = std::vector<Slot>;
+
+class ProgramNeighbourhood final : public Neighbourhood {
+public:
+    ProgramNeighbourhood(constrained::Program program, Translation translation,
+                         const Solution& start)
+        : translation_(std::move(translation)),
+          reduction_(std::move(program)),
+          indexed_(reduction_.core()),
+          point_(indexed_),
+          prices_(indexed_, point_) {
+        jump(start);
+    }
+
+    [[nodiscard]] const Solution& solution() const override { return solution_; }
+    [[nodiscard]] double energy() const override {
+        return found_.is_feasible() ? found_.objective : unbounded;
+    }
+    [[nodiscard]] bool has_moves() const override { return !solution_.bits.empty(); }
+
+    void jump(const Solution& solution) override {
+        Rng rng;  // picks the 1 of a group that has none or several
+        constrained::Mover(indexed_, point_)
+            .jump(reduction_.restrict_to_core(translation_.values_of(solution)), rng);
+        found_ = {};
+        note_trial();
+        express_finding();
+    }
+
+    /// Until a feasible point is known, it is the rising prices that lead on.
+    void merge(const Solution& other, double other_energy) override {
+        if (other_energy < unbounded && other_energy <= energy()) jump(other);
+    }
+
+    Piece place(const ChipGraph& chip, double heat, Rng& rng) override {
+        size_ = std::min(std::max(size_, fewest_moves), static_cast<double>(chip.clique_size()));
+        MoveList listed = list_moves(indexed_, point_, rng);
+        const double temperature = heat * move_temperature * scale_of(listed);
+        const auto size = static_cast<std::size_t>(size_);
+        // Compound moves get a third of the piece, and whatever the simple ones leave.
+        const auto kept = std::min(listed.compound.size(), size / 3);
+        std::vector<ProgramMove> moves;
+        pushes_.clear();
+        choose(listed.simple, size - kept, temperature, moves, rng);
+        choose(listed.compound, size, temperature, moves, rng);
+        Piece piece = piece_.emplace(indexed_, point_, std::move(moves)).written(pushes_);
+        piece.temperature = temperature;
+        return piece;
+    }
+
+    /// Each independent part takes its best read, and of that each independent group of moves that
+    /// is no loss. All goes by the program itself, and nothing by the piece's weights.
+    Accepted judge(const Piece& piece, const Samples& samples) override {
+        found_ = {};
+        std::vector<Bits> reads;
+        for (std::size_t k = 0; k < samples.reads; ++k) {
+            reads.push_back(without_clashes(piece, samples.read(k)));
+            note(made_in(reads.back(), identity_permutation(piece.size())));
+        }
+        Accepted accepted{Bits(piece.size())};
+        double promised = 0;
+        double delivered = 0;
+        for (const Slots& part : split(identity_permutation(piece.size()))) {
+            for (const Slots& group : split(best_read(reads, part))) {
+                const double rise = rise_of(group);
+                const double pushed = push_of(group);
+                promised += piece_->promise(group) + pushed;
+                delivered += rise + pushed;
+                if (!(rise + pushed <= 0)) continue;
+                for (const Slot slot : group) accepted.moves[slot] = 1;
+                accepted.change += rise;
+            }
+        }
+        // Fewer moves at a time keep the squares and the pairs nearer to the truth.
+        size_ *= promised < 0 && delivered > 0 ? 0.7 : 1.2;
+        return accepted;
+    }
+
+    void apply(const Piece& piece, const Accepted& accepted) override {
+        for (const Slot slot : made_in(accepted.moves, identity_permutation(piece.size()))) {
+            piece_->moves()[slot].try_at(point_);
+            point_.commit();
+        }
+        note_trial();
+        express_finding();
+        prices_.adapt(point_);
+    }
+
+    void transfer(Archive& archive) override {
+        archive(point_, prices_, found_, size_);
+        Archive::require(found_.values.size() == indexed_.size());
+        if (archive.loading()) express_finding();
+    }
+
+private:
+    static constexpr double fewest_moves = 4;
+    static constexpr double move_temperature = 0.15;  ///< at heat 1, relative to `scale_of`
+
+    /// The typical rise among the cheaper moves. Stiff rows must not make the walk hotter.
+    [[nodiscard]] double scale_of(const MoveList& listed) const {
+        constexpr std::size_t cheaper_moves = 180;
+        std::vector<double> rises;
+        for (const auto* moves : {&listed.simple, &listed.compound}) {
+            for (const ProgramMove& move : *moves) rises.push_back(move.rise);
+        }
+        std::ranges::sort(rises);
+        rises.resize(std::min(rises.size(), cheaper_moves));
+        return std::min(typical_size(std::move(rises)), indexed_.typical_cost);
+    }
+
+    /// Adds the cheapest of `listed` until there are `size` moves. Clashes are kept few.
+    void choose(std::vector<ProgramMove>& listed, std::size_t size, double temperature,
+                std::vector<ProgramMove>& moves, Rng& rng) {
+        constexpr unsigned most_claims = 6;
+        std::vector<double> keys;
+        for (const ProgramMove& move : listed)
+            keys.push_back(move.rise + temperature * logistic(rng));
+        Bits claims(indexed_.size());
+        const auto claims_on = [&](const constrained::Point::Step& step) -> std::uint8_t& {
+            return claims[claim_of(indexed_, step.column)];
+        };
+        for (const std::uint32_t k : lowest(keys, keys.size())) {
+            if (moves.size() >= size) break;
+            const auto& steps = listed[k].steps;
+            if (claims_on(*std::ranges::max_element(steps, {}, claims_on)) >= most_claims) continue;
+            for (const auto& step : steps) ++claims_on(step);
+            pushes_.push_back(keys[k] - listed[k].rise);
+            moves.push_back(std::move(listed[k]));
+        }
+    }
+
+    static Slots made_in(const Bits& read, Slots slots) {
+        std::erase_if(slots, [&](Slot slot) { return read[slot] == 0; });
+        return slots;
+    }
+
+    /// Into sets that have no bearing on each other.
+    [[nodiscard]] std::vector<Slots> split(const Slots& slots) const {
+        DisjointSets sets(slots.size());
+        for (Slot b = 1; b < slots.size(); ++b) {
+            for (Slot a = 0; a < b; ++a) {
+                if (piece_->linked(slots[a], slots[b])) sets.join(a, b);
+            }
+        }
+        std::vector<Slots> parts(slots.size());
+        for (Slot k = 0; k < slots.size(); ++k) parts[sets.root(k)].push_back(slots[k]);
+        std::erase(parts, Slots{});
+        return parts;
+    }
+
+    Slots best_read(const std::vector<Bits>& reads, const Slots& part) {
+        Slots best;
+        double lowest_rise = unbounded;
+        for (const Bits& read : reads) {
+            Slots made = made_in(read, part);
+            const double rise = rise_of(made) + push_of(made);
+            if (!(rise < lowest_rise)) continue;
+            lowest_rise = rise;
+            best = std::move(made);
+        }
+        return best;
+    }
+
+    [[nodiscard]] double push_of(const Slots& slots) const {
+        double sum = 0;
+        for (const Slot slot : slots) sum += pushes_[slot];
+        return sum;
+    }
+
+    double rise_of(const Slots& slots) {
+        for (const Slot slot : slots) piece_->moves()[slot].try_at(point_);
+        const double rise = point_.rise(point_.totals());
+        point_.undo();
+        return rise;
+    }
+
+    void note(const Slots& slots) {
+        for (const Slot slot : slots) piece_->moves()[slot].try_at(point_);
+        note_trial();
+        point_.undo();
+    }
+
+    /// Keeps the point as it is being tried, if it is the best of this call.
+    void note_trial() {
+        constrained::Finding trial{{}, 0, point_.totals().objective};
+        for (Variable r = 0; point_.totals().broken > 0 && r < indexed_.hard_rows; ++r) {
+            trial.violation += std::abs(point_.excess(r));
+        }
+        if (!found_.values.empty() && !trial.beats(found_, 0)) return;
+        for (Variable i = 0; i < indexed_.size(); ++i) trial.values.push_back(point_[i]);
+        found_ = std::move(trial);
+    }
+
+    void express_finding() {
+        solution_ = translation_.solution_of(reduction_.expand(found_.values));
+    }
+
+    Translation translation_;
+    constrained::Reduction reduction_;
+    constrained::IndexedProgram indexed_;
+    constrained::Point point_;
+    RowPrices prices_;
+    constrained::Finding found_;
+    Solution solution_;        ///< `found_` in the problem's terms
+    double size_ = unbounded;  ///< of the next piece, if the chip has room
+
+    // Of the piece that was placed last.
+    std::optional<ProgramPiece> piece_;
+    std::vector<double> pushes_;
+};
+
+}  // namespace
+
+std::unique_ptr<Neighbourhood> make_program_neighbourhood(constrained::Program program,
+                                                          Translation translation,
+                                                          const Solution& start) {
+    return std::make_unique<ProgramNeighbourhood>(std::move(program), std::move(translation),
+                                                  start);
+}
+
+std::unique_ptr<Neighbourhood> make_constrained_neighbourhood(const Constrained& model, Sense sense,
+                                                              const Solution& start) {
+    Translation translation{
+        [&model](const Solution& solution) {
+            return constrained::spins_to_bits(model, model.values_of(solution.bits));
+        },
+        [&model](const Values& values) {
+            return Solution{model.bits_of(constrained::bits_to_spins(model, values)), {}};
+        }};
+    return make_program_neighbourhood({model, sense}, std::move(translation), start);
+}
+
+}  // namespace qals::guided

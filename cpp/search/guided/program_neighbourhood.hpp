@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+
+#include "engine/constrained/program.hpp"
+#include "search/guided/neighbourhood.hpp"
+
+namespace qals::guided {
+
+/// Between a problem's solutions and the values of a program that stands for it.
+struct Translation {
+    std::function<Values(const Solution&)> values_of;
+    std::function<Solution(const Values&)> solution_of;
+};
+
+/// Moves on a program, with its rows priced. The walk may break rows, so `solution` is the best
+/// point that the last call's reads led to, whether or not the walk went there.
+std::unique_ptr<Neighbourhood> make_program_neighbourhood(constrained::Program program,
+                                                          Translation translation,
+                                                          const Solution& start);
+
+}  // namespace qals::guided
