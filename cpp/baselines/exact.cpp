@@ -1,6 +1,8 @@
+#include <cmath>
 #include <string>
 
 #include "baselines/exact_solver.hpp"
+#include "model/depth_first.hpp"
 #include "model/error.hpp"
 
 namespace qals {
@@ -14,9 +16,21 @@ void require_small(const Problem& problem, std::size_t most, const std::string& 
                      ". Use --method " + instead + ".");
 }
 
+void require_few_assignments(const Constrained& model) {
+    const double bits = DepthFirst::choice_bits(model);
+    if (bits <= DepthFirst::most_bits) return;
+    const auto power = [](double exponent) {
+        return "2^" + std::to_string(std::llround(exponent));
+    };
+    throw InputError("--method exact can finish up to " + power(DepthFirst::most_bits) +
+                     " assignments, and this model has more than " + power(std::ceil(bits) - 1) +
+                     ". Use --method guided, or for a proof a MIP solver such as HiGHS or SCIP.");
+}
+
 }  // namespace
 
-// At these sizes the worst case takes tens of seconds, or for Held-Karp 350 MB.
+// At these sizes the worst case takes tens of seconds, or for Held-Karp 350 MB. A model whose
+// rows and bounds cut nothing off takes minutes.
 std::unique_ptr<ExactSolver> make_exact(const Problem& problem) {
     return problem.match(
         [&](const Quadratic& model) {
@@ -35,8 +49,9 @@ std::unique_ptr<ExactSolver> make_exact(const Problem& problem) {
             require_small(problem, 12, "facilities");
             return make_assignment_search(qap);
         },
-        [](const Constrained&) -> std::unique_ptr<ExactSolver> {
-            throw InputError("a model with rows needs --method classical");
+        [&](const Constrained& model) {
+            require_few_assignments(model);
+            return make_depth_first(model, problem.sense());
         });
 }
 

@@ -1,8 +1,10 @@
 #include "engine/constrained/constrained_island.hpp"
 
 #include <cmath>
+#include <optional>
 
 #include "engine/constrained/program_search.hpp"
+#include "model/depth_first.hpp"
 
 namespace qals {
 namespace {
@@ -16,6 +18,7 @@ public:
           sense_(sense),
           portfolio_(std::move(portfolio)),
           search_(*portfolio_, seed) {
+        if (DepthFirst::choice_bits(model) <= DepthFirst::most_bits) proof_.emplace(model, sense);
         keep_if_best(constrained::bits_to_spins(model_, search_.best()));
     }
 
@@ -26,6 +29,7 @@ public:
         if (search_.improvements() != improvements) {
             keep_if_best(constrained::bits_to_spins(model_, search_.best()));
         }
+        if (proof_ && proof_work_ < most_proof_work) effort += prove(effort.work / 4);
         return effort;
     }
 
@@ -37,21 +41,33 @@ public:
 
     [[nodiscard]] Solution best() const override { return {model_.bits_of(best_), {}}; }
     [[nodiscard]] Value cost() const override { return cost_; }
-    [[nodiscard]] bool proven_optimal() const override { return false; }
+    [[nodiscard]] bool proven_optimal() const override { return proof_ && proof_->finished(); }
 
     [[nodiscard]] std::string description() const override {
         std::string names = "presolve";
         for (const auto& plan : portfolio_->plans()) names.append(", ").append(plan.name);
-        return names;
+        return proof_ ? names + ", depth-first search" : names;
     }
 
     void transfer(Archive& archive) override {
         archive(search_, best_);
+        if (proof_) archive(*proof_, proof_work_);
         Archive::require(best_.size() == model_.size());
         if (archive.loading()) cost_ = cost_of(best_);
     }
 
 private:
+    static constexpr Work most_proof_work = 100'000'000;
+
+    /// The proof reads the model itself, and takes nothing from the walks but their best point.
+    Effort prove(Work work) {
+        proof_->offer(best_);
+        const std::uint64_t nodes = proof_->advance(work);
+        proof_work_ += work;
+        keep_if_best(proof_->best());
+        return {work, nodes};
+    }
+
     /// From the model itself, since the search works in doubles and on a presolved copy.
     [[nodiscard]] Value cost_of(const Values& values) const {
         constexpr double above_any_objective = 1e302;
@@ -73,6 +89,8 @@ private:
     Sense sense_;
     std::shared_ptr<const constrained::ProgramPortfolio> portfolio_;
     constrained::ProgramSearch search_;
+    std::optional<DepthFirst> proof_;  ///< for a small model
+    Work proof_work_ = 0;
     Values best_;
     Value cost_;
 };
