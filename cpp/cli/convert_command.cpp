@@ -6,6 +6,7 @@
 #include "cli/failure.hpp"
 #include "cli/files.hpp"
 #include "cli/load.hpp"
+#include "io/constrained/models.hpp"
 #include "io/formats/entries.hpp"
 #include "io/text/strings.hpp"
 #include "io/write_problem.hpp"
@@ -15,12 +16,30 @@
 namespace qals {
 namespace {
 
+enum class Written : std::uint8_t { qubo, json, lp };
+
 /// The extension of the output's name decides. A name with none, or no name, gets a .qubo.
-bool converts_to_json(const std::string& output) {
+Written format_of(const std::string& output) {
     const std::string name = io::lowered(output.substr(output.rfind('/') + 1));
-    if (name.ends_with(".json")) return true;
-    if (name.ends_with(".qubo") || !io::contains(name, ".")) return false;
-    throw InputError(output + ": qals convert writes .qubo or .json. End the name in one of them");
+    if (name.ends_with(".json")) return Written::json;
+    if (name.ends_with(".lp")) return Written::lp;
+    if (name.ends_with(".qubo") || !io::contains(name, ".")) return Written::qubo;
+    throw InputError(output +
+                     ": qals convert writes .qubo or .json, or .lp for a model with rows. End the "
+                     "name in one of them");
+}
+
+void write_lp(const Options& options, const Problem& problem) {
+    const auto* model = problem.as<Constrained>();
+    if (model == nullptr || !io::fits_lp(*model)) {
+        throw InputError(options.output +
+                         ": .lp is for a model with rows that has no soft row, no spin and no "
+                         "degree above two. End the name in .qubo or .json");
+    }
+    if (options.run.penalty) {
+        throw InputError("--penalty has no effect on an .lp file, which keeps the rows");
+    }
+    write_output(options.output, io::lp_text(*model, problem.sense(), problem.labels()));
 }
 
 /// Any other kind as a QUBO, with a note on what its bits mean.
@@ -28,12 +47,14 @@ Problem encoded_problem(const Options& options, const Problem& problem) {
     const std::unique_ptr<Encoding> encoding = problem.rules().encoding(options.run.penalty);
     Quadratic model = encoding->written_out();
     note(options, encoding->legend());
+    if (const std::string caveat = encoding->caveat(); !caveat.empty()) note(options, caveat);
     const auto is_huge = [](double weight) { return std::abs(weight) > 0x1p53; };
     if (is_huge(model.offset) || std::ranges::any_of(model.linear, is_huge) ||
         std::ranges::any_of(model.terms, is_huge, &Term::weight)) {
         note(options, "weights beyond 2^53 are rounded to doubles, so energies are not exact");
     }
-    std::vector<Label> labels = io::numbered_labels({0, model.size()});
+    Labels labels = encoding->labels();
+    if (labels.empty()) labels = io::numbered_labels({0, model.size()});
     return Problem(std::move(model), Sense::min, std::move(labels));
 }
 
@@ -53,12 +74,15 @@ void write_converted(const Options& options, const Problem& problem, bool json) 
 }  // namespace
 
 int convert_command(const Options& options) {
-    const bool json = converts_to_json(options.output);
+    const Written format = format_of(options.output);
+    const bool json = format == Written::json;
     if (!options.output.empty() && same_file(options.file, options.output)) {
         throw InputError("--output would overwrite " + options.file + ". Name another file");
     }
     const Problem problem = load_problem(options).problem;
-    if (problem.traits().as_qubo == AsQubo::already) {
+    if (format == Written::lp) {
+        write_lp(options, problem);
+    } else if (problem.traits().as_qubo == AsQubo::already) {
         write_converted(options, problem, json);
     } else {
         write_converted(options, encoded_problem(options, problem), json);

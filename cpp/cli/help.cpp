@@ -13,7 +13,7 @@ Usage:
   qals FILE [options]                    solve a file, or - for standard input
   qals --problem KIND --n N [options]    solve a generated problem
   qals evaluate FILE --solution FILE     score a solution
-  qals convert FILE --output FILE        write a problem as .qubo or dimod JSON
+  qals convert FILE --output FILE        write a problem as .qubo, dimod JSON or .lp
   qals random --bits K --count N         draw random numbers from the sampler
   qals bench-pipe --n N                  time the pipes to the sampler
   qals study PLAN                        run a grid of problems, methods and seeds

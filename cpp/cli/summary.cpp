@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "cli/files.hpp"
 #include "cli/options/option.hpp"
 #include "cli/violations.hpp"
 #include "model/words.hpp"
@@ -116,17 +117,41 @@ std::string detail_rows(const Record& details) {
     return rows;
 }
 
+/// The first so many values that are not zero, each with its name.
+std::string named_rows(const Result& result) {
+    constexpr std::size_t width = 88;
+    const std::vector<std::int64_t> values = result.values();
+    std::vector<std::string> lines{""};
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        if (values[i] == 0 || ++count > longest_solution_shown) continue;
+        const std::string item =
+            one_line(plain_text(result.problem.labels()[i])) + " = " + std::to_string(values[i]);
+        if (count > 1 && lines.back().size() + 2 + item.size() > width) lines.emplace_back();
+        lines.back().append(lines.back().empty() ? "" : ", ").append(item);
+    }
+    if (count == 0) lines = {"none"};
+    if (count > longest_solution_shown) {
+        lines.push_back("and " + std::to_string(count - longest_solution_shown) + " more");
+    }
+    std::string rows;
+    for (const std::string& line : lines) rows += summary_row(rows.empty() ? "non-zero" : "", line);
+    return rows;
+}
+
 std::string solution_rows(const Options& options, const Result& result, bool whole) {
     const Problem& problem = result.problem;
+    const bool named = !whole && problem.rules().names_values();
+    const std::string names = named ? named_rows(result) : "";
     if (!whole && problem.size() > longest_solution_shown) {
         const std::string& output = options.output;
-        return summary_row(
-            "solution",
-            counted(problem.size(), "value") +
-                (output.empty() ? "; get them with --output FILE or --json" : ", in " + output));
+        return names + summary_row("solution",
+                                   counted(problem.size(), "value") +
+                                       (output.empty() ? "; get them with --output FILE or --json"
+                                                       : ", in " + output));
     }
     const std::string labels =
-        problem.labels().empty() ? "" : summary_row("labels", joined(problem.labels()));
+        named || problem.labels().empty() ? names : summary_row("labels", joined(problem.labels()));
     return labels + summary_row("solution", joined(result.values()));
 }
 

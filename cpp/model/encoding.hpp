@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "model/label.hpp"
 #include "model/quadratic.hpp"
 
 namespace qals {
@@ -43,6 +44,10 @@ public:
     }
     /// One line on what the bits and the energy mean, for whoever takes the QUBO elsewhere.
     [[nodiscard]] virtual std::string legend() const = 0;
+    /// One line on where the QUBO is only near to the problem. Usually empty.
+    [[nodiscard]] virtual std::string caveat() const { return ""; }
+    /// A name for each bit, or none if they go by number.
+    [[nodiscard]] virtual Labels labels() const { return {}; }
 
     /// The same QUBO in explicit terms, in binary form.
     [[nodiscard]] Quadratic written_out() const;

@@ -79,6 +79,8 @@ public:
 
     /// As a clause in a sentence: "capacity is off by 3".
     [[nodiscard]] virtual std::string explain(const Violation& violation) const;
+    /// Whether a summary should put each value beside its name.
+    [[nodiscard]] virtual bool names_values() const { return false; }
     /// What follows from the solution, for a result and its summary.
     [[nodiscard]] virtual Figures solution_figures(const Solution& /*solution*/) const {
         return {};

@@ -23,7 +23,9 @@ public:
         request_.reads = reads;
     }
 
-    void start() override {}
+    void start() override {
+        if (const std::string caveat = encoding_->caveat(); !caveat.empty()) run_->note(caveat);
+    }
 
     void iterate() override {
         if (request_.linear.empty()) fill_request();

@@ -3,10 +3,9 @@
 #include <algorithm>
 
 #include "model/digest.hpp"
-#include "model/encoding.hpp"
-#include "model/error.hpp"
 #include "model/exact_sum.hpp"
 #include "model/interval.hpp"
+#include "model/kinds/penalty_encoding.hpp"
 #include "model/problem.hpp"
 #include "model/words.hpp"
 
@@ -28,8 +27,8 @@ void add_monomials(Digest& digest, const Polynomial& terms, std::size_t begin, s
 
 class ConstrainedRules final : public BitRules {
 public:
-    ConstrainedRules(const Constrained& model, Sense sense)
-        : BitRules(model.bit_count()), model_(model), sense_(sense) {}
+    ConstrainedRules(const Constrained& model, Sense sense, const Labels& labels)
+        : BitRules(model.bit_count()), model_(model), sense_(sense), labels_(labels) {}
 
     [[nodiscard]] Kind kind() const override { return Kind::constrained; }
 
@@ -84,6 +83,8 @@ public:
         return broken;
     }
 
+    [[nodiscard]] bool names_values() const override { return !labels_.empty(); }
+
     /// Every monomial at its best. It settles a model that only asks for a feasible point.
     [[nodiscard]] std::optional<Value> bound() const override {
         ExactSum sum;
@@ -104,19 +105,20 @@ public:
     /// Rows make a few dozen variables as hard as some hundreds in a QUBO.
     [[nodiscard]] std::uint64_t choices() const override { return 8 * BitRules::choices(); }
 
-    [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double>) const override {
-        throw InputError("this method does not take a model with rows");
+    [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
+        return make_penalty_encoding(model_, sense_, labels_, penalty);
     }
 
 private:
     const Constrained& model_;
     Sense sense_;
+    const Labels& labels_;
 };
 
 }  // namespace
 
-std::unique_ptr<Rules> make_rules(const Constrained& model, Sense sense, const Labels& /*labels*/) {
-    return std::make_unique<ConstrainedRules>(model, sense);
+std::unique_ptr<Rules> make_rules(const Constrained& model, Sense sense, const Labels& labels) {
+    return std::make_unique<ConstrainedRules>(model, sense, labels);
 }
 
 }  // namespace qals

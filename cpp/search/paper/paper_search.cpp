@@ -147,6 +147,7 @@ void PaperSearch::start() {
         return;
     }
     annealer_.patch();
+    if (const std::string caveat = q_.caveat(); !caveat.empty()) run_.note(caveat);
     std::optional<PaperCandidate> initial;
     if (const auto& solution = run_.initial()) {
         const Bits z = q_.bits_of(*solution);

@@ -1,0 +1,96 @@
+#include "model/kinds/bit_model.hpp"
+
+#include <algorithm>
+
+#include "model/error.hpp"
+
+namespace qals {
+
+double BitSum::at(const Bits& bits) const {
+    double sum = constant;
+    for (const auto& [bit, weight] : weights) sum += weight * bits[bit];
+    return sum;
+}
+
+double BitSum::least() const {
+    double sum = constant;
+    for (const auto& [bit, weight] : weights) sum += std::min(weight, 0.0);
+    return sum;
+}
+
+double BitSum::most() const {
+    double sum = constant;
+    for (const auto& [bit, weight] : weights) sum += std::max(weight, 0.0);
+    return sum;
+}
+
+BitModel::BitModel(const Constrained& model, Sense sense) : domains_(model.domains) {
+    for (const Domain& domain : domains_) {
+        first_bits_.push_back(static_cast<Variable>(objective.size()));
+        objective.linear.resize(objective.size() + domain.bit_count());
+    }
+    Expansion sum;
+    for (std::size_t k = 0; k < model.objective.size(); ++k) {
+        const auto [factors, weight] = model.objective[k];
+        expand({factors, sense == Sense::min ? weight : -weight}, sum);
+    }
+    for (const auto& [factors, weight] : sum) {
+        if (factors.empty()) objective.offset = weight;
+        if (factors.size() == 1) objective.linear[factors[0]] = weight;
+        if (factors.size() < 2 || weight == 0) continue;
+        const Variable rest = bit_for(std::span(factors).first(factors.size() - 1));
+        objective.terms.push_back({rest, factors.back(), weight});
+    }
+    for (const Constraint& row : model.rows) {
+        sum.clear();
+        for (std::size_t k = row.begin; k < row.end; ++k) expand(model.sides[k], sum);
+        BitSum& side = sides.emplace_back();
+        for (const auto& [factors, weight] : sum) {
+            if (factors.empty()) side.constant = weight;
+            if (!factors.empty() && weight != 0)
+                side.weights.emplace_back(bit_for(factors), weight);
+        }
+    }
+}
+
+void BitModel::expand(const Monomial& term, Expansion& sum) {
+    constexpr std::size_t most_terms = 10'000'000;
+    Expansion product{{{}, term.weight}};
+    for (const Variable i : term.factors) {
+        Expansion next;
+        for (const auto& [factors, weight] : product) {
+            if (domains_[i].lower != 0) next[factors] += weight * domains_[i].lower;
+            for (Variable k = 0; k < domains_[i].bit_count(); ++k) {
+                Indices more = factors;
+                const auto place = std::ranges::lower_bound(more, first_bits_[i] + k);
+                if (place == more.end() || *place != first_bits_[i] + k) {
+                    more.insert(place, first_bits_[i] + k);
+                }
+                next[std::move(more)] += weight * domains_[i].bit_weight(k);
+            }
+            if (expanded_ + next.size() <= most_terms) continue;
+            throw InputError("written in bits, this model has more than " +
+                             std::to_string(most_terms) +
+                             " terms. Solve it as it is, with --method guided.");
+        }
+        product = std::move(next);
+    }
+    expanded_ += product.size();
+    for (const auto& [factors, weight] : product) sum[factors] += weight;
+}
+
+Variable BitModel::bit_for(std::span<const Variable> factors) {
+    Variable bit = factors.front();
+    for (const Variable factor : factors.subspan(1)) {
+        const auto [place, is_new] =
+            known_products_.try_emplace({bit, factor}, static_cast<Variable>(objective.size()));
+        if (is_new) {
+            products.emplace_back(bit, factor);
+            objective.linear.push_back(0);
+        }
+        bit = place->second;
+    }
+    return bit;
+}
+
+}  // namespace qals

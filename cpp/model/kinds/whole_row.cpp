@@ -1,0 +1,67 @@
+#include "model/kinds/whole_row.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+#include "model/exact_sum.hpp"
+
+namespace qals {
+namespace {
+
+/// The unit of a rounded row is its largest weight over this. A finer one costs slack bits, and
+/// its square costs the QUBO's precision.
+constexpr double rounded_steps = 1024;
+constexpr double most_decimal_steps = 1e5;
+
+/// The largest unit of which all `numbers` are multiples, if they are whole or short decimals.
+std::optional<double> decimal_unit(const std::vector<double>& numbers, double largest) {
+    for (double scale = 1; scale == 1 || scale * largest <= most_decimal_steps; scale *= 10) {
+        const auto fits = [scale](double number) {
+            const double nearest = std::round(number * scale);
+            return is_whole(nearest) &&
+                   std::abs(number * scale - nearest) <= 0x1p-48 * std::abs(nearest);
+        };
+        if (!std::ranges::all_of(numbers, fits)) continue;
+        std::int64_t factor = 0;
+        for (const double number : numbers) {
+            factor = std::gcd(factor, static_cast<std::int64_t>(std::round(number * scale)));
+        }
+        return static_cast<double>(factor) / scale;
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+WholeRow::WholeRow(const Constrained& model, const Constraint& row, BitSum side)
+    : sum(std::move(side)), lower(row.lower - sum.constant), upper(row.upper - sum.constant) {
+    sum.constant = 0;
+    std::vector<double> numbers;
+    for (const auto& [bit, weight] : sum.weights) numbers.push_back(std::abs(weight));
+    if (numbers.empty()) numbers.push_back(1);
+    const double largest = std::ranges::max(numbers);
+    // A soft row charges for the distance to its bounds, so they must lie on the grid too.
+    for (const double bound : {lower, upper}) {
+        if (!row.is_hard() && std::isfinite(bound)) numbers.push_back(bound);
+    }
+    const std::optional<double> common = decimal_unit(numbers, largest);
+    rounded = !common;
+    unit = common.value_or(largest / rounded_steps);
+    for (auto& [bit, weight] : sum.weights) weight = std::round(weight / unit);
+    if (row.is_hard() && common) {
+        lower = std::ceil((lower - model.tolerance(row, row.lower)) / unit);
+        upper = std::floor((upper + model.tolerance(row, row.upper)) / unit);
+    } else {
+        lower = std::round(lower / unit);
+        upper = std::round(upper / unit);
+    }
+    // A row that cannot hold keeps the bound that it misses.
+    const double stated_lower = lower;
+    lower = std::min(std::max(lower, sum.least()), upper);
+    upper = std::max(std::min(upper, sum.most()), stated_lower);
+    lower = std::min(lower, upper);
+}
+
+}  // namespace qals
