@@ -12,6 +12,8 @@ class Suite(NamedTuple):
 SUITES = {
     "peers": Suite("the classical engine against open solvers", ("bench", "plot")),
     "engine": Suite("the engine's update rates, best known values and scaling", ("bench",)),
+    "constrained": Suite("models with constraints, against open MIP solvers", ("bench",)),
+    "recovered": Suite("QUBOs with constraints folded in, against open annealers", ("bench",)),
     "guided": Suite("what the sampler adds to the guided search and to the paper's"),
     "npp": Suite("the default search on the paper's partitioning table"),
     "paper": Suite("the pipe, an iteration of the paper's search, and its classical rivals"),

@@ -16,11 +16,13 @@ ROOT = Path(__file__).resolve().parent.parent
 BINARY = os.environ.get("QALS_BINARY") or str(ROOT / "qals")
 DATA = Path(os.environ.get("QALS_DATA", ROOT.parent / "shared" / "data"))
 
+INFEASIBLE = 4  # the exit status with which the least violating answer is still written
+
 Result = dict[str, Any]
 
 
 class RunError(Exception):
-    """qals did not exit with status 0. The message has its command and what it said."""
+    """A solver gave no answer. The message has its command and what it said."""
 
 
 class Watched(NamedTuple):
@@ -72,7 +74,7 @@ def _command(arguments: tuple[object, ...]) -> list[str]:
 
 
 def _result(command: list[str], status: int, output: str, errors: str = "") -> Result:
-    if status != 0:
+    if status not in (0, INFEASIBLE):
         raise RunError(f"{errors}bench: {shlex.join(command)} gave status {status}")
     result: Result = json.loads(output)
     return result

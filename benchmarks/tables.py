@@ -18,14 +18,29 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def duration(seconds: float) -> str:
+    if math.isnan(seconds):
+        return "-"
     if math.isinf(seconds):
         return "never"
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 
 def ratio(value: float) -> str:
+    if math.isnan(value):
+        return "-"
     return f"{value:.1f}" if value < 10 else f"{value:.0f}"
 
 
 def value(number: float) -> str:
     return f"{number:.0f}" if number == round(number) else f"{number:.2f}"
+
+
+def percent(gap: float) -> str:
+    if not math.isfinite(gap):
+        return "-" if math.isnan(gap) else "none"
+    return f"{gap:.0f}" if 100 <= abs(gap) < 1e6 else f"{gap + 0.0:.3g}"
+
+
+def verdict(excess: float) -> str:
+    """For a measure that exceeds its bound by this much."""
+    return "not measured" if math.isnan(excess) else "missed" if excess > 0 else "met"

@@ -1,11 +1,13 @@
 """scripts/bench, at its smallest."""
 
+import itertools
 import os
 import subprocess
 import sys
 
 import pytest
 
+from benchmarks import models
 from helpers import BINARY, ROOT
 
 pytestmark = pytest.mark.unsanitized
@@ -34,3 +36,33 @@ def test_a_suite_gets_its_options_and_prints_its_table():
     header, _, row = done.stdout.strip().splitlines()
     assert header == "| polish on | guided, neal | guided, coin flips |"
     assert row in ("| npp500 | 0 | 0 |", "| npp500 | 1 | 1 |")
+
+
+def test_the_scorer_follows_a_model_with_products(tmp_path):
+    pytest.importorskip("pyscipopt")
+    path = tmp_path / "small.lp"
+    path.write_text(
+        "Maximize\n obj: 3 a - b + [ 4 a * n + 2 n^2 ] / 2\n"
+        "Subject To\n r: a + n + [ 2 b * n ] <= 3\n"
+        "Bounds\n -1 <= n <= 3\nBinaries\n a b\nGenerals\n n\nEnd\n"
+    )
+    model = models.read(path)
+    assert model.sign == -1
+    for a, b, n in itertools.product((0, 1), (0, 1), range(-2, 5)):
+        feasible = -1 <= n <= 3 and a + n + 2 * b * n <= 3
+        answer = [{"a": a, "b": b, "n": n}[name] for name in model.names]
+        assert model.score(answer) == (3 * a - b + 2 * a * n + n * n if feasible else None)
+
+
+def test_runs_are_scored_kept_and_not_repeated(tmp_path, data):
+    pytest.importorskip("pyscipopt")
+    results = tmp_path / "results.jsonl"
+    options = ["--only", "p0033", "--seeds", "1", "--peer-seeds", "1", "--results", results]
+    done = bench("constrained", "files", *options, "--solvers", "qals", "SCIP")
+    assert "| p0033 | 3089 | 0 | - | 0 | - |" in done.stdout, done.stderr
+    kept = results.read_text()
+
+    done = bench("recovered", *options, "--cache", tmp_path, "--solvers")
+    assert "| p0033 | 0 |" in done.stdout, done.stderr
+    assert bench("constrained", "files", *options, "--solvers", "SCIP").returncode == 0
+    assert results.read_text() == kept
