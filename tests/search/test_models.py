@@ -183,3 +183,16 @@ def test_the_qubo_methods_answer_in_the_models_terms(tmp_path, method):
     a, b, c = result["solution"]
     assert result["objective"] == 3 * a + 2 * b + c == -result["raw_energy"]
     assert result["penalty"] == 7 and (method == "paper" or a == 1)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_proof_holds_where_doubles_would_round(tmp_path, seed):
+    rng = random.Random(seed)
+    model = Knapsack(seed, 7)
+    vast = rng.choice([2.0**53, 1e17, 1e30])
+    for pair in rng.sample(sorted(model.profits), 4):
+        model.profits[pair] = rng.choice([vast, -vast, 1 / vast])
+    for method in ("exact", "classical"):
+        result = solve(saved(tmp_path, model.text()), "--method", method)
+        assert result["stop_reason"] == "optimal" and model.holds(result["solution"])
+        assert model.profit(result["solution"]) == model.optimum()
