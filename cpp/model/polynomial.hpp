@@ -27,6 +27,10 @@ public:
         add(std::span(factors.begin(), factors.size()), weight);
     }
 
+    void negate() {
+        for (double& weight : weights_) weight = -weight;
+    }
+
     [[nodiscard]] std::size_t size() const { return weights_.size(); }
     [[nodiscard]] Monomial operator[](std::size_t k) const {
         return {{factors_.data() + starts_[k], starts_[k + 1] - starts_[k]}, weights_[k]};
