@@ -12,6 +12,8 @@
 #include "io/write_problem.hpp"
 #include "model/encoding.hpp"
 #include "model/error.hpp"
+#include "model/recover/recovered.hpp"
+#include "model/words.hpp"
 
 namespace qals {
 namespace {
@@ -27,6 +29,26 @@ Written format_of(const std::string& output) {
     throw InputError(output +
                      ": qals convert writes .qubo or .json, or .lp for a model with rows. End the "
                      "name in one of them");
+}
+
+/// A QUBO's recovered model, with each variable named after its lightest bit.
+Problem recovered_problem(const Options& options, const Problem& problem) {
+    const std::optional<Recovered> recovered = Recovered::of(problem.qubo());
+    if (!recovered) {
+        throw InputError(
+            options.output +
+            ": no constraints were found inside this QUBO. End the name in .qubo or .json");
+    }
+    Constrained model = recovered->quadratic_model();
+    Labels labels;
+    for (const recover::Ladder& variable : recovered->variables()) {
+        labels.push_back(problem.labels()[variable.bits.front().index]);
+    }
+    if (problem.sense() == Sense::max) model.objective.negate();
+    note(options, "recovered " + counted(model.rows.size(), "row") +
+                      ". Where they hold, the objective is the QUBO's. Slack bits are left out, an "
+                      "integer has the name of its lightest bit, and 0 stands for a spin's -1");
+    return Problem(std::move(model), problem.sense(), std::move(labels));
 }
 
 void write_lp(const Options& options, const Problem& problem) {
@@ -81,7 +103,8 @@ int convert_command(const Options& options) {
     }
     const Problem problem = load_problem(options).problem;
     if (format == Written::lp) {
-        write_lp(options, problem);
+        write_lp(options,
+                 problem.rules().qubo() != nullptr ? recovered_problem(options, problem) : problem);
     } else if (problem.traits().as_qubo == AsQubo::already) {
         write_converted(options, problem, json);
     } else {

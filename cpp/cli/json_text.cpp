@@ -46,6 +46,13 @@ JsonObject& add_solution(JsonObject& object, const Problem& problem, const Solut
     return object.add_all(problem.rules().solution_figures(solution));
 }
 
+JsonObject recovered_json(const Recovered& recovered, const Bits& answer) {
+    JsonObject counts;
+    counts.add("rows", recovered.model().rows.size()).add("slack_bits", recovered.slack_bits());
+    counts.add("product_bits", recovered.product_bits()).add("integers", recovered.integers());
+    return counts.add("breaks", recovered.broken_rows(answer));
+}
+
 }  // namespace
 
 std::string result_json(const Options& options, const Result& result) {
@@ -70,6 +77,11 @@ std::string result_json(const Options& options, const Result& result) {
         object.add("sampler", sampler_json(*result.sampler));
     } else {
         object.add("sampler", nullptr);
+    }
+    if (result.recovered) {
+        object.add("recovered", recovered_json(*result.recovered, best.solution.bits));
+    } else {
+        object.add("recovered", nullptr);
     }
     object.add("found_by", name_of(best.source));
     object.add("gains", JsonObject()

@@ -103,6 +103,24 @@ std::string gains_row(const Best& best) {
                                     std::string(name_of(best.source)));
 }
 
+std::string recovered_rows(const Result& result) {
+    if (!result.recovered) return "";
+    const Recovered& recovered = *result.recovered;
+    std::string found = counted(recovered.model().rows.size(), "row");
+    for (const auto& [count, what] : {std::pair(recovered.slack_bits(), "slack bit"),
+                                      std::pair(recovered.product_bits(), "product bit"),
+                                      std::pair(recovered.integers(), "integer")}) {
+        if (count > 0) found += ", " + counted(count, what);
+    }
+    const std::size_t broken = recovered.broken_rows(result.best().solution.bits);
+    if (broken == 0)
+        return summary_row("recovered",
+                           found + (recovered.model().rows.empty() ? "" : "; every row holds"));
+    return summary_row("recovered", found) +
+           summary_row("", "the answer breaks " + counted(broken, "row") +
+                               ": a penalty may be too weak, or the rows cannot all hold");
+}
+
 std::string detail_rows(const Record& details) {
     std::string rows;
     for (const auto& [name, field] : details) {
@@ -162,7 +180,8 @@ std::string summary_text(const Options& options, const Result& result, bool whol
     text += summary_row("method", std::string(name_of(options.task)) + ", seed " +
                                       std::to_string(options.run.seed));
     if (result.sampler) text += sampler_rows(*result.sampler) + gains_row(*result.snapshot.best);
-    return text + detail_rows(result.snapshot.details) + solution_rows(options, result, whole);
+    return text + recovered_rows(result) + detail_rows(result.snapshot.details) +
+           solution_rows(options, result, whole);
 }
 
 }  // namespace qals

@@ -5,14 +5,18 @@
 #include "engine/constrained/constrained_island.hpp"
 #include "engine/partition/partition_island.hpp"
 #include "engine/qubo/qubo_island.hpp"
+#include "engine/qubo/recovered_island.hpp"
 #include "engine/tour/tsp_island.hpp"
 
 namespace qals {
 namespace {
 
-MakeIsland islands_for(const Problem& problem) {
+MakeIsland islands_for(const Problem& problem, const Recovered* recovered) {
     return problem.match(
-        [&](const Quadratic&) { return qubo_islands(problem.qubo()); },
+        [&](const Quadratic&) {
+            MakeIsland plain = qubo_islands(problem.qubo(), recovered);
+            return recovered == nullptr ? plain : recovered_islands(problem, *recovered, plain);
+        },
         [](const Partition& partition) { return partition_islands(partition); },
         [](const Tsp& tsp) { return tsp_islands(tsp); },
         [](const Qap& qap) { return qap_islands(qap); },
@@ -23,7 +27,7 @@ MakeIsland islands_for(const Problem& problem) {
 
 std::unique_ptr<Engine> make_engine(const Problem& problem, const EngineSettings& settings,
                                     const StopFlag& stop) {
-    return std::make_unique<Archipelago>(settings, stop, islands_for(problem));
+    return std::make_unique<Archipelago>(settings, stop, islands_for(problem, settings.recovered));
 }
 
 }  // namespace qals

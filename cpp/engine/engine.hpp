@@ -10,9 +10,12 @@
 
 namespace qals {
 
+class Recovered;
+
 struct EngineSettings {
     std::uint64_t seed = 0;
     unsigned threads = 1;
+    const Recovered* recovered = nullptr;  ///< what a QUBO's penalties spell out, if anything
 };
 
 /// Counted work, in nominal nanoseconds of one thread. It never depends on the clock.

@@ -64,7 +64,8 @@ const Result& SolveSession::conclude() {
     } else if (failure_ && reason == StopReason::budget) {
         observer_.note(message_of(std::exchange(failure_, nullptr)));
     }
-    result_ = {problem_, reason, std::move(snapshot), std::nullopt, failure_, write_error_};
+    result_ = {problem_, reason,       std::move(snapshot), std::nullopt,
+               failure_, write_error_, recovered_};
     if (sampler_ || earlier_usage_.calls > 0) result_->sampler = usage();
     return *result_;
 }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "model/recover/recovered.hpp"
 #include "run/settings.hpp"
 #include "search/snapshot.hpp"
 
@@ -21,6 +22,8 @@ struct Result {
     std::exception_ptr failure;
     /// Why the trace or the checkpoint could not be written; usually empty.
     std::string write_error;
+    /// The model that was found inside a QUBO; usually null.
+    std::shared_ptr<const Recovered> recovered;
 
     [[nodiscard]] const Best& best() const { return *snapshot.best; }
     [[nodiscard]] const Value& objective() const { return best().score.objective; }

@@ -78,9 +78,22 @@ void SolveSession::build_model() {
     }
 }
 
+void SolveSession::recover_model() {
+    const Qubo* qubo = problem_.rules().qubo();
+    const bool has_use =
+        settings_.method == Method::guided || settings_.method == Method::classical;
+    if (qubo == nullptr || !settings_.recover || !has_use) return;
+    std::optional<Recovered> found = Recovered::of(*qubo);
+    if (!found) return;
+    const std::lock_guard lock(mutex_);
+    recovered_ = std::make_shared<const Recovered>(*std::move(found));
+    tracker_.use(recovered_.get());
+}
+
 void SolveSession::search() {
     if (tracker_.stopped()) return;
     if (uses_sampler(settings_.method)) start_sampler();
+    recover_model();
     const bool restored = settings_.resume && restore_search(*settings_.resume);
     if (!restored) search_ = make_search(settings_, tracker_, sampler_ ? &*sampler_ : nullptr);
     settings_.resume.reset();

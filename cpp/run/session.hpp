@@ -26,6 +26,7 @@ private:
     // The run, in session.cpp.
     void take_starting_point();
     void build_model();
+    void recover_model();
     void search();
     void start_sampler();
     [[nodiscard]] bool restore_search(const Checkpoint& saved);
@@ -52,6 +53,7 @@ private:
     Tracker tracker_;
 
     std::mutex mutex_;
+    std::shared_ptr<const Recovered> recovered_;
     std::optional<TraceFile> trace_;
     std::optional<Checkpointer> checkpointer_;
     std::optional<Sampler> sampler_;

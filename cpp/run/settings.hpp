@@ -40,6 +40,7 @@ struct Settings {
     std::uint64_t seed = 0;
     unsigned threads = usable_cores();
     std::optional<Solution> initial;
+    bool recover = true;
 
     Limits limits;
     /// For a method that has no end of its own, if `limits` has neither seconds nor iterations.

@@ -33,6 +33,8 @@ public:
     virtual ~Run() = default;
 
     [[nodiscard]] virtual const Problem& problem() const = 0;
+    /// The model that was found inside a QUBO, or null.
+    [[nodiscard]] virtual const Recovered* recovered() const = 0;
     [[nodiscard]] virtual const StopFlag& stop_flag() const = 0;
     [[nodiscard]] virtual std::uint64_t seed() const = 0;
     [[nodiscard]] virtual unsigned threads() const = 0;

@@ -42,6 +42,7 @@ public:
     Tracker(const Problem& problem, RunSettings settings, Stopper& stopper);
 
     [[nodiscard]] const Problem& problem() const override { return problem_; }
+    [[nodiscard]] const Recovered* recovered() const override { return recovered_; }
     [[nodiscard]] const StopFlag& stop_flag() const override { return stopper_.flag(); }
     [[nodiscard]] std::uint64_t seed() const override { return settings_.seed; }
     [[nodiscard]] unsigned threads() const override { return settings_.threads; }
@@ -63,6 +64,8 @@ public:
         return settings_.started;
     }
     void start_search_clock() { search_start_ = Clock::now(); }
+    /// Before the search is made. `recovered` must outlive it.
+    void use(const Recovered* recovered) { recovered_ = recovered; }
     void start_from(const Solution& solution);
     /// Takes over the clock and the answer of a run that is being resumed. The search is not shown
     /// that answer: its saved state may be from just before, and must replay undisturbed.
@@ -92,6 +95,7 @@ private:
     std::atomic<Clock::time_point> search_start_ = Clock::time_point::max();
     const std::optional<Value> bound_;
     std::optional<Solution> initial_;
+    const Recovered* recovered_ = nullptr;
 
     mutable std::mutex mutex_;
     Snapshot now_;

@@ -39,6 +39,10 @@ OptionGroup search_options(Options& options) {
                    Tasks{Task::guided},
                    bind::choice(options.run.guided.polish, {{"on", true}, {"off", false}})}
                 .remember(),
+            Option{"recover", "WORD", "whether to look for constraints inside a plain QUBO",
+                   Tasks{Task::guided, Task::classical},
+                   bind::choice(options.run.recover, {{"on", true}, {"off", false}})}
+                .remember(),
             Option{"penalty", "A",
                    "the weight of the constraints when a problem that has them becomes a QUBO",
                    Tasks{Task::paper, Task::embedding, Task::hybrid, Task::convert},

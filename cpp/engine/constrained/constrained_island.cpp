@@ -24,8 +24,7 @@ public:
 
     Effort advance(Work budget, const StopFlag& stop) override {
         const std::uint64_t improvements = search_.improvements();
-        Effort effort;
-        while (effort.work < budget && !stop.raised()) effort += search_.stride();
+        Effort effort = search_.advance(budget, stop);
         if (search_.improvements() != improvements) {
             keep_if_best(constrained::bits_to_spins(model_, search_.best()));
         }
@@ -44,9 +43,7 @@ public:
     [[nodiscard]] bool proven_optimal() const override { return proof_ && proof_->finished(); }
 
     [[nodiscard]] std::string description() const override {
-        std::string names = "presolve";
-        for (const auto& plan : portfolio_->plans()) names.append(", ").append(plan.name);
-        return proof_ ? names + ", depth-first search" : names;
+        return portfolio_->description() + (proof_ ? ", depth-first search" : "");
     }
 
     void transfer(Archive& archive) override {

@@ -65,6 +65,12 @@ void ProgramPortfolio::plan_for_linear_program() {
     plans_.push_back({.name = "anneal", .share = 0.5, .make = make_anneal});
 }
 
+std::string ProgramPortfolio::description() const {
+    std::string names = "presolve";
+    for (const Plan& plan : plans_) names.append(", ").append(plan.name);
+    return names;
+}
+
 ProgramSearch::ProgramSearch(const ProgramPortfolio& portfolio, std::uint64_t seed)
     : portfolio_(portfolio),
       rng_(seed),
@@ -73,14 +79,20 @@ ProgramSearch::ProgramSearch(const ProgramPortfolio& portfolio, std::uint64_t se
       rota_(shares_of(portfolio.plans()), 20 * portfolio.indexed().pass_work()),
       walks_(portfolio.plans().size()) {}
 
-Effort ProgramSearch::stride() {
-    if (walks_.empty()) return {1'000'000, 0};
+Effort ProgramSearch::advance(Work budget, const StopFlag& stop) {
+    if (walks_.empty()) return {budget, 0};
+    Effort effort;
+    while (effort.work < budget && !stop.raised()) effort += take_turn(stop);
+    return effort;
+}
+
+Effort ProgramSearch::take_turn(const StopFlag& stop) {
     const std::size_t k = rota_.next();
     // Long turns keep a walk's tables in the cache.
     const Work turn = std::min<Work>(rota_.spent(k) / 16, 1'000'000);
     const std::uint64_t improvements = pool_.improvements();
     Effort effort;
-    while (effort.work <= turn) effort += walk(k).stride(pool_, rng_);
+    while (effort.work <= turn && !stop.raised()) effort += walk(k).stride(pool_, rng_);
     rota_.charge(k, effort.work, pool_.best().is_feasible() ? 1 : portfolio_.plans()[k].urgency);
     if (pool_.improvements() != improvements) rota_.reward(k);
     return effort;

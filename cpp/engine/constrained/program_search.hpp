@@ -24,6 +24,7 @@ public:
     [[nodiscard]] const IndexedProgram& indexed() const { return indexed_; }
     /// Empty if presolve has left nothing.
     [[nodiscard]] const std::vector<Plan>& plans() const { return plans_; }
+    [[nodiscard]] std::string description() const;
 
 private:
     void plan_for_linear_program();
@@ -41,8 +42,8 @@ public:
     /// `portfolio` must outlive the search.
     ProgramSearch(const ProgramPortfolio& portfolio, std::uint64_t seed);
 
-    /// One walk's turn.
-    Effort stride();
+    /// Searches for about `budget`, or until `stop` rises.
+    Effort advance(Work budget, const StopFlag& stop);
     void adopt(const Values& values);
     [[nodiscard]] Values best() const { return portfolio_.reduction().expand(pool_.best().values); }
     /// Grows whenever `best` improves.
@@ -51,6 +52,7 @@ public:
     void transfer(Archive& archive);
 
 private:
+    Effort take_turn(const StopFlag& stop);
     ProgramWalk& walk(std::size_t k);
 
     const ProgramPortfolio& portfolio_;

@@ -1,102 +1,60 @@
 #include "engine/qubo/one_hot.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <utility>
+
+#include "model/recover/recovered.hpp"
 
 namespace qals {
 namespace {
 
-/// Covers the couplings that forbid a pair of ones by cliques, greedily.
-class CliqueCover {
-public:
-    explicit CliqueCover(const Qubo& qubo)
-        : qubo_(qubo), cliques_of_(qubo.size()), met_by_(qubo.size(), qubo.size()) {}
-
-    std::vector<Indices> find() && {
-        // Penalties need a few passes over the couplings. What needs more is something else.
-        const std::size_t most_lookups = 16 * qubo_.couplings();
-        for (Variable v = 0; v < qubo_.size(); ++v) {
-            while (cliques_of_[v].size() < 3 && grow_from(v)) {
-                if (lookups_ > most_lookups) return {};
-            }
+/// The rows that allow at most one of three or more bits, less the bits that presolve removed.
+Groups all_groups(const Recovered& recovered, const Presolve& presolve) {
+    constexpr Variable removed = ~Variable{0};
+    Indices in_core(recovered.bit_count(), removed);
+    for (Variable k = 0; k < presolve.names().size(); ++k) in_core[presolve.names()[k]] = k;
+    const Constrained& model = recovered.model();
+    Groups groups;
+    for (const Constraint& row : model.rows) {
+        if (row.upper != 1 || row.end - row.begin < 3) continue;
+        Indices group;
+        bool is_one_hot = true;
+        for (std::size_t k = row.begin; k < row.end; ++k) {
+            const auto [factors, weight] = model.sides[k];
+            const recover::Links& bits = recovered.variables()[factors[0]].bits;
+            is_one_hot = is_one_hot && weight == 1 && factors.size() == 1 && bits.size() == 1;
+            if (in_core[bits[0].index] != removed) group.push_back(in_core[bits[0].index]);
         }
-        return std::move(cliques_);
+        if (is_one_hot) groups.push_back(std::move(group));
     }
+    return groups;
+}
 
-private:
-    /// A (sum - 1)^2 gives a coupling of twice the linear term, and two such penalties one of
-    /// the same size. (sum - 2)^2 gives two thirds, and must not count.
-    [[nodiscard]] bool forbids(Variable i, Variable j, double weight) const {
-        return weight > 0 && weight >= -0.7 * std::min(qubo_.linear(i), qubo_.linear(j));
-    }
-
-    /// Starts at the heaviest coupling of `v` that no clique holds, and adds ones like it.
-    bool grow_from(Variable v) {
-        for (const std::size_t clique : cliques_of_[v]) {
-            for (const Variable member : cliques_[clique]) met_by_[member] = v;
-        }
-        std::vector<std::pair<double, Variable>> open;
-        const Qubo::Row row = qubo_.row(v);
-        for (std::size_t k = 0; k < row.size(); ++k) {
-            const Variable j = row.neighbours[k];
-            if (met_by_[j] != v && forbids(v, j, row.weights[k]))
-                open.emplace_back(row.weights[k], j);
-        }
-        if (open.empty()) return false;
-        std::ranges::sort(open);
-        const double least = 0.75 * open.back().first;
-
-        Indices clique{v};
-        while (!open.empty() && open.back().first >= least) {
-            const Variable joined = clique.emplace_back(open.back().second);
-            lookups_ += open.size();
-            std::erase_if(open, [&](const auto& entry) {
-                return qubo_.coupling(joined, entry.second) < least;
-            });
-        }
-        for (const Variable member : clique) cliques_of_[member].push_back(cliques_.size());
-        cliques_.push_back(std::move(clique));
-        return true;
-    }
-
-    const Qubo& qubo_;
-    std::vector<Indices> cliques_;
-    std::vector<std::vector<std::size_t>> cliques_of_;
-    std::vector<std::size_t> met_by_;
-    std::size_t lookups_ = 0;
-};
-
-/// Moves disjoint cliques out of `cliques`, the first that fit. Returns none if they are too few.
-Groups take_family(std::vector<Indices>& cliques, const Bits& local_minimum) {
+/// Moves disjoint groups out of `groups`, the first that fit. Returns none if they are too few.
+Groups take_family(Groups& groups, std::size_t size) {
     Groups family;
-    Bits taken(local_minimum.size());
+    Bits taken(size);
     std::size_t covered = 0;
-    for (Indices& clique : cliques) {
-        const auto count = [&](const Bits& bits) {
-            return std::ranges::count_if(clique, [&](Variable i) { return bits[i] != 0; });
-        };
-        if (clique.size() < 2 || count(taken) != 0 || count(local_minimum) > 1) continue;
-        for (const Variable i : clique) taken[i] = 1;
-        covered += clique.size() > 2 ? clique.size() : 0;
-        family.push_back(std::exchange(clique, {}));
+    for (Indices& group : groups) {
+        const auto is_taken = [&taken](Variable i) { return taken[i] != 0; };
+        if (group.size() < 2 || std::ranges::any_of(group, is_taken)) continue;
+        for (const Variable i : group) taken[i] = 1;
+        covered += group.size();
+        family.push_back(std::exchange(group, {}));
     }
-    return 2 * covered >= local_minimum.size() ? family : Groups{};
+    return 2 * covered >= size ? family : Groups{};
 }
 
 }  // namespace
 
-OneHot find_one_hot(const Landscape& landscape) {
-    // Where groups of three or more rule, a local minimum has few ones.
-    const Bits& bits = landscape.first_minimum().bits;
-    const auto ones = static_cast<std::size_t>(std::ranges::count(bits, 1));
-    if (landscape.profile().mirrored || 5 * ones >= 2 * bits.size()) return {};
-
-    std::vector<Indices> cliques = CliqueCover(landscape.qubo()).find();
-    std::ranges::stable_sort(cliques, std::greater{}, [](const auto& one) { return one.size(); });
+OneHot one_hot_of(const Recovered& recovered, const Presolve& presolve) {
+    // Those walks would have to move the slack and product bits by single flips.
+    if (10 * recovered.model().size() < 9 * recovered.bit_count()) return {};
+    Groups groups = all_groups(recovered, presolve);
+    std::ranges::stable_sort(groups, std::greater{}, [](const Indices& one) { return one.size(); });
     OneHot found;
-    found.groups = take_family(cliques, bits);
-    if (!found.groups.empty()) found.crossing = take_family(cliques, bits);
+    found.groups = take_family(groups, presolve.core().size());
+    if (!found.groups.empty()) found.crossing = take_family(groups, presolve.core().size());
     return found;
 }
 

@@ -9,13 +9,13 @@ namespace qals {
 /// Disjoint sets of variables within which a penalty keeps all but one at 0.
 using Groups = std::vector<Indices>;
 
-/// What the penalties of a QUBO seem to ask for. It only suggests moves, so a wrong guess costs
-/// time and never correctness.
+/// The recovered rows that the lanes, the swaps and the tour search have faster moves for.
 struct OneHot {
     Groups groups;    ///< empty unless they hold most of the variables
     Groups crossing;  ///< a second family, such as the columns of a permutation matrix
 };
 
-OneHot find_one_hot(const Landscape& landscape);
+/// In the variables of the core.
+OneHot one_hot_of(const Recovered& recovered, const Presolve& presolve);
 
 }  // namespace qals

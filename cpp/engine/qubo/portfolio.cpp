@@ -36,13 +36,13 @@ std::unique_ptr<Walk> as_one_replica(const Landscape& landscape) {
 
 }  // namespace
 
-Portfolio::Portfolio(const Qubo& problem)
+Portfolio::Portfolio(const Qubo& problem, const Recovered* recovered)
     : landscape_(std::make_unique<Landscape>(problem.tamed(), Qubo::enumerable)) {
     solve_outright(problem);
     if (proven_) return;
     // What presolve solved only up to rounding is searched whole.
     if (landscape_->size() == 0) landscape_ = std::make_unique<Landscape>(problem.tamed(), 0);
-    enter_structured_walks();
+    if (recovered != nullptr) enter_structured_walks(*recovered);
     if (landscape_->full_rows() != nullptr) {
         enter_dense_walks();
     } else {
@@ -72,8 +72,8 @@ Work Portfolio::work_between_first_turns() const {
                                               : sparse_passes * landscape_->pass_work();
 }
 
-void Portfolio::enter_structured_walks() {
-    OneHot one_hot = find_one_hot(*landscape_);
+void Portfolio::enter_structured_walks(const Recovered& recovered) {
+    OneHot one_hot = one_hot_of(recovered, landscape_->presolve());
     if (one_hot.groups.empty()) return;
     assignment_ = find_assignment(landscape_->qubo(), one_hot);
     if (!assignment_) {

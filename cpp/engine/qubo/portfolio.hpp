@@ -25,7 +25,8 @@ struct WalkPlan {
 /// The walks that suit a QUBO, chosen from its statistics and its structure.
 class Portfolio {
 public:
-    explicit Portfolio(const Qubo& problem);
+    /// `recovered` may be null.
+    Portfolio(const Qubo& problem, const Recovered* recovered);
     Portfolio(const Portfolio&) = delete;
     Portfolio& operator=(const Portfolio&) = delete;
 
@@ -41,7 +42,7 @@ public:
 private:
     void enter(WalkPlan plan) { plans_.push_back(std::move(plan)); }
     void solve_outright(const Qubo& problem);
-    void enter_structured_walks();
+    void enter_structured_walks(const Recovered& recovered);
     void enter_dense_walks();
     void enter_sparse_walks();
 

@@ -24,6 +24,8 @@ public:
     /// Whether nothing is left, and no rounding can have changed the answer.
     [[nodiscard]] bool proves() const;
 
+    /// Of the core's variables in the whole.
+    [[nodiscard]] const Indices& names() const { return names_; }
     [[nodiscard]] Bits expand(const Bits& core_bits) const;
     [[nodiscard]] Bits restrict_to_core(const Bits& bits) const;
 
@@ -50,7 +52,7 @@ private:
     const Qubo& whole_;
     std::optional<Qubo> core_;
     Profile profile_;
-    Indices names_;  // of the core's variables in the whole
+    Indices names_;
     std::vector<Removal> removals_;
     std::vector<Input> inputs_;
     double rounding_;  // bounds how far rounding has moved any energy

@@ -144,8 +144,8 @@ private:
 
 }  // namespace
 
-MakeIsland qubo_islands(const Qubo& problem) {
-    return [portfolio = std::make_shared<const Portfolio>(problem)](std::uint64_t seed) {
+MakeIsland qubo_islands(const Qubo& problem, const Recovered* recovered) {
+    return [portfolio = std::make_shared<const Portfolio>(problem, recovered)](std::uint64_t seed) {
         return std::make_unique<QuboIsland>(portfolio, seed);
     };
 }

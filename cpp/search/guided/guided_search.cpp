@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "model/recover/recovered.hpp"
 #include "search/guided/describe.hpp"
 #include "search/guided/neighbourhood.hpp"
 #include "search/guided/polisher.hpp"
@@ -35,7 +36,13 @@ public:
           reads_(settings.reads),
           rng_(derive_seed(run.seed(), 0x6775)),
           best_(first_solution(run, rng_)),
-          current_(make_neighbourhood(run.problem(), best_)) {
+          current_(run.recovered() != nullptr
+                       ? make_recovered_neighbourhood(*run.recovered(), best_)
+                       : make_neighbourhood(run.problem(), best_)) {
+        // With no engine beside it, only plain flips can find a minimum that breaks a row.
+        if (run.recovered() != nullptr && !run.recovered()->is_firm() && !settings.polish) {
+            resting_ = make_neighbourhood(run.problem(), best_);
+        }
         if (settings.polish) polisher_.emplace(run, sampler);
     }
 
@@ -65,6 +72,12 @@ public:
     }
 
     void transfer(Archive& archive) override {
+        if (resting_) {
+            bool swapped = swapped_;
+            archive(swapped);
+            if (std::exchange(swapped_, swapped) != swapped) std::swap(current_, resting_);
+            archive(*resting_);
+        }
         archive(rng_, best_, *current_, best_energy_, schedule_);
         Archive::require(run_.problem().admits(best_) &&
                          run_.problem().admits(current_->solution()));
@@ -80,13 +93,24 @@ private:
         piece_ = current_->place(*chip_, schedule_.heat(), rng_);
         accepted_ = {};
         if (piece_.size() == 0) {
+            if (resting_) return change_neighbourhood();
             if (!polisher_) run_.stop(StopReason::converged);
             return;
         }
         accepted_ = current_->judge(piece_, sample(piece_));
         current_->apply(piece_, accepted_);
         const bool round_ended = schedule_.advance(accepted_.change < 0);
-        if (round_ended) current_->merge(best_, best_energy_);
+        if (!round_ended) return;
+        if (resting_) return change_neighbourhood();
+        current_->merge(best_, best_energy_);
+    }
+
+    void change_neighbourhood() {
+        remember();
+        std::swap(current_, resting_);
+        swapped_ = !swapped_;
+        current_->jump(best_);
+        note_best();
     }
 
     void learn_beside_engine() {
@@ -144,6 +168,8 @@ private:
     Rng rng_;
     Solution best_;
     std::unique_ptr<Neighbourhood> current_;
+    std::unique_ptr<Neighbourhood> resting_;  ///< takes every other round; usually null
+    bool swapped_ = false;
     double best_energy_ = 0;
     bool best_is_feasible_ = false;
     Schedule schedule_;

@@ -43,6 +43,8 @@ public:
 };
 
 std::unique_ptr<Neighbourhood> make_flip_neighbourhood(const Qubo& qubo, const Solution& start);
+std::unique_ptr<Neighbourhood> make_recovered_neighbourhood(const Recovered& recovered,
+                                                            const Solution& start);
 std::unique_ptr<Neighbourhood> make_partition_neighbourhood(const Partition& partition,
                                                             const Solution& start);
 std::unique_ptr<Neighbourhood> make_tour_neighbourhood(const Tsp& tsp, const Solution& start);

@@ -4,6 +4,7 @@
 
 #include "engine/constrained/moves.hpp"
 #include "engine/constrained/reduction.hpp"
+#include "model/recover/recovered.hpp"
 #include "search/guided/disjoint_sets.hpp"
 #include "search/guided/program_piece.hpp"
 #include "search/guided/ranking.hpp"
@@ -242,6 +243,15 @@ std::unique_ptr<Neighbourhood> make_constrained_neighbourhood(const Constrained&
             return Solution{model.bits_of(constrained::bits_to_spins(model, values)), {}};
         }};
     return make_program_neighbourhood({model, sense}, std::move(translation), start);
+}
+
+std::unique_ptr<Neighbourhood> make_recovered_neighbourhood(const Recovered& recovered,
+                                                            const Solution& start) {
+    Translation translation{
+        [&recovered](const Solution& solution) { return recovered.values_of(solution.bits); },
+        [&recovered](const Values& values) { return Solution{recovered.bits_of(values), {}}; }};
+    return make_program_neighbourhood({recovered.model(), Sense::min}, std::move(translation),
+                                      start);
 }
 
 }  // namespace qals::guided
