@@ -18,10 +18,10 @@ struct Interval {
     }
     friend Interval operator*(const Interval& left, const Interval& right) {
         const auto times = [](double a, double b) { return a == 0 || b == 0 ? 0 : a * b; };
-        const auto [least, most] =
+        const auto [low, high] =
             std::minmax({times(left.least, right.least), times(left.least, right.most),
                          times(left.most, right.least), times(left.most, right.most)});
-        return {least, most};
+        return {low, high};
     }
     [[nodiscard]] double magnitude() const { return std::max(-least, most); }
 };

@@ -56,7 +56,8 @@ void Reduction::extract_core() {
                   [](const Term& t) { return t.first == absent || t.second == absent; });
 
     core_.rows = std::move(whole_.rows);
-    std::ranges::stable_partition(core_.rows, &Row::is_hard);
+    std::stable_partition(core_.rows.begin(), core_.rows.end(),
+                          [](const Row& row) { return row.is_hard(); });
     for (Row& row : core_.rows) {
         for (auto& [column, weight] : row.entries) {
             const double fixed =

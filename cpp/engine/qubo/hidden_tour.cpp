@@ -98,7 +98,7 @@ public:
         Permutation order = island_->best().order;
         const std::size_t n = tour_.steps.size();
         const auto start = order.size() > n ? std::ranges::find(order, n) + 1 : best_start(order);
-        std::ranges::rotate(order, start);
+        std::rotate(order.begin(), start, order.end());
         Candidate found{Bits(landscape_.size())};
         for (std::size_t t = 0; t < n; ++t) {
             const Variable i = tour_.steps[t][order[t]];

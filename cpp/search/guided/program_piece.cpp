@@ -10,9 +10,10 @@ template <class Visit>
 void ProgramPiece::for_each_subject(std::vector<Effect> effects, const Visit& visit) {
     std::ranges::stable_sort(effects, {}, &Effect::on);
     // Of a move's effects on one subject, the first is the whole.
-    const auto repeats = std::ranges::unique(
-        effects, {}, [](const Effect& effect) { return std::pair(effect.on, effect.slot); });
-    effects.erase(repeats.begin(), repeats.end());
+    const auto alike = [](const Effect& a, const Effect& b) {
+        return a.on == b.on && a.slot == b.slot;
+    };
+    effects.erase(std::unique(effects.begin(), effects.end(), alike), effects.end());
     std::erase_if(effects, [](const Effect& effect) { return effect.change == 0; });
     for (std::size_t begin = 0, end = 0; begin < effects.size(); begin = end) {
         while (end < effects.size() && effects[end].on == effects[begin].on) ++end;

@@ -142,7 +142,7 @@ private:
     std::vector<TourMove> list_moves(Rng& rng) {
         // Moves cannot straddle the ends of the list, so the ends must not stay in one place.
         Permutation& tour = current_.order;
-        std::ranges::rotate(tour, tour.begin() + below(rng, std::ssize(tour)));
+        std::rotate(tour.begin(), tour.begin() + below(rng, std::ssize(tour)), tour.end());
         for (std::uint32_t at = 0; at < tour.size(); ++at) positions_[tour[at]] = at;
 
         Indices cuts = random_permutation(rng, tour.size());
