@@ -6,10 +6,12 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "cli/options/option.hpp"
+#include "model/decimal.hpp"
 #include "model/error.hpp"
 
 // Each function binds one kind of value to a field, which may be a std::optional.
@@ -28,11 +30,15 @@ struct Plain<std::optional<T>> {
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
     if (text.starts_with('+')) text.remove_prefix(1);
-    Number number{};
-    const char* const end = text.data() + text.size();
-    const auto [rest, error] = std::from_chars(text.data(), end, number);
-    if (error != std::errc() || rest != end) return std::nullopt;
-    return number;
+    if constexpr (std::is_floating_point_v<Number>) {
+        return parse_double(text);
+    } else {
+        Number number{};
+        const char* const end = text.data() + text.size();
+        const auto [rest, error] = std::from_chars(text.data(), end, number);
+        if (error != std::errc() || rest != end) return std::nullopt;
+        return number;
+    }
 }
 
 /// Also takes 1e6.
