@@ -7,6 +7,7 @@
 
 #ifdef __linux__
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #endif
@@ -85,6 +86,12 @@ std::filesystem::path own_path() {
     return std::filesystem::canonical(path.data(), ignored);
 #else
     return std::filesystem::read_symlink("/proc/self/exe", ignored);
+#endif
+}
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    ::madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
 }
 

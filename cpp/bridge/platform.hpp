@@ -1,5 +1,8 @@
 #pragma once
 
+#include <sys/types.h>
+
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <span>
@@ -14,6 +17,9 @@ unsigned usable_cores();
 
 /// The running program's file, or an empty path if the system does not say.
 std::filesystem::path own_path();
+
+/// On Linux, asks for huge pages behind this memory. A refusal only costs speed.
+void prefer_huge_pages(void* memory, std::size_t bytes);
 
 /// Asks for a buffer that holds a request for a whole chip, so that one write hands it over.
 void widen_pipe(const Descriptor& end);

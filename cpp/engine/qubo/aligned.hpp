@@ -1,11 +1,10 @@
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstddef>
 #include <new>
 #include <vector>
 
+#include "bridge/platform.hpp"
 #include "engine/kernels/kernels.hpp"
 
 namespace qals {
@@ -22,9 +21,7 @@ struct BlockAllocator {
 
     T* allocate(std::size_t count) {
         void* memory = ::operator new(count * sizeof(T), alignment(count));
-#ifdef MADV_HUGEPAGE
-        if (count * sizeof(T) >= huge_page) ::madvise(memory, count * sizeof(T), MADV_HUGEPAGE);
-#endif
+        if (count * sizeof(T) >= huge_page) prefer_huge_pages(memory, count * sizeof(T));
         return static_cast<T*>(memory);
     }
     void deallocate(T* memory, std::size_t count) { ::operator delete(memory, alignment(count)); }
