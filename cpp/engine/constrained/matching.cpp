@@ -24,8 +24,8 @@ public:
         point_.jump(pool.draw(rng).values);
         const Indices order = random_permutation(rng, indexed_.size());
         // The halves grow with the time spent, so that no stride takes long beside the others.
-        const std::size_t half = std::min<std::size_t>(
-            {std::bit_width(before / 100 + 64), largest_half, (order.size() + 1) / 2});
+        const std::size_t affordable = std::bit_width(before / 100 + 64);
+        const std::size_t half = std::min({affordable, largest_half, (order.size() + 1) / 2});
         steps_.clear();
         for (std::size_t k = 0; k < std::min(2 * half, order.size()); ++k) {
             const Domain& domain = indexed_.program.domains[order[k]];
