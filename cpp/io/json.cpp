@@ -1,7 +1,6 @@
 #include "io/json.hpp"
 
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 #include <map>
 #include <optional>
@@ -11,6 +10,7 @@
 #include "io/text/literals.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
+#include "model/decimal.hpp"
 #include "model/error.hpp"
 #include "model/exact_sum.hpp"
 
@@ -34,8 +34,8 @@ RoundedLiterals rounded_literals(std::string_view text) {
         while (at < text.size() && (is_digit(text[at]) || text[at] == '.')) ++at;
         if (at - start < 16 || (at < text.size() && is_letter(text[at]))) continue;
         const std::string word(text.substr(start, at - start));
-        const double value = std::strtod(word.c_str(), nullptr);
-        if (std::isfinite(value) && is_rounded_integer(word, value)) rounded.emplace(value, word);
+        const std::optional<double> value = parse_double(word);
+        if (value && is_rounded_integer(word, *value)) rounded.emplace(*value, word);
     }
     return rounded;
 }

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <cmath>
-#include <cstdlib>
 #include <vector>
 
 #include "io/text/lines.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
+#include "model/decimal.hpp"
 
 namespace qals::io {
 
@@ -19,7 +19,7 @@ public:
             std::vector<double>& row = rows_.emplace_back();
             for (const std::string_view word : lines.words()) {
                 const auto plain = plain_spelling(word, DecimalMark::point);
-                const double value = plain ? std::strtod(plain->c_str(), nullptr) : -1;
+                const double value = plain ? parse_double(*plain).value_or(-1) : -1;
                 row.push_back(value >= 0 && value == std::trunc(value) ? value : -1);
             }
         }

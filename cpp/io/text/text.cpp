@@ -1,7 +1,6 @@
 #include "io/text/text.hpp"
 
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -10,17 +9,11 @@
 #include "io/text/literals.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
+#include "model/decimal.hpp"
 #include "model/error.hpp"
 
 namespace qals::io {
 namespace {
-
-std::optional<double> parsed_double(std::string_view digits) {
-    double value = 0;
-    const char* const end = digits.data() + digits.size();
-    const auto [stop, error] = std::from_chars(digits.data(), end, value);
-    return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
-}
 
 /// The delimiter that one line suggests, or 0 for a line of one word.
 char suggested_delimiter(std::string_view line, bool commas_may_separate) {
@@ -185,14 +178,14 @@ std::string Text::spelling(std::string_view word, std::size_t line) const {
 
 std::optional<double> Text::plain_number(std::string_view word) const {
     if (has_decimal_commas_ || given_mark_ == DecimalMark::comma) return std::nullopt;
-    const auto value = parsed_double(word);
+    const auto value = parse_double(word);
     return value && std::abs(*value) < 0x1p53 ? value : std::nullopt;
 }
 
 double Text::unusual_number(std::string_view word, std::size_t line) const {
     if (const auto value = plain_number(word)) return *value;
     const std::string plain = spelling(word, line);
-    const auto value = parsed_double(plain);
+    const auto value = parse_double(plain);
     if (!value) fail(line, shown(word) + " is beyond the range of a double. Rescale it.");
     if (is_rounded_integer(plain, *value)) fail(line, rounded_integer_message(word));
     return *value;
