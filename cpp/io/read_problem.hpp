@@ -23,6 +23,7 @@ struct ReadSettings {
     std::string column;                       ///< --column: a name, or a position from 1
     bool spin = false;                        ///< --spin
     std::optional<double> no_road;            ///< --no-road
+    std::string array_origin = "NumPy";       ///< whose matrix it is, if it comes as a .npy
 };
 
 /// The indices that a header declares. The problem may hold only those that are in use.

@@ -107,10 +107,6 @@ void load_rest(const OpenFile& file, Source& source) {
     if (::fstat(file.number(), &status) != 0) fail_to_load(source.name);
     const auto size = static_cast<std::size_t>(status.st_size);
     check_file_size(source.name, size);
-#ifdef F_SETPIPE_SZ
-    // Fewer switches between the writer and us. A refusal does no harm.
-    if (S_ISFIFO(status.st_mode)) ::fcntl(file.number(), F_SETPIPE_SZ, 1 << 20);
-#endif
     source.bytes.room(size + (1 << 16));
     fill_to(max_file_bytes + 1, source.bytes, file, source.name);
     check_file_size(source.name, source.bytes.size());
@@ -142,6 +138,7 @@ void read_preface(const OpenFile& file, Source& source) {
         const std::string value(text.substr(text.find(' ') + 1));
         if (text.starts_with("name ")) source.name += ": " + value;
         if (text.starts_with("warning ")) source.warnings.push_back(value);
+        if (text.starts_with("origin ")) source.settings.array_origin = value;
         if (text == "picked") {
             source.settings.instance.reset();
             source.settings.instance_name.clear();

@@ -6,8 +6,10 @@ OptionGroup subcommand_options(Options& options) {
     return {
         "This command",
         {
-            Option{"solution", "FILE", "a result, a bit string, a TSPLIB tour or a QAPLIB solution",
-                   Tasks{Task::evaluate}, bind::text(options.solution)},
+            Option{
+                "solution", "FILE",
+                "a result, a bit string, a solver's .sol file, a TSPLIB tour or a QAPLIB solution",
+                Tasks{Task::evaluate}, bind::text(options.solution)},
             Option{"bits", "K", "bits per number", Tasks{Task::random},
                    bind::whole(options.bits, 1)},
             Option{"count", "N", "how many numbers", Tasks{Task::random},

@@ -47,7 +47,7 @@ std::string_view npy_field(std::string_view header, std::string_view key) {
 
 }  // namespace
 
-Reading read_npy(const std::string& name, std::string_view bytes, std::optional<Kind> kind) {
+Reading read_npy(const std::string& name, std::string_view bytes, const ReadSettings& settings) {
     ByteReader file(name, bytes);
     if (!bytes.starts_with(npy_signature)) file.fail("this is not a NumPy array. Check --format.");
     file.take(npy_signature.size());
@@ -69,11 +69,12 @@ Reading read_npy(const std::string& name, std::string_view bytes, std::optional<
     const auto n = static_cast<std::size_t>(side);
     const std::string_view data = file.take(n, n * type->width);
     const bool by_columns = npy_field(header, "fortran_order") == "True";
-    Reading reading = square_problem(name, n, kind, [&](std::size_t i, std::span<double> row) {
-        for (std::size_t j = 0; j < n; ++j)
-            row[j] = type->item(file, data, by_columns ? j * n + i : i * n + j);
-    });
-    reading.format = "NumPy " + reading.format;
+    Reading reading =
+        square_problem(name, n, settings.kind, [&](std::size_t i, std::span<double> row) {
+            for (std::size_t j = 0; j < n; ++j)
+                row[j] = type->item(file, data, by_columns ? j * n + i : i * n + j);
+        });
+    reading.format = settings.array_origin + " " + reading.format;
     return reading;
 }
 

@@ -51,7 +51,7 @@ inline constexpr std::string_view npy_signature = "\x93NUMPY";
 
 Reading read_arrays(const std::string& name, std::string_view bytes);
 Reading read_bqm(const std::string& name, std::string_view bytes);
-Reading read_npy(const std::string& name, std::string_view bytes, std::optional<Kind> kind);
+Reading read_npy(const std::string& name, std::string_view bytes, const ReadSettings& settings);
 
 Reading read_qbsolv(const Text& text, const ReadSettings& settings);
 /// "n m", then "i j w": a graph, or a QUBO if it has diagonal entries.

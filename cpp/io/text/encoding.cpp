@@ -14,14 +14,11 @@ namespace {
 using namespace std::string_view_literals;
 
 void refuse_known_binary(const std::string& name, std::string_view bytes) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> signatures{{
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 5> signatures{{
         {"\xD0\xCF\x11\xE0", "an old Excel workbook. Save it as .xlsx or as CSV."},
         {"\x28\xB5\x2F\xFD", "packed with zstd. Use: zstd -dc FILE | qals -"},
         {"\x93NUMPY", "a NumPy array. Save it with numpy.savetxt, or leave out --format."},
         {"\x80\x04\x95", "a Python pickle. Load it in Python and pass it to qals.solve."},
-        {"DIMODCQM", "a constrained model. Convert it with dimod.cqm_to_bqm and save that."},
-        {"DIMODDQM", "a discrete model, not a binary one. Save a BinaryQuadraticModel."},
-        {"DIMODQM", "a general quadratic model. Save a BinaryQuadraticModel."},
         {"version https://git-lfs", "a Git LFS pointer, not the data. Run git lfs pull."},
     }};
     for (const auto& [signature, advice] : signatures) {

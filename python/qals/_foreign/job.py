@@ -78,6 +78,10 @@ class Job:
     def warn(self, doubt: str) -> None:
         self._preface.append(f"warning {doubt}")
 
+    def credit(self, program: str) -> None:
+        """Names the program that saved a matrix, which goes on in NumPy's format."""
+        self._preface.append(f"origin {program}")
+
     def begin(self, inner_name: str = "") -> IO[bytes]:
         """Sends the preface, and returns the stream for the content."""
         lines = [*self._preface, *([f"name {inner_name}"] if inner_name else []), ""]

@@ -92,6 +92,7 @@ def _send(job: Job, arrays: dict[str, Any], title: str) -> None:
     elif isinstance(first, np.ndarray):
         # The binary's reader of dense matrices knows every way to take one.
         matrix = reals(first, repr(chosen[0]))
+        job.credit(title)
         output = job.begin()
         np.lib.format.write_array_header_1_0(
             output, np.lib.format.header_data_from_array_1_0(matrix)
