@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qals._errors import InputError, Interrupted, QalsError, QalsWarning, SamplerError
-    from qals._result import Gains, Progress, Result, SamplerUsage
+    from qals._result import Gains, Progress, Recovered, Result, SamplerUsage
     from qals._sampler import QALSSampler
     from qals._solve import solve, solve_npp, solve_qap, solve_tsp
 
@@ -19,6 +19,7 @@ __all__ = [
     "QALSSampler",
     "QalsError",
     "QalsWarning",
+    "Recovered",
     "Result",
     "SamplerError",
     "SamplerUsage",

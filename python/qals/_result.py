@@ -50,6 +50,16 @@ class SamplerUsage:
     graph_id: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Recovered:
+    """The constraints found inside a plain QUBO. `breaks` counts those that the answer breaks."""
+
+    rows: int
+    slack_bits: int
+    product_bits: int
+    breaks: int
+
+
 class Violation(TypedDict):
     """A constraint that an answer breaks, and by how much."""
 
@@ -91,6 +101,12 @@ class Result:
     def violations(self) -> list[Violation]:
         """What the answer breaks, the worst first. A hard constraint makes `feasible` false."""
         return list(self.raw.get("violations") or ())
+
+    @property
+    def recovered(self) -> Recovered | None:
+        """What was found inside a plain QUBO, or None."""
+        found = self.raw.get("recovered")
+        return Recovered(**_fields_of(Recovered, found)) if found else None
 
     @property
     def sample(self) -> dict[Hashable, Any]:

@@ -200,3 +200,10 @@ def test_a_model_with_rows_is_shown_by_its_own_names(tmp_path):
     page = report(tmp_path, path, "--trace", trace)
     assert f"{MARKUP} hard 4 b soft 9" in page.text and f"{MARKUP} 2" in page.text
     assert "feasible no" in page.text and "The trace holds no feasible answer" in page.text
+
+
+def test_a_page_counts_what_was_recovered(tmp_path, partition):
+    found = {"rows": 4, "slack_bits": 3, "product_bits": 2, "breaks": 1}
+    result = tmp_path / "result.json"
+    result.write_text(json.dumps(json.loads(partition[0].read_text()) | {"recovered": found}))
+    assert {"4 / 1", "3 / 2"} <= set(report(tmp_path, result).texts)

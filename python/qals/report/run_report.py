@@ -50,6 +50,9 @@ def _facts(result: Result) -> dict[str, str]:
         facts["sampler calls / reads"] = f"{sampler['calls']} / {sampler['reads']}"
         if sampler.get("qpu_access_us"):
             facts["QPU time billed"] = f"{sampler['qpu_access_us'] / 1e6:.3f} s"
+    if found := result.get("recovered"):
+        facts["rows recovered / broken"] = f"{found['rows']} / {found['breaks']}"
+        facts["slack / product bits"] = f"{found['slack_bits']} / {found['product_bits']}"
     if not result["feasible"]:
         facts[name] = f"{result['objective']} (infeasible)"
         proven = result["stop_reason"] == "infeasible"
