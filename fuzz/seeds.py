@@ -69,6 +69,7 @@ def main(folder: Path) -> None:
         sample.text for sample in read_support("format_samples")["SAMPLES"].values()
     ]
     texts += [text for text, _ in read_support("model_samples")["CORNERS"]]
+    texts.append("# Ising, offset: 2\n0 0.5\n1 -1\n0 1 1\n")
     seeds = [text.encode() for text in texts + SOLUTIONS] + binary_problems()
     seeds += [texts[0].encode(encoding) for encoding in ("utf-16", "utf-32")]
     seeds += [msgpack.packb(frame) for frame in FRAMES]

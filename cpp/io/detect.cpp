@@ -11,6 +11,22 @@
 namespace qals::io {
 namespace {
 
+/// Their rows of numbers would be refused for the wrong reason, or misread.
+void refuse_other_graph_formats(const Text& text) {
+    Lines lines(text);
+    if (!lines.next()) return;
+    const auto refuse = [&](const std::string& format) {
+        lines.fail(
+            "this is " + format +
+            ", which qals does not read. Save a graph as GraphML, GML or lines 'u v weight'.");
+    };
+    if (is_one_of(lines[0], {"*vertices", "*network"})) refuse("Pajek's format");
+    if (is_one_of(lines[0], {"<?xml", "<gexf"})) refuse("XML other than GraphML");
+    if (is_one_of(lines[0], {"graph", "digraph", "strict"}) && contains(lines.content(), "{") &&
+        trimmed(text.body()).ends_with('}'))
+        refuse("Graphviz's DOT");
+}
+
 /// The formats that announce themselves above their first numbers.
 Guess by_keywords(const Text& text) {
     if (is_printed_model(text)) return {{"dict"}};
@@ -18,6 +34,7 @@ Guess by_keywords(const Text& text) {
         return {{contains(text.body(), "\"variable_ids\"") ? "bqpjson" : "dimod-json"}};
     for (const std::string_view stated : text.directives("format")) return {{lowered(stated)}};
     if (contains(lowered(text.body().substr(0, 4096)), "%matrixmarket")) return {{"mtx"}};
+    refuse_other_graph_formats(text);
     if (auto found = detect_model(text)) return found;
     std::string_view previous;
     Lines lines(text);
@@ -30,6 +47,11 @@ Guess by_keywords(const Text& text) {
             lines.fail(
                 "this is a satisfiability problem, which qals does not read. Write its clauses as "
                 "a QUBO first.");
+        }
+        if (is_one_of(key, {"p"}) && is_one_of(lines[1], {"sp"}) && lines.size() == 4) {
+            lines.fail(
+                "this is DIMACS's format for shortest paths, which qals does not read. Keep just "
+                "the 'from to length' of each arc, under a comment '# directed'.");
         }
         if (is_one_of(key, {"edge_weight_type", "node_coord_section", "edge_weight_section",
                             "tour_section", "edge_data_section"})) {
@@ -88,18 +110,25 @@ Guess after_one_count(const Opening& opening, const ReadSettings& settings) {
         return {{"orlib"}};
     }
     const double words = opening.words_after_first();
-    if (words == 2 * n * n) return {{"qaplib"}};
+    const bool spins = settings.spin || says_spins(stated_variables(opening.start().text()));
+    bool may_be_entries = true;
+    for (std::size_t row = 1; row < opening.rows(); ++row)
+        may_be_entries =
+            may_be_entries && opening.width(row) == 3 && opening.starts_with_indices(row);
+    if (words == 2 * n * n && !spins) return {{"qaplib"}};
     if (words == n * n && opening.lines_after_first() == n) {
         if (!settings.kind && opening.start().text().has_extension(".dat")) return {{"qaplib"}};
-        return {{"matrix"}};
+        if (!spins || !may_be_entries) return {{"matrix"}};
+        return {{"matrix",
+                 "this was read as a matrix under its size. If its lines are entries 'i j w', "
+                 "delete the size and pass --format coo."}};
     }
     if (words == n) return {{"numbers"}};
     if (words == 2 * n && opening.width(1) == 2 && opening.lines_after_first() == n)
         return {{"cities"}};
     const bool is_triangle = opening.width(1) == 2 && opening.width(2) != 2;
     if (is_triangle) return std::nullopt;
-    if (opening.width(1) == 3 && opening.width(4) == 3 && (n != 3 || settings.kind) &&
-        opening.starts_with_indices(1)) {
+    if (may_be_entries && (n != 3 || settings.kind || spins)) {
         opening.start().fail(
             "one count stands above lines 'i j w'. Delete it, and they are read as a COO list.");
     }
@@ -172,7 +201,8 @@ Detection detect_format(const Text& text, const ReadSettings& settings) {
     if (may_be_polynomial(settings.kind) && is_term_list(text)) return {"terms"};
     if (auto found = by_keywords(text)) return *found;
     if (settings.kind == Kind::constrained) return {"terms"};
-    if (settings.kind == Kind::npp || !settings.column.empty()) return {"numbers"};
+    if (settings.kind == Kind::npp || (!settings.kind && !settings.column.empty()))
+        return {"numbers"};
     if (settings.kind == Kind::qap) return {"qaplib"};
     if (is_list_of_pairs(text, settings)) return {"pairs"};
     const Opening opening(text);

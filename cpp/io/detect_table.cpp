@@ -175,7 +175,9 @@ Detection detect_table(const Text& text, const Opening& opening, std::optional<K
     const bool named_entry = row.cells.size() == 3 && row.numbers == 1 &&
                              !is_numeric(row.cells[1]) && !is_no_road(row.cells[1]);
     if (named_entry || !has_matrix_shape(sheet)) return by_row_shape(sheet, opening, row, kind);
-    const bool bare = sheet.header().empty() && kind != Kind::tsp;
+    // A title is no row of labels unless it has a word for each column.
+    const std::size_t names = sheet.header().size();
+    const bool bare = (names < sheet.rows() || names > sheet.rows() + 1) && kind != Kind::tsp;
     return bare ? settle_bare_square(text, opening, sheet.rows()) : Detection{"matrix"};
 }
 

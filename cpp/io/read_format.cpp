@@ -3,6 +3,7 @@
 #include <array>
 
 #include "io/detect.hpp"
+#include "io/detect_fields.hpp"
 #include "io/formats/shapes.hpp"
 #include "io/spins.hpp"
 #include "io/text/strings.hpp"
@@ -59,6 +60,16 @@ const TextFormat& text_format(const Text& text, const std::string& name) {
     text.fail(0, "there is no format " + shown(name) + ". --format takes " + names + ".");
 }
 
+/// Most layouts have no place for a constant, so people put it in a comment.
+void doubt_stated_constant(const Text& text, Reading& reading) {
+    const auto* model = std::get_if<Quadratic>(&reading.data);
+    if (model == nullptr || model->offset != 0) return;
+    const std::string_view constant = stated_constant(text);
+    if (constant.empty()) return;
+    reading.warnings.push_back("its heading gives the constant " + shown(constant) +
+                               ", which was left out. Add it to the objective.");
+}
+
 Reading read_as(const Detection& found, const Text& text, const ReadSettings& settings) {
     const TextFormat& format = text_format(text, found.format);
     if (!settings.column.empty() && format.read != read_numbers) {
@@ -71,6 +82,7 @@ Reading read_as(const Detection& found, const Text& text, const ReadSettings& se
     reading.layout = reading.layout.value_or(format.layout);
     reading.direction = stated_direction(text);
     if (!found.doubt.empty()) reading.warnings.push_back(found.doubt);
+    if (open && format.read != read_qbsolv) doubt_stated_constant(text, reading);
     for (const std::string_view sense : text.directives("sense")) {
         reading.sense = is_one_of(sense, {"max"}) ? Sense::max : Sense::min;
         reading.sense_doubt.clear();
@@ -93,8 +105,9 @@ Reading read_text(const Text& text, const ReadSettings& settings) {
         return read_as(detect_format(text, settings), text, settings);
     } catch (const InputError& error) {
         // Lines of terms can pass for many formats, so they are the last guess.
-        const bool open = may_be_polynomial(settings.kind) && settings.column.empty();
-        const Likelihood terms = open ? term_lines_shape(text) : Likelihood::no;
+        if (!may_be_polynomial(settings.kind) || !settings.column.empty()) throw;
+        if (auto found = detect_field_lines(text, settings)) return read_as(*found, text, settings);
+        const Likelihood terms = term_lines_shape(text);
         if (terms == Likelihood::no) throw;
         if (terms == Likelihood::surely) return read_as({"terms"}, text, settings);
         throw InputError(std::string(error.what()) +

@@ -39,7 +39,7 @@ Reading read_open_layout(TextReader read, const Text& text, ReadSettings setting
     const bool flagged = settings.spin;
     if (stated == StatedVariables::bits && flagged)
         text.fail(0, "it states vartype BINARY. Leave out --spin.");
-    if (stated == StatedVariables::spins || stated == StatedVariables::ising) {
+    if (says_spins(stated)) {
         settings.spin = true;
         settings.kind = Kind::qubo;
     }

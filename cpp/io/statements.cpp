@@ -24,7 +24,11 @@ StatedVariables stated_vartype(const Text& text) {
 bool is_row_of_coupling_names(const std::vector<std::string_view>& names) {
     if (names.size() < 3 || names.size() > 5) return false;
     const auto has = [&](std::string_view name) { return std::ranges::count(names, name) > 0; };
+    const auto is_spin = [](std::string_view name) { return is_one_of(name, {"spin"}); };
     if (has("i") && has("j") && has("J")) return true;
+    if (std::ranges::count_if(names, is_spin) == 2 && is_spin(names[0]) &&
+        is_one_of(names.back(), {"coupling", "strength", "weight", "value", "w"}))
+        return true;
     const std::string_view before = names[names.size() - 2];
     if (is_one_of(before, {"j"}) && is_one_of(names.back(), {"ij"})) return true;
     const bool is_end = is_one_of(before, second_end_names) || is_one_of(before, {"spin", "node"});
@@ -49,9 +53,22 @@ StatedVariables stated_variables(const Text& text) {
                        contains_any(heading, {"spin glass", "spin-glass", "s_i s_j", "s_i*s_j"}) ||
                        names_couplings(text) || text.has_extension(".ising");
     if (!ising) return StatedVariables::none;
-    const bool other = mentions(heading, {"qubo", "binary", "boolean", "maxcut", "cut", "not"}) ||
-                       contains_any(heading, {"{0,1}", "{0, 1}", " 0/1"});
+    const bool other =
+        mentions(heading, {"qubo", "binary", "boolean", "maxcut", "cut", "not"}) ||
+        contains_any(heading, {"{0,1}", "{0, 1}", " 0/1", "from ising", "from an ising"});
     return other ? StatedVariables::mixed : StatedVariables::ising;
+}
+
+std::string_view stated_constant(const Text& text) {
+    const std::string_view heading = text.heading();
+    for (const std::string_view word : plain_words(heading)) {
+        if (!is_one_of(word, {"offset", "constant"})) continue;
+        std::string_view rest(word.data() + word.size(), heading.data() + heading.size());
+        rest = trimmed(rest.substr(0, rest.find('\n')), " \t\r:=");
+        const std::string_view number = trimmed(rest.substr(0, rest.find(' ')), ",;");
+        if (text.plain_number(number).value_or(0) != 0) return number;
+    }
+    return {};
 }
 
 bool states_negated_energy(const Text& text) {

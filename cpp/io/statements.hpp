@@ -17,6 +17,13 @@ enum class StatedVariables : std::uint8_t {
 
 StatedVariables stated_variables(const Text& text);
 
+inline bool says_spins(StatedVariables stated) {
+    return stated == StatedVariables::spins || stated == StatedVariables::ising;
+}
+
+/// The number in a comment such as "offset: 5", unless it is 0. Otherwise empty.
+std::string_view stated_constant(const Text& text);
+
 /// Whether its columns are named like "i,j,J", in a row of their own or in a comment.
 bool names_couplings(const Text& text);
 

@@ -36,6 +36,13 @@ def optimum(path, *flags):
         ("i,j,J\n0,1,1\n1,2,1\n", (), -2),
         ("# Advertising budget\n0 0 -1\n0 1 3\n", (), -1),
         (QUBIST, SPIN, -2.5),
+        ("# Ising\n0 0.5\n1 -1\n0 1 1\n", (), -2.5),
+        ("0 1 1\n1 2 1\n0 2\n1 -1\n", SPIN, -5),
+        ("a 1\nb 2\na b 4\n", SPIN, -5),
+        ("i,j,J\n0,,0.5\n1,,-1\n0,1,1\n", (), -2.5),
+        ("spin1,spin2,coupling\n0,1,1\n1,2,1\n", (), -2),
+        ("A\nB,1\nC,2,3\n", TSP, 6),
+        ("Miles\nA,0\nB,5,0\nC,2,3,0\nD,9,4,6,0\n", TSP, 17),
         (SHORT_KEYS, (), 3),
         (SHORT_KEYS, SPIN, -1),
         ("({(0,0): -1, (0,1): 2, (1,1): -2}, 4)", (), 2),
@@ -65,6 +72,9 @@ def test_a_clear_file_gives_its_optimum_and_no_warning(tmp_path, text, flags, be
         ("2 2\n1 1 1\n1 2 3\n", SPIN, -7, "--format qubist", -4),
         ("1 2 5\n2 3 5\n3 4 5\n4 1 5\n", TSP, 20, "--format cities", 6),
         ("4 4\n2 4\n1 3\n2 4\n1 3\n", (), 4, "--format gset", 4),
+        ("0 0.5\n1 -1\n0 1 1\n", (), -1, "--spin", -2.5),
+        ("# converted from Ising\n0 0 -1\n0 1 3\n", (), -1, "--spin", -4),
+        ("name: ring\n1 2 1\n2 3 1\n1 3 1\n", SPIN, -1, "--format matrix", -7),
         (BOTH_WAYS, MAXCUT, 4, "# undirected", 2),
     ],
 )
@@ -82,6 +92,7 @@ def test_a_doubt_has_a_line_whose_advice_settles_it(tmp_path, text, flags, first
     ("text", "advice", "best"),
     [
         (QUBIST, "--spin", -2.5),
+        ("# Ising\n0 1 1\n1 2 1\n0 -2\n", "--format terms", -4),
         ("3 2\n0 1 2\n1 2 3\n", "--problem maxcut", 5),
         (MINUS_ONES.replace("-1", "inf"), "--problem tsp", 4),
         ("p edge 3 2\nn 1 5\ne 1 2\ne 2 3\n", "--problem maxcut", 2),
@@ -204,3 +215,12 @@ def test_repeats_are_kept_exactly_or_refused(tmp_path, weights):
 
 def test_mirror_entries_that_would_be_rounded_stay_apart(tmp_path):
     assert evaluate(saved(tmp_path, "-1e15 1e15\n0.3 0\n"), "11")["objective"] == 0.3
+
+
+def test_what_is_left_out_is_named(tmp_path):
+    for text, flags, best, named in [
+        ("# offset: 5\n0 0 -1\n0 1 3\n", (), -1, "the constant '5'"),
+        ("a,1.2k\nb,700\nc,500\n", NPP, 200, "'1.2k' was read as a column's name"),
+    ]:
+        objective, (warning,) = optimum(saved(tmp_path, text), *flags)
+        assert objective == best and named in warning

@@ -95,6 +95,7 @@ Reading read_named_entries(const Text& text, Form form) {
                     text.number(cells[weight], sheet.line(row)));
     }
     Reading reading = std::move(entries).assemble(text.name(), form);
+    sheet.doubt_header(weight, reading.warnings);
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }

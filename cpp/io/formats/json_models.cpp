@@ -87,6 +87,10 @@ void refuse_other_json(const Json& json) {
     }
     if (json.has("couplers") || (json.has("properties") && json["properties"].has("couplers")))
         json.fail("is a chip's working graph, not a problem. Pass it with --topology.");
+    if (json.has("nodes") && (json.has("links") || json.has("edges")))
+        json.fail("is a graph of nodes and links. Save it as GraphML, GML or lines 'u v weight'.");
+    if (json.has("h") && json.has("J"))
+        json.fail("has h and J, but J is no dict of pairs. Give it keys such as \"0,1\".");
     if (json.has("type") && json["type"].text() != "BinaryQuadraticModel") {
         json["type"].fail("is " + shown(json["type"].text()) +
                           ", but qals reads a BinaryQuadraticModel.");

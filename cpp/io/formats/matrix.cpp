@@ -116,7 +116,9 @@ std::optional<MatrixFrame> find_matrix_frame(const Sheet& sheet) {
     const bool reordered = is_reordering(header, column);
     const bool labelled = are_names(column) ||
                           (outline.width == n + 1 && (header == column || reordered || numbered));
-    if (outline.width != n + (labelled ? 1 : 0)) return std::nullopt;
+    const bool lacks_diagonal =
+        labelled && n > 2 && outline.first_row.size() == 1 && outline.width == n;
+    if (outline.width != n + (labelled ? 1 : 0) && !lacks_diagonal) return std::nullopt;
     if (!labelled) return MatrixFrame{0, 0, n, sheet.header().size() == n ? header : Cells{}};
     if (reordered) return MatrixFrame{0, 1, n, column, header};
     if (are_names(column)) refuse_stray_label(sheet, header, column);

@@ -73,7 +73,12 @@ std::optional<std::size_t> find_number_column(const Sheet& sheet) {
             if (candidates.size() == 1) return candidates[0];
         }
     }
-    if (!is_table || candidates.empty()) return std::nullopt;
+    if (!is_table) return std::nullopt;
+    if (candidates.empty()) {  // then the refusal is to name a spoilt number, and no item
+        const auto spoilt = std::ranges::find_if(sample, is_mistyped_number);
+        if (spoilt == sample.end()) return std::nullopt;
+        return static_cast<std::size_t>(spoilt - sample.begin());
+    }
     if (candidates.size() == 1) return candidates[0];
     sheet.text().fail(sheet.line(0),
                       "several columns hold numbers. Say which to partition with --column NAME or "
@@ -131,6 +136,7 @@ Reading read_bare_numbers(const Text& text, const ReadSettings& settings, const 
     require_one_unit(text, cells, units);
 
     Reading reading = exact_partition(text, cells);
+    if (column) sheet.doubt_header(*column, reading.warnings);
     if (column) reading.remarks.push_back("from column " + std::to_string(*column + 1));
     if (!units.empty() && !units[0].empty()) reading.remarks.push_back("in " + shown(units[0]));
     if (is_count) reading.remarks.emplace_back("the first line is their count");

@@ -110,6 +110,7 @@ Reading read_roads(const Text& text, const ReadSettings& /*settings*/) {
     if (first == 1) check_road_counts(sheet, reading.labels.size());
     reading.format = "list of roads";
     reading.remarks.clear();
+    sheet.doubt_header(length, reading.warnings);
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }

@@ -1,5 +1,6 @@
 #include "io/text/sheet.hpp"
 
+#include <array>
 #include <charconv>
 
 #include "io/text/lines.hpp"
@@ -21,6 +22,8 @@ bool starts_with_name(const Cells& cells) {
     return !cells.empty() && !is_no_road(cells[0]) && !is_numeric(cells[0]);
 }
 
+bool is_zero(std::string_view cell) { return trimmed(cell, "0.,").empty(); }
+
 /// Where the quote that opens `rest` closes. A doubled quote stands for itself.
 std::size_t closing_quote(std::string_view rest) {
     std::size_t at = rest.find('"', 1);
@@ -31,17 +34,6 @@ std::size_t closing_quote(std::string_view rest) {
 std::string_view unquoted(std::string_view cell) {
     const bool quoted = cell.size() >= 2 && cell.starts_with('"') && cell.ends_with('"');
     return quoted ? trimmed(cell.substr(1, cell.size() - 2)) : cell;
-}
-
-/// Whether a lone cell is a spoilt number, such as 12kg or $12, and no title or date.
-bool is_mistyped_number(std::string_view cell) {
-    const std::size_t digit = cell.find_first_of("0123456789");
-    if (digit == 0) return !contains(cell, "-");
-    const auto is_sign = [&](std::string_view sign) {
-        return trimmed(cell.substr(0, digit)) == sign;
-    };
-    return digit != nowhere &&
-           std::ranges::any_of(Names{"$", "€", "£", "¥", "~", "'", "<", ">", "("}, is_sign);
 }
 
 /// Whether a row above the data has numbers only as a title does: "Run 7", "Rows,120".
@@ -87,6 +79,21 @@ void Sheet::drop_empty_margin() {
     margin_ = margin;
 }
 
+/// Whether the rows from here on are each a name and one more number, up to the diagonal or short
+/// of it. The first of them look like titles.
+bool Sheet::starts_triangle(std::size_t row) const {
+    const std::size_t width = cells(row).size();
+    if (width > 2 || row + 2 >= rows()) return false;
+    // Above rows that end in their diagonal's 0, a lone name is a title after all.
+    if (width == 1 && numeric_cells(cells(row + 1)) == 1 && is_zero(cells(row + 1).back()))
+        return false;
+    return std::ranges::all_of(std::array{row, row + 1, rows() - 1}, [&](std::size_t k) {
+        const Cells step = cells(k);
+        return starts_with_name(step) && step.size() == width + k - row &&
+               numeric_cells(step) + 1 == step.size();
+    });
+}
+
 std::size_t Sheet::first_data_row() const {
     Cells typical = cells(rows() - 1);
     if (numeric_cells(typical) == 0) typical = cells(rows() / 2);
@@ -97,7 +104,7 @@ std::size_t Sheet::first_data_row() const {
         const bool adjacent = first > 0 && line(first - 1) + 1 == line(first);
         const bool damaged =
             text_->delimiter() != ' ' || typical.size() == 1 || starts_with_name(typical);
-        if (!is_title(row, above, typical)) break;
+        if (!is_title(row, above, typical) || starts_triangle(first)) break;
         if (damaged && is_damaged_data(row, above, typical, adjacent)) return first;
         above = std::move(row);
     }
@@ -189,6 +196,14 @@ void Sheet::remark_on_heading(std::vector<std::string>& remarks) const {
     remarks.push_back("the heading ends on line " + std::to_string(last_heading_line_));
 }
 
+void Sheet::doubt_header(std::size_t column, std::vector<std::string>& warnings) const {
+    if (column >= header_.size() || column_under(column) != column) return;
+    if (is_numeric(header_[column]) || !is_mistyped_number(header_[column])) return;
+    warnings.push_back(shown(header_[column]) +
+                       " was read as a column's name, and its row left out. If that row is data, "
+                       "write a plain number there.");
+}
+
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells) {
     if (row + 1 < sheet.rows()) return;
     for (const std::string_view cell : cells) {
@@ -198,6 +213,16 @@ void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells) {
                 "this looks like a row of totals, not an item. Delete it, or rename it.");
         }
     }
+}
+
+bool is_mistyped_number(std::string_view cell) {
+    const std::size_t digit = cell.find_first_of("0123456789");
+    if (digit == 0) return !contains(cell, "-");
+    const auto is_sign = [&](std::string_view sign) {
+        return trimmed(cell.substr(0, digit)) == sign;
+    };
+    return digit != nowhere &&
+           std::ranges::any_of(Names{"$", "€", "£", "¥", "~", "'", "<", ">", "("}, is_sign);
 }
 
 bool counts_up(const Cells& cells) {

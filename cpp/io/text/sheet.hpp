@@ -40,6 +40,8 @@ public:
     void drop_row_count();
     /// Says which lines were passed over, if any were but a row of column names.
     void remark_on_heading(std::vector<std::string>& remarks) const;
+    /// Warns if the name of a `column` of numbers may be its first number, misspelt.
+    void doubt_header(std::size_t column, std::vector<std::string>& warnings) const;
 
 private:
     struct Row {
@@ -49,6 +51,7 @@ private:
 
     [[nodiscard]] Cells split(const Row& row) const;
     [[nodiscard]] std::size_t first_data_row() const;
+    [[nodiscard]] bool starts_triangle(std::size_t row) const;
     void drop_empty_margin();
 
     const Text* text_;
@@ -64,6 +67,9 @@ Cells split_row(const Text& text, std::size_t line, std::string_view content,
 
 /// Refuses a last row named Total or Sum, which would pass for one more item.
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells);
+
+/// Whether a cell that is no number is a spoilt one, such as 12kg or $12, and no title or date.
+bool is_mistyped_number(std::string_view cell);
 
 /// Whether `cells` are 0, 1, 2, ... or 1, 2, 3, ...
 bool counts_up(const Cells& cells);
