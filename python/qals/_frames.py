@@ -8,6 +8,15 @@ from qals._errors import InputError
 
 Labels = list[Hashable] | None
 
+_END_NAMES = (
+    ("i", "j"),
+    ("u", "v"),
+    ("row", "col"),
+    ("source", "target"),
+    ("from", "to"),
+    ("origin", "destination"),
+)
+
 
 def is_instance(value: object, module: str, *classes: str) -> bool:
     """Without an import: nobody holds an instance from a module that is not loaded."""
@@ -28,6 +37,26 @@ def labelled_rows(table: Any, what: str) -> tuple[Any, Labels]:
     if frame is None:
         return table, None
     return _cells(frame), None if _is_default(frame.index) else _distinct(frame.index, what)
+
+
+def listed_pairs(table: Any) -> list[tuple[Hashable, Hashable, Any]] | None:
+    """The rows of a frame whose three columns are named like those of a list of edges."""
+    if not is_instance(table, "pandas", "DataFrame") or table.shape[1] != 3:
+        return None
+    names = [str(name).lower() for name in table.columns]
+    if places_of(table.index.tolist(), table.columns.tolist()) is not None:
+        return None  # a matrix with such labels
+    for first, second in _END_NAMES:
+        if first in names and second in names:
+            if len(first) == 1 and len(table) == 3:
+                raise InputError(
+                    f"this frame may be a 3 x 3 matrix or three entries '{first} {second} weight'. "
+                    "Give its rows the labels of its columns, or pass a dict of pairs."
+                )
+            ends = [names.index(first), names.index(second)]
+            columns = (table.iloc[:, k].tolist() for k in (*ends, 3 - sum(ends)))
+            return list(zip(*columns, strict=True))
+    return None
 
 
 def labelled_square(table: Any, what: str) -> tuple[Any, Labels]:

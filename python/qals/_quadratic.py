@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
 from qals._errors import InputError
-from qals._frames import as_pandas, is_instance, labelled_square
+from qals._frames import as_pandas, is_instance, labelled_square, listed_pairs
 from qals._higher_order import polynomial_model, qubovert_constraints
 from qals._polynomials import by_degree, degree_of, ends_of, in_order, labelled_ends, look_up
 
@@ -25,16 +25,22 @@ def quadratic_model(problem: Any, *, spin: bool = False, cut: bool = False) -> M
     if is_instance(problem, "dimod", "BinaryQuadraticModel"):
         return _from_bqm(problem, _kind(problem, spin))
     if is_instance(problem, "networkx", "Graph"):
-        return _from_graph(problem)
+        return _from_graph(problem, spin)
     if is_instance(problem, "scipy.sparse", "sparray", "spmatrix"):
         return _from_matrix(problem, None, cut)
     if is_instance(problem, "qubovert", "PCBO", "PCSO") and problem.constraints:
         rows = qubovert_constraints(problem.constraints)
         return polynomial_model(list(problem.items()), _kind(problem, spin) is Kind.SPIN, rows)
+    if isinstance(problem, Mapping) and "variable_labels" in problem:
+        raise InputError("this is a model's serialised form. Pass dimod.BQM.from_serializable(it).")
     if isinstance(problem, Mapping):
         return _from_terms(_kind(problem, spin), problem, problem.values(), spin=spin)
     if (series := as_pandas(problem)) is not None and series.ndim == 1:
         return _from_terms(Kind.BINARY, series.index.tolist(), series.tolist(), spin=spin)
+    if (entries := listed_pairs(problem)) is not None:
+        ends = labelled_ends([entry[:2] for entry in entries])
+        model = terms_model(Kind.CUT if cut else Kind.BINARY, *ends, [w for *_, w in entries])
+        return replace(model, remarks={"table": True})
     if isinstance(problem, list | tuple) or hasattr(problem, "__array__"):
         return _from_matrix(*labelled_square(problem, "the matrix"), cut)
     way_out = "a model of dimod, a dict, a square array, a sparse matrix, a graph or a path"
@@ -66,12 +72,27 @@ def _from_bqm(bqm: Any, kind: Kind) -> Model:
 
 def _is_model_in_parts(parts: tuple[Any, ...]) -> bool:
     return any(
-        isinstance(part, Mapping) or is_instance(part, "dimod", "BinaryQuadraticModel")
+        isinstance(part, Mapping)
+        or is_instance(part, "dimod", "BinaryQuadraticModel")
+        or getattr(part, "ndim", 0) == 2
         for part in parts[:2]
     )
 
 
+def _entries_of(matrix: Any) -> dict[tuple[Hashable, Hashable], Any]:
+    """Every variable is among the keys, though its entries be 0."""
+    cells, names = labelled_square(matrix, "the matrix")
+    table: Any = cells.tocsr() if hasattr(cells, "tocsr") else square(cells, "the matrix")
+    require_square(table.shape, "the matrix")
+    labels = names or range(table.shape[0])
+    heads, tails = table.nonzero()
+    weights = np.ravel(table[heads, tails]).tolist() if len(heads) else []
+    entries = {(labels[i], labels[j]): w for i, j, w in zip(heads, tails, weights, strict=True)}
+    return {(label, label): 0 for label in labels} | entries
+
+
 def _from_tuple(parts: tuple[Any, ...], spin: bool) -> Model:
+    parts = tuple(_entries_of(part) if getattr(part, "ndim", 0) == 2 else part for part in parts)
     match parts:
         case (bqm, inverter) if callable(inverter) and not isinstance(bqm, Mapping):
             return quadratic_model(bqm, spin=spin)
@@ -126,12 +147,17 @@ def _from_terms(
     return terms_model(kind, labels, heads[rest], tails[rest], values[rest], linear, offsets)
 
 
-def _from_graph(graph: Any) -> Model:
+def _from_graph(graph: Any, spin: bool) -> Model:
     if graph.is_directed():
         raise InputError("max-cut needs an undirected graph. Pass graph.to_undirected().")
     if hasattr(graph, "vartype"):
         raise InputError(
             "this graph was made from a BQM, and would be read as a cut. Pass the BQM."
+        )
+    if spin:
+        raise InputError(
+            "a graph is read as a cut. For spins, pass its couplings: "
+            "{(u, v): w for u, v, w in graph.edges(data='weight', default=1)}."
         )
     labels = in_order(graph)
     edges = list(chain.from_iterable(graph.edges(data="weight", default=1)))

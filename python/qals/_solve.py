@@ -60,9 +60,9 @@ def solve_npp(
 
 
 def solve_tsp(
-    distances: ArrayLike | None = None,
+    distances: ArrayLike | Mapping[Any, Any] | None = None,
     *,
-    points: ArrayLike | None = None,
+    points: ArrayLike | Mapping[Any, Any] | None = None,
     no_road: float | None = None,
     progress: Callback | None = None,
     **options: Any,

@@ -1,6 +1,6 @@
 """From tables of distances, graphs of roads and points to arrays."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -8,8 +8,16 @@ import numpy as np
 
 from qals._arrays import Kind, Model, Reals, finite, header, reals, require_square
 from qals._errors import InputError
-from qals._frames import Labels, as_pandas, is_instance, labelled_rows, labelled_square, places_of
-from qals._graphs import weighted_edges
+from qals._frames import (
+    Labels,
+    as_pandas,
+    is_instance,
+    labelled_rows,
+    labelled_square,
+    listed_pairs,
+    places_of,
+)
+from qals._graphs import Edge, weighted_edges
 
 _MOST_CITIES = 20_000
 
@@ -42,24 +50,71 @@ def tsp_model(distances: Any, points: Any, no_road: object = None) -> Model:
     else:
         raise InputError("a TSP needs distances or points")
     start = header(Kind.TSP, len(table), len(places))
-    return Model([start, table, places], labels, {"labels": _names(labels), "warnings": doubts})
+    # A full table has no way to leave a road out, so the binary looks for zeros that stand in.
+    is_full = no_road is None and _is_table(distances) and table.max(initial=0) < np.inf
+    remarks = {"labels": _names(labels), "warnings": doubts, "table": bool(is_full)}
+    return Model([start, table, places], labels, remarks)
 
 
 def road_table(graph: Any, doubts: list[str], no_road: object = None) -> Reals:
     """Of several roads between two cities, the shortest."""
-    place = {city: k for k, city in enumerate(graph)}
     edges = weighted_edges(graph, doubts, default=None)
+    return _table_of_roads(list(graph), edges, graph.is_directed(), no_road)
+
+
+def _table_of_roads(
+    cities: list[Hashable], edges: list[Edge], one_way: bool, no_road: object
+) -> Reals:
+    place = {city: k for k, city in enumerate(cities)}
     heads, tails = (np.array([place[edge[end]] for edge in edges], int) for end in (0, 1))
     lengths = _without(no_road, reals([length for *_, length in edges], "the distances"))
     table = _no_roads(len(place))
     np.minimum.at(table, (heads, tails), lengths)
-    return _checked(table if graph.is_directed() else np.minimum(table, table.T), list(place))
+    return _checked(table if one_way else np.minimum(table, table.T), cities)
+
+
+def _is_table(distances: Any) -> bool:
+    is_dense = isinstance(distances, list | tuple) or hasattr(distances, "__array__")
+    return is_dense and listed_pairs(distances) is None
+
+
+def _listed_roads(distances: Any) -> list[Edge] | None:
+    """From {(a, b): length}, {a: {b: length}} or a frame with columns such as from and to."""
+    if not isinstance(distances, Mapping):
+        return listed_pairs(distances)
+    roads: list[Edge] = []
+    for key, value in distances.items():
+        if isinstance(value, Mapping):
+            roads.append((key, key, 0))  # a city though no road leaves it
+            roads += [(key, city, length) for city, length in value.items()]
+        elif isinstance(key, tuple) and len(key) == 2:
+            roads.append((key[0], key[1], value))
+        else:
+            raise InputError(
+                f"distances in a dict are {{(a, b): length}} or {{a: {{b: length}}}}, but one key "
+                f"is {key!r}. Pass coordinates as points=."
+            )
+    return roads
+
+
+def _are_one_way(roads: list[Edge], doubts: list[str]) -> bool:
+    """As in a file: if any road is listed from both ends."""
+    pairs = {(start, end) for start, end, _ in roads if start != end}
+    returning = sum((end, start) in pairs for start, end in pairs)
+    if 0 < returning < len(pairs):
+        doubts.append(
+            "some roads are listed from both ends, so the others are one-way. To say which is "
+            "meant, pass a Graph or a DiGraph"
+        )
+    return returning > 0
 
 
 def _places(points: Any) -> tuple[Reals, Labels]:
     if points is None:
         return np.empty((0, 2)), None
     cells, labels = labelled_rows(points, "points")
+    if isinstance(points, Mapping):
+        cells, labels = list(points.values()), list(points)
     places = finite(reals(cells, "points"), "points")
     if places.ndim != 2 or places.shape[1] != 2:
         raise InputError(f"points must have the shape (n, 2), not {places.shape}")
@@ -69,6 +124,9 @@ def _places(points: Any) -> tuple[Reals, Labels]:
 def _table(distances: Any, no_road: object, doubts: list[str]) -> tuple[Reals, Labels]:
     if is_instance(distances, "networkx", "Graph"):
         return road_table(distances, doubts, no_road), list(distances)
+    if (roads := _listed_roads(distances)) is not None:
+        cities = list(dict.fromkeys(city for road in roads for city in road[:2]))
+        return _table_of_roads(cities, roads, _are_one_way(roads, doubts), no_road), cities
     cells, labels = labelled_square(distances, "distances")
     if is_instance(cells, "scipy.sparse", "sparray", "spmatrix"):
         require_square(cells.shape, "distances")

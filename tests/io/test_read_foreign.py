@@ -202,3 +202,13 @@ def test_each_version_of_the_arrays_format(version, labels):
     result = solve(path, *EXACT)
     assert (result["objective"], result["solution"], result["labels"]) == (4.5, [0, 1, 1], labels)
     assert ("qals: warning: a doubt\n" in run(path, *EXACT).stderr) == (version == 2)
+
+
+def test_matlabs_arrays_go_by_their_names(saved):
+    path = saved(
+        written(lambda file: scipy.io.savemat(file, {"h": [1, -2, 5], "J": np.triu(Q, 1)}))
+    )
+    spins = map(np.array, itertools.product((-1, 1), repeat=3))
+    least = min(s @ [1, -2, 5] + s @ np.triu(Q, 1) @ s for s in spins)
+    assert solve(path, *EXACT)["objective"] == least
+    assert "MATLAB dense matrix" in run(path, *EXACT, "--instance", "J").stderr

@@ -172,3 +172,45 @@ def test_the_advice_for_a_matrix_that_looks_like_a_graph_works():
         assert qals.solve(matrix, **EXACT).objective == 0
     for form in (matrix, np.tril(matrix), scipy.sparse.csr_array(matrix)):
         assert qals.solve(form, problem="maxcut", **EXACT).objective == 4
+
+
+def test_a_frame_of_entries_is_no_matrix():
+    edges = pd.DataFrame({"weight": [1, 1, -3], "source": [0, 1, 2], "target": [1, 2, 0]})
+    assert qals.solve(edges, problem="maxcut", **EXACT).objective == 2
+    assert qals.solve(edges, problem="qubo", **EXACT).sample == {0: 1, 1: 0, 2: 1}
+    lettered = pd.DataFrame(-np.eye(3), columns=list("uvw"))
+    with pytest.raises(qals.InputError, match="Give its rows the labels"):
+        qals.solve(lettered)
+    assert qals.solve(lettered.set_axis(list("uvw")), **EXACT).objective == -3
+
+
+def test_matrices_stand_in_tuples():
+    assert qals.solve((np.array([[-1, 2], [0, -2]]), 4), **EXACT).objective == 2
+    for form in (np.array, scipy.sparse.coo_matrix, scipy.sparse.csc_array):
+        assert qals.solve(([0.5, -1], form([[0, 1], [0, 0]]), 2), **EXACT).objective == -0.5
+
+
+def test_roads_and_points_by_name():
+    ring = {("a", "b"): 2, ("b", "c"): 3, ("d", "c"): 4, ("d", "a"): 5}
+    nested = {"a": {"b": 2, "d": 5}, "c": {"b": 3, "d": 4}}
+    frame = pd.DataFrame([(*ends, km) for ends, km in ring.items()], columns=["from", "to", "km"])
+    for roads in (ring, nested, frame):
+        trip = qals.solve_tsp(roads, **EXACT)
+        assert (trip.objective, trip.feasible, sorted(trip.tour)) == (14, True, list("abcd"))
+    assert not qals.solve_tsp(nested | {"e": {}}, **EXACT).feasible
+    trip = qals.solve_tsp(points={"a": (0, 0), "b": (3, 0), "c": (3, 4)}, **EXACT)
+    assert (trip.objective, sorted(trip.tour)) == (12, list("abc"))
+
+
+def test_zeros_that_stand_for_missing_roads_are_doubted():
+    ring = nx.to_numpy_array(nx.cycle_graph(5))
+    with pytest.warns(qals.QalsWarning, match="--no-road 0"):
+        qals.solve_tsp(ring, **EXACT)
+    assert qals.solve_tsp(ring, no_road=0, **EXACT).objective == 5
+
+
+def test_recovered_is_typed_where_a_result_has_it():
+    result = qals.solve({(0, 0): -1}, **EXACT)
+    assert result.recovered is None
+    result.raw["recovered"] = {"rows": 4, "slack_bits": 3, "product_bits": 2, "breaks": 1}
+    assert result.recovered == qals.Recovered(rows=4, slack_bits=3, product_bits=2, breaks=1)

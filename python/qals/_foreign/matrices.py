@@ -66,6 +66,9 @@ def _fields(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _send(job: Job, arrays: dict[str, Any], title: str) -> None:
+    if {"h", "J"} <= set(arrays) and job.kind in ("", "qubo") and not job.instance:
+        _send_ising(job, arrays, title)
+        return
     names = _candidates(arrays, job.kind == "npp")
     if job.kind == "qap" and len(names) == 2:
         chosen = sorted(names, key=lambda name: name.lower().startswith("d"))
@@ -107,6 +110,22 @@ def _send(job: Job, arrays: dict[str, Any], title: str) -> None:
         )
         title += " sparse"
     job.begin().writelines(model.views(format=f"{title} array"))
+
+
+def _send_ising(job: Job, arrays: dict[str, Any], title: str) -> None:
+    fields, couplings = _dense(arrays["h"]).ravel(), arrays["J"]
+    if couplings.shape != (len(fields),) * 2:
+        raise Refusal(
+            f"'h' has {len(fields)} fields, but 'J' has the shape {couplings.shape}. Save J as a "
+            "square matrix, or pick one array with --instance."
+        )
+    heads, tails = couplings.nonzero()
+    if (heads < tails).any() and (heads > tails).any():
+        job.warn("both triangles of 'J' count, as in s^T J s. To count one, save only that one")
+    if rest := [name for name in arrays if name not in ("h", "J")]:
+        job.warn(f"only 'h' and 'J' are read, not {repr(rest[:12])[1:-1]}")
+    model = quadratic_model((fields, couplings), spin=True)
+    job.begin().writelines(model.views(format=f"{title} arrays h and J"))
 
 
 def _candidates(arrays: dict[str, Any], wants_row: bool) -> list[str]:
