@@ -2,258 +2,217 @@
 // value. Covers and conflicts are such. A flip then costs a few operations for each of its rows.
 
 #include <cmath>
+#include <cstring>
+#include <tuple>
 
-#include "engine/constrained/index_set.hpp"
+#include "engine/constrained/clause_weights.hpp"
 #include "engine/constrained/walks.hpp"
 
 namespace qals::constrained {
 namespace {
 
-/// Twice a clause's or a variable's number, plus the value of the bit that satisfies the clause.
-using Literal = std::uint32_t;
+/// The least of `damages` times `factors`, leaving out those whose factor is NaN.
+float least_product(std::span<const std::int32_t> damages, const float* factors) {
+    using Floats = float __attribute__((vector_size(16)));
+    using Ints = std::int32_t __attribute__((vector_size(16)));
+    constexpr float most = std::numeric_limits<float>::max();
+    std::array<Floats, 4> least{};
+    least.fill(Floats{most, most, most, most});
+    std::size_t i = 0;
+    for (; i + 16 <= damages.size(); i += 16) {
+        for (std::size_t k = 0; k < 4; ++k) {
+            Ints damage;
+            Floats factor;
+            std::memcpy(&damage, &damages[i + 4 * k], sizeof damage);
+            std::memcpy(&factor, &factors[i + 4 * k], sizeof factor);
+            const Floats product = __builtin_convertvector(damage, Floats) * factor;
+            least[k] = product < least[k] ? product : least[k];
+        }
+    }
+    float result = most;
+    for (std::size_t k = 0; k < 16; ++k) result = std::min(result, float{least[k / 4][k % 4]});
+    for (; i < damages.size(); ++i)
+        result = std::min(result, static_cast<float>(damages[i]) * factors[i]);
+    return result;
+}
+
+bool is_like_independent_set(const Program& program) {
+    const auto is_pair = [](const Row& row) { return row.entries.size() == 2; };
+    const auto is_like_first = [&](double cost) {
+        return std::abs(cost / program.costs[0] - 1) < 1e-9;
+    };
+    return std::ranges::all_of(program.rows, is_pair) &&
+           std::ranges::all_of(program.costs, is_like_first);
+}
 
 class ClauseWeighting final : public ProgramWalk {
 public:
     explicit ClauseWeighting(const IndexedProgram& indexed)
         : indexed_(indexed),
-          costs_(indexed.program.costs),
-          literals_(indexed.hard_rows,
-                    [this](const auto& add) {
-                        each_literal(
-                            [&](Variable r, Variable i, Literal value) { add(r, 2 * i + value); });
-                    }),
-          clauses_of_(2 * indexed.size(),
-                      [this](const auto& add) {
-                          each_literal([&](Variable r, Variable i, Literal value) {
-                              add(2 * i + value, r);
-                          });
-                      }),
-          clauses_(indexed.hard_rows),
-          broken_(indexed.hard_rows),
-          gainers_(indexed.size()) {}
+          gains_first_(is_like_independent_set(indexed.program)),
+          clauses_(indexed.program),
+          gainers_(indexed.size()),
+          factors_(indexed.size()) {}
 
     Effort stride(Pool& pool, Rng& rng) override {
-        const Work before = work_;
+        const Work before = clauses_.work;
         const std::uint64_t first_step = steps_;
-        if (work_ >= restart_at_) restart(pool, rng);
-        for (const Work end = work_ + 20'000 + indexed_.size(); work_ < end;) step(rng);
+        if (before >= restart_at_) restart(pool, rng);
+        for (const Work end = clauses_.work + 20'000 + indexed_.size(); clauses_.work < end;)
+            step(rng);
         if (!record_.is_feasible()) keep_if_best();
         pool.add_if_best(record_);
-        return {work_ - before, steps_ - first_step};
+        return {clauses_.work - before, steps_ - first_step};
     }
 
     void transfer(Archive& archive) override {
-        archive(bits_, clauses_, damages_, moved_at_, is_awake_, broken_, gainers_, record_);
-        archive(objective_, added_weight_, steps_, work_, restart_at_);
-        Archive::require(bits_.size() == indexed_.size() && clauses_.size() == indexed_.hard_rows);
+        archive(clauses_, moved_at_, last_, gainers_, factors_, record_, objective_, added_weight_,
+                steps_, restart_at_);
+        Archive::require(factors_.size() == indexed_.size());
     }
 
 private:
-    struct Clause {
-        std::uint32_t satisfiers = 0;
-        Variable sum = 0;  ///< of their numbers, which names the last one that is left
-        std::int32_t weight = 1;
-    };
-
-    template <class Visit>
-    void each_literal(const Visit& visit) const {
-        for (Variable r = 0; r < indexed_.hard_rows; ++r) {
-            const bool wants_more = indexed_.row(r).upper == unbounded;
-            for (const auto& [i, weight] : indexed_.row(r).entries)
-                visit(r, i, wants_more == (weight > 0) ? 1 : 0);
-        }
-    }
-
     void restart(Pool& pool, Rng& rng) {
         if (restart_at_ > 0) pool.add(record_);
         const Values& start = pool.draw(rng).values;
-        bits_.assign(start.begin(), start.end());
-        if (rng() % 2 == 0) std::ranges::fill(bits_, 0);
-        moved_at_.assign(bits_.size(), 0);
-        is_awake_.assign(bits_.size(), 1);
+        clauses_.reset(rng() % 2 == 0 ? Bits(start.size()) : Bits(start.begin(), start.end()), 0);
+        moved_at_.assign(indexed_.size(), 0);
         record_ = {};
-        reweigh(0);
-        restart_at_ = work_ + std::max<Work>(work_, 200 * indexed_.pass_work());
-    }
-
-    /// Keeps that part of each weight, and works out the rest of the state anew.
-    void reweigh(double kept) {
-        added_weight_ *= kept;
-        objective_ = 0;
-        damages_.assign(bits_.size(), 0);
-        for (Variable i = 0; i < bits_.size(); ++i) {
-            objective_ += costs_[i] * bits_[i];
-            gainers_.set(i, flip_cost(i) < 0);
+        objective_ = added_weight_ = 0;
+        for (Variable i = 0; i < indexed_.size(); ++i) {
+            objective_ += indexed_.program.costs[i] * clauses_.bits()[i];
+            settle(i);
         }
-        for (Variable r = 0; r < clauses_.size(); ++r) {
-            Clause& clause = clauses_[r] = {
-                0, 0, std::max(static_cast<std::int32_t>(kept * clauses_[r].weight), 1)};
-            for (const Literal literal : literals_[r]) {
-                if (bits_[literal / 2] != literal % 2) continue;
-                ++clause.satisfiers;
-                clause.sum += literal / 2;
-            }
-            broken_.set(r, clause.satisfiers == 0);
-            if (clause.satisfiers == 0) add_to_all(r, -clause.weight);
-            if (clause.satisfiers == 1) damages_[clause.sum] += clause.weight;
-        }
-        work_ += 2 * indexed_.pass_work();
+        // The weights take long to learn, so restarts are rare.
+        restart_at_ = 8 * clauses_.work + 200 * indexed_.pass_work();
     }
 
     void step(Rng& rng) {
         ++steps_;
-        work_ += 30;
-        const Indices& broken = broken_.members();
+        const Indices& broken = clauses_.broken();
+        if (gains_first_ && record_.is_feasible()) gain(rng);
         if (!broken.empty()) mend(broken[below(rng, broken.size())]);
         while (true) {
             if (broken.empty()) keep_if_best();
             const bool is_ahead = objective_ < record_.objective - indexed_.finest_gain;
             if (!record_.is_feasible() || is_ahead || !gain(rng)) break;
         }
+        clauses_.work += 30;
+        // Far from any answer, the broken clauses say nothing about which are hard.
         if (!record_.is_feasible() && broken.size() > 64) return;
-        for (const Variable r : broken) {
-            ++clauses_[r].weight;
-            add_to_all(r, -1, 0);
-        }
+        for (const Variable clause : broken) clauses_.add_weight(clause);
         added_weight_ += static_cast<double>(broken.size());
-        const double most_weight = 0.5 * static_cast<double>(bits_.size() * clauses_.size());
-        if (added_weight_ > std::min(most_weight, 1e9)) reweigh(0.3);
+        const double most_weight = 0.5 * static_cast<double>(indexed_.size() * indexed_.hard_rows);
+        if (added_weight_ < std::min(most_weight, 5e8)) return;
+        constexpr double remembered = 0.3;
+        clauses_.reset(clauses_.bits(), remembered);
+        added_weight_ *= remembered;
     }
 
     void keep_if_best() {
-        const Finding now{{}, static_cast<double>(broken_.members().size()), objective_};
+        const Finding now{{}, static_cast<double>(clauses_.broken().size()), objective_};
         if (!now.beats(record_, indexed_.finest_gain)) return;
         record_.violation = now.violation;
         record_.objective = now.objective;
-        record_.values.assign(bits_.begin(), bits_.end());
-        work_ += bits_.size() / 2;
+        record_.values.assign(clauses_.bits().begin(), clauses_.bits().end());
+        clauses_.work += indexed_.size() / 2;
     }
 
     [[nodiscard]] double flip_cost(Variable i) const {
-        return bits_[i] != 0 ? -costs_[i] : costs_[i];
+        return indexed_.program.costs[i] * (1 - 2 * clauses_.bits()[i]);
     }
 
     /// Satisfies a clause by the flip that removes most weight for each unit of objective lost.
     void mend(Variable clause) {
-        const auto rank = [this](Literal literal) {
+        std::tuple<bool, double, std::uint64_t, Variable> best{true, unbounded, 0, 0};
+        for (const ClauseWeights::Literal literal : clauses_.literals(clause)) {
             const Variable i = literal / 2;
+            const double damage = clauses_.damages()[i];
             const double cost =
-                damages_[i] < 0 ? std::max(flip_cost(i), 0.01 * indexed_.typical_cost) : 1;
-            return std::tuple(is_awake_[i] == 0, static_cast<double>(damages_[i]) / cost,
-                              moved_at_[i]);
-        };
-        auto best = rank(literals_[clause].front());
-        Literal chosen = literals_[clause].front();
-        for (const Literal literal : literals_[clause].subspan(1)) {
-            const auto other = rank(literal);
-            if (other >= best) continue;
-            best = other;
-            chosen = literal;
+                damage < 0 ? std::max(flip_cost(i), 0.01 * indexed_.typical_cost) : 1;
+            best = std::min(best, {!clauses_.is_awake(i), damage / cost, moved_at_[i], i});
         }
-        work_ += 5 * literals_[clause].size();
-        flip(chosen / 2);
+        clauses_.work += 5 * clauses_.literals(clause).size();
+        flip(last_ = std::get<Variable>(best));
     }
 
     /// Makes the flip that breaks least weight for each unit of objective gained, if there is one.
+    /// Of equals it takes the one that has rested longest.
     bool gain(Rng& rng) {
-        constexpr std::size_t most_candidates = 4000;
-        const Indices& gainers = gainers_.members();
-        const std::size_t count = std::min(gainers.size(), most_candidates);
+        constexpr std::size_t most_candidates = 4096;
+        const std::vector<std::int32_t>& damages = clauses_.damages();
         Variable chosen = none;
-        double least = unbounded;
-        for (const Variable i :
-             std::span(gainers).subspan(below(rng, gainers.size() - count + 1), count)) {
-            const auto damage = static_cast<double>(damages_[i]);
-            const double size = std::abs(costs_[i]);
-            if (damage > least * size || moved_at_[i] == steps_) continue;
-            if (chosen != none && damage / size >= least && moved_at_[i] >= moved_at_[chosen])
-                continue;
-            least = damage / size;
+        float least = std::numeric_limits<float>::max();
+        const auto consider = [&](Variable i) {
+            const float merit = static_cast<float>(damages[i]) * factors_[i];
+            if (!(merit <= least) ||
+                (merit == least && chosen != none && moved_at_[i] >= moved_at_[chosen]))
+                return;
+            least = merit;
             chosen = i;
+        };
+        const Indices& gainers = gainers_.members();
+        const float resting = std::exchange(factors_[last_], barred);
+        if (4 * gainers.size() > damages.size() && damages.size() <= most_candidates) {
+            // Most variables are candidates, and vectors rule out whole blocks of them.
+            constexpr std::size_t block = 128;
+            std::array<float, most_candidates / block> leasts{};
+            const auto part = [&](std::size_t k) {
+                return std::span(damages).subspan(k * block,
+                                                  std::min(block, damages.size() - k * block));
+            };
+            for (std::size_t k = 0; k * block < damages.size(); ++k) {
+                least = std::min(least, leasts[k] = least_product(part(k), &factors_[k * block]));
+            }
+            for (std::size_t k = 0; k * block < damages.size(); ++k) {
+                for (std::size_t j = 0; leasts[k] == least && j < part(k).size(); ++j)
+                    consider(static_cast<Variable>(k * block + j));
+            }
+            clauses_.work += 200 + damages.size() / 4;
+        } else {
+            const std::size_t count = std::min(gainers.size(), most_candidates);
+            for (const Variable i :
+                 std::span(gainers).subspan(below(rng, gainers.size() - count + 1), count))
+                consider(i);
+            clauses_.work += count;
         }
-        work_ += count;
+        factors_[last_] = resting;
         if (chosen != none) flip(chosen);
         return chosen != none;
     }
 
     void flip(Variable i) {
-        const std::int64_t damage = damages_[i];
         objective_ += flip_cost(i);
-        const std::span<const Variable> losing = clauses_of_[2 * i + bits_[i]];
-        const std::span<const Variable> winning = clauses_of_[2 * i + (bits_[i] ^= 1)];
-        for (const Variable r : losing) {
-            Clause& clause = clauses_[r];
-            clause.sum -= i;
-            if (--clause.satisfiers == 0) {
-                broken_.set(r, true);
-                add_to_all(r, -clause.weight);
-            } else {
-                add_if(clause.satisfiers == 1, clause.sum, clause.weight, i);
-            }
-        }
-        for (const Variable r : winning) {
-            Clause& clause = clauses_[r];
-            if (clause.satisfiers++ == 0) {
-                broken_.set(r, false);
-                add_to_all(r, clause.weight);
-            } else {
-                add_if(clause.satisfiers == 2, clause.sum, -clause.weight, i);
-            }
-            clause.sum += i;
-        }
-        damages_[i] = -damage;
+        clauses_.flip(i);
         moved_at_[i] = steps_;
-        is_awake_[i] = 0;
+        settle(i);
+    }
+
+    void settle(Variable i) {
         gainers_.set(i, flip_cost(i) < 0);
-        work_ += 20 + 3 * (losing.size() + winning.size());
+        factors_[i] =
+            flip_cost(i) < 0
+                ? static_cast<float>(std::min(indexed_.typical_cost / -flip_cost(i), 1e20))
+                : barred;
     }
 
-    /// Without a branch, which would be mispredicted: the flipped variable takes what is not due.
-    void add_if(bool is_due, Variable i, std::int32_t amount, Variable flipped) {
-        damages_[is_due ? i : flipped] += amount;
-    }
-
-    void add_to_all(Variable clause, std::int32_t amount, std::uint8_t wakes = 1) {
-        for (const Literal literal : literals_[clause]) {
-            damages_[literal / 2] += amount;
-            is_awake_[literal / 2] |= wakes;
-        }
-        work_ += 5 + literals_[clause].size();
-    }
+    static constexpr float barred = std::numeric_limits<float>::quiet_NaN();
 
     const IndexedProgram& indexed_;
-    const std::vector<double>& costs_;
-    Lists<Literal> literals_;     ///< of each clause
-    Lists<Variable> clauses_of_;  ///< each literal
-    Bits bits_;
-    std::vector<Clause> clauses_;
-    std::vector<std::int64_t> damages_;  ///< the weight that a flip breaks, less what it mends
+    bool gains_first_;  ///< NuMVC's order, which overshoots where flips differ in worth
+    ClauseWeights clauses_;
+    IndexSet gainers_;            ///< the variables whose flip lowers the objective
+    std::vector<float> factors_;  ///< the inverse of that gain, or `barred`
     std::vector<std::uint64_t> moved_at_;
-    Bits is_awake_;  ///< whether one of its clauses has changed since it last moved
-    IndexSet broken_;
-    IndexSet gainers_;
+    Variable last_ = 0;  ///< the latest to mend a clause, which must not be undone at once
     Finding record_;
     double objective_ = 0;
     double added_weight_ = 0;
-    std::uint64_t steps_ = 10;
-    Work work_ = 0;
+    std::uint64_t steps_ = 0;
     Work restart_at_ = 0;
 };
 
 }  // namespace
-
-bool has_only_clauses(const Program& program) {
-    return program.is_linear() && std::ranges::all_of(program.rows, [&](const Row& row) {
-               const auto is_literal = [&](const Entry& one) {
-                   return std::abs(one.weight) == 1 && program.is_bit(one.index);
-               };
-               const auto [least, most] = program.interval(row);
-               const bool is_loose = row.upper == unbounded
-                                         ? row.lower == least + 1
-                                         : row.lower == -unbounded && row.upper == most - 1;
-               return is_loose && std::ranges::all_of(row.entries, is_literal);
-           });
-}
 
 std::unique_ptr<ProgramWalk> make_clause_weighting(const IndexedProgram& indexed) {
     return std::make_unique<ClauseWeighting>(indexed);

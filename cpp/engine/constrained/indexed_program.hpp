@@ -28,6 +28,9 @@ public:
     [[nodiscard]] std::span<const Item> operator[](std::size_t list) const {
         return {items_.data() + starts_[list], items_.data() + starts_[list + 1]};
     }
+    [[nodiscard]] std::span<Item> operator[](std::size_t list) {
+        return {items_.data() + starts_[list], items_.data() + starts_[list + 1]};
+    }
     [[nodiscard]] std::size_t total() const { return items_.size(); }
 
 private:
