@@ -11,7 +11,7 @@ namespace recover {
 namespace {
 
 /// Takes every penalty out of `found.rest`, the most certain first.
-void find_penalties(Findings& found, const std::vector<Indices>& twins) {
+void find_penalties(Findings& found) {
     if (is_packing(found.rest)) return find_conflicts(found);
     const auto find_exact_rows = [&found](std::vector<Indices> sets) {
         // One row's going can leave the members of another with nothing else.
@@ -22,7 +22,7 @@ void find_penalties(Findings& found, const std::vector<Indices>& twins) {
             sets = find_twins(found.rest);
         }
     };
-    const std::vector<Indices> unexplained = find_exact_rows(twins);
+    const std::vector<Indices> unexplained = find_exact_rows(found.twins);
     const std::size_t known = found.rows.size();
     find_rows_by_twins(found, unexplained, true);
     if (found.rows.size() > known) find_exact_rows(find_twins(found.rest));
@@ -121,9 +121,8 @@ private:
 std::optional<Recovered> Recovered::of(const Qubo& qubo) {
     if (!recover::shows_penalties(qubo)) return {};
     recover::Findings found(qubo);
-    const std::vector<Indices> twins = recover::find_twins(found.rest);
-    recover::find_penalties(found, twins);
-    Recovered recovered(found, twins);
+    recover::find_penalties(found);
+    Recovered recovered(found);
 
     // A few chance rows in a large QUBO would only waste time.
     const std::size_t in_rows = std::ranges::count(found.is_in_row, 1);
@@ -132,7 +131,7 @@ std::optional<Recovered> Recovered::of(const Qubo& qubo) {
     return recovered;
 }
 
-Recovered::Recovered(const recover::Findings& found, const std::vector<Indices>& twins)
+Recovered::Recovered(const recover::Findings& found)
     : bit_count_(found.rest.size()), products_(found.products) {
     const std::vector<recover::Ladder> slacks = find_slacks(found);
     Bits is_taken(bit_count_);
@@ -144,7 +143,7 @@ Recovered::Recovered(const recover::Findings& found, const std::vector<Indices>&
     Bits stays_a_bit = is_taken;
     for (const auto& product : products_)
         stays_a_bit[product.first] = stays_a_bit[product.second] = 1;
-    variables_ = find_integers(found, twins, stays_a_bit);
+    variables_ = find_integers(found, stays_a_bit);
     integers_ = variables_.size();
     for (const recover::Ladder& integer : variables_) {
         for (const recover::Link& bit : integer.bits) is_taken[bit.index] = 1;

@@ -45,7 +45,7 @@ private:
         double target;
     };
 
-    Recovered(const recover::Findings& found, const std::vector<Indices>& twins);
+    explicit Recovered(const recover::Findings& found);
 
     std::size_t bit_count_;
     std::size_t integers_ = 0;

@@ -68,22 +68,6 @@ private:
     Links merged_;
 };
 
-/// What has been found so far.
-struct Findings {
-    explicit Findings(const Qubo& qubo) : rest(qubo), is_in_row(qubo.size()) {}
-
-    /// For a square whose terms have left `rest`.
-    void keep(Square square) {
-        for (const Link& member : square.members) is_in_row[member.index] = 1;
-        rows.push_back(std::move(square));
-    }
-
-    Residual rest;
-    std::vector<Square> rows;
-    Bits is_in_row;
-    std::vector<ProductBit> products;  ///< a bit's factors come after it
-};
-
 /// It reorders `numbers`, of which there must be one.
 double median(std::vector<double>& numbers);
 bool is_near_whole(double number, double tolerance);

@@ -83,15 +83,14 @@ std::vector<Ladder> find_slacks(const Findings& found) {
     return slacks;
 }
 
-std::vector<Ladder> find_integers(const Findings& found, const std::vector<Indices>& twins,
-                                  const Bits& is_taken) {
+std::vector<Ladder> find_integers(const Findings& found, const Bits& is_taken) {
     const Residual& rest = found.rest;
     std::vector<Links> columns(rest.size());
     for (Variable r = 0; r < found.rows.size(); ++r) {
         for (const auto& [i, weight] : found.rows[r].members) columns[i].push_back({r, weight});
     }
     std::vector<Ladder> integers;
-    for (Indices set : twins) {
+    for (Indices set : found.twins) {
         std::erase_if(set, [&](Variable i) { return is_taken[i] != 0; });
         if (set.size() < 2) continue;
         // Twins weigh in one proportion everywhere, so any one row or third variable shows it.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/recover/residual.hpp"
+#include "model/recover/findings.hpp"
 
 namespace qals::recover {
 
@@ -14,9 +14,8 @@ struct Ladder {
 /// Each row's slack: bits that are in nothing else, and whose cost depends only on their sum.
 std::vector<Ladder> find_slacks(const Findings& found);
 
-/// The integers among `twins`, which are those of the whole QUBO. `is_taken` marks other roles.
-std::vector<Ladder> find_integers(const Findings& found, const std::vector<Indices>& twins,
-                                  const Bits& is_taken);
+/// The integers among the twins. `is_taken` marks other roles.
+std::vector<Ladder> find_integers(const Findings& found, const Bits& is_taken);
 
 /// Sets the bits of a ladder so that their weighted sum is as near to `sum` as it can be.
 void write_number(const Links& ladder, double sum, Bits& bits);

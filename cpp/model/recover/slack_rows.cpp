@@ -127,7 +127,9 @@ void find_rows_by_twins(Findings& found, const std::vector<Indices>& twins, bool
         const bool is_own = std::ranges::none_of(set, is_in_row);
         if (!is_own && (trust_any || set.size() <= found.rest.links(set[0]).size())) continue;
         std::optional<Square> square = square_by_twins(found.rest, set, trust_any);
-        if (!square || (trust_any && !has_its_couplings(found.rest, *square, rng))) continue;
+        if (!square || found.is_cost_of_integer(*square) ||
+            (trust_any && !has_its_couplings(found.rest, *square, rng)))
+            continue;
         square->target = target_by(found.rest, *square, set);
         if (!is_own && !square->is_equality()) continue;  // it may well be the objective
         take(found, *std::move(square));

@@ -1,15 +1,12 @@
 #pragma once
 
-#include "model/recover/residual.hpp"
+#include "model/recover/findings.hpp"
 
 // The steps of `Recovered::of`, in its order. docs/engine.md explains them.
 namespace qals::recover {
 
 /// Whether a sample of the variables shows the marks of penalties. It reads only a few rows.
 bool shows_penalties(const Qubo& qubo);
-
-/// Sets of variables that are coupled to each other, and in one proportion to all the rest.
-std::vector<Indices> find_twins(const Residual& rest);
 
 /// Rows that have variables of their own, such as slack bits. These show the row's weights exactly.
 /// Unless `trust_any`, the lightest of them must divide the other weights, as a slack bit does.

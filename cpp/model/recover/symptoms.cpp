@@ -63,6 +63,21 @@ double agreement(const Qubo& qubo, const Links& links) {
     return agreeing / static_cast<double>(links.size() * (links.size() - 1));
 }
 
+/// Whether two variables are coupled in one proportion to three or more others, and to no more.
+bool are_twins(const Qubo& qubo, Variable i, Variable j) {
+    const Qubo::Row row = qubo.row(i);
+    if (row.size() != qubo.row(j).size()) return false;
+    double ratio = 0;
+    std::size_t shared = 0;
+    for (std::size_t k = 0; k < row.size(); ++k) {
+        if (row.neighbours[k] == i || row.neighbours[k] == j) continue;
+        const double other = qubo.coupling(j, row.neighbours[k]);
+        if (row.weights[k] != 0 && shared++ == 0) ratio = other / row.weights[k];
+        if (std::abs(other - ratio * row.weights[k]) > 1e-10 * std::abs(other)) return false;
+    }
+    return ratio != 0 && shared >= 3;
+}
+
 /// Whether `i` and its heaviest neighbour lie in a block of couplings like a square's.
 bool starts_block(const Qubo& qubo, Variable i, const Glance& glance) {
     const Link& first = glance.heaviest[0];
@@ -104,6 +119,8 @@ bool shows_penalties(const Qubo& qubo) {
                                                        : place * static_cast<double>(qubo.size()));
         const Glance glance(qubo, i);
         if (glance.heaviest.empty()) continue;
+        const auto is_twin = [&](const Link& link) { return are_twins(qubo, i, link.index); };
+        if (std::ranges::any_of(glance.heaviest, is_twin)) return true;
         const bool is_pair = !glance.is_balanced() ||
                              (glance.heaviest.size() > 1 &&
                               8 * std::abs(glance.heaviest[1].weight) < glance.heaviest[0].weight);

@@ -140,8 +140,12 @@ bool make_sense(const Residual& rest, const std::vector<Square>& squares, Eviden
 }  // namespace
 
 bool settle_targets(Findings& found, std::vector<Square> squares, Evidence evidence) {
-    if (squares.empty()) return false;
     Residual& rest = found.rest;
+    std::erase_if(squares, [&](const Square& square) {
+        if (found.is_cost_of_integer(square)) rest.take_couplings(square, -1);
+        return found.is_cost_of_integer(square);
+    });
+    if (squares.empty()) return false;
     const bool one_hot = are_one_hot(rest, squares);
     if (one_hot) {
         settle_one_hot(rest, squares);

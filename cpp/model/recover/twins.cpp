@@ -3,7 +3,7 @@
 #include <map>
 
 #include "model/random.hpp"
-#include "model/recover/steps.hpp"
+#include "model/recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
