@@ -1,5 +1,6 @@
 #include "bridge/conversation.hpp"
 
+#include <algorithm>
 #include <sstream>
 #include <system_error>
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <numeric>
 #include <random>
+#include <system_error>
 
 #include "model/error.hpp"
 

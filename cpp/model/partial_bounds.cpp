@@ -1,5 +1,7 @@
 #include "model/partial_bounds.hpp"
 
+#include <functional>
+
 #include "model/exact_sum.hpp"
 
 namespace qals {

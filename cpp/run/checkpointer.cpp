@@ -1,6 +1,7 @@
 #include "run/checkpointer.hpp"
 
 #include <filesystem>
+#include <system_error>
 #include <utility>
 
 #include "model/error.hpp"

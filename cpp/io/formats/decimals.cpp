@@ -1,5 +1,7 @@
 #include "io/formats/decimals.hpp"
 
+#include <iterator>
+
 #include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"

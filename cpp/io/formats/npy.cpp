@@ -1,5 +1,6 @@
 // A square matrix as numpy.save writes it.
 #include <array>
+#include <type_traits>
 
 #include "io/bytes.hpp"
 #include "io/formats/square.hpp"

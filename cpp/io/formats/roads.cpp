@@ -1,5 +1,6 @@
 #include "io/formats/roads.hpp"
 
+#include <iterator>
 #include <tuple>
 
 #include "io/formats/entries.hpp"

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "io/text/strings.hpp"
 #include "model/error.hpp"

@@ -1,6 +1,7 @@
 #include "search/guided/polisher.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <future>
 #include <utility>
 
