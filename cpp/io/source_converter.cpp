@@ -14,7 +14,8 @@
 
 #include "model/error.hpp"
 
-extern char** environ;  // NOLINT(readability-redundant-declaration): macOS declares it nowhere
+// POSIX defines it, but no header of macOS declares it.
+extern char** environ;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
 
 namespace qals::io {
 namespace {
