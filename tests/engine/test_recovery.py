@@ -114,6 +114,16 @@ def test_equalities_are_found_beneath_a_dense_objective(tmp_path, rows):
         assert sum(weight * result["solution"][i] for i, weight in weights.items()) == total
 
 
+def test_equalities_over_integers_are_found(tmp_path):
+    rng, cqm = random.Random(8), dimod.ConstrainedQuadraticModel()
+    loads = [[dimod.Integer(f"{i}-{j}", upper_bound=20) for j in range(4)] for i in range(4)]
+    cqm.set_objective(sum(rng.randint(1, 9) * load for row in loads for load in row))
+    for line in (*loads, *zip(*loads, strict=True)):
+        cqm.add_constraint(sum(line) == 25)
+    result = recover(tmp_path, dimod.cqm_to_bqm(cqm)[0].to_qubo()[0])
+    assert (counts(result), result["recovered"]["integers"]) == ((8, 0, 0), 16)
+
+
 def test_conflicts_are_found_and_a_random_qubo_has_none(tmp_path):
     rng = random.Random(5)
     edges = rng.sample(list(itertools.combinations(range(60), 2)), 300)

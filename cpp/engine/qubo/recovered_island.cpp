@@ -8,9 +8,12 @@ namespace {
 using constrained::ProgramPortfolio;
 using constrained::ProgramSearch;
 
-/// The model gets most of the time, since single flips can hardly move among its penalties.
-constexpr double model_share = 5;
-constexpr double qubo_share = 1;
+/// Single flips can hardly move among firm penalties. Weak ones may hide a lower minimum.
+double model_share(const Recovered& recovered, const ProgramPortfolio& portfolio) {
+    if (portfolio.plans().empty()) return 1e-9;
+    return recovered.is_firm() ? 6 : 0.5;
+}
+
 enum Part : std::uint8_t { model_part, plain_part };
 
 /// Both parts hand their answers to the QUBO, which judges them and passes the best to the other.
@@ -24,7 +27,7 @@ public:
           portfolio_(std::move(portfolio)),
           search_(*portfolio_, derive_seed(seed, 1)),
           plain_(std::move(plain)),
-          rota_({portfolio_->plans().empty() ? 1e-9 : model_share, qubo_share}, 0),
+          rota_({model_share(recovered, *portfolio_), 1}, 0),
           best_(plain_->best()),
           cost_(cost_of(best_)) {
         if (!plain_->proven_optimal()) judge({recovered_.bits_of(search_.best()), {}});

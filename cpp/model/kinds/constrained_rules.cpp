@@ -103,7 +103,9 @@ public:
     }
 
     /// Rows make a few dozen variables as hard as some hundreds in a QUBO.
-    [[nodiscard]] std::uint64_t choices() const override { return 8 * BitRules::choices(); }
+    [[nodiscard]] std::uint64_t choices() const override {
+        return 4 * model_.size() + BitRules::choices() / 2;
+    }
 
     [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
         return make_penalty_encoding(model_, sense_, labels_, penalty);

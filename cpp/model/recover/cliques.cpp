@@ -9,11 +9,61 @@
 namespace qals::recover {
 namespace {
 
+/// Lets the lightest bit of an integer stand for all of them, so that its rows have unit weights.
+struct Leaders {
+    std::vector<Links> followers;  ///< of each leader, with their weights
+    Bits is_follower;
+
+    explicit Leaders(const Findings& found)
+        : followers(found.rest.size()), is_follower(found.rest.size()) {
+        for (const Indices& set : found.twins) {
+            const Links& links = found.rest.links(set[0]);
+            const auto third = std::ranges::find_if(links, [&set](const Link& link) {
+                return !std::ranges::binary_search(set, link.index);
+            });
+            if (third == links.end()) continue;
+            Links bits;
+            for (const Variable i : set) bits.push_back({i, found.rest.coupling(i, third->index)});
+            std::ranges::stable_sort(bits, {},
+                                     [](const Link& bit) { return std::abs(bit.weight); });
+            const Link leader = bits.front();
+            bits.erase(bits.begin());
+            const auto is_multiple = [&leader](const Link& bit) {
+                return is_near_whole(bit.weight / leader.weight, 1e-6);
+            };
+            if (leader.weight == 0 || !std::ranges::all_of(bits, is_multiple) ||
+                bits.back().weight / leader.weight < 1.5)
+                continue;
+            for (Link& bit : bits) {
+                bit.weight = std::round(bit.weight / leader.weight);
+                is_follower[bit.index] = 1;
+            }
+            followers[leader.index] = std::move(bits);
+        }
+    }
+
+    /// The couplings of `i` with the other leaders.
+    [[nodiscard]] Links links(const Residual& rest, Variable i) const {
+        Links kept = is_follower[i] != 0 ? Links() : rest.links(i);
+        std::erase_if(kept, [this](const Link& link) { return is_follower[link.index] != 0; });
+        return kept;
+    }
+
+    void add_followers(Links& members) const {
+        for (const auto& [leader, sign] : Links(members)) {
+            for (const auto& [i, weight] : followers[leader]) members.push_back({i, sign * weight});
+        }
+        std::ranges::sort(members, {}, &Link::index);
+    }
+};
+
 /// A size that parts the heaviest couplings from the rest by a factor of four or more, or 0.
-double highest_gap(const Residual& rest) {
+/// If `or_all`, and they are all of about one size, it lies below them all.
+double highest_gap(const Residual& rest, const Leaders& leaders, bool or_all) {
     std::vector<bool> is_used(2200);  // each binary exponent
     for (Variable i = 0; i < rest.size(); ++i) {
-        for (const Link& link : rest.links(i)) is_used[std::ilogb(link.weight) + 1100] = true;
+        for (const Link& link : leaders.links(rest, i))
+            is_used[std::ilogb(link.weight) + 1100] = true;
     }
     int above = 0;
     for (int exponent = static_cast<int>(is_used.size()) - 1; exponent >= 0; --exponent) {
@@ -21,7 +71,9 @@ double highest_gap(const Residual& rest) {
         if (above - exponent > 2) return std::ldexp(0.75, above - 1100);
         above = exponent;
     }
-    return 0;
+    return or_all && std::count(is_used.begin(), is_used.end(), true) <= 2
+               ? std::ldexp(0.75, above - 1100)
+               : 0;
 }
 
 /// Which of a variable's couplings a clique grows from.
@@ -33,8 +85,13 @@ enum class Seed : std::uint8_t {
 /// Peels cliques off the couplings above `floor`. With no floor they must look like penalties.
 class Peeler {
 public:
-    Peeler(Residual& rest, double floor, Seed seed)
-        : rest_(rest), floor_(floor), seed_(seed), signs_(rest.size()), degrees_(rest.size()) {}
+    Peeler(Residual& rest, const Leaders& leaders, double floor, Seed seed)
+        : rest_(rest),
+          leaders_(leaders),
+          floor_(floor),
+          seed_(seed),
+          signs_(rest.size()),
+          degrees_(rest.size()) {}
 
     std::vector<Square> peel() && {
         const std::size_t most_squares = floor_ > 0 ? 64 * rest_.size() : rest_.size();
@@ -48,7 +105,7 @@ public:
 
 private:
     bool peel_from(Variable i) {
-        Links open = rest_.links(i);
+        Links open = leaders_.links(rest_, i);
         std::erase_if(open, [this](const Link& link) {
             return (floor_ > 0 ? std::abs(link.weight) : link.weight) <= floor_;
         });
@@ -68,16 +125,20 @@ private:
         std::ranges::sort(square.members, {}, &Link::index);
 
         std::vector<double> sizes{std::abs(seed.weight)};
-        for (std::size_t k = 0; k < square.members.size(); ++k) {
-            const Variable next = square.members[(k + 1) % square.members.size()].index;
-            const double size = std::abs(rest_.coupling(square.members[k].index, next));
+        // The target of a long row multiplies any error in its strength, so many pairs are read.
+        const std::size_t count = square.members.size();
+        for (std::size_t k = 0; k < count * std::min<std::size_t>(count / 2, 40); ++k) {
+            const Variable other = square.members[(k + 1 + k / count) % count].index;
+            const double size = std::abs(rest_.coupling(square.members[k % count].index, other));
             if (size < 2 * least_) sizes.push_back(size);
         }
+        const std::size_t pairs = count * std::min<std::size_t>(count / 2, 40);
         square.strength = median(sizes) / 2;
-        if (floor_ == 0 && !looks_like_penalty(square, sizes)) {
+        if (floor_ == 0 && (2 * sizes.size() <= pairs + 2 || !looks_like_penalty(square, sizes))) {
             ++failures_;
             return false;
         }
+        leaders_.add_followers(square.members);
         rest_.take_couplings(squares_.emplace_back(std::move(square)));
         return true;
     }
@@ -115,13 +176,14 @@ private:
         const auto is_rewarded = [&](const Link& member) {
             return rest_.linear(member.index) < -square.strength / 2;
         };
-        return square.members.size() > 2 && 2 * sizes.size() > square.members.size() + 2 &&
+        return square.members.size() > 2 &&
                5 * std::ranges::count_if(sizes, is_near) >= 4 * std::ssize(sizes) &&
                5 * std::ranges::count_if(square.members, is_rewarded) >=
                    4 * std::ssize(square.members);
     }
 
     Residual& rest_;
+    const Leaders& leaders_;
     double floor_;
     Seed seed_;
     double least_ = 0;           ///< coupling that counts for the present clique
@@ -135,15 +197,23 @@ private:
 
 void find_cliques(Findings& found) {
     if (is_packing(found.rest)) return;
+    const Leaders leaders(found);
+    const auto peel = [&](double floor, Seed seed) {
+        return Peeler(found.rest, leaders, floor, seed).peel();
+    };
     // Each round takes one level of penalties.
-    for (double floor = highest_gap(found.rest); floor > 0; floor = highest_gap(found.rest)) {
+    while (const double floor = highest_gap(found.rest, leaders, false)) {
         const Evidence evidence = found.rows.empty() ? Evidence::towering : Evidence::distinct;
-        if (!settle_targets(found, Peeler(found.rest, floor, Seed::lightest).peel(), evidence))
-            break;
+        if (!settle_targets(found, peel(floor, Seed::lightest), evidence)) break;
     }
     if (!found.products.empty()) return;  // their objective has cliques of its own
     for (const Seed seed : {Seed::lightest, Seed::heaviest}) {
-        if (settle_targets(found, Peeler(found.rest, 0, seed).peel(), Evidence::faint)) return;
+        if (settle_targets(found, peel(0, seed), Evidence::faint)) return;
+    }
+    // Beneath a linear objective, rows with weights of both signs are all that there is.
+    if (const double floor = highest_gap(found.rest, leaders, true);
+        floor > 0 && found.is_strong(floor / 2)) {
+        settle_targets(found, peel(floor, Seed::lightest), Evidence::faint);
     }
 }
 

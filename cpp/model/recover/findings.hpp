@@ -21,8 +21,12 @@ struct Findings {
     /// For a square whose terms have left `rest`.
     void keep(Square square) {
         for (const Link& member : square.members) is_in_row[member.index] = 1;
+        weakest_ = rows.empty() ? square.strength : std::min(weakest_, square.strength);
         rows.push_back(std::move(square));
     }
+
+    /// Whether `strength` is like that of the rows so far, and so unlike the objective's weights.
+    [[nodiscard]] bool is_strong(double strength) const { return strength > 0.3 * weakest_; }
 
     /// Whether the square holds just the bits of one integer that is in a row. It is then that
     /// integer's cost, and no penalty.
@@ -40,6 +44,7 @@ struct Findings {
     std::vector<ProductBit> products;  ///< a bit's factors come after it
 
 private:
+    double weakest_ = 0;
     Indices twin_set_of_;  ///< counted from 1
 };
 

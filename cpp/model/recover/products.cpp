@@ -29,8 +29,12 @@ double product_strength(const Findings& found, const Bits& is_product, ProductBi
     const bool is_forced = linear + first.weight + second.weight + positive < 0 &&
                            linear + negative - second.weight > 0;
     // ... or the weights have the usual penalty's shape.
-    const bool has_shape = first.weight == second.weight && std::abs(linear / strength - 3) < 0.5;
-    const bool is_penalised = rest.coupling(first.index, second.index) > strength / 2;
+    const auto is_like_factor = [&](const Link& link) { return link.weight < -strength; };
+    const bool has_shape = std::ranges::count_if(rest.links(product.bit), is_like_factor) == 2 &&
+                           first.weight > 1.1 * second.weight &&
+                           std::abs(linear / strength - 3) < 0.5;
+    // The factors' own coupling may be cancelled by a product that holds one as the other's factor.
+    const bool is_penalised = std::abs(rest.coupling(first.index, second.index)) > strength / 2;
     // A row can outweigh a penalty that does not stand well above the objective.
     const bool is_free =
         found.is_in_row[product.bit] == 0 || (has_shape && 2 * heaviest_positive < strength);

@@ -161,8 +161,9 @@ Recovered::Recovered(const recover::Findings& found)
         const auto [factors, weight] = model_.objective[k];
         if (!factors.empty()) heaviest = std::max(heaviest, std::abs(weight));
     }
-    is_firm_ = std::ranges::all_of(
-        found.rows, [heaviest](const auto& row) { return row.strength >= heaviest; });
+    is_firm_ = std::ranges::all_of(found.rows, [heaviest](const auto& row) {
+        return row.is_whole && row.strength * (row.is_equality() ? 1 : 2) >= heaviest;
+    });
     if (products_.empty()) return;
 
     for (const recover::ProductBit& product : products_) add_bit(product.bit);

@@ -7,6 +7,13 @@ namespace qals::recover {
 
 bool Square::is_equality() const { return !is_whole || std::floor(target) == target; }
 
+bool Square::is_open() const {
+    double least = 0;
+    double most = 0;
+    for (const Link& member : members) (member.weight < 0 ? least : most) += member.weight;
+    return least < target && target < most;
+}
+
 Residual::Residual(const Qubo& qubo) : links_(qubo.size()), offset_(qubo.offset()) {
     constexpr double relative_dust = 2e-14;
     for (Variable i = 0; i < size(); ++i) {

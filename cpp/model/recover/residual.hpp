@@ -24,6 +24,8 @@ struct Square {
     bool is_whole = true;  ///< whether the weights are
 
     [[nodiscard]] bool is_equality() const;
+    /// Whether the row can hold, and is more than a way to fix its members.
+    [[nodiscard]] bool is_open() const;
 };
 
 /// A bit that a penalty holds equal to the product of two others.

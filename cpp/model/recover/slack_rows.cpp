@@ -125,13 +125,16 @@ void find_rows_by_twins(Findings& found, const std::vector<Indices>& twins, bool
         // The bits of an integer are twins too, but they are in rows already.
         const auto is_in_row = [&found](Variable i) { return found.is_in_row[i] != 0; };
         const bool is_own = std::ranges::none_of(set, is_in_row);
-        if (!is_own && (trust_any || set.size() <= found.rest.links(set[0]).size())) continue;
+        const bool is_all = set.size() > found.rest.links(set[0]).size();
+        if (trust_any && !is_own) continue;
         std::optional<Square> square = square_by_twins(found.rest, set, trust_any);
-        if (!square || found.is_cost_of_integer(*square) ||
-            (trust_any && !has_its_couplings(found.rest, *square, rng)))
-            continue;
+        if (!square || found.is_cost_of_integer(*square)) continue;
+        if (!is_own && !is_all && !found.is_strong(square->strength)) continue;
+        const bool is_doubtful = trust_any || (!is_own && !is_all);
+        if (is_doubtful && !has_its_couplings(found.rest, *square, rng)) continue;
         square->target = target_by(found.rest, *square, set);
-        if (!is_own && !square->is_equality()) continue;  // it may well be the objective
+        if (is_own ? is_all && !square->is_open() : !square->is_equality() || !square->is_open())
+            continue;
         take(found, *std::move(square));
     }
 }

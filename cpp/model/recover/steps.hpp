@@ -2,7 +2,7 @@
 
 #include "model/recover/findings.hpp"
 
-// The steps of `Recovered::of`, in its order. docs/engine.md explains them.
+// The steps of `Recovered::of`, in its order. docs/recovery.md explains them.
 namespace qals::recover {
 
 /// Whether a sample of the variables shows the marks of penalties. It reads only a few rows.

@@ -103,14 +103,6 @@ void settle_by_fit(Residual& rest, std::vector<Square>& squares) {
     }
 }
 
-/// Whether the row can hold, and is more than a way to fix its members.
-bool is_open(const Square& square) {
-    double least = 0;
-    double most = 0;
-    for (const Link& member : square.members) (member.weight < 0 ? least : most) += member.weight;
-    return least < square.target && square.target < most;
-}
-
 /// A true penalty is most of its members' linear weights, and leaves the lesser part behind.
 bool make_sense(const Residual& rest, const std::vector<Square>& squares, Evidence evidence) {
     std::vector<double> loads(rest.size());
@@ -133,9 +125,12 @@ bool make_sense(const Residual& rest, const std::vector<Square>& squares, Eviden
         explained += is_small && (is_in_equality[i] != 0 || evidence == Evidence::towering) ? 1 : 0;
     }
     // Among many couplings, a few like cliques come about by chance.
-    if (evidence == Evidence::faint && 2 * members < coupled) return false;
+    const std::size_t pairs =
+        std::ranges::count_if(squares, [](const Square& one) { return one.members.size() == 2; });
+    if (evidence == Evidence::faint && (2 * members < coupled || 3 * pairs > squares.size()))
+        return false;
     return 4 * explained >= 3 * members &&
-           10 * std::ranges::count_if(squares, is_open) >= 9 * std::ssize(squares);
+           10 * std::ranges::count_if(squares, &Square::is_open) >= 9 * std::ssize(squares);
 }
 
 }  // namespace
@@ -157,7 +152,7 @@ bool settle_targets(Findings& found, std::vector<Square> squares, Evidence evide
     const bool are_kept =
         (one_hot || squares.size() <= rest.size()) && make_sense(rest, squares, evidence);
     for (Square& square : squares) {
-        if (are_kept) {
+        if (are_kept && (square.is_equality() || evidence == Evidence::towering)) {
             found.keep(std::move(square));
         } else {
             rest.take_couplings(square, -1);
