@@ -6,7 +6,7 @@
 #include "cli/failure.hpp"
 #include "cli/files.hpp"
 #include "cli/load.hpp"
-#include "io/constrained/models.hpp"
+
 #include "io/formats/entries.hpp"
 #include "io/text/strings.hpp"
 #include "io/write_problem.hpp"
@@ -44,16 +44,21 @@ Problem recovered_problem(const Options& options, const Problem& problem) {
     for (const recover::Ladder& variable : recovered->variables()) {
         labels.push_back(problem.labels()[variable.bits.front().index]);
     }
+    for (std::size_t r = 0; r < model.rows.size(); ++r) {
+        model.rows[r].name =
+            (r < recovered->model().rows.size() ? "row" : "product") + std::to_string(r + 1);
+    }
     if (problem.sense() == Sense::max) model.objective.negate();
-    note(options, "recovered " + counted(model.rows.size(), "row") +
+    note(options, "recovered " + counted(recovered->model().rows.size(), "row") + " and " +
+                      counted(recovered->product_bits(), "product bit") +
                       ". Where they hold, the objective is the QUBO's. Slack bits are left out, an "
                       "integer has the name of its lightest bit, and 0 stands for a spin's -1");
     return Problem(std::move(model), problem.sense(), std::move(labels));
 }
 
 void write_lp(const Options& options, const Problem& problem) {
-    const auto* model = problem.as<Constrained>();
-    if (model == nullptr || !io::fits_lp(*model)) {
+    const std::optional<std::string> text = lp_text(problem);
+    if (!text) {
         throw InputError(options.output +
                          ": .lp is for a model with rows that has no soft row, no spin and no "
                          "degree above two. End the name in .qubo or .json");
@@ -61,7 +66,7 @@ void write_lp(const Options& options, const Problem& problem) {
     if (options.run.penalty) {
         throw InputError("--penalty has no effect on an .lp file, which keeps the rows");
     }
-    write_output(options.output, io::lp_text(*model, problem.sense(), problem.labels()));
+    write_output(options.output, *text);
 }
 
 /// Any other kind as a QUBO, with a note on what its bits mean.

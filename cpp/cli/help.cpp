@@ -7,7 +7,7 @@ namespace qals {
 namespace {
 
 constexpr std::string_view solving_usage =
-    R"(qals: Quantum Annealing Learning Search, for QUBO, max-cut, partitioning, TSP and QAP
+    R"(qals: Quantum Annealing Learning Search, for QUBOs, constrained models, tours and more
 
 Usage:
   qals FILE [options]                    solve a file, or - for standard input

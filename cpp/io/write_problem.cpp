@@ -220,4 +220,10 @@ std::string instance_text(const Problem& problem) {
                          });
 }
 
+std::optional<std::string> lp_text(const Problem& problem) {
+    const auto* model = problem.as<Constrained>();
+    if (model == nullptr || !io::fits_lp(*model)) return std::nullopt;
+    return io::lp_text(*model, problem.sense(), problem.labels());
+}
+
 }  // namespace qals

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,5 +20,8 @@ std::vector<std::string> qbsolv_caveats(const Problem& problem, std::string_view
 
 /// A quadratic problem as dimod's serialisable JSON. Spins stay spins.
 std::string dimod_json_text(const Problem& problem);
+
+/// Empty unless the problem is a model with rows that LP can state.
+std::optional<std::string> lp_text(const Problem& problem);
 
 }  // namespace qals

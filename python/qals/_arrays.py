@@ -1,4 +1,4 @@
-"""The arrays format of docs/formats.md, in which a model reaches the binary."""
+"""The arrays format of docs/arrays.md, in which a model reaches the binary."""
 
 import enum
 import json

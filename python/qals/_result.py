@@ -57,6 +57,7 @@ class Recovered:
     rows: int
     slack_bits: int
     product_bits: int
+    integers: int
     breaks: int
 
 

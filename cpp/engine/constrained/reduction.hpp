@@ -12,6 +12,8 @@ public:
 
     /// Its hard rows come before its soft ones.
     [[nodiscard]] const Program& core() const { return core_; }
+    /// Of the core's variables in the whole.
+    [[nodiscard]] const Indices& names() const { return names_; }
     [[nodiscard]] Values expand(const Values& core_values) const;
     [[nodiscard]] Values restrict_to_core(const Values& values) const;
 
@@ -20,7 +22,7 @@ private:
 
     Program whole_;  ///< only its domains and its products are kept
     std::vector<Slack> slacks_;
-    Indices names_;  ///< of the core's variables in the whole
+    Indices names_;
     Program core_;
 };
 

@@ -1,5 +1,4 @@
-// The form in which Python hands over a model. docs/formats.md defines version 1, and
-// docs/packed-files.md what version 2 adds.
+// The form in which Python hands over a model. docs/arrays.md defines it.
 #include "io/bytes.hpp"
 #include "io/formats/arrays_constrained.hpp"
 #include "io/formats/entries.hpp"

@@ -1,4 +1,4 @@
-// Kind 6 of the arrays format, which docs/packed-files.md defines.
+// Kind 6 of the arrays format, which docs/arrays.md defines.
 #include "io/formats/arrays_constrained.hpp"
 
 #include <cmath>

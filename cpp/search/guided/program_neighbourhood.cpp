@@ -60,6 +60,7 @@ public:
         choose(listed.compound, size, temperature, moves, rng);
         Piece piece = piece_.emplace(indexed_, point_, std::move(moves)).written(pushes_);
         piece.temperature = temperature;
+        for (Variable& i : piece.variables) i = translation_.name_of(reduction_.names()[i]);
         return piece;
     }
 
@@ -249,7 +250,8 @@ std::unique_ptr<Neighbourhood> make_recovered_neighbourhood(const Recovered& rec
                                                             const Solution& start) {
     Translation translation{
         [&recovered](const Solution& solution) { return recovered.values_of(solution.bits); },
-        [&recovered](const Values& values) { return Solution{recovered.bits_of(values), {}}; }};
+        [&recovered](const Values& values) { return Solution{recovered.bits_of(values), {}}; },
+        [&recovered](Variable i) { return recovered.variables()[i].bits.front().index; }};
     return make_program_neighbourhood({recovered.model(), Sense::min}, std::move(translation),
                                       start);
 }

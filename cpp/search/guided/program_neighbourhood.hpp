@@ -11,6 +11,8 @@ namespace qals::guided {
 struct Translation {
     std::function<Values(const Solution&)> values_of;
     std::function<Solution(const Values&)> solution_of;
+    /// The problem's variable that a trace names for one of the program's.
+    std::function<Variable(Variable)> name_of = [](Variable i) { return i; };
 };
 
 /// Moves on a program, with its rows priced. The walk may break rows, so `solution` is the best

@@ -37,7 +37,7 @@ def _parser() -> Parser:
     add = parser.add_argument
     add("source", type=Path, metavar="RESULT|STUDY", help="a JSON result, or a study or its plan")
     add("--trace", type=Path, metavar="FILE", help="the trace of the same run")
-    add("--output", type=Path, metavar="FILE", help="the page to write")
+    add("-o", "--output", type=Path, metavar="FILE", help="the page to write")
     add(
         "--png",
         type=Path,
