@@ -31,8 +31,9 @@ def test_the_main_job_gives_a_short_summary():
 
 
 def test_the_result_agrees_with_the_saved_instance(tmp_path):
-    saved = tmp_path / "numbers.txt"
-    result = solve(*NPP, *CLASSICAL, "--save-instance", saved)
+    saved, zeros = tmp_path / "numbers.txt", tmp_path / "zeros.txt"
+    zeros.write_text("0" * 500)  # the usual start is already optimal, which leaves nothing to gain
+    result = solve(*NPP, *CLASSICAL, "--save-instance", saved, "--initial", zeros)
     numbers = [int(line) for line in saved.read_text().splitlines() if line.isdigit()]
     chosen = sum(number * bit for number, bit in zip(numbers, result["solution"], strict=True))
     assert result["sums"] == [sum(numbers) - chosen, chosen]

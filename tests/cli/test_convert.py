@@ -60,7 +60,8 @@ def test_a_partition_has_its_squared_difference_in_its_energy(tmp_path):
 
 
 def test_convert_loses_no_file(tmp_path):
-    path = saved(tmp_path, SAMPLES["qbsolv"].text, "problem.qubo")
+    without_rows = SAMPLES["qbsolv unconstrained"].text
+    path = saved(tmp_path, without_rows, "problem.qubo")
     assert "would overwrite" in refusal("convert", path, "--output", path)
     assert ".qubo or .json" in refusal("convert", path, "--output", tmp_path / "problem.lp")
-    assert [file.read_text() for file in tmp_path.iterdir()] == [SAMPLES["qbsolv"].text]
+    assert [file.read_text() for file in tmp_path.iterdir()] == [without_rows]
