@@ -23,11 +23,18 @@ double unevenness(const Table& table) {
     return *std::max_element(middle, sizes.end()) / *middle;
 }
 
+double largest_entry(const Table& table) {
+    double largest = 0;
+    for (const double cell : table.cells()) largest = std::max(largest, std::abs(cell));
+    return largest;
+}
+
 /// What every island of one QAP shares.
 struct QapSteering {
     explicit QapSteering(const Qap& qap) : given(qap), changed(tamed(qap)) {
         constexpr double harmless = 0x1p30;
         drifts = unevenness(get().flow) * unevenness(get().distance) > harmless;
+        least_trusted = 0x1p-12 * largest_entry(get().flow) * largest_entry(get().distance);
     }
 
     [[nodiscard]] const Qap& get() const { return changed ? *changed : given; }
@@ -36,6 +43,8 @@ struct QapSteering {
     std::optional<Qap> changed;
     /// Whether a delta that is updated through the largest products loses the ordinary ones.
     bool drifts;
+    /// A smaller cost is what large products leave as they cancel, so their rounding may drown it.
+    double least_trusted;
 };
 
 class QapIsland final : public Island {
@@ -154,6 +163,9 @@ private:
         if (steering_->drifts) {
             rows_filled_ = 0;
         } else {
+            if (std::abs(cost_) < steering_->least_trusted) {
+                cost_ = problem_.score(place_).to_double();
+            }
             check_tracked(cost_, 1e-6 * (1 + std::abs(cost_)),
                           [&] { return problem_.score(place_).to_double(); });
             update_deltas(r, s);
