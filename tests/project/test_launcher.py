@@ -20,6 +20,7 @@ PROJECT = {
     "third_party/CMakeLists.txt": "",
     "python/qals/__init__.py": "import solver_bridge\n",
     "solver_bridge/__init__.py": "",
+    "solver_bridge/defaults.hpp": "",
     "cpp/main.cpp": "#include <cstdio>\nint main(int, char** argv) {\n"
     '  std::printf("first %s %c", argv[1], std::getchar());\n  return 3;\n}\n',
 }
