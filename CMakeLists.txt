@@ -41,7 +41,7 @@ add_subdirectory(third_party)
 add_subdirectory(cpp/engine/kernels)
 
 # Each directory of cpp/ is a library of objects. The slowest to compile come first.
-foreach(part IN ITEMS cli run io engine bridge search baselines model)
+foreach(part IN ITEMS io engine model cli run search bridge baselines)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" cpp/${part}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "^cpp/engine/kernels/")
   add_library(qals_${part} OBJECT ${sources})

@@ -7,9 +7,17 @@ import pytest
 from helpers import BINARY, ROOT
 
 PROGRAMS = sorted(source.stem for source in (ROOT / "tests" / "cpp").glob("*.cpp"))
+# The one that .ci/run builds with sanitizers: it reaches far more of the code than the others.
+SANITIZED = "small_models"
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if name == SANITIZED else pytest.param(name, marks=pytest.mark.unsanitized)
+        for name in PROGRAMS
+    ],
+)
 def test_program(name):
     program = BINARY.parent / "tests" / name
     assert program.exists(), "build the target cpp_tests first, as scripts/test does"
@@ -17,6 +25,7 @@ def test_program(name):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.unsanitized
 def test_the_library_example_solves_with_its_defaults_and_says_nothing_else(tmp_path):
     program = BINARY.parent / "tests" / "solve_qubo"
     done = subprocess.run([program], capture_output=True, text=True, timeout=300, cwd=tmp_path)

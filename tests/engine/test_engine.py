@@ -59,6 +59,7 @@ def test_one_giant_weight_does_not_blind_the_search(reach, giant):
     reach({**weights, (5, 6): giant}, lowest)
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("seed", range(4))
 def test_no_proof_is_claimed_where_sums_drown_the_small_weights(tmp_path, seed):
     rng = random.Random(seed)

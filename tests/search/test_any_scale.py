@@ -119,6 +119,7 @@ def test_digits_and_proofs_hold(kind, size):
         assert optimal or size == "real"
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize(("kind", "size"), [(SPIN, "real"), (TSP, "whole")])
 def test_digits_and_proofs_hold_with_a_sampler(kind, size):
     check(random_case(random.Random(1), kind, size), *SAMPLING)

@@ -116,7 +116,7 @@ def test_the_sampler_alone_goes_from_an_infeasible_start_to_the_optimum(tmp_path
         (34, ("--method", "exact")),
         (30, ("--method", "classical", "--threads", 2)),
         (60, ("--polish", "off", *SMALL_CHIP)),
-        (60, ("--threads", 1, *SMALL_CHIP)),
+        pytest.param(60, ("--threads", 1, *SMALL_CHIP), marks=pytest.mark.threaded),
     ],
     ids=["exact", "classical", "sampler", "guided"],
 )

@@ -49,6 +49,7 @@ def test_embedding_runs_locally_and_refines_a_tour(cities, sampler, raw_feasible
     assert not raw_feasible or result["objective"] == SHORTEST_TOUR
 
 
+@pytest.mark.unsanitized
 def test_embedding_says_when_the_problem_does_not_fit(tmp_path):
     line = refusal(Glass(tmp_path, 30).path, "--method", "embedding", "--topology", "zephyr:1")
     assert "does not fit the chip whole" in line and "--method guided" in line
