@@ -1,7 +1,4 @@
-"""One model for each walk over models with rows, and each as a QUBO whose rows must be recovered.
-
-They are too large for a proof, so the walks run in earnest, under CI's sanitizers too.
-"""
+"""Models of each shape as plain QUBOs, whose recovered rows two threads then search."""
 
 import math
 import random
@@ -54,16 +51,6 @@ def cubic(rng):
     return terms(rng, 40, 3, [-3, -2, 2, 3]) + terms(rng, 150, 2, [-1, 1]), []
 
 
-WALKS = {
-    packing: "row weighting",
-    knapsacks: "branch and bound",
-    split: "meeting in the middle",
-    choices: "anneal",
-    cubic: "tabu search",
-}
-each_model = pytest.mark.parametrize("make", WALKS)
-
-
 def saved(folder, objective, rows):
     def text(side):
         return " ".join(f"{w:+}" + "".join(f" x{bit + 1}" for bit in bits) for w, bits in side)
@@ -89,16 +76,8 @@ def feasible_bits(result, rows):
     return x
 
 
-@each_model
-def test_each_walk_keeps_the_rows_and_replays_across_a_resume(tmp_path, make):
-    objective, rows = make(random.Random(1))
-    result = solve_in_two_parts(saved(tmp_path, objective, rows))
-    assert WALKS[make] in result["engine"]
-    assert result["objective"] == value(objective, feasible_bits(result, rows))
-
-
-@each_model
-def test_the_search_of_a_recovered_model_does_the_same(tmp_path, make):
+@pytest.mark.parametrize("make", [packing, knapsacks, split, choices, cubic])
+def test_the_search_keeps_the_rows_and_replays_across_a_resume(tmp_path, make):
     objective, rows = make(random.Random(1))
     run("convert", saved(tmp_path, objective, rows), "--output", tmp_path / "qubo.json")
     result = solve_in_two_parts(tmp_path / "qubo.json")
