@@ -58,8 +58,11 @@ SHAPES = {
 }
 
 
-@pytest.mark.threaded
-@pytest.mark.parametrize("shape", SHAPES)
+# These are slow under the thread sanitizer, which meets the other walks in test_recovered_walks.py.
+@pytest.mark.parametrize(
+    "shape",
+    [pytest.param(one, marks=[pytest.mark.threaded] * (one == "clauses")) for one in SHAPES],
+)
 def test_a_resumed_run_ends_where_an_unbroken_one_does(tmp_path, shape):
     path, saved = tmp_path / "model.opb", tmp_path / "run.ckpt"
     path.write_text(opb(random.Random(1), *SHAPES[shape]))
