@@ -212,5 +212,13 @@ def test_zeros_that_stand_for_missing_roads_are_doubted():
 def test_recovered_is_typed_where_a_result_has_it():
     result = qals.solve({(0, 0): -1}, **EXACT)
     assert result.recovered is None
-    result.raw["recovered"] = {"rows": 4, "slack_bits": 3, "product_bits": 2, "breaks": 1}
-    assert result.recovered == qals.Recovered(rows=4, slack_bits=3, product_bits=2, breaks=1)
+    result.raw["recovered"] = {
+        "rows": 4,
+        "slack_bits": 3,
+        "product_bits": 2,
+        "integers": 0,
+        "breaks": 1,
+    }
+    assert result.recovered == qals.Recovered(
+        rows=4, slack_bits=3, product_bits=2, integers=0, breaks=1
+    )
