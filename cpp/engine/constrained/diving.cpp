@@ -63,10 +63,11 @@ private:
     void begin(const Pool& pool, Rng& rng) {
         const Work before = point_.work;
         base_ = uniform(rng) < 0.7 ? pool.best() : pool.draw(rng);
-        is_fresh_ = (base_.is_feasible() ? 5 : 1.5) * static_cast<double>(fresh_work_) <=
+        // Fresh dives get two thirds of the time until there is an answer, and then a twelfth.
+        is_fresh_ = (base_.is_feasible() ? 12 : 1.5) * static_cast<double>(fresh_work_) <=
                     static_cast<double>(before);
         focus_ = is_fresh_ ? Focus::disagreement : static_cast<Focus>(below(rng, 4U));
-        limit_ = std::max<Work>(before / 100, 4 * indexed_.pass_work());
+        limit_ = std::max<Work>(before / 300, 4 * indexed_.pass_work());
         if (is_fresh_) {
             base_ = {is_small_ ? base_.values : relaxation_.values};
             for (double& value : base_.values) value = std::round(value);
