@@ -44,7 +44,8 @@ add_subdirectory(third_party)
 add_subdirectory(cpp/engine/kernels)
 
 # Each directory of cpp/ is a library of objects. The slowest to compile come first.
-foreach(part IN ITEMS io engine model cli run search bridge baselines)
+set(parts io engine search model run bridge recover rows exact moves base)
+foreach(part IN LISTS parts ITEMS cli)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" cpp/${part}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "^cpp/engine/kernels/")
   add_library(qals_${part} OBJECT ${sources})
@@ -63,9 +64,8 @@ add_library(qals_core STATIC)
 add_library(qals::qals ALIAS qals_core)
 target_include_directories(qals_core INTERFACE cpp)
 target_compile_features(qals_core INTERFACE cxx_std_20)
-target_link_libraries(qals_core
-  PRIVATE qals_run qals_io qals_engine qals_bridge qals_search qals_baselines qals_model
-  PUBLIC qals_kernels qals_json Threads::Threads)
+list(TRANSFORM parts PREPEND qals_)
+target_link_libraries(qals_core PRIVATE ${parts} PUBLIC qals_kernels qals_json Threads::Threads)
 
 add_executable(qals)
 target_link_libraries(qals PRIVATE qals_cli qals_core)

@@ -6,13 +6,13 @@
 #include <cstdlib>
 #include <functional>
 
+#include "base/error.hpp"
+#include "base/random.hpp"
 #include "bridge/messages.hpp"
 #include "io/constrained/models.hpp"
 #include "io/read_problem.hpp"
 #include "io/read_solution.hpp"
 #include "io/write_problem.hpp"
-#include "model/error.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

@@ -5,9 +5,9 @@
 #include <cstring>
 #include <type_traits>
 
+#include "base/error.hpp"
 #include "bridge/messages.hpp"
 #include "bridge/printable_line.hpp"
-#include "model/error.hpp"
 
 namespace qals {
 namespace {

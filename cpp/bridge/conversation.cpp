@@ -4,7 +4,7 @@
 #include <sstream>
 #include <system_error>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals {
 namespace {

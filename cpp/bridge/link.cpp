@@ -5,7 +5,7 @@
 #include <csignal>
 #include <tuple>
 
-#include "bridge/platform.hpp"
+#include "base/platform.hpp"
 #include "bridge/printable_line.hpp"
 
 namespace qals {

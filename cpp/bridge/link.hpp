@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "bridge/child_process.hpp"
+#include "base/child_process.hpp"
 #include "bridge/messages.hpp"
 
 namespace qals {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "base/error.hpp"
 #include "bridge/messages.hpp"
-#include "model/error.hpp"
 
 namespace qals {
 namespace {

@@ -7,10 +7,10 @@
 #include <chrono>
 #include <filesystem>
 
-#include "bridge/child_process.hpp"
+#include "base/child_process.hpp"
+#include "base/error.hpp"
+#include "base/random.hpp"
 #include "bridge/messages.hpp"
-#include "model/error.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "../../solver_bridge/defaults.hpp"
+#include "base/stop_flag.hpp"
 #include "bridge/chip.hpp"
-#include "model/stop_flag.hpp"
 
 namespace qals {
 

@@ -7,7 +7,7 @@
 #include <random>
 #include <system_error>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals {
 namespace {

@@ -7,13 +7,13 @@
 #include "cli/files.hpp"
 #include "cli/load.hpp"
 
+#include "base/error.hpp"
+#include "base/words.hpp"
 #include "io/formats/entries.hpp"
 #include "io/text/strings.hpp"
 #include "io/write_problem.hpp"
 #include "model/encoding.hpp"
-#include "model/error.hpp"
-#include "model/recover/recovered.hpp"
-#include "model/words.hpp"
+#include "recover/recovered.hpp"
 
 namespace qals {
 namespace {

@@ -1,12 +1,12 @@
 #include "cli/evaluate_command.hpp"
 
+#include "base/error.hpp"
 #include "cli/failure.hpp"
 #include "cli/files.hpp"
 #include "cli/json_text.hpp"
 #include "cli/load.hpp"
 #include "cli/violations.hpp"
 #include "io/read_solution.hpp"
-#include "model/error.hpp"
 
 namespace qals {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "base/files.hpp"
 #include "cli/options.hpp"
-#include "run/files.hpp"
 
 // The program's own output, and what it says on standard error.
 namespace qals {

@@ -1,10 +1,10 @@
 #include "cli/load.hpp"
 
+#include "base/error.hpp"
 #include "cli/files.hpp"
 #include "io/generate.hpp"
 #include "io/tour_ends.hpp"
 #include "io/write_problem.hpp"
-#include "model/error.hpp"
 
 namespace qals {
 namespace {

@@ -7,9 +7,9 @@
 #include <system_error>
 #include <vector>
 
-#include "bridge/platform.hpp"
+#include "base/error.hpp"
+#include "base/platform.hpp"
 #include "cli/files.hpp"
-#include "model/error.hpp"
 #include "run/locate.hpp"
 
 namespace qals {

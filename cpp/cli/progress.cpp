@@ -5,9 +5,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "base/error.hpp"
+#include "base/words.hpp"
 #include "cli/files.hpp"
-#include "model/error.hpp"
-#include "model/words.hpp"
 #include "run/json_object.hpp"
 
 namespace qals {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "base/error.hpp"
+#include "base/random.hpp"
 #include "cli/files.hpp"
 #include "cli/json_text.hpp"
 #include "cli/locate.hpp"
-#include "model/error.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

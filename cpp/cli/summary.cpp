@@ -6,10 +6,10 @@
 #include <cmath>
 #include <utility>
 
+#include "base/words.hpp"
 #include "cli/files.hpp"
 #include "cli/options/option.hpp"
 #include "cli/violations.hpp"
-#include "model/words.hpp"
 #include "run/json_object.hpp"
 
 namespace qals {

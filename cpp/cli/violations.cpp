@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "base/words.hpp"
 #include "cli/files.hpp"
-#include "model/words.hpp"
 
 namespace qals {
 

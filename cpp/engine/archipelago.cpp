@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 
 namespace qals {
 namespace {

@@ -4,9 +4,9 @@
 #include <memory>
 #include <string>
 
-#include "model/archive.hpp"
+#include "base/archive.hpp"
+#include "base/stop_flag.hpp"
 #include "model/problem.hpp"
-#include "model/stop_flag.hpp"
 
 namespace qals {
 

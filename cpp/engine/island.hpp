@@ -7,8 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "base/value.hpp"
 #include "engine/engine.hpp"
-#include "model/value.hpp"
 
 namespace qals {
 

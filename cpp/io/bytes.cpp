@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <new>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals::io {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include "base/error.hpp"
+#include "base/random.hpp"
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
-#include "model/error.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

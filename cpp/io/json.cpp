@@ -7,12 +7,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/decimal.hpp"
+#include "base/error.hpp"
+#include "base/exact_sum.hpp"
 #include "io/text/literals.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
-#include "model/decimal.hpp"
-#include "model/error.hpp"
-#include "model/exact_sum.hpp"
 
 namespace qals::io {
 namespace {

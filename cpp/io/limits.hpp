@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <string>
 
+#include "base/error.hpp"
 #include "model/distances.hpp"
-#include "model/error.hpp"
 
 // The table in docs/formats.md repeats these.
 namespace qals::io {

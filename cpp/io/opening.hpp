@@ -3,10 +3,10 @@
 #include <cmath>
 #include <vector>
 
+#include "base/decimal.hpp"
 #include "io/text/lines.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
-#include "model/decimal.hpp"
 
 namespace qals::io {
 

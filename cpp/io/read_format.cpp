@@ -2,12 +2,12 @@
 
 #include <array>
 
+#include "base/error.hpp"
 #include "io/detect.hpp"
 #include "io/detect_fields.hpp"
 #include "io/formats/shapes.hpp"
 #include "io/spins.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals {
 namespace io {

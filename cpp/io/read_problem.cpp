@@ -4,6 +4,7 @@
 #include <cmath>
 #include <new>
 
+#include "base/error.hpp"
 #include "io/bytes.hpp"
 #include "io/constrained/models.hpp"
 #include "io/doubts.hpp"
@@ -13,7 +14,6 @@
 #include "io/source.hpp"
 #include "io/spins.hpp"
 #include "io/tour_ends.hpp"
-#include "model/error.hpp"
 
 namespace qals {
 namespace io {

@@ -8,10 +8,10 @@
 #include <cerrno>
 #include <system_error>
 
+#include "base/error.hpp"
 #include "io/limits.hpp"
 #include "io/source_converter.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

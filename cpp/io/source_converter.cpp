@@ -12,7 +12,7 @@
 #include <sstream>
 #include <system_error>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 // POSIX defines it, but no header of macOS declares it.
 extern char** environ;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "bridge/descriptor.hpp"
+#include "base/descriptor.hpp"
 
 namespace qals::io {
 

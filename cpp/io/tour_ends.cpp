@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "base/error.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

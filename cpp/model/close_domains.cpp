@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 #include "model/interval.hpp"
 
 namespace qals {

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "model/exact_sum.hpp"
+#include "base/exact_sum.hpp"
 
 namespace qals {
 namespace {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "base/value.hpp"
 #include "model/kind.hpp"
 #include "model/label.hpp"
 #include "model/polynomial.hpp"
-#include "model/value.hpp"
 
 namespace qals {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/types.hpp"
+#include "base/types.hpp"
 
 namespace qals {
 

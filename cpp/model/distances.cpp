@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/table.hpp"
 #include "model/coordinates.hpp"
-#include "model/table.hpp"
 
 namespace qals {
 

@@ -1,6 +1,6 @@
 #include "model/encoding.hpp"
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals {
 

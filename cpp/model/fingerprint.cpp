@@ -1,6 +1,6 @@
 #include "model/fingerprint.hpp"
 
-#include "model/digest.hpp"
+#include "base/digest.hpp"
 
 namespace qals {
 

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/types.hpp"
-#include "model/value.hpp"
+#include "base/types.hpp"
+#include "base/value.hpp"
 
 namespace qals {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "model/types.hpp"
+#include "base/types.hpp"
 
 namespace qals {
 

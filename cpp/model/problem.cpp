@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "model/digest.hpp"
+#include "base/digest.hpp"
 
 namespace qals {
 

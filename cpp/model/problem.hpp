@@ -5,9 +5,9 @@
 #include <variant>
 #include <vector>
 
+#include "base/overloaded.hpp"
 #include "model/constrained.hpp"
 #include "model/label.hpp"
-#include "model/overloaded.hpp"
 #include "model/partition.hpp"
 #include "model/qap.hpp"
 #include "model/quadratic.hpp"

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "model/exact_sum.hpp"
+#include "base/exact_sum.hpp"
+#include "base/table.hpp"
 #include "model/kind.hpp"
-#include "model/table.hpp"
 
 namespace qals {
 

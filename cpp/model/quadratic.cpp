@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "model/exact_sum.hpp"
+#include "base/exact_sum.hpp"
 
 namespace qals {
 

@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "model/types.hpp"
-#include "model/value.hpp"
+#include "base/types.hpp"
+#include "base/value.hpp"
 
 namespace qals {
 

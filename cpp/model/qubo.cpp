@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 #include "model/taming.hpp"
 
 namespace qals {

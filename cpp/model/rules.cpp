@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/moves/moves.hpp"
+#include "moves/moves.hpp"
 
 namespace qals {
 

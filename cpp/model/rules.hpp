@@ -9,10 +9,10 @@
 #include <variant>
 #include <vector>
 
+#include "base/random.hpp"
+#include "base/types.hpp"
+#include "base/value.hpp"
 #include "model/kind.hpp"
-#include "model/random.hpp"
-#include "model/types.hpp"
-#include "model/value.hpp"
 
 namespace qals {
 

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/exact_sum.hpp"
 #include "model/distances.hpp"
-#include "model/exact_sum.hpp"
 
 namespace qals {
 

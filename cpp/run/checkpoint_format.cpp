@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "model/digest.hpp"
-#include "model/error.hpp"
-#include "run/files.hpp"
+#include "base/digest.hpp"
+#include "base/error.hpp"
+#include "base/files.hpp"
 #include "run/json_object.hpp"
 
 namespace qals {

@@ -4,9 +4,9 @@
 #include <system_error>
 #include <utility>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
+#include "base/files.hpp"
 #include "model/fingerprint.hpp"
-#include "run/files.hpp"
 
 namespace qals {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "model/words.hpp"
+#include "base/words.hpp"
 #include "run/session.hpp"
 
 namespace qals {

@@ -5,7 +5,7 @@
 #include <system_error>
 #include <vector>
 
-#include "bridge/platform.hpp"
+#include "base/platform.hpp"
 #include "run/build_info.hpp"
 
 namespace qals {

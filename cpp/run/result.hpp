@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "model/recover/recovered.hpp"
+#include "recover/recovered.hpp"
 #include "run/settings.hpp"
 #include "search/snapshot.hpp"
 

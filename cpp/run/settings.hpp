@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "bridge/platform.hpp"
+#include "base/platform.hpp"
 #include "bridge/sampler.hpp"
 #include "run/checkpoint_format.hpp"
 #include "search/guided/guided_search.hpp"

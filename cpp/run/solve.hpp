@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 #include "run/result.hpp"
 #include "run/settings.hpp"
 #include "search/stopper.hpp"

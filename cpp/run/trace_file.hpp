@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "run/files.hpp"
+#include "base/files.hpp"
 #include "run/json_object.hpp"
 #include "run/settings.hpp"
 #include "search/tracker.hpp"

@@ -3,8 +3,8 @@
 #include <string>
 #include <utility>
 
-#include "baselines/exact_solver.hpp"
-#include "model/error.hpp"
+#include "base/error.hpp"
+#include "exact/exact_solver.hpp"
 
 namespace qals {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "model/value.hpp"
+#include "base/value.hpp"
 
 namespace qals {
 

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
+#include "base/stop_flag.hpp"
 #include "engine/engine.hpp"
 #include "model/problem.hpp"
-#include "model/stop_flag.hpp"
 #include "search/record.hpp"
 
 namespace qals {

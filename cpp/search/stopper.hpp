@@ -4,7 +4,7 @@
 #include <mutex>
 #include <optional>
 
-#include "model/stop_flag.hpp"
+#include "base/stop_flag.hpp"
 #include "search/run.hpp"
 
 namespace qals {

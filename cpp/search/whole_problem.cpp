@@ -4,10 +4,10 @@
 #include <string>
 #include <utility>
 
-#include "model/archive.hpp"
+#include "base/archive.hpp"
+#include "base/error.hpp"
+#include "base/random.hpp"
 #include "model/encoding.hpp"
-#include "model/error.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

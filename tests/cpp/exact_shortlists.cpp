@@ -7,8 +7,8 @@
 #include <set>
 #include <vector>
 
-#include "baselines/exact_solver.hpp"
-#include "model/moves/moves.hpp"
+#include "exact/exact_solver.hpp"
+#include "moves/moves.hpp"
 
 namespace {
 

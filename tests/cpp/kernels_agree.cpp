@@ -4,9 +4,9 @@
 #include <map>
 #include <string>
 
+#include "base/archive.hpp"
+#include "base/random.hpp"
 #include "engine/qubo/thresholds.hpp"
-#include "model/archive.hpp"
-#include "model/random.hpp"
 
 namespace {
 

@@ -3,10 +3,10 @@
 #include <cstdio>
 #include <utility>
 
-#include "baselines/exact_solver.hpp"
+#include "base/random.hpp"
 #include "engine/archipelago.hpp"
 #include "engine/tour/tsp_island.hpp"
-#include "model/random.hpp"
+#include "exact/exact_solver.hpp"
 
 namespace {
 

@@ -10,8 +10,8 @@
 #include <string>
 #include <string_view>
 
-#include "model/decimal.hpp"
-#include "model/random.hpp"
+#include "base/decimal.hpp"
+#include "base/random.hpp"
 
 namespace {
 

@@ -6,11 +6,11 @@
 #include <cstdlib>
 #include <utility>
 
-#include "engine/constrained/point.hpp"
-#include "engine/constrained/reduction.hpp"
-#include "model/depth_first.hpp"
+#include "exact/depth_first.hpp"
+#include "exact/gray_code.hpp"
 #include "model/encoding.hpp"
-#include "model/gray_code.hpp"
+#include "rows/point.hpp"
+#include "rows/reduction.hpp"
 #include "search/guided/neighbourhood.hpp"
 
 namespace {

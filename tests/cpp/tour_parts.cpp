@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/random.hpp"
 #include "engine/tour/block_tour.hpp"
 #include "model/kd_tree.hpp"
-#include "model/random.hpp"
 #include "model/tsp.hpp"
 
 namespace {

@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
+#include "base/decimal.hpp"
+#include "base/error.hpp"
 #include "cli/options/option.hpp"
-#include "model/decimal.hpp"
-#include "model/error.hpp"
 
 // Each function binds one kind of value to a field, which may be a std::optional.
 namespace qals::bind {

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "model/archive.hpp"
+#include "base/archive.hpp"
+#include "base/random.hpp"
 #include "model/qap.hpp"
-#include "model/random.hpp"
 
 namespace qals::assignment {
 

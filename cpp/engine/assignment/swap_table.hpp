@@ -5,9 +5,9 @@
 #include <optional>
 #include <utility>
 
+#include "base/random.hpp"
 #include "engine/assignment/swap_rows.hpp"
 #include "engine/island.hpp"
-#include "model/random.hpp"
 
 namespace qals::assignment {
 

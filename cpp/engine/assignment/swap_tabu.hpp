@@ -2,9 +2,9 @@
 
 #include <vector>
 
+#include "base/random.hpp"
 #include "engine/assignment/swap_table.hpp"
 #include "engine/island.hpp"
-#include "model/random.hpp"
 
 namespace qals::assignment {
 

@@ -1,9 +1,9 @@
 // Annealing on an augmented Lagrangian, in ever longer attempts.
 
-#include "engine/constrained/moves.hpp"
-#include "engine/constrained/multipliers.hpp"
 #include "engine/constrained/walks.hpp"
 #include "engine/qubo/thresholds.hpp"
+#include "rows/moves.hpp"
+#include "rows/multipliers.hpp"
 
 namespace qals::constrained {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/constrained/index_set.hpp"
+#include "rows/index_set.hpp"
 
 namespace qals::constrained {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/constrained/program_search.hpp"
-#include "model/depth_first.hpp"
+#include "exact/depth_first.hpp"
 
 namespace qals {
 namespace {

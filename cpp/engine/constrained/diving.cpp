@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "engine/constrained/parts.hpp"
-#include "engine/constrained/reduction.hpp"
 #include "engine/constrained/tree.hpp"
 #include "engine/constrained/walks.hpp"
+#include "rows/reduction.hpp"
 
 namespace qals::constrained {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "engine/constrained/point.hpp"
+#include "base/random.hpp"
 #include "engine/constrained/relaxation.hpp"
-#include "model/random.hpp"
+#include "rows/point.hpp"
 
 namespace qals::constrained {
 

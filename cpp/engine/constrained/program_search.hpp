@@ -1,8 +1,8 @@
 #pragma once
 
-#include "engine/constrained/reduction.hpp"
 #include "engine/constrained/spin_tabu.hpp"
 #include "engine/rota.hpp"
+#include "rows/reduction.hpp"
 
 namespace qals::constrained {
 

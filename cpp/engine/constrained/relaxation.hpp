@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/constrained/indexed_program.hpp"
+#include "rows/indexed_program.hpp"
 
 namespace qals::constrained {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/constrained/indexed_program.hpp"
-#include "model/random.hpp"
+#include "base/random.hpp"
+#include "rows/indexed_program.hpp"
 
 namespace qals::constrained {
 

@@ -3,9 +3,9 @@
 
 #include <cmath>
 
-#include "engine/constrained/index_set.hpp"
 #include "engine/constrained/walks.hpp"
 #include "engine/constrained/weighting_schedule.hpp"
+#include "rows/index_set.hpp"
 
 namespace qals::constrained {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals {
 

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "model/differencing.hpp"
-#include "model/random.hpp"
+#include "base/random.hpp"
+#include "moves/differencing.hpp"
 
 namespace qals {
 namespace {

@@ -4,7 +4,7 @@
 #include <new>
 #include <vector>
 
-#include "bridge/platform.hpp"
+#include "base/platform.hpp"
 #include "engine/kernels/kernels.hpp"
 
 namespace qals {

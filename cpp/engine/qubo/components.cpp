@@ -1,6 +1,6 @@
 #include "engine/qubo/components.hpp"
 
-#include "model/gray_code.hpp"
+#include "exact/gray_code.hpp"
 
 namespace qals {
 

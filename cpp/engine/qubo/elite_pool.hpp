@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "base/random.hpp"
 #include "engine/qubo/landscape.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

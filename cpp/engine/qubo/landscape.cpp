@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "base/random.hpp"
 #include "engine/qubo/components.hpp"
 #include "engine/qubo/replica.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

@@ -4,9 +4,9 @@
 #include <cstring>
 #include <span>
 
+#include "base/random.hpp"
 #include "engine/qubo/landscape.hpp"
 #include "engine/qubo/thresholds.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/recover/recovered.hpp"
+#include "recover/recovered.hpp"
 
 namespace qals {
 namespace {

@@ -7,7 +7,7 @@
 #include "engine/qubo/lane_anneal.hpp"
 #include "engine/qubo/replica_walks.hpp"
 #include "engine/qubo/swap_anneal.hpp"
-#include "model/gray_code.hpp"
+#include "exact/gray_code.hpp"
 
 namespace qals {
 namespace {

@@ -7,8 +7,8 @@
 #include <limits>
 #include <utility>
 
+#include "base/random.hpp"
 #include "engine/qubo/components.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

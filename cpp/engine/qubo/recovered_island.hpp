@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/island.hpp"
-#include "model/recover/recovered.hpp"
+#include "recover/recovered.hpp"
 
 namespace qals {
 

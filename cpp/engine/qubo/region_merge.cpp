@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/regions.hpp"
+#include "moves/regions.hpp"
 
 namespace qals {
 namespace {

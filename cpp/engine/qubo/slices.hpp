@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "base/random.hpp"
 #include "engine/qubo/bonds.hpp"
 #include "engine/qubo/landscape.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 
 namespace qals {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/random.hpp"
 #include "engine/qubo/elite_pool.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "model/types.hpp"
+#include "base/types.hpp"
 
 namespace qals {
 

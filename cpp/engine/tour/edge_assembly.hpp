@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "base/random.hpp"
 #include "engine/island.hpp"
 #include "engine/tour/links.hpp"
 #include "engine/tour/tour_map.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

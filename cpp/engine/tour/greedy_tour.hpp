@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/random.hpp"
 #include "engine/tour/tour_map.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
+#include "base/random.hpp"
 #include "engine/island.hpp"
 #include "engine/tour/block_tour.hpp"
 #include "engine/tour/tour_map.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 

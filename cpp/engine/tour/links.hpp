@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/types.hpp"
+#include "base/types.hpp"
 
 namespace qals {
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/types.hpp"
+#include "base/types.hpp"
 
 namespace qals {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 #include "model/round_trip.hpp"
 
 namespace qals {

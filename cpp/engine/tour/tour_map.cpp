@@ -4,8 +4,8 @@
 #include <optional>
 #include <tuple>
 
+#include "base/random.hpp"
 #include "model/kd_tree.hpp"
-#include "model/random.hpp"
 
 namespace qals {
 namespace {

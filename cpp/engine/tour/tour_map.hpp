@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "base/stop_flag.hpp"
 #include "engine/thread_team.hpp"
-#include "model/stop_flag.hpp"
 #include "model/tsp.hpp"
 
 namespace qals {

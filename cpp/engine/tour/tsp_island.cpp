@@ -5,9 +5,9 @@
 #include <bit>
 #include <utility>
 
+#include "base/random.hpp"
 #include "engine/tour/road_finder.hpp"
 #include "engine/tour/tour_descent.hpp"
-#include "model/random.hpp"
 #include "model/round_trip.hpp"
 
 namespace qals {

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <exception>
 
+#include "base/error.hpp"
 #include "io/constrained/mps_bounds.hpp"
 #include "io/constrained/scattered_rows.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 
 namespace qals::io {
 

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/error.hpp"
 #include "io/constrained/models.hpp"
 #include "io/limits.hpp"
-#include "model/error.hpp"
 #include "model/interval.hpp"
 
 namespace qals::io {

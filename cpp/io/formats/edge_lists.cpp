@@ -1,9 +1,9 @@
 // The formats of a header "n m" and m lines "i j w".
+#include "base/error.hpp"
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

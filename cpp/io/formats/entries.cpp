@@ -6,12 +6,12 @@
 #include <numeric>
 #include <utility>
 
+#include "base/error.hpp"
+#include "base/random.hpp"
 #include "io/json.hpp"
 #include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
-#include "model/random.hpp"
 
 namespace qals::io {
 namespace {

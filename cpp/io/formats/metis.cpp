@@ -1,9 +1,9 @@
 // METIS graphs: "n m [fmt [ncon]]", then a line for each vertex that lists its neighbours.
+#include "base/error.hpp"
 #include "io/formats/entries.hpp"
 #include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

@@ -3,10 +3,10 @@
 #include <iterator>
 #include <tuple>
 
+#include "base/error.hpp"
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

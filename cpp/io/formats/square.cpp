@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/error.hpp"
 #include "io/formats/entries.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

@@ -6,8 +6,8 @@
 #include <cstring>
 #include <utility>
 
+#include "base/error.hpp"
 #include "io/text/strings.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "model/words.hpp"
+#include "base/words.hpp"
 
 // None of these depends on the locale.
 namespace qals::io {

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <utility>
 
+#include "base/decimal.hpp"
+#include "base/error.hpp"
 #include "io/text/encoding.hpp"
 #include "io/text/lines.hpp"
 #include "io/text/literals.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
-#include "model/decimal.hpp"
-#include "model/error.hpp"
 
 namespace qals::io {
 namespace {

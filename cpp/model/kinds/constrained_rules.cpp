@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "model/depth_first.hpp"
-#include "model/digest.hpp"
-#include "model/exact_sum.hpp"
+#include "base/digest.hpp"
+#include "base/exact_sum.hpp"
+#include "base/words.hpp"
+#include "exact/depth_first.hpp"
 #include "model/interval.hpp"
 #include "model/kinds/penalty_encoding.hpp"
-#include "model/moves/makers.hpp"
 #include "model/problem.hpp"
-#include "model/words.hpp"
+#include "moves/makers.hpp"
 
 namespace qals {
 namespace {

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/differencing.hpp"
-#include "model/digest.hpp"
+#include "base/digest.hpp"
+#include "base/words.hpp"
 #include "model/encoding.hpp"
-#include "model/moves/makers.hpp"
 #include "model/problem.hpp"
-#include "model/words.hpp"
+#include "moves/differencing.hpp"
+#include "moves/makers.hpp"
 
 namespace qals {
 namespace {

@@ -5,11 +5,11 @@
 #include <cmath>
 #include <set>
 
-#include "model/error.hpp"
-#include "model/exact_sum.hpp"
+#include "base/error.hpp"
+#include "base/exact_sum.hpp"
+#include "base/words.hpp"
 #include "model/kinds/whole_row.hpp"
 #include "model/qubo.hpp"
-#include "model/words.hpp"
 
 namespace qals {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/refinement.hpp"
+#include "moves/refinement.hpp"
 
 namespace qals {
 

@@ -3,9 +3,9 @@
 #include <string>
 #include <utility>
 
+#include "base/exact_sum.hpp"
+#include "base/table.hpp"
 #include "model/encoding.hpp"
-#include "model/exact_sum.hpp"
-#include "model/table.hpp"
 
 namespace qals {
 

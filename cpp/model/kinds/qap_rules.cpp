@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/digest.hpp"
+#include "base/digest.hpp"
+#include "base/words.hpp"
 #include "model/kinds/permutation_encoding.hpp"
-#include "model/moves/makers.hpp"
 #include "model/problem.hpp"
-#include "model/words.hpp"
+#include "moves/makers.hpp"
 
 namespace qals {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "model/digest.hpp"
+#include "base/digest.hpp"
+#include "base/exact_sum.hpp"
+#include "base/words.hpp"
 #include "model/encoding.hpp"
-#include "model/exact_sum.hpp"
-#include "model/moves/makers.hpp"
 #include "model/problem.hpp"
-#include "model/words.hpp"
+#include "moves/makers.hpp"
 
 namespace qals {
 namespace {

@@ -5,13 +5,13 @@
 #include <mutex>
 #include <utility>
 
-#include "model/digest.hpp"
-#include "model/error.hpp"
+#include "base/digest.hpp"
+#include "base/error.hpp"
+#include "base/words.hpp"
 #include "model/kd_tree.hpp"
 #include "model/kinds/permutation_encoding.hpp"
-#include "model/moves/makers.hpp"
 #include "model/problem.hpp"
-#include "model/words.hpp"
+#include "moves/makers.hpp"
 
 namespace qals {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <optional>
 
-#include "model/exact_sum.hpp"
+#include "base/exact_sum.hpp"
 
 namespace qals {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "base/random.hpp"
 #include "model/qubo.hpp"
-#include "model/random.hpp"
 #include "search/guided/room.hpp"
 
 namespace qals::guided {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "model/random.hpp"
-#include "model/types.hpp"
+#include "base/random.hpp"
+#include "base/types.hpp"
 
 namespace qals::guided {
 

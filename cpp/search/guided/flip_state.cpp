@@ -1,6 +1,6 @@
 #include "search/guided/flip_state.hpp"
 
-#include "model/regions.hpp"
+#include "moves/regions.hpp"
 
 namespace qals::guided {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/archive.hpp"
+#include "base/archive.hpp"
 #include "model/qubo.hpp"
 
 namespace qals::guided {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "model/recover/recovered.hpp"
+#include "recover/recovered.hpp"
 #include "search/guided/calls.hpp"
 #include "search/guided/describe.hpp"
 #include "search/guided/polisher.hpp"

@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
+#include "base/archive.hpp"
+#include "base/random.hpp"
 #include "engine/engine.hpp"
-#include "model/archive.hpp"
 #include "model/problem.hpp"
-#include "model/random.hpp"
 #include "search/guided/piece.hpp"
 #include "search/guided/proposal.hpp"
 #include "search/guided/room.hpp"

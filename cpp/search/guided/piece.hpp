@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "base/archive.hpp"
+#include "base/types.hpp"
 #include "bridge/sampler.hpp"
-#include "model/archive.hpp"
-#include "model/types.hpp"
 
 namespace qals::guided {
 

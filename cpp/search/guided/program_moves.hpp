@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "engine/constrained/point.hpp"
-#include "model/random.hpp"
+#include "base/random.hpp"
+#include "rows/point.hpp"
 
 namespace qals::guided {
 

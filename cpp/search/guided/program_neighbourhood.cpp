@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "engine/constrained/moves.hpp"
-#include "engine/constrained/reduction.hpp"
-#include "model/recover/recovered.hpp"
+#include "recover/recovered.hpp"
+#include "rows/moves.hpp"
+#include "rows/reduction.hpp"
 #include "search/guided/disjoint_sets.hpp"
 #include "search/guided/program_piece.hpp"
 #include "search/guided/ranking.hpp"

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "engine/constrained/program.hpp"
+#include "rows/program.hpp"
 #include "search/guided/neighbourhood.hpp"
 
 namespace qals::guided {

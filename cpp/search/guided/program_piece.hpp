@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/table.hpp"
+#include "base/table.hpp"
 #include "search/guided/piece.hpp"
 #include "search/guided/program_moves.hpp"
 

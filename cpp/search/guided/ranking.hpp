@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 
 namespace qals::guided {
 

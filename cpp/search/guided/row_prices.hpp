@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/constrained/point.hpp"
+#include "rows/point.hpp"
 
 namespace qals::guided {
 

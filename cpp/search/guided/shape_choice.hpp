@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 
 namespace qals::guided {
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "model/taming.hpp"
-#include "model/tour_route.hpp"
+#include "moves/tour_route.hpp"
 #include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/random.hpp"
+#include "base/random.hpp"
 
 namespace qals {
 

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <random>
 
-#include "model/archive.hpp"
-#include "model/types.hpp"
+#include "base/archive.hpp"
+#include "base/types.hpp"
 
 namespace qals {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <utility>
 
+#include "base/random.hpp"
 #include "model/encoding.hpp"
-#include "model/random.hpp"
 #include "search/paper/best_seen.hpp"
 #include "search/paper/chance.hpp"
 #include "search/paper/patch_annealer.hpp"

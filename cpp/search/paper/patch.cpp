@@ -5,7 +5,7 @@
 #include <string>
 #include <tuple>
 
-#include "model/error.hpp"
+#include "base/error.hpp"
 
 namespace qals {
 namespace {

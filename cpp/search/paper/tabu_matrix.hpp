@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/archive.hpp"
-#include "model/types.hpp"
+#include "base/archive.hpp"
+#include "base/types.hpp"
 #include "search/paper/paper_settings.hpp"
 #include "search/paper/patch.hpp"
 

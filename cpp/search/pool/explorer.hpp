@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "model/moves/moves.hpp"
+#include "moves/moves.hpp"
 #include "search/tracker.hpp"
 
 namespace qals {

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "model/types.hpp"
-#include "model/value.hpp"
+#include "base/types.hpp"
+#include "base/value.hpp"
 
 namespace qals {
 

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "model/archive.hpp"
+#include "base/archive.hpp"
 #include "model/problem.hpp"
 #include "search/pool/listed.hpp"
 

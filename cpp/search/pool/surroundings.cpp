@@ -1,7 +1,7 @@
 #include "search/pool/surroundings.hpp"
 
-#include "model/moves/makers.hpp"
-#include "model/recover/recovered.hpp"
+#include "moves/makers.hpp"
+#include "recover/recovered.hpp"
 
 namespace qals {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "model/moves/moves.hpp"
+#include "moves/moves.hpp"
 #include "search/run.hpp"
 
 namespace qals {

@@ -1,0 +1,137 @@
+#include "base/files.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <system_error>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace qals {
+namespace {
+
+[[noreturn]] void fail_to(std::string_view verb, const std::string& name, int error = errno) {
+    throw InputError("cannot " + std::string(verb) + " " + name + ": " +
+                     std::generic_category().message(error));
+}
+
+/// The file that `path` leads to, whether or not it exists yet.
+std::filesystem::path resolved_path(const std::string& path) {
+    std::error_code error;
+    const auto resolved = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+    return error ? std::filesystem::path(path) : resolved;
+}
+
+/// Devices, pipes, and files in a closed directory cannot be replaced by renaming.
+bool is_written_in_place(const std::string& path) {
+    std::error_code ignored;
+    const auto status = std::filesystem::status(path, ignored);
+    if (!std::filesystem::exists(status)) return false;
+    return !std::filesystem::is_regular_file(status) || path.starts_with("/dev/std") ||
+           path.starts_with("/dev/fd/") || path.starts_with("/proc/") ||
+           ::access(resolved_path(path).parent_path().c_str(), W_OK) != 0;
+}
+
+std::string draft_path(const std::string& path) {
+    return resolved_path(path).replace_filename(".qals-" + std::to_string(::getpid()) + ".part");
+}
+
+}  // namespace
+
+OutputFile::OutputFile(const std::string& path, int flags, std::string name)
+    : name_(std::move(name)),
+      descriptor_(::open(path.c_str(), flags | O_WRONLY | O_CLOEXEC, 0666)) {
+    if (descriptor_ < 0) fail_to("write", name_);
+}
+
+OutputFile::~OutputFile() { ::close(descriptor_); }
+
+void OutputFile::write(std::string_view bytes) const {
+    if (!write_every_byte(descriptor_, bytes)) fail_to("write", name_);
+}
+
+void OutputFile::sync() const {
+    if (::fsync(descriptor_) != 0 && errno != EINVAL) fail_to("write", name_);
+}
+
+void check_writable(const std::string& path) {
+    std::error_code ignored;
+    if (path.ends_with('/') || std::filesystem::is_directory(path, ignored)) {
+        fail_to("write", path, EISDIR);
+    }
+    if (::access(path.c_str(), W_OK) != 0 && errno != ENOENT) fail_to("write", path);
+    if (is_written_in_place(path)) return;
+    const std::string draft = draft_path(path);
+    const OutputFile trial(draft, O_CREAT | O_TRUNC, path);
+    ::unlink(draft.c_str());
+}
+
+void replace_file(const std::string& path, std::initializer_list<std::string_view> pieces) {
+    if (is_written_in_place(path)) {
+        const OutputFile file(path, O_TRUNC, path);
+        for (const std::string_view piece : pieces) file.write(piece);
+        return;
+    }
+    const std::string draft = draft_path(path);
+    try {
+        const OutputFile file(draft, O_CREAT | O_TRUNC, path);
+        std::error_code absent;
+        const auto old = std::filesystem::status(path, absent);
+        if (!absent) std::filesystem::permissions(draft, old.permissions(), absent);
+        for (const std::string_view piece : pieces) file.write(piece);
+        file.sync();
+        if (::rename(draft.c_str(), resolved_path(path).c_str()) != 0) fail_to("write", path);
+    } catch (const InputError&) {
+        ::unlink(draft.c_str());
+        throw;
+    }
+}
+
+bool write_every_byte(int descriptor, std::string_view bytes) {
+    while (!bytes.empty()) {
+        const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
+        if (written >= 0) {
+            bytes.remove_prefix(static_cast<std::size_t>(written));
+        } else if (errno == EAGAIN) {
+            pollfd wait{descriptor, POLLOUT, 0};
+            ::poll(&wait, 1, -1);
+        } else if (errno != EINTR) {
+            return false;
+        }
+    }
+    return true;
+}
+
+std::string read_whole_file(const std::string& path) {
+    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                               std::fclose);
+    if (!file) fail_to("read", path);
+    std::string bytes;
+    std::error_code unknown;
+    const std::uintmax_t size = std::filesystem::file_size(path, unknown);
+    if (!unknown) bytes.reserve(size);
+    std::array<char, 1 << 16> block{};
+    for (std::size_t count = block.size(); count == block.size();) {
+        count = std::fread(block.data(), 1, block.size(), file.get());
+        bytes.append(block.data(), count);
+    }
+    if (std::ferror(file.get()) != 0) fail_to("read", path);
+    return bytes;
+}
+
+bool same_file(const std::string& first, const std::string& second) {
+    if (first.empty() || second.empty()) return false;
+    std::error_code ignored;
+    const auto status = std::filesystem::status(first, ignored);
+    if (std::filesystem::exists(status) && !std::filesystem::is_regular_file(status)) return false;
+    return resolved_path(first) == resolved_path(second);
+}
+
+}  // namespace qals

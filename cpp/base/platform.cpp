@@ -1,0 +1,161 @@
+#include "base/platform.hpp"
+
+#include <fcntl.h>
+#include <sys/uio.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#ifdef __linux__
+#include <sched.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#endif
+#ifdef __APPLE__
+#include <libproc.h>
+#include <mach-o/dyld.h>
+#endif
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstdint>
+#include <string_view>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+namespace qals {
+namespace {
+
+#ifdef __APPLE__
+/// Nobody adopts orphans here, so each process is stopped, and killed only after its children.
+void kill_below(pid_t parent) {  // NOLINT(misc-no-recursion)
+    std::array<pid_t, 256> children{};
+    ::proc_listchildpids(parent, children.data(), sizeof children);
+    for (const pid_t child : children) {
+        if (child <= 0 || ::kill(child, SIGSTOP) != 0) continue;
+        kill_below(child);
+        ::kill(child, SIGKILL);
+    }
+}
+#else
+/// Kills this process's children, adopted ones too. Says whether it killed any.
+bool kill_children() {
+    const int list = ::open("/proc/thread-self/children", O_RDONLY);
+    if (list < 0) return false;
+    std::array<char, 4096> text{};
+    const ssize_t size = std::max<ssize_t>(::read(list, text.data(), text.size()), 0);
+    ::close(list);
+    bool killed = false;
+    pid_t pid = 0;
+    for (const char digit : std::string_view(text.data(), static_cast<std::size_t>(size))) {
+        if (digit != ' ') {
+            pid = (10 * pid) + (digit - '0');
+            continue;
+        }
+        if (pid > 0 && ::kill(pid, SIGKILL) == 0) {
+            ::waitpid(pid, nullptr, 0);
+            killed = true;
+        }
+        pid = 0;
+    }
+    return killed;
+}
+#endif
+
+}  // namespace
+
+unsigned usable_cores() {
+#ifdef __linux__
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+        return static_cast<unsigned>(CPU_COUNT(&allowed));
+    }
+#endif
+    return std::max(1U, std::thread::hardware_concurrency());
+}
+
+std::filesystem::path own_path() {
+    std::error_code ignored;
+#ifdef __APPLE__
+    std::array<char, 4096> path{};
+    std::uint32_t size = path.size();
+    _NSGetExecutablePath(path.data(), &size);
+    return std::filesystem::canonical(path.data(), ignored);
+#else
+    return std::filesystem::read_symlink("/proc/self/exe", ignored);
+#endif
+}
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    ::madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+}
+
+void widen_pipe([[maybe_unused]] const Descriptor& end) {
+#ifdef F_SETPIPE_SZ
+    // The most that Linux grants by default. A refusal only costs speed.
+    ::fcntl(end.get(), F_SETPIPE_SZ, 1 << 20);
+#endif
+}
+
+ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::span<const std::uint8_t>> pieces) {
+    std::vector<iovec> parts;
+    parts.reserve(pieces.size());
+    [[maybe_unused]] std::size_t size = 0;
+    for (const auto& piece : pieces) {
+        parts.push_back(
+            {.iov_base = const_cast<std::uint8_t*>(piece.data()), .iov_len = piece.size()});
+        size += piece.size();
+    }
+#ifdef __linux__
+    constexpr std::size_t worth_lending = 1U << 14U;
+    if (size >= worth_lending) {
+        const ssize_t count = ::vmsplice(end.get(), parts.data(), parts.size(), SPLICE_F_NONBLOCK);
+        // A socket, or a sandbox, refuses this call but takes a write.
+        if (count >= 0 || errno == EAGAIN) return count;
+    }
+#endif
+    return ::writev(end.get(), parts.data(), static_cast<int>(parts.size()));
+}
+
+void close_from(int first) {
+#if defined(__linux__) && defined(SYS_close_range)
+    if (::syscall(SYS_close_range, first, ~0U, 0) == 0) return;
+#endif
+    const long limit = std::clamp(::sysconf(_SC_OPEN_MAX), 1024L, 65536L);
+    for (int fd = first; fd < limit; ++fd) ::close(fd);
+}
+
+void die_with_parent() {
+#ifdef __linux__
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+}
+
+void adopt_orphans() {
+#ifdef __linux__
+    ::prctl(PR_SET_CHILD_SUBREAPER, 1);
+#endif
+}
+
+void name_process([[maybe_unused]] const char* name) {
+#ifdef __linux__
+    ::prctl(PR_SET_NAME, name);
+#endif
+}
+
+void kill_descendants() {
+#ifdef __APPLE__
+    kill_below(::getpid());
+#else
+    // Each round orphans the next generation, which lands here even if it left the session.
+    while (kill_children()) {
+    }
+#endif
+}
+
+}  // namespace qals

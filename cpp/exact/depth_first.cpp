@@ -1,0 +1,194 @@
+#include "exact/depth_first.hpp"
+
+#include <cmath>
+
+namespace qals {
+namespace {
+
+double value_count(const Domain& domain) {
+    return domain.spin ? 2 : domain.upper - domain.lower + 1;
+}
+
+/// The variables of hard rows that allow one 1 at most, and share none.
+struct OneHotGroups {
+    explicit OneHotGroups(const Constrained& model) : grouped(model.size()) {
+        for (const Constraint& row : model.rows) {
+            const std::size_t before = members.size();
+            const bool fits = row.is_hard() && row.begin < row.end && take(model, row);
+            if (fits) {
+                const std::size_t none_on = row.lower == row.upper ? 0 : 1;
+                bits += std::log2(static_cast<double>(row.end - row.begin + none_on));
+            }
+            for (; !fits && members.size() > before; members.pop_back())
+                grouped[members.back()] = 0;
+        }
+    }
+
+    bool take(const Constrained& model, const Constraint& row) {
+        const double unit = model.sides[row.begin].weight;
+        if (unit == 0 || (unit > 0 ? row.upper : row.lower) != unit) return false;
+        for (std::size_t k = row.begin; k < row.end; ++k) {
+            const auto [factors, weight] = model.sides[k];
+            if (factors.size() != 1 || weight != unit || grouped[factors[0]] != 0) return false;
+            const Domain& domain = model.domains[factors[0]];
+            if (domain.lower != 0 || domain.upper != 1) return false;
+            grouped[factors[0]] = 1;
+            members.push_back(factors[0]);
+        }
+        return true;
+    }
+
+    Bits grouped;
+    Indices members;  ///< group by group
+    double bits = 0;
+};
+
+/// A group's members come together, so that its row prunes at once. Wide ranges come last, where
+/// the bounds are tight enough to skip most of them.
+Indices branching_order(const Constrained& model) {
+    const OneHotGroups groups(model);
+    Indices order = groups.members;
+    for (Variable i = 0; i < model.size(); ++i) {
+        if (groups.grouped[i] == 0) order.push_back(i);
+    }
+    std::ranges::stable_sort(order, {}, [&](Variable i) { return value_count(model.domains[i]); });
+    return order;
+}
+
+}  // namespace
+
+double DepthFirst::choice_bits(const Constrained& model) {
+    const OneHotGroups groups(model);
+    double bits = groups.bits;
+    for (Variable i = 0; i < model.size(); ++i) {
+        if (groups.grouped[i] == 0) bits += std::log2(value_count(model.domains[i]));
+    }
+    return bits;
+}
+
+DepthFirst::DepthFirst(const Constrained& model, Sense sense, Shortlist* list)
+    : model_(model),
+      sense_(sense),
+      list_(list),
+      order_(branching_order(model)),
+      bounds_(model, sense, order_),
+      values_(model.values_of(Bits(model.bit_count()))),
+      best_(values_),
+      infeasibility_(model.infeasibility(best_)),
+      cost_(cost_of(best_)) {
+    // Without a variable, the only point is `best_` already.
+    if (bounds_.least_infeasibility() == 0 && !order_.empty()) descend();
+}
+
+std::uint64_t DepthFirst::advance(std::uint64_t work) {
+    read_cutoff();
+    std::uint64_t nodes = 0;
+    for (const std::uint64_t end = work_ + work; work_ < end && !finished(); ++nodes) {
+        if (path_.empty() || work_ > deadline_) {
+            end_phase();
+            continue;
+        }
+        bounds_.undo_to(path_.back().mark);
+        if (path_.back().left > 0) {
+            try_next_values();
+        } else {
+            path_.pop_back();
+        }
+    }
+    return nodes;
+}
+
+void DepthFirst::descend() {
+    if (path_.size() == order_.size()) {
+        work_ += 100 + 6 * (model_.objective.size() + model_.sides.size());
+        return offer(values_);
+    }
+    const Variable i = order_[path_.size()];
+    const Domain& domain = model_.domains[i];
+    const double step = domain.spin ? 2 : 1;
+    const bool high = bounds_.favours_high(i);
+    path_.push_back({high ? domain.upper : domain.lower, high ? -step : step, value_count(domain),
+                     1, bounds_.mark()});
+}
+
+void DepthFirst::try_next_values() {
+    const Variable i = order_[path_.size() - 1];
+    Level& level = path_.back();
+    const double count = std::min(level.block, level.left);
+    if (count == 1) {
+        values_[i] = level.next;
+        bounds_.set(i, values_);
+    } else {
+        const double last = level.next + level.step * (count - 1);
+        bounds_.confine(i, {std::min(level.next, last), std::max(level.next, last)});
+    }
+    work_ += bounds_.work_of(i) + (phase_ == Phase::feasible ? 0 : 3 * model_.rows.size());
+    const bool hopeless = is_hopeless(level.mark);
+    level.block = hopeless ? 2 * count : std::ceil(count / 2);
+    if (!hopeless && count > 1) return;
+    level.next += level.step * count;
+    level.left -= count;
+    if (!hopeless) descend();
+}
+
+bool DepthFirst::is_hopeless(std::size_t mark) const {
+    if (phase_ == Phase::feasible) {
+        if (bounds_.broke_since(mark)) return true;
+        if (list_ != nullptr) return cutoff_ && bounds_.least_cost() >= cutoff_->to_double();
+        if (infeasibility_ > 0) return false;
+    } else if (const double least = bounds_.least_infeasibility(); least != infeasibility_) {
+        return least > infeasibility_;
+    }
+    return bounds_.least_cost() >= cost_.to_double();
+}
+
+void DepthFirst::end_phase() {
+    if (phase_ == Phase::least_violating || infeasibility_ == 0 || cutoff_) {
+        phase_ = Phase::finished;
+        return;
+    }
+    phase_ = Phase::least_violating;
+    // A violating point may break the groups, and there can be far too many of those.
+    double bits = 0;
+    for (const Domain& domain : model_.domains) bits += std::log2(value_count(domain));
+    constexpr std::uint64_t one_second = 1'000'000'000;
+    if (bits > most_bits) deadline_ = work_ + one_second;
+    descend();
+}
+
+void DepthFirst::offer(const Values& values) {
+    const double infeasibility = model_.infeasibility(values);
+    if (infeasibility > infeasibility_) return;
+    const Value cost = cost_of(values);
+    if (list_ != nullptr && infeasibility == 0 && (!cutoff_ || cost < *cutoff_)) {
+        work_ += 1000 + 6 * (model_.objective.size() + model_.sides.size());
+        list_->offer({model_.bits_of(values), {}});
+        read_cutoff();
+    }
+    if (infeasibility == infeasibility_ && !(cost < cost_)) return;
+    best_ = values;
+    infeasibility_ = infeasibility;
+    cost_ = cost;
+}
+
+void DepthFirst::read_cutoff() {
+    if (list_ == nullptr) return;
+    cutoff_ = list_->cutoff();
+    if (cutoff_ && sense_ == Sense::max) cutoff_ = -*cutoff_;
+}
+
+Value DepthFirst::cost_of(const Values& values) const {
+    const Value score = model_.score(values, sense_);
+    return sense_ == Sense::min ? score : -score;
+}
+
+void DepthFirst::transfer(Archive& archive) {
+    archive(bounds_, phase_, path_, values_, work_, deadline_, best_);
+    Archive::require(path_.size() <= order_.size() && values_.size() == model_.size() &&
+                     best_.size() == model_.size());
+    if (!archive.loading()) return;
+    infeasibility_ = model_.infeasibility(best_);
+    cost_ = cost_of(best_);
+}
+
+}  // namespace qals

@@ -1,0 +1,87 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "moves/makers.hpp"
+
+namespace qals {
+namespace {
+
+/// Whether doubles hold every cost and every sum on the way to a change of cost.
+bool has_whole_costs(const Qap& qap) {
+    double flows = 0;
+    double longest = 0;
+    for (const double cell : qap.flow.cells()) flows += std::abs(cell);
+    for (const double cell : qap.distance.cells()) longest = std::max(longest, std::abs(cell));
+    return 8 * flows * longest < 0x1p53 && std::ranges::all_of(qap.flow.cells(), is_whole) &&
+           std::ranges::all_of(qap.distance.cells(), is_whole);
+}
+
+/// A move swaps its first two facilities, and then the first with the third.
+class QapMoves final : public Moves {
+public:
+    QapMoves(const Qap& qap, Sense sense)
+        : qap_(qap), sign_(sense == Sense::min ? 1 : -1), exact_(has_whole_costs(qap)) {}
+
+    std::uint64_t list(const Solution& centre, Rng& rng, MoveList& moves) override {
+        constexpr double most_products = 4e6;
+        constexpr std::size_t most_for_rotations = 15;
+        const std::size_t n = qap_.size();
+        Indices movers = random_permutation(rng, n);
+        const double affordable = std::sqrt(most_products / static_cast<double>(n + 1));
+        movers.resize(std::min(n, static_cast<std::size_t>(affordable)));
+        Permutation place = centre.order;
+        std::uint64_t swaps = 0;
+        for (std::size_t a = 0; a < movers.size(); ++a) {
+            for (std::size_t b = 0; b < a; ++b, ++swaps) {
+                const Variable r = movers[a];
+                const Variable s = movers[b];
+                const double first = loss(place, r, s);
+                moves.add(first, {r, s, r});
+                if (n > most_for_rotations) continue;
+                std::swap(place[r], place[s]);
+                for (std::size_t c = 0; c < a; ++c, ++swaps) {
+                    if (c != b) moves.add(first + loss(place, r, movers[c]), {r, s, movers[c]});
+                }
+                std::swap(place[r], place[s]);
+            }
+        }
+        return 100 + swaps * (10 + 2 * n);
+    }
+
+    void apply(const Move& move, Solution& solution) const override {
+        std::swap(solution.order[move.what[0]], solution.order[move.what[1]]);
+        std::swap(solution.order[move.what[0]], solution.order[move.what[2]]);
+    }
+
+    [[nodiscard]] bool is_exact() const override { return exact_; }
+
+private:
+    [[nodiscard]] double loss(const Permutation& place, Variable r, Variable s) const {
+        const Table& a = qap_.flow;
+        const Table& b = qap_.distance;
+        const Variable pr = place[r];
+        const Variable ps = place[s];
+        double delta = (a(r, r) - a(s, s)) * (b(ps, ps) - b(pr, pr)) +
+                       (a(r, s) - a(s, r)) * (b(ps, pr) - b(pr, ps));
+        for (std::size_t k = 0; k < place.size(); ++k) {
+            if (k == r || k == s) continue;
+            const Variable pk = place[k];
+            delta += (a(k, r) - a(k, s)) * (b(pk, ps) - b(pk, pr)) +
+                     (a(r, k) - a(s, k)) * (b(ps, pk) - b(pr, pk));
+        }
+        return sign_ * delta;
+    }
+
+    const Qap& qap_;
+    double sign_;
+    bool exact_;
+};
+
+}  // namespace
+
+std::unique_ptr<Moves> make_qap_moves(const Qap& qap, Sense sense) {
+    return std::make_unique<QapMoves>(qap, sense);
+}
+
+}  // namespace qals

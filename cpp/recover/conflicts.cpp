@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "recover/steps.hpp"
+
+namespace qals::recover {
+
+namespace {
+
+/// Whether a coupling outweighs what one of its two variables could gain.
+class ConflictTest {
+public:
+    explicit ConflictTest(const Residual& rest) : gains_(rest.size()) {
+        for (Variable i = 0; i < rest.size(); ++i) {
+            gains_[i] = -rest.linear(i);
+            for (const Link& link : rest.links(i)) gains_[i] -= std::min(link.weight, 0.0);
+        }
+    }
+
+    [[nodiscard]] bool operator()(Variable i, const Link& link) const {
+        const double gain = std::min(gains_[i], gains_[link.index]);
+        return gain > 0 && link.weight >= gain * (1 - 1e-9);
+    }
+
+private:
+    std::vector<double> gains_;
+};
+
+}  // namespace
+
+bool is_packing(const Residual& rest) {
+    const ConflictTest is_conflict(rest);
+    double explained = 0;
+    double degrees = 0;
+    for (Variable i = 0; i < rest.size(); ++i) {
+        const Links& links = rest.links(i);
+        if (!std::ranges::all_of(links, [&](const Link& link) { return is_conflict(i, link); }))
+            return false;
+        if (links.empty() || i % (1 + rest.size() / 16) != 0) continue;
+        const double groups = std::max(std::round(-2 * rest.linear(i) / links[0].weight), 1.0);
+        for (Links open = links; !open.empty(); explained += groups) {
+            const Variable joined = open.back().index;
+            std::erase_if(open,
+                          [&](const Link& link) { return rest.coupling(joined, link.index) == 0; });
+        }
+        degrees += static_cast<double>(links.size());
+    }
+    return explained < 0.7 * degrees;
+}
+
+void find_conflicts(Findings& found) {
+    Residual& rest = found.rest;
+    // A member of an equality cannot simply be dropped, so its gain says nothing.
+    Bits is_bound(rest.size());
+    for (const Square& row : found.rows) {
+        for (const Link& member : row.members) is_bound[member.index] |= row.is_equality() ? 1 : 0;
+    }
+    const ConflictTest outweighs(rest);
+    const auto is_conflict = [&](Variable i, const Link& link) {
+        return is_bound[i] == 0 && is_bound[link.index] == 0 && outweighs(i, link);
+    };
+    std::size_t conflicts = 0;
+    std::size_t others = 0;
+    double lightest_conflict = std::numeric_limits<double>::infinity();
+    double heaviest_other = 0;
+    for (Variable i = 0; i < rest.size(); ++i) {
+        for (const Link& link : rest.links(i)) {
+            if (is_conflict(i, link)) {
+                ++conflicts;
+                lightest_conflict = std::min(lightest_conflict, link.weight);
+            } else {
+                ++others;
+                heaviest_other = std::max(heaviest_other, std::abs(link.weight));
+            }
+        }
+    }
+    if (conflicts < 9 * others && lightest_conflict < 2 * heaviest_other) return;
+    for (Variable i = 0; i < rest.size(); ++i) {
+        rest.drop_links(i, [&](const Link& link) {
+            if (!is_conflict(i, link)) return false;
+            if (i < link.index) found.keep({{{i, 1}, {link.index, 1}}, link.weight / 2, 0.5});
+            return true;
+        });
+    }
+}
+
+}  // namespace qals::recover

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+
+#include "model/constrained.hpp"
+#include "recover/roles.hpp"
+
+namespace qals {
+
+/// The model with rows that a QUBO's penalties spell out. Where its rows hold, its objective is the
+/// QUBO's energy. It is a guess, so only the QUBO may judge an answer.
+class Recovered {
+public:
+    /// From the numbers alone, if much of the QUBO is penalties.
+    static std::optional<Recovered> of(const Qubo& qubo);
+
+    /// To be minimised, over the bits that are no slack or product, some joined into integers.
+    [[nodiscard]] const Constrained& model() const { return model_; }
+    /// The same with each product bit as a further variable that a row defines, which keeps it
+    /// within degree two.
+    [[nodiscard]] const Constrained& quadratic_model() const {
+        return quadratic_ ? *quadratic_ : model_;
+    }
+    /// The QUBO's bits that make each variable of either model.
+    [[nodiscard]] const std::vector<recover::Ladder>& variables() const { return variables_; }
+    /// Whether no term of the objective outweighs a row's penalty. If one does, the QUBO's minimum
+    /// may well break a row.
+    [[nodiscard]] bool is_firm() const { return is_firm_; }
+
+    [[nodiscard]] Values values_of(const Bits& bits) const;
+    /// With the best values of the slack and product bits.
+    [[nodiscard]] Bits bits_of(const Values& values) const;
+
+    [[nodiscard]] std::size_t bit_count() const { return bit_count_; }
+    [[nodiscard]] std::size_t integers() const { return integers_; }
+    [[nodiscard]] std::size_t slack_bits() const;
+    [[nodiscard]] std::size_t product_bits() const { return products_.size(); }
+    [[nodiscard]] std::size_t broken_rows(const Bits& bits) const;
+
+private:
+    /// Bits that take up what the rest of a row leaves of its target.
+    struct Slack {
+        std::size_t row;
+        recover::Links bits;
+        double target;
+    };
+
+    explicit Recovered(const recover::Findings& found);
+
+    std::size_t bit_count_;
+    std::size_t integers_ = 0;
+    std::vector<recover::ProductBit> products_;
+    std::vector<Slack> slacks_;
+    std::vector<recover::Ladder> variables_;
+    bool is_firm_ = true;
+    Constrained model_;
+    std::optional<Constrained> quadratic_;
+};
+
+}  // namespace qals

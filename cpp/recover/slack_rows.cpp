@@ -1,0 +1,159 @@
+// A square P (u.x - b)^2 puts 2 P u_i u_j on each pair. A variable that is in nothing else has
+// couplings in proportion to u, and its linear weight gives b.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "base/random.hpp"
+#include "recover/steps.hpp"
+
+namespace qals::recover {
+namespace {
+
+bool divides_all(double unit, const Links& links) {
+    return std::ranges::all_of(links, [unit](const Link& link) {
+        const double multiple = std::abs(link.weight / unit);
+        return multiple > 0.5 && is_near_whole(multiple, 1e-9 + 1e-13 * multiple);
+    });
+}
+
+/// The greatest common divisor of real numbers, or 0 if they have none within eight digits.
+double common_unit(const Links& links) {
+    double largest = 0;
+    for (const Link& link : links) largest = std::max(largest, std::abs(link.weight));
+    double unit = largest;
+    for (const Link& link : links) {
+        for (double rest = std::abs(link.weight); rest > 1e-9 * largest;) {
+            rest = std::abs(std::remainder(std::exchange(unit, rest), rest));
+        }
+        unit = largest / std::round(largest / unit);
+    }
+    return divides_all(unit, links) ? unit : 0;
+}
+
+/// `links` are the couplings of a member, with `own` in its own place, in multiples of `unit`.
+Square square_of(Links links, double own, double unit, bool is_whole) {
+    for (Link& link : links)
+        link.weight = is_whole ? std::round(link.weight / unit) : link.weight / unit;
+    return {.members = std::move(links), .strength = unit * unit / own / 2, .is_whole = is_whole};
+}
+
+Links with_itself(const Residual& rest, Variable i, double own) {
+    Links links = rest.links(i);
+    links.insert(std::ranges::lower_bound(links, i, {}, &Link::index), {i, own});
+    return links;
+}
+
+double weight_in(const Links& links, Variable i) {
+    const auto found = std::ranges::lower_bound(links, i, {}, &Link::index);
+    return found != links.end() && found->index == i ? found->weight : 0;
+}
+
+/// Each twin gives the target exactly if it costs nothing, and nearly if the penalty is strong.
+double target_by(const Residual& rest, const Square& square, const Indices& twins) {
+    std::vector<double> targets;
+    for (const Variable i : twins) {
+        const double weight = weight_in(square.members, i);
+        targets.push_back((weight - rest.linear(i) / square.strength / weight) / 2);
+    }
+    double target = median(targets);
+    std::ranges::sort(targets);
+    std::size_t longest = 1;
+    for (std::size_t begin = 0, end = 0; begin < targets.size(); begin = end) {
+        const double tolerance = 1e-9 + 1e-12 * std::abs(targets[begin]);
+        while (end < targets.size() && targets[end] - targets[begin] <= tolerance) ++end;
+        const bool is_plausible = !square.is_whole || is_near_whole(targets[begin], tolerance);
+        if (!is_plausible || end - begin <= longest) continue;
+        longest = end - begin;
+        target = targets[begin];
+    }
+    if (!square.is_whole) return target;
+    // Couplings with no linear terms to match say "at most one", not "exactly none".
+    const bool is_unit =
+        std::ranges::all_of(square.members, [](const Link& one) { return one.weight == 1; });
+    return is_unit && target < 0.75 ? 0.5 : std::round(target);
+}
+
+std::optional<Square> square_by_twins(const Residual& rest, const Indices& twins, bool trust_any) {
+    const Variable i = twins[0];
+    const Variable twin = twins[1];
+    const Links& links = rest.links(i);
+    // An earlier square may have taken these couplings.
+    if (links.size() < 2 || links.size() != rest.links(twin).size()) return {};
+    const Link& third = links[links[0].index == twin ? 1 : 0];
+    const double own = rest.coupling(i, twin) * third.weight / rest.coupling(twin, third.index);
+    if (!(own > 0) || std::isinf(own)) return {};
+
+    const Links row = with_itself(rest, i, own);
+    double lightest = own;
+    for (const Variable j : twins) lightest = std::min(lightest, std::abs(weight_in(row, j)));
+    if (lightest == 0) return {};
+    if (divides_all(lightest, row)) return square_of(row, own, lightest, true);
+    if (!trust_any && twins.size() < row.size()) return {};
+    const double unit = common_unit(row);
+    return square_of(row, own, unit > 0 ? unit : lightest, unit > 0);
+}
+
+/// Whether most pairs of members are coupled at least as strongly as the square would have it.
+bool has_its_couplings(const Residual& rest, const Square& square, Rng& rng) {
+    const Links& members = square.members;
+    const bool is_short = members.size() <= 6;
+    std::size_t misses = 0;
+    for (std::size_t k = 0; k < (is_short ? members.size() * members.size() : 40); ++k) {
+        const Link& one = members[is_short ? k / members.size() : below(rng, members.size())];
+        const Link& other = members[is_short ? k % members.size() : below(rng, members.size())];
+        const double expected = 2 * square.strength * one.weight * other.weight;
+        if (one.index == other.index || rest.coupling(one.index, other.index) / expected > 0.75)
+            continue;
+        if (is_short || ++misses > 4) return false;
+    }
+    return true;
+}
+
+void take(Findings& found, Square square) {
+    found.rest.take_couplings(square);
+    found.rest.take_linear_terms(square);
+    found.keep(std::move(square));
+}
+
+}  // namespace
+
+void find_rows_by_twins(Findings& found, const std::vector<Indices>& twins, bool trust_any) {
+    Rng rng;
+    for (const Indices& set : twins) {
+        // The bits of an integer are twins too, but they are in rows already.
+        const auto is_in_row = [&found](Variable i) { return found.is_in_row[i] != 0; };
+        const bool is_own = std::ranges::none_of(set, is_in_row);
+        const bool is_all = set.size() > found.rest.links(set[0]).size();
+        if (trust_any && !is_own) continue;
+        std::optional<Square> square = square_by_twins(found.rest, set, trust_any);
+        if (!square || found.is_cost_of_integer(*square)) continue;
+        if (!is_own && !is_all && !found.is_strong(square->strength)) continue;
+        const bool is_doubtful = trust_any || (!is_own && !is_all);
+        if (is_doubtful && !has_its_couplings(found.rest, *square, rng)) continue;
+        square->target = target_by(found.rest, *square, set);
+        if (is_own ? is_all && !square->is_open() : !square->is_equality() || !square->is_open())
+            continue;
+        take(found, *std::move(square));
+    }
+}
+
+void find_rows_by_single_slack(Findings& found) {
+    const Residual& rest = found.rest;
+    Indices order = identity_permutation(rest.size());
+    std::ranges::stable_sort(order, {}, [&rest](Variable i) { return rest.links(i).size(); });
+    Rng rng;
+    for (const Variable i : order) {
+        if (found.is_in_row[i] != 0 || rest.links(i).size() < 2) continue;
+        const double unit = common_unit(rest.links(i));
+        if (unit == 0) continue;
+        const double target = 0.5 - rest.linear(i) / unit;
+        if (!is_near_whole(target, 1e-9 + 1e-13 * std::abs(target))) continue;
+        Square square = square_of(with_itself(rest, i, unit), unit, unit, true);
+        square.target = std::round(target);
+        if (has_its_couplings(rest, square, rng)) take(found, std::move(square));
+    }
+}
+
+}  // namespace qals::recover

@@ -1,0 +1,114 @@
+#include "rows/indexed_program.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/exact_sum.hpp"
+
+namespace qals::constrained {
+
+Lists<Entry> columns_of(const Program& program) {
+    return {program.costs.size(), [&](const auto& add) {
+                for (Variable r = 0; r < program.rows.size(); ++r) {
+                    for (const Entry& entry : program.rows[r].entries)
+                        add(entry.index, {r, entry.weight});
+                }
+            }};
+}
+
+IndexedProgram::IndexedProgram(const Program& core)
+    : program(core),
+      hard_rows(std::ranges::count_if(core.rows, &Row::is_hard)),
+      columns(columns_of(core)),
+      products_of(core.size(),
+                  [&](const auto& add) {
+                      for (auto p = static_cast<Variable>(core.size()); p < core.costs.size();
+                           ++p) {
+                          Variable last = none;
+                          for (const Variable i : core.factors(p)) {
+                              if (std::exchange(last, i) != i) add(i, p);
+                          }
+                      }
+                  }),
+      couplings(Quadratic{.linear = std::vector<double>(core.size()), .terms = core.couplings}) {
+    for (const Row& row : core.rows) {
+        RowScale& scale = scales.emplace_back();
+        for (const auto& [column, weight] : row.entries) {
+            const auto [least, most] = core.interval(column);
+            scale.mean += std::abs(weight) / static_cast<double>(row.entries.size());
+            scale.largest = std::max(scale.largest, std::abs(weight) * (most - least));
+        }
+    }
+    constexpr std::size_t cells_per_coupling = 64;
+    if (!couplings.has_full_rows() &&
+        size() * size() <= cells_per_coupling * couplings.couplings()) {
+        table_.resize(size() * size());
+        for (const auto& [i, j, weight] : core.couplings) {
+            table_[j * size() + i] = table_[i * size() + j] += weight;
+        }
+    }
+    choose_groups();
+    measure_objective();
+}
+
+void IndexedProgram::choose_groups() {
+    group_of.assign(size(), none);
+    place_of.assign(size(), none);
+    const auto is_free_bit = [this](const Entry& entry) {
+        return entry.weight == 1 && program.is_bit(entry.index) && group_of[entry.index] == none;
+    };
+    for (const bool exactly_one : {true, false}) {
+        for (Variable r = 0; r < hard_rows; ++r) {
+            const std::vector<Entry>& entries = row(r).entries;
+            const bool fits = exactly_one ? row(r).lower == 1 : entries.size() > 2;
+            if (row(r).upper != 1 || !fits || !std::ranges::all_of(entries, is_free_bit)) continue;
+            groups.push_back(r);
+            for (const Entry& entry : entries) group_of[entry.index] = r;
+        }
+    }
+    for (Variable i = 0; i < size(); ++i) {
+        std::size_t longest = 1;
+        for (const Entry& entry : columns[i]) {
+            const std::size_t length = row(entry.index).entries.size();
+            if (group_of[i] == none || entry.index == group_of[i] || length <= longest) continue;
+            longest = length;
+            place_of[i] = entry.index;
+        }
+    }
+}
+
+void IndexedProgram::measure_objective() {
+    bool whole = true;
+    double total = 0;
+    std::vector<double> spreads(size());  // squared
+    const auto count = [&](Variable i, double weight) {
+        whole = whole && is_whole(weight);
+        total += std::abs(weight);
+        spreads[i] += weight * weight;
+    };
+    for (Variable i = 0; i < size(); ++i) {
+        count(i, program.costs[i]);
+        count(i, program.squares[i]);
+        for (const Variable p : products_of[i]) count(i, program.costs[p]);
+        for (const double weight : couplings.row(i).weights) count(i, weight);
+    }
+    for (std::size_t r = hard_rows; r < program.rows.size(); ++r) {
+        for (const auto& [column, weight] : row(r).entries) {
+            const Variable i = program.is_product(column) ? program.factors(column)[0] : column;
+            count(i, row(r).weight * (row(r).squared ? weight * weight : weight));
+        }
+        for (const double bound : {row(r).lower, row(r).upper}) {
+            whole = whole && std::floor(bound) == bound && row(r).is_whole();
+        }
+    }
+    std::erase(spreads, 0.0);
+    if (!spreads.empty()) {
+        const auto middle = spreads.begin() + std::ssize(spreads) / 2;
+        std::ranges::nth_element(spreads, middle);
+        typical_cost =
+            std::isinf(*middle) ? total / static_cast<double>(size()) : std::sqrt(*middle);
+    }
+    finest_gain = whole ? 0.5 : 1e-9 * typical_cost;
+}
+
+}  // namespace qals::constrained

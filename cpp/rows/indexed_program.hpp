@@ -1,0 +1,88 @@
+#pragma once
+
+#include <numeric>
+#include <span>
+
+#include "engine/engine.hpp"
+#include "model/qubo.hpp"
+#include "rows/program.hpp"
+
+namespace qals::constrained {
+
+inline constexpr Variable none = ~Variable{0};
+
+/// Many short lists in one array.
+template <class Item>
+class Lists {
+public:
+    Lists() = default;
+    /// `each(add)` calls `add(list, item)` for every item, and is itself called twice.
+    template <class Each>
+    Lists(std::size_t count, const Each& each) : starts_(count + 2) {
+        each([this](std::size_t list, const Item&) { ++starts_[list + 2]; });
+        std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+        items_.resize(starts_.back());
+        each([this](std::size_t list, const Item& item) { items_[starts_[list + 1]++] = item; });
+    }
+
+    [[nodiscard]] std::span<const Item> operator[](std::size_t list) const {
+        return {items_.data() + starts_[list], items_.data() + starts_[list + 1]};
+    }
+    [[nodiscard]] std::span<Item> operator[](std::size_t list) {
+        return {items_.data() + starts_[list], items_.data() + starts_[list + 1]};
+    }
+    [[nodiscard]] std::size_t total() const { return items_.size(); }
+
+private:
+    std::vector<std::size_t> starts_;
+    std::vector<Item> items_;
+};
+
+/// The rows of each column.
+Lists<Entry> columns_of(const Program& program);
+
+struct RowScale {
+    double mean = 0;     ///< of the sizes of its weights
+    double largest = 0;  ///< change of its activity by one column
+};
+
+/// A program with the look-ups and statistics that the walks need. All threads share it.
+struct IndexedProgram {
+    /// `core` must outlive this, and have its hard rows first.
+    explicit IndexedProgram(const Program& core);
+
+    const Program& program;
+    std::size_t hard_rows;
+    Lists<Entry> columns;
+    Lists<Variable> products_of;  ///< each variable's product columns
+    Qubo couplings;
+    std::vector<RowScale> scales;
+
+    /// Rows that allow at most one of their bits to be 1, and share no variable.
+    Indices groups;
+    Indices group_of;  ///< each variable's row among `groups`, or `none`
+    /// Each grouped variable's longest other row, such as the machine that it gives a job to.
+    Indices place_of;
+
+    double typical_cost = 1;  ///< of moving one variable, if the rows are ignored
+    double finest_gain = 0;   ///< a smaller fall of the objective is none, or is rounding error
+
+    [[nodiscard]] std::size_t size() const { return program.size(); }
+    [[nodiscard]] const Row& row(std::size_t r) const { return program.rows[r]; }
+    [[nodiscard]] double coupling(Variable i, Variable j) const {
+        return table_.empty() ? couplings.coupling(i, j) : table_[i * size() + j];
+    }
+    /// Of reading the whole program once.
+    [[nodiscard]] Work pass_work() const {
+        return 100 + 4 * (size() + program.rows.size() + products_of.total()) +
+               2 * columns.total() + 2 * couplings.couplings();
+    }
+
+private:
+    void choose_groups();
+    void measure_objective();
+
+    std::vector<double> table_;  ///< of all pairs, where enough of them are coupled
+};
+
+}  // namespace qals::constrained

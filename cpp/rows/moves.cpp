@@ -1,0 +1,265 @@
+#include "rows/moves.hpp"
+
+#include <bit>
+#include <cmath>
+
+namespace qals::constrained {
+namespace {
+
+constexpr Point::Step no_step{none, 0};
+
+/// The best of the steps that it is shown.
+struct Cheapest {
+    Point::Step step = no_step;
+    double rise = unbounded;
+
+    void consider(Point& point, Point::Step other) {
+        const double cost = point.rise(point.probe(other.column, other.by));
+        if (cost < rise) *this = {other, cost};
+    }
+};
+
+}  // namespace
+
+std::vector<MoveKind> Mover::useful_kinds() const {
+    std::vector<MoveKind> kinds{MoveKind::single};
+    const bool has_other_rows = indexed_.program.rows.size() > indexed_.groups.size();
+    if (has_other_rows) kinds.push_back(MoveKind::swap);
+    if (indexed_.couplings.couplings() > 0) kinds.push_back(MoveKind::pair);
+    if (std::ranges::any_of(indexed_.place_of, [](Variable row) { return row != none; })) {
+        kinds.push_back(MoveKind::exchange);
+    }
+    if (indexed_.hard_rows > indexed_.groups.size() + 1) kinds.push_back(MoveKind::chain);
+    return kinds;
+}
+
+void Mover::jump(Values values, Rng& rng) {
+    for (const Variable group : indexed_.groups) {
+        const std::vector<Entry>& members = indexed_.row(group).entries;
+        Variable kept = none;
+        std::size_t ones = 0;
+        for (const Entry& member : members) {
+            const bool is_on = std::exchange(values[member.index], 0) != 0;
+            if (is_on && below(rng, ++ones) == 0) kept = member.index;
+        }
+        if (ones == 0 && indexed_.row(group).lower == 1)
+            kept = members[below(rng, members.size())].index;
+        if (kept != none) values[kept] = 1;
+    }
+    point_.jump(values);
+    find_holders();
+}
+
+void Mover::find_holders() {
+    holders_.assign(indexed_.hard_rows, none);
+    for (Variable i = 0; i < indexed_.size(); ++i) {
+        if (indexed_.group_of[i] != none && point_[i] != 0) holders_[indexed_.group_of[i]] = i;
+    }
+}
+
+std::optional<double> Mover::propose(MoveKind kind, Variable first, double threshold, Rng& rng) {
+    point_.work += 10;
+    const Step step = random_step(first, rng);
+    const Variable group = indexed_.group_of[first];
+    // Another member's own move does that.
+    const bool empties_group = group != none && step.by < 0 && indexed_.row(group).lower == 1;
+    if (step.by == 0 || empties_group) return {};
+    if (kind == MoveKind::single) return finish(lead_up_to(step, rng), threshold);
+
+    try_whole(step, rng);
+    if (kind == MoveKind::chain) return follow_chain(threshold, rng);
+    const Step partner = kind == MoveKind::swap   ? swap_partner(first, rng)
+                         : kind == MoveKind::pair ? pair_partner(first, rng)
+                                                  : exchange_partner(first, rng);
+    return finish(partner.column == none ? no_step : lead_up_to(partner, rng), threshold);
+}
+
+/// An integer takes steps of every order of magnitude.
+Mover::Step Mover::random_step(Variable i, Rng& rng) const {
+    const Domain& domain = indexed_.program.domains[i];
+    const auto range = static_cast<std::uint64_t>(domain.upper - domain.lower);
+    if (range <= 1) return {i, domain.lower + domain.upper - 2 * point_[i]};
+    const auto bits = static_cast<unsigned>(std::bit_width(range));
+    const auto size = static_cast<double>(1 + below(rng, std::uint64_t{1} << below(rng, bits + 1)));
+    const bool up = point_[i] == domain.lower || (point_[i] < domain.upper && rng() % 2 == 0);
+    return {i, up ? std::min(size, domain.upper - point_[i])
+                  : std::max(-size, domain.lower - point_[i])};
+}
+
+/// The step of an entry's variable that best offsets `excess`. It is zero if there is none.
+Mover::Step Mover::step_against(const Entry& entry, double excess, Rng& rng) const {
+    const Program& program = indexed_.program;
+    if (program.is_product(entry.index)) {
+        const Indices& factors = program.factors(entry.index);
+        const bool can_help = point_[entry.index] != 0 || excess * entry.weight < 0;
+        return can_help ? random_step(factors[below(rng, factors.size())], rng) : no_step;
+    }
+    const Domain& domain = program.domains[entry.index];
+    const bool down = (excess > 0) == (entry.weight > 0);
+    const double room =
+        down ? point_[entry.index] - domain.lower : domain.upper - point_[entry.index];
+    const double size =
+        room <= 1
+            ? room
+            : std::clamp(std::floor(std::abs(excess / entry.weight) + uniform(rng)), 1.0, room);
+    return {entry.index, down ? -size : size};
+}
+
+/// Reads a row from `at` to `end`, wrapping round, until an untried variable can offset `excess`.
+Mover::Step Mover::next_step_against(Variable row, double excess, std::size_t& at, std::size_t end,
+                                     Rng& rng) {
+    const std::vector<Entry>& entries = indexed_.row(row).entries;
+    while (at < end) {
+        const Step step =
+            step_against(entries[at < entries.size() ? at : at - entries.size()], excess, rng);
+        ++at;
+        point_.work += 3;
+        if (step.by != 0 && !point_.is_tried(step.column)) return step;
+    }
+    return no_step;
+}
+
+/// Tries what `step` needs to keep its group whole, and returns it, or no step if it cannot.
+Mover::Step Mover::lead_up_to(Step step, Rng& rng) {
+    const Variable group = indexed_.group_of[step.column];
+    if (group == none) return step;
+    if (step.by > 0) {
+        if (point_.activity(group) == 0) return step;
+        const Variable holder = holders_[group];
+        if (holder == none || point_[holder] == 0) return no_step;  // the trial has moved this 1
+        point_.try_step(holder, -1);
+        return step;
+    }
+    if (indexed_.row(group).lower != 1) return step;
+    point_.try_step(step.column, -1);
+    return heir_of(step.column, rng);
+}
+
+bool Mover::try_whole(Step step, Rng& rng) {
+    const Step last = step.column == none ? no_step : lead_up_to(step, rng);
+    if (last.column != none) point_.try_step(last.column, last.by);
+    return last.column != none;
+}
+
+Mover::Step Mover::heir_of(Variable holder, Rng& rng) {
+    constexpr std::size_t most_heirs = 24;
+    const std::vector<Entry>& members = indexed_.row(indexed_.group_of[holder]).entries;
+    const std::size_t start = below(rng, members.size());
+    Cheapest heir;
+    for (std::size_t k = 0; k < std::min(members.size(), most_heirs); ++k) {
+        const Variable i = members[(start + k) % members.size()].index;
+        if (i != holder) heir.consider(point_, {i, 1});
+    }
+    return heir.step;
+}
+
+Mover::Step Mover::swap_partner(Variable first, Rng& rng) {
+    const std::vector<Point::Touch>& touches = point_.touches();
+    if (touches.empty()) return no_step;
+    std::size_t pick = below(rng, touches.size());
+    if (touches[pick].row == indexed_.group_of[first]) pick = (pick + 1) % touches.size();
+    const Variable row = touches[pick].row;
+    const double change = point_.activity(row) - touches[pick].activity;
+    if (row == indexed_.group_of[first] || change == 0) return no_step;
+    const std::size_t length = indexed_.row(row).entries.size();
+    std::size_t at = below(rng, length);
+    return next_step_against(row, change, at, at + length, rng);
+}
+
+/// Of a few neighbours, the one whose step the first helps most.
+Mover::Step Mover::pair_partner(Variable first, Rng& rng) {
+    constexpr int candidates = 6;
+    const Qubo::Row row = indexed_.couplings.row(first);
+    const double by = std::ranges::find(point_.steps(), first, &Step::column)->by;
+    Step best = no_step;
+    double most_help = 0;
+    for (int k = 0; k < candidates && row.size() > 0; ++k) {
+        const std::size_t at = below(rng, row.size());
+        const Step step = random_step(row.neighbours[at], rng);
+        const double help = -row.weights[at] * by * step.by;
+        if (help <= most_help || point_.is_tried(step.column)) continue;
+        most_help = help;
+        best = step;
+    }
+    point_.work += 6 * candidates;
+    return best;
+}
+
+/// Takes a group that has its 1 where `first` has gone, and sends that where the old 1 was.
+Mover::Step Mover::exchange_partner(Variable first, Rng& rng) {
+    const Variable place = indexed_.place_of[first];
+    if (place == none || point_[first] == 0) return no_step;
+    const Variable left = holders_[indexed_.group_of[first]];
+    if (left == none) return no_step;
+    const std::size_t length = indexed_.row(place).entries.size();
+    std::size_t at = below(rng, length);
+    const double excess = indexed_.row(place).entries[at].weight;
+    const Variable other = next_step_against(place, excess, at, at + length, rng).column;
+    if (other == none || indexed_.group_of[other] == none || point_[other] == 0) return no_step;
+    for (const Entry& member : indexed_.row(indexed_.group_of[other]).entries) {
+        ++point_.work;
+        if (member.index == other) continue;
+        if (indexed_.place_of[member.index] == indexed_.place_of[left]) return {member.index, 1};
+    }
+    return no_step;
+}
+
+Mover::Step Mover::best_repair(Variable row, Rng& rng) {
+    constexpr int most_candidates = 8;
+    const std::size_t length = indexed_.row(row).entries.size();
+    std::size_t at = below(rng, length);
+    const std::size_t end = at + length;
+    Cheapest repair;
+    for (int k = 0; k < most_candidates; ++k) {
+        const Step step = next_step_against(row, point_.excess(row), at, end, rng);
+        if (step.column == none) break;
+        repair.consider(point_, step);
+    }
+    return repair.step;
+}
+
+std::optional<double> Mover::follow_chain(double threshold, Rng& rng) {
+    // A limit of 2^k links comes with a chance of 2^-k, so that each length gets a like time.
+    const int links = 4 << std::countr_zero(rng() | 32U);
+    std::size_t next = 0;
+    for (int link = 0;; ++link) {
+        point_.note();
+        if (link > 0 && point_.rise(point_.totals()) <= threshold) return commit();
+        const std::vector<Point::Touch>& touches = point_.touches();
+        const auto is_worse = [&](const Point::Touch& touch) {
+            return point_.excess(touch.row) * (point_.activity(touch.row) - touch.activity) > 0;
+        };
+        while (next < touches.size() && !is_worse(touches[next])) ++next;
+        if (next == touches.size() || link == links) break;
+        if (!try_whole(best_repair(touches[next].row, rng), rng)) break;
+    }
+    point_.undo();
+    return {};
+}
+
+/// Most proposals fail, so the last step is only probed until it is known to be of use.
+std::optional<double> Mover::finish(Step last, double threshold) {
+    if (last.column != none) {
+        const Totals after = point_.probe(last.column, last.by);
+        const bool accepted = point_.rise(after) <= threshold;
+        if (accepted || point_.is_record(after)) {
+            point_.try_step(last.column, last.by);
+            point_.note();
+        }
+        if (accepted) return commit();
+    }
+    point_.undo();
+    return {};
+}
+
+double Mover::commit() {
+    const double rise = point_.rise(point_.totals());
+    for (const auto& [column, by] : point_.steps()) {
+        if (column >= indexed_.size() || indexed_.group_of[column] == none) continue;
+        holders_[indexed_.group_of[column]] = by > 0 ? column : none;
+    }
+    point_.commit();
+    return rise;
+}
+
+}  // namespace qals::constrained

@@ -1,0 +1,201 @@
+#include "rows/point.hpp"
+
+#include <cmath>
+
+namespace qals::constrained {
+
+Point::Point(const IndexedProgram& indexed)
+    : indexed_(indexed),
+      values_(indexed.program.costs.size()),
+      gauges_(indexed.program.rows.size()),
+      is_changed_(indexed.size()) {
+    for (std::size_t r = 0; r < gauges_.size(); ++r) {
+        const Row& row = indexed.row(r);
+        Gauge& gauge = gauges_[r];
+        gauge.price = {row.lower, row.upper};
+        if (row.is_hard()) {
+            gauge.lower = row.lower;
+            gauge.upper = row.upper;
+        } else {
+            (row.squared ? gauge.price.square : gauge.price.linear) = row.weight;
+        }
+    }
+}
+
+void Point::jump(const Values& values) {
+    const Program& program = indexed_.program;
+    std::ranges::copy(values, values_.begin());
+    fields_.assign(program.costs.begin(), program.costs.begin() + std::ssize(values));
+    totals_ = {};
+    for (Variable i = 0; i < values.size(); ++i) {
+        if (values[i] == 0) continue;
+        totals_.objective += values[i] * (fields_[i] + program.squares[i] * values[i]);
+        add_to_fields(i, values[i]);
+    }
+    for (auto p = static_cast<Variable>(values.size()); p < values_.size(); ++p) {
+        values_[p] = program.product(p, values_);
+        totals_.objective += program.costs[p] * values_[p];
+    }
+    for (std::size_t r = 0; r < gauges_.size(); ++r) {
+        Gauge& gauge = gauges_[r];
+        gauge.activity = 0;
+        for (const auto& [column, weight] : program.rows[r].entries) {
+            gauge.activity += weight * values_[column];
+        }
+        gauge.charge = gauge.price.at(gauge.activity);
+        (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += gauge.charge;
+        totals_.broken += gauge.is_broken_at(gauge.activity);
+    }
+    settled_ = totals_;
+    record_ = {values};
+    record_to_beat_ = unbounded;
+    note_violation();
+    work += indexed_.pass_work();
+}
+
+double Point::polynomial_change(Variable i, double by) const {
+    double field = fields_[i] + indexed_.program.squares[i] * (2 * values_[i] + by);
+    if (indexed_.couplings.couplings() == 0) return by * field;
+    for (const Step& step : steps_) {
+        if (step.column < indexed_.size()) field += step.by * indexed_.coupling(i, step.column);
+    }
+    return by * field;
+}
+
+Totals Point::probe(Variable i, double by) {
+    if (!indexed_.products_of[i].empty()) {
+        const Totals before = totals_;
+        const std::size_t steps = steps_.size();
+        const std::size_t touches = touches_.size();
+        try_step(i, by);
+        const Totals after = totals_;
+        undo_to(steps, touches, before);
+        return after;
+    }
+    Totals after = totals_;
+    after.objective += polynomial_change(i, by);
+    const std::span<const Entry> column = indexed_.columns[i];
+    for (const auto& [r, weight] : column) {
+        const Gauge& gauge = gauges_[r];
+        const double activity = gauge.activity + by * weight;
+        const double change = gauge.price.at(activity) - gauge.charge;
+        if (r < indexed_.hard_rows) {
+            after.penalty += change;
+            after.broken += gauge.is_broken_at(activity) - gauge.is_broken_at(gauge.activity);
+        } else {
+            after.objective += change;
+        }
+    }
+    work += 8 + 2 * (column.size() + steps_.size());
+    return after;
+}
+
+void Point::try_step(Variable i, double by) {
+    totals_.objective += polynomial_change(i, by);
+    shift_column(i, by);
+    const std::span<const Variable> products = indexed_.products_of[i];
+    for (const Variable p : products) {
+        const double change = indexed_.program.product(p, values_) - values_[p];
+        if (change == 0) continue;
+        totals_.objective += change * indexed_.program.costs[p];
+        shift_column(p, change);
+    }
+    work += 4 * products.size() + steps_.size();
+}
+
+void Point::shift_column(Variable column, double by) {
+    values_[column] += by;
+    steps_.push_back({column, by});
+    const std::span<const Entry> entries = indexed_.columns[column];
+    for (const auto& [r, weight] : entries) {
+        Gauge& gauge = gauges_[r];
+        touches_.push_back({r, gauge.activity, gauge.charge});
+        const double activity = gauge.activity + by * weight;
+        const double charge = gauge.price.at(activity);
+        (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += charge - gauge.charge;
+        totals_.broken += gauge.is_broken_at(activity) - gauge.is_broken_at(gauge.activity);
+        gauge.activity = activity;
+        gauge.charge = charge;
+    }
+    work += 12 + 5 * entries.size();
+}
+
+void Point::undo_to(std::size_t steps, std::size_t touches, const Totals& totals) {
+    for (; steps_.size() > steps; steps_.pop_back())
+        values_[steps_.back().column] -= steps_.back().by;
+    for (; touches_.size() > touches; touches_.pop_back()) {
+        const Touch& touch = touches_.back();
+        gauges_[touch.row].activity = touch.activity;
+        gauges_[touch.row].charge = touch.charge;
+    }
+    totals_ = totals;
+}
+
+void Point::commit() {
+    for (const auto& [column, by] : steps_) {
+        if (column >= indexed_.size()) continue;
+        add_to_fields(column, by);
+        mark_changed(column);
+    }
+    steps_.clear();
+    touches_.clear();
+    settled_ = totals_;
+}
+
+void Point::add_to_fields(Variable i, double by) {
+    const Qubo::Row row = indexed_.couplings.row(i);
+    double* const fields = fields_.data();
+    if (indexed_.couplings.has_full_rows()) {
+        for (std::size_t j = 0; j < row.size(); ++j) fields[j] += by * row.weights[j];
+    } else {
+        for (std::size_t k = 0; k < row.size(); ++k)
+            fields[row.neighbours[k]] += by * row.weights[k];
+    }
+    work += row.size() / 2;
+}
+
+void Point::set_price(Variable row, const Price& price) {
+    Gauge& gauge = gauges_[row];
+    gauge.price = price;
+    const double charge = price.at(gauge.activity);
+    settled_.penalty = totals_.penalty += charge - std::exchange(gauge.charge, charge);
+}
+
+void Point::mark_changed(Variable i) {
+    if (std::exchange(is_changed_[i], 1) == 0) changed_.push_back(i);
+}
+
+void Point::keep(double violation) {
+    for (const Variable i : changed_) {
+        record_.values[i] = values_[i];
+        is_changed_[i] = 0;
+    }
+    changed_.clear();
+    for (const Step& step : steps_) {
+        if (step.column >= indexed_.size()) continue;
+        record_.values[step.column] = values_[step.column];
+        mark_changed(step.column);  // the trial may yet be undone
+    }
+    record_.violation = violation;
+    record_.objective = totals_.objective;
+    if (violation == 0) record_to_beat_ = totals_.objective - indexed_.finest_gain;
+}
+
+void Point::note_violation() {
+    if (totals_.broken == 0) return note();
+    if (record_.is_feasible()) return;
+    double violation = 0;
+    for (Variable r = 0; r < indexed_.hard_rows; ++r) violation += std::abs(excess(r));
+    work += indexed_.hard_rows;
+    if (Finding{{}, violation, totals_.objective}.beats(record_, 0)) keep(violation);
+}
+
+void Point::transfer(Archive& archive) {
+    archive(values_, fields_, gauges_, totals_, record_, record_to_beat_, changed_, is_changed_,
+            work);
+    settled_ = totals_;
+    Archive::require(values_.size() == indexed_.program.costs.size() &&
+                     gauges_.size() == indexed_.program.rows.size());
+}
+
+}  // namespace qals::constrained

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <algorithm>
+
+#include "rows/indexed_program.hpp"
+
+namespace qals::constrained {
+
+/// Values of a program's variables, and how good they are.
+struct Finding {
+    Values values;
+    double violation = unbounded;  ///< of the hard rows
+    double objective = unbounded;
+
+    [[nodiscard]] bool is_feasible() const { return violation == 0; }
+    [[nodiscard]] bool beats(const Finding& other, double margin) const {
+        return violation != other.violation ? violation < other.violation
+                                            : objective < other.objective - margin;
+    }
+    void transfer(Archive& archive) { archive(values, violation, objective); }
+};
+
+/// What a row charges for its activity's distance d from [from, to]: `linear` d + `square` d^2.
+struct Price {
+    double from = 0;
+    double to = 0;
+    double linear = 0;
+    double square = 0;
+
+    [[nodiscard]] double at(double activity) const {
+        const double distance = std::max(std::max(from - activity, activity - to), 0.0);
+        return distance * (linear + square * distance);
+    }
+};
+
+struct Totals {
+    double objective = 0;     ///< with the soft rows
+    double penalty = 0;       ///< what the hard rows charge
+    std::int64_t broken = 0;  ///< hard rows
+};
+
+/// Where a walk stands, with every field and activity kept up to date. Moves are first tried, and
+/// then committed or undone. A trial leaves the fields alone, so it costs only its columns.
+class Point {
+public:
+    struct Step {
+        Variable column;
+        double by;
+    };
+    /// A row that the trial has touched, as it was before.
+    struct Touch {
+        Variable row;
+        double activity;
+        double charge;
+    };
+
+    explicit Point(const IndexedProgram& indexed);
+
+    void jump(const Values& values);
+    /// The totals after one more step.
+    [[nodiscard]] Totals probe(Variable i, double by);
+    void try_step(Variable i, double by);
+    void undo() { undo_to(0, 0, settled_); }
+    void commit();
+    void move(Variable i, double by) {
+        try_step(i, by);
+        commit();
+    }
+    /// Only between trials.
+    void set_price(Variable row, const Price& price);
+
+    [[nodiscard]] double operator[](Variable column) const { return values_[column]; }
+    [[nodiscard]] Values values() const {
+        return {values_.begin(), values_.begin() + static_cast<std::ptrdiff_t>(indexed_.size())};
+    }
+    [[nodiscard]] const Totals& totals() const { return totals_; }
+    /// The change of objective and penalty since the last commit.
+    [[nodiscard]] double rise(const Totals& after) const {
+        return after.objective - settled_.objective + (after.penalty - settled_.penalty);
+    }
+    [[nodiscard]] double field(Variable i) const { return fields_[i]; }
+    [[nodiscard]] double activity(Variable row) const { return gauges_[row].activity; }
+    [[nodiscard]] const Price& price(Variable row) const { return gauges_[row].price; }
+    [[nodiscard]] double charge(Variable row) const { return gauges_[row].charge; }
+    /// How far a hard row's activity lies above its bounds, or if negative, below.
+    [[nodiscard]] double excess(Variable row) const {
+        const Gauge& gauge = gauges_[row];
+        return gauge.activity - std::min(std::max(gauge.activity, gauge.lower), gauge.upper);
+    }
+    [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
+    [[nodiscard]] const std::vector<Touch>& touches() const { return touches_; }
+    [[nodiscard]] bool is_tried(Variable i) const {
+        return std::ranges::find(steps_, i, &Step::column) != steps_.end();
+    }
+
+    /// The best point that was noted since the last jump.
+    [[nodiscard]] const Finding& record() const { return record_; }
+    [[nodiscard]] bool is_record(const Totals& totals) const {
+        return totals.broken == 0 && totals.objective < record_to_beat_;
+    }
+    /// Notes the present point, trial included, if it is feasible.
+    void note() {
+        if (is_record(totals_)) keep(0);
+    }
+    /// Notes it even if it is not. That reads every row.
+    void note_violation();
+
+    /// Nominal nanoseconds spent so far. Callers add their own.
+    Work work = 0;
+
+    void transfer(Archive& archive);
+
+private:
+    struct Gauge {
+        double activity = 0;
+        double charge = 0;
+        double lower = -unbounded;  ///< a soft row has no bounds here, only a price
+        double upper = unbounded;
+        Price price;
+
+        [[nodiscard]] int is_broken_at(double at) const { return (at < lower) | (at > upper); }
+    };
+
+    [[nodiscard]] double polynomial_change(Variable i, double by) const;
+    void shift_column(Variable column, double by);
+    void undo_to(std::size_t steps, std::size_t touches, const Totals& totals);
+    void add_to_fields(Variable i, double by);
+    void mark_changed(Variable i);
+    void keep(double violation);
+
+    const IndexedProgram& indexed_;
+    Values values_;  ///< of every column
+    std::vector<double> fields_;
+    std::vector<Gauge> gauges_;
+    Totals totals_;
+    Totals settled_;
+    std::vector<Step> steps_;
+    std::vector<Touch> touches_;
+
+    Finding record_;
+    double record_to_beat_ = unbounded;
+    Indices changed_;  ///< since the record, so that a new one costs no whole copy
+    Bits is_changed_;
+};
+
+}  // namespace qals::constrained

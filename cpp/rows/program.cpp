@@ -1,0 +1,198 @@
+#include "rows/program.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "base/exact_sum.hpp"
+
+namespace qals::constrained {
+namespace {
+
+/// Writes a model's monomials in a program's columns.
+class Translator {
+public:
+    explicit Translator(Program& program) : program_(program) {}
+
+    void add_to_objective(const Monomial& term, double weight) {
+        simplify(term.factors);
+        if (factors_.size() > 2) {
+            const Variable column = product_column();
+            program_.costs[column] += weight;
+        } else if (factors_.size() == 2) {
+            add_pair(factors_[0], factors_[1], weight);
+        } else if (factors_.size() == 1) {
+            program_.costs[factors_[0]] += weight * scale(factors_[0]);
+        }
+    }
+
+    /// Returns the constant that is left over.
+    double add_to_row(const Monomial& term, Row& row) {
+        simplify(term.factors);
+        if (factors_.empty()) return term.weight;
+        if (factors_.size() > 1) {
+            row.entries.push_back({product_column(), term.weight});
+            return 0;
+        }
+        row.entries.push_back({factors_[0], term.weight * scale(factors_[0])});
+        return term.weight * shift(factors_[0]);
+    }
+
+private:
+    // The model's value is the program's times the scale, plus the shift.
+    [[nodiscard]] double scale(Variable i) const { return program_.domains[i].spin ? 2 : 1; }
+    [[nodiscard]] double shift(Variable i) const { return 1 - scale(i); }
+
+    /// Sorts the factors, with x x = x for a bit and s s = 1 for a spin.
+    void simplify(std::span<const Variable> factors) {
+        factors_.assign(factors.begin(), factors.end());
+        std::ranges::sort(factors_);
+        std::size_t kept = 0;
+        for (const Variable i : factors_) {
+            const bool repeated = kept > 0 && factors_[kept - 1] == i && program_.is_bit(i);
+            if (!repeated) factors_[kept++] = i;
+            if (repeated && program_.domains[i].spin) --kept;
+        }
+        factors_.resize(kept);
+    }
+
+    void add_pair(Variable i, Variable j, double weight) {
+        if (i == j) {
+            program_.squares[i] += weight;
+            return;
+        }
+        program_.couplings.push_back({i, j, weight * scale(i) * scale(j)});
+        program_.costs[i] += weight * scale(i) * shift(j);
+        program_.costs[j] += weight * scale(j) * shift(i);
+    }
+
+    Variable product_column() {
+        const auto next = static_cast<Variable>(program_.costs.size());
+        const auto [place, is_new] = columns_.try_emplace(factors_, next);
+        if (is_new) {
+            program_.products.push_back(factors_);
+            program_.costs.push_back(0);
+        }
+        return place->second;
+    }
+
+    Program& program_;
+    Indices factors_;
+    std::map<Indices, Variable> columns_;
+};
+
+/// A number that every weight is a whole multiple of, or 1 if none is plain to see.
+double common_factor(const Row& row) {
+    const double first = std::abs(row.entries.front().weight);
+    const auto is_like_first = [first](const Entry& one) { return std::abs(one.weight) == first; };
+    if (std::ranges::all_of(row.entries, is_like_first)) return first;
+    if (!row.is_whole()) return 1;
+    std::int64_t factor = 0;
+    for (const Entry& entry : row.entries) {
+        factor = std::gcd(factor, static_cast<std::int64_t>(entry.weight));
+    }
+    return static_cast<double>(factor);
+}
+
+}  // namespace
+
+bool Row::is_whole() const {
+    return std::ranges::all_of(entries,
+                               [](const Entry& one) { return qals::is_whole(one.weight); });
+}
+
+void Row::tidy() {
+    if (!std::ranges::is_sorted(entries, {}, &Entry::index)) {
+        std::ranges::stable_sort(entries, {}, &Entry::index);
+    }
+    for (std::size_t k = 1; k < entries.size(); ++k) {
+        if (entries[k].index != entries[k - 1].index) continue;
+        entries[k].weight += std::exchange(entries[k - 1].weight, 0);
+    }
+    std::erase_if(entries, [](const Entry& entry) { return entry.weight == 0; });
+    if (entries.empty() || !is_hard()) return;
+    const bool negative = std::ranges::all_of(entries, [](const Entry& e) { return e.weight < 0; });
+    const double factor = (negative ? -1 : 1) * common_factor(*this);
+    for (Entry& entry : entries) entry.weight /= factor;
+    if (negative) std::swap(lower, upper);
+    lower /= factor;
+    upper /= factor;
+    // A range with no whole number in it stays, so that the search can still come near.
+    if (!is_whole() || std::ceil(lower) > std::floor(upper)) return;
+    lower = std::ceil(lower);
+    upper = std::floor(upper);
+}
+
+Program::Program(const Constrained& model, Sense sense)
+    : domains(model.domains), costs(size()), squares(size()) {
+    for (Domain& domain : domains) domain.lower = domain.spin ? 0 : domain.lower;
+    Translator translator(*this);
+    for (std::size_t k = 0; k < model.objective.size(); ++k) {
+        const Monomial term = model.objective[k];
+        if (term.weight == 0) continue;
+        translator.add_to_objective(term, sense == Sense::min ? term.weight : -term.weight);
+    }
+    rows.reserve(model.rows.size());
+    for (const Constraint& stated : model.rows) {
+        Row& row = rows.emplace_back(
+            Row{.entries = {}, .weight = stated.weight, .squared = stated.squared});
+        row.entries.reserve(stated.end - stated.begin);
+        double constant = 0;
+        for (std::size_t k = stated.begin; k < stated.end; ++k) {
+            constant += translator.add_to_row(model.sides[k], row);
+        }
+        // The rest of the tolerance is left for the rounding of activities that are kept by deltas.
+        const double used = row.is_hard() ? 0.9 : 0;
+        row.lower = stated.lower - constant - used * model.tolerance(stated, stated.lower);
+        row.upper = stated.upper - constant + used * model.tolerance(stated, stated.upper);
+        row.tidy();
+    }
+}
+
+Interval Program::interval(Variable column) const {
+    if (!is_product(column)) return {domains[column].lower, domains[column].upper};
+    Interval range{1, 1};
+    for (const Variable i : factors(column)) {
+        range = range * (domains[i].spin ? Interval{-1, 1} : interval(i));
+    }
+    return range;
+}
+
+Interval Program::interval(const Row& row) const {
+    Interval sum;
+    for (const auto& [column, weight] : row.entries) {
+        const auto [least, most] = interval(column);
+        sum += weight > 0 ? Interval{weight * least, weight * most}
+                          : Interval{weight * most, weight * least};
+    }
+    return sum;
+}
+
+Values Program::nearest_to_zero() const {
+    Values values;
+    for (const Domain& domain : domains)
+        values.push_back(std::clamp(0.0, domain.lower, domain.upper));
+    return values;
+}
+
+bool Program::is_linear() const {
+    return products.empty() && couplings.empty() && std::ranges::all_of(rows, &Row::is_hard) &&
+           std::ranges::all_of(squares, [](double weight) { return weight == 0; });
+}
+
+Values spins_to_bits(const Constrained& model, Values values) {
+    for (std::size_t i = 0; i < model.size(); ++i) {
+        if (model.domains[i].spin) values[i] = (values[i] + 1) / 2;
+    }
+    return values;
+}
+
+Values bits_to_spins(const Constrained& model, Values values) {
+    for (std::size_t i = 0; i < model.size(); ++i) {
+        if (model.domains[i].spin) values[i] = 2 * values[i] - 1;
+    }
+    return values;
+}
+
+}  // namespace qals::constrained

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "rows/slacks.hpp"
+
+namespace qals::constrained {
+
+/// A presolved program, the core, and the way back. An optimum of the core expands to an optimum
+/// of the whole.
+class Reduction {
+public:
+    explicit Reduction(Program whole);
+
+    /// Its hard rows come before its soft ones.
+    [[nodiscard]] const Program& core() const { return core_; }
+    /// Of the core's variables in the whole.
+    [[nodiscard]] const Indices& names() const { return names_; }
+    [[nodiscard]] Values expand(const Values& core_values) const;
+    [[nodiscard]] Values restrict_to_core(const Values& values) const;
+
+private:
+    void extract_core();
+
+    Program whole_;  ///< only its domains and its products are kept
+    std::vector<Slack> slacks_;
+    Indices names_;
+    Program core_;
+};
+
+}  // namespace qals::constrained
