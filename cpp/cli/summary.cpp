@@ -190,8 +190,11 @@ std::string recovered_rows(const Result& result) {
     if (broken == 0)
         return summary_row("recovered",
                            found + (recovered.model().rows.empty() ? "" : "; every row holds"));
+    const std::size_t products = recovered.broken_products(result.best().solution.bits);
+    std::string what = broken > products ? counted(broken - products, "row") : "";
+    if (products > 0) what += (what.empty() ? "" : " and ") + counted(products, "product bit");
     return summary_row("recovered", found) +
-           summary_row("", "the answer breaks " + counted(broken, "row") +
+           summary_row("", "the answer breaks " + what +
                                ": a penalty may be too weak, or the rows cannot all hold");
 }
 

@@ -2,12 +2,18 @@
 
 #include <cmath>
 
+#include "model/headroom.hpp"
+
 namespace qals {
 namespace {
 
 double value_count(const Domain& domain) {
     return domain.spin ? 2 : domain.upper - domain.lower + 1;
 }
+
+/// Whether it has so many values that exact sums are quicker than trying all that rounding leaves
+/// in doubt.
+bool is_wide(const Domain& domain) { return value_count(domain) > 256; }
 
 /// The variables of hard rows that allow one 1 at most, and share none.
 struct OneHotGroups {
@@ -115,15 +121,17 @@ void DepthFirst::try_next_values() {
     const Variable i = order_[path_.size() - 1];
     Level& level = path_.back();
     const double count = std::min(level.block, level.left);
+    const double last = level.next + level.step * (count - 1);
+    const Interval range{std::min(level.next, last), std::max(level.next, last)};
     if (count == 1) {
         values_[i] = level.next;
         bounds_.set(i, values_);
     } else {
-        const double last = level.next + level.step * (count - 1);
-        bounds_.confine(i, {std::min(level.next, last), std::max(level.next, last)});
+        bounds_.confine(i, range);
     }
     work_ += bounds_.work_of(i) + (phase_ == Phase::feasible ? 0 : 3 * model_.rows.size());
-    const bool hopeless = is_hopeless(level.mark);
+    const bool hopeless =
+        is_hopeless(level.mark) || (is_wide(model_.domains[i]) && is_hopeless_exactly(range));
     level.block = hopeless ? 2 * count : std::ceil(count / 2);
     if (!hopeless && count > 1) return;
     level.next += level.step * count;
@@ -131,15 +139,46 @@ void DepthFirst::try_next_values() {
     if (!hopeless) descend();
 }
 
+const Value* DepthFirst::cost_to_beat() const {
+    if (list_ != nullptr) return cutoff_ ? &*cutoff_ : nullptr;
+    return infeasibility_ == 0 ? &cost_ : nullptr;
+}
+
 bool DepthFirst::is_hopeless(std::size_t mark) const {
     if (phase_ == Phase::feasible) {
         if (bounds_.broke_since(mark)) return true;
-        if (list_ != nullptr) return cutoff_ && bounds_.least_cost() >= cutoff_->to_double();
-        if (infeasibility_ > 0) return false;
-    } else if (const double least = bounds_.least_infeasibility(); least != infeasibility_) {
-        return least > infeasibility_;
+        const Value* const to_beat = cost_to_beat();
+        const double limit = to_beat != nullptr ? to_beat->to_double() : model_.top_cost;
+        return limit < unbounded && bounds_.least_cost() >= limit;
     }
+    const double least = bounds_.least_infeasibility();
+    if (least != infeasibility_) return least > infeasibility_;
     return bounds_.least_cost() >= cost_.to_double();
+}
+
+bool DepthFirst::is_hopeless_exactly(Interval range) {
+    if (phase_ != Phase::feasible) return false;
+    constexpr auto up = PartialBounds::Rounding::up;
+    const Value* const to_beat = cost_to_beat();
+    const bool may_lose = to_beat != nullptr && bounds_.least_cost(up) >= to_beat->to_double();
+    work_ += 3 * model_.rows.size();
+    if (!may_lose && bounds_.least_infeasibility(up) == 0) return false;
+
+    work_ += 500 * (1 + model_.rows.size()) + 50 * (model_.objective.size() + model_.sides.size());
+    std::vector<Domain> box = model_.domains;
+    for (const Variable i : std::span(order_).first(path_.size()))
+        box[i] = {values_[i], values_[i]};
+    box[order_[path_.size() - 1]] = {range.least, range.most};
+    if (may_lose) {
+        const Value best = model_.best_score(box, sense_);
+        if ((sense_ == Sense::min ? best : -best) >= *to_beat) return true;
+    }
+    return std::ranges::any_of(model_.rows, [&](const Constraint& row) {
+        const auto breaks = [&](double side) {
+            return !std::isinf(row.bound(side)) && model_.headroom(row, side, box).violation() > 0;
+        };
+        return row.is_hard() && (breaks(1) || breaks(-1));
+    });
 }
 
 void DepthFirst::end_phase() {
@@ -148,11 +187,13 @@ void DepthFirst::end_phase() {
         return;
     }
     phase_ = Phase::least_violating;
-    // A violating point may break the groups, and there can be far too many of those.
+    // A violating point may break the groups, and rounding may hide that a wide range only ties.
+    // Either way there can be far too many points to try.
     double bits = 0;
     for (const Domain& domain : model_.domains) bits += std::log2(value_count(domain));
     constexpr std::uint64_t one_second = 1'000'000'000;
-    if (bits > most_bits) deadline_ = work_ + one_second;
+    if (bits > most_bits || std::ranges::any_of(model_.domains, is_wide))
+        deadline_ = work_ + one_second;
     descend();
 }
 

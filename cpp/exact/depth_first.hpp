@@ -45,6 +45,10 @@ private:
     void end_phase();
     void read_cutoff();
     [[nodiscard]] bool is_hopeless(std::size_t mark) const;
+    /// The same for `range` of the latest variable, without rounding. It takes far longer.
+    [[nodiscard]] bool is_hopeless_exactly(Interval range);
+    /// The cost below which a feasible point is of use, if there is one yet.
+    [[nodiscard]] const Value* cost_to_beat() const;
     [[nodiscard]] Value cost_of(const Values& values) const;
 
     const Constrained& model_;

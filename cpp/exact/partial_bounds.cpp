@@ -66,7 +66,8 @@ PartialBounds::Coefficient PartialBounds::coefficient_of(Variable i, std::size_t
     return known.back();
 }
 
-/// Whole numbers of modest size are never rounded, and then a tie can be cut off too.
+/// Whole numbers of modest size are never rounded, and then a tie can be cut off too. Any other
+/// sum's margin also covers the rounding of its weights, for which `Headroom` allows.
 void PartialBounds::choose_margins() {
     const auto settle = [](Sum& sum) {
         sum.whole = sum.whole && sum.magnitude < 0x1p51;
@@ -134,10 +135,11 @@ void PartialBounds::undo_to(std::size_t mark) {
     }
 }
 
-double PartialBounds::least_violation(std::size_t row) const {
+double PartialBounds::least_violation(std::size_t row, Rounding rounding) const {
     const Sum& sum = sums_[row];
-    const double under = model_.rows[row].lower - cells_[2 * row + 1] - sum.margin;
-    const double over = cells_[2 * row] - model_.rows[row].upper - sum.margin;
+    const double margin = static_cast<int>(rounding) * sum.margin;
+    const double under = model_.rows[row].lower - cells_[2 * row + 1] + margin;
+    const double over = cells_[2 * row] - model_.rows[row].upper + margin;
     return std::max(under > sum.tolerance.least ? under : 0, over > sum.tolerance.most ? over : 0);
 }
 
@@ -149,21 +151,21 @@ bool PartialBounds::broke_since(std::size_t mark) const {
 }
 
 /// Added up in the model's own order, so that rounding cannot lift it above the model's sum.
-double PartialBounds::least_infeasibility() const {
+double PartialBounds::least_infeasibility(Rounding rounding) const {
     double total = 0;
     for (std::size_t r = 0; r < model_.rows.size(); ++r) {
-        if (model_.rows[r].is_hard()) total += least_violation(r);
+        if (model_.rows[r].is_hard()) total += least_violation(r, rounding);
     }
     return total;
 }
 
-double PartialBounds::least_cost() const {
+double PartialBounds::least_cost(Rounding rounding) const {
     double cost = cells_[2 * model_.rows.size()];
     for (const std::size_t r : soft_rows_) {
         const double amount = least_violation(r);
         cost += model_.rows[r].weight * amount * (model_.rows[r].squared ? amount : 1);
     }
-    return cost - sums_.back().margin;
+    return cost + static_cast<int>(rounding) * sums_.back().margin;
 }
 
 bool PartialBounds::favours_high(Variable i) const {

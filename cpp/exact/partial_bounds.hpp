@@ -14,6 +14,9 @@ namespace qals {
 /// variable's coefficient, where it can cancel against others.
 class PartialBounds {
 public:
+    /// Rounded down, a bound is safe. Rounded up, it is the most that exact sums could show.
+    enum class Rounding : std::int8_t { down = -1, up = 1 };
+
     /// `model` must outlive this.
     PartialBounds(const Constrained& model, Sense sense, const Indices& order);
 
@@ -26,9 +29,9 @@ public:
 
     /// Whether a hard row that has changed since `mark` is sure to break.
     [[nodiscard]] bool broke_since(std::size_t mark) const;
-    [[nodiscard]] double least_infeasibility() const;
+    [[nodiscard]] double least_infeasibility(Rounding rounding = Rounding::down) const;
     /// Of the score, negated if that is maximised.
-    [[nodiscard]] double least_cost() const;
+    [[nodiscard]] double least_cost(Rounding rounding = Rounding::down) const;
     /// Whether the objective so far gains from a high value of the next variable.
     [[nodiscard]] bool favours_high(Variable i) const;
     /// Nominal nanoseconds for setting `i` and asking for the cost.
@@ -68,7 +71,7 @@ private:
     void replace(std::size_t sum, Interval before, Interval after);
     void write(std::size_t cell, double value);
     void choose_margins();
-    [[nodiscard]] double least_violation(std::size_t row) const;
+    [[nodiscard]] double least_violation(std::size_t row, Rounding rounding = Rounding::down) const;
     [[nodiscard]] Interval range_of(Variable i) const {
         return {model_.domains[i].lower, model_.domains[i].upper};
     }

@@ -1,9 +1,13 @@
-// Finds the bounds that a model leaves to its rows.
+// Finds the bounds that a model leaves to its rows, by bound propagation: with all other terms at
+// their least, a row says how large one term can be. A bound that is closed once stays as it is,
+// since presolve tightens it later. That keeps the work close to linear.
 
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "base/error.hpp"
-#include "model/interval.hpp"
+#include "model/headroom.hpp"
 
 namespace qals {
 namespace {
@@ -15,45 +19,83 @@ constexpr double largest_product = 0x1p104;
 
 bool is_open(double bound) { return std::abs(bound) > largest_value; }
 
-/// The bound that `side` x (the row's sum) <= `side` x `limit` puts on a variable that stands alone
-/// or squared. Returns whether it closed one.
-bool close_by(Constrained& model, const Constraint& row, double limit, double side) {
-    const auto least_of = [&](std::size_t k) {
-        return (interval_of(model.sides[k], model.domains) * Interval{side, side}).least;
-    };
-    if (std::isinf(limit)) return false;
-    double room = side * limit + model.tolerance(row, limit);
-    std::size_t open_terms = 0;
-    std::vector<double> least(row.end - row.begin);
-    for (std::size_t k = row.begin; k < row.end; ++k) {
-        const double term = least[k - row.begin] = least_of(k);
-        open_terms += std::isinf(term) ? 1 : 0;
-        room -= std::isinf(term) ? 0 : term;
+bool is_open(const Domain& domain) { return is_open(domain.lower) || is_open(domain.upper); }
+
+/// One side of a row implies little until all but one of its terms have a least. Two cursors rest
+/// on the first two that have none, as watched literals do in a SAT solver, so that a long row is
+/// read at most three times however often it is woken.
+class Watch {
+public:
+    /// Whether the side has more to say than when this was last asked.
+    bool has_news(const Constrained& model, const Constraint& row, double side) {
+        const auto has_least = [&](std::size_t k) {
+            const auto [factors, weight] = model.sides[k];
+            const double end = interval_of(factors, model.domains).end_for_least(side * weight);
+            return weight == 0 || !(factors.size() == 1 ? is_open(end) : std::isinf(end));
+        };
+        first_ = std::max(first_, row.begin);
+        while (first_ < row.end && has_least(first_)) ++first_;
+        second_ = std::max(second_, first_ + 1);
+        while (second_ < row.end && has_least(second_)) ++second_;
+        const int open_terms = (first_ < row.end ? 1 : 0) + (second_ < row.end ? 1 : 0);
+        return std::exchange(open_terms_, open_terms) != open_terms;
     }
-    bool closed = false;
-    const auto close = [&closed](double& bound, double value) {
-        if (!is_open(bound) || is_open(value)) return;
-        bound = value;
-        closed = true;
-    };
+
+private:
+    std::size_t first_ = 0;
+    std::size_t second_ = 0;
+    int open_terms_ = -1;
+};
+
+/// Closes what one side of `row` can, of the variables that stand in it alone or squared.
+void close_by(Constrained& model, const Constraint& row, double side, RowQueue& queue) {
+    const Headroom headroom = model.headroom(row, side, model.domains);
     for (std::size_t k = row.begin; k < row.end; ++k) {
         const auto [factors, weight] = model.sides[k];
-        const double own = least[k - row.begin];
-        const bool alone = factors.size() == 1 && weight != 0;
-        const bool squared = factors.size() == 2 && factors[0] == factors[1] && side * weight > 0;
-        if (!(alone || squared) || open_terms > (std::isinf(own) ? 1U : 0U)) continue;
-        double most = (std::isinf(own) ? room : room + own) / std::abs(weight);
-        if (squared) most = std::sqrt(std::max(most, 0.0));
-        most = std::floor(most + 1e-12 * std::abs(most));
-        // A row that leaves no value stays broken, and the search will say so.
+        const bool squared = factors.size() == 2 && factors[0] == factors[1];
+        if (factors.size() != 1 && !squared) continue;
+        Interval range = headroom.implied(weight, interval_of(factors, model.domains));
+        if (squared) {
+            range.most = std::floor(std::sqrt(std::max(range.most, 0.0)) * (1 + few_roundings));
+            range.least = -range.most;
+        }
         Domain& domain = model.domains[factors[0]];
-        if (side * weight > 0) close(domain.upper, std::max(most, domain.lower));
-        if (side * weight < 0 || squared) close(domain.lower, std::min(-most, domain.upper));
+        const auto close = [&, i = factors[0]](double& bound, double value) {
+            if (!is_open(bound) || is_open(value)) return;
+            bound = value;
+            queue.wake_rows_of(i);
+        };
+        // A row that leaves no value stays broken, and the search will say so.
+        close(domain.upper, std::min(std::max(range.most, domain.lower), domain.upper));
+        close(domain.lower, std::max(std::min(range.least, domain.upper), domain.lower));
     }
-    return closed;
 }
 
-bool is_open(const Domain& domain) { return is_open(domain.lower) || is_open(domain.upper); }
+void propagate(Constrained& model) {
+    Bits has_open_variable(model.rows.size());
+    const auto each_open_use = [&](const auto& add) {
+        for (Variable r = 0; r < model.rows.size(); ++r) {
+            for (std::size_t k = model.rows[r].begin; k < model.rows[r].end; ++k) {
+                for (const Variable i : model.sides[k].factors) {
+                    if (!is_open(model.domains[i])) continue;
+                    add(i, r);
+                    has_open_variable[r] = 1;
+                }
+            }
+        }
+    };
+    RowQueue queue(model.rows.size(), {model.size(), each_open_use});
+    std::vector<std::array<Watch, 2>> watches(model.rows.size());
+    while (const std::optional<Variable> r = queue.next()) {
+        const Constraint& row = model.rows[*r];
+        if (!row.is_hard() || has_open_variable[*r] == 0) continue;
+        for (const double side : {1, -1}) {
+            Watch& watch = watches[*r][side > 0 ? 1 : 0];
+            if (!std::isinf(row.bound(side)) && watch.has_news(model, row, side))
+                close_by(model, row, side, queue);
+        }
+    }
+}
 
 }  // namespace
 
@@ -64,17 +106,7 @@ void close_domains(Constrained& model, const Labels& labels) {
     const auto first_open = [&] {
         return std::ranges::find_if(model.domains, [](const Domain& one) { return is_open(one); });
     };
-    // Passes run both ways, so that a chain of rows closes in one whichever way it is listed.
-    for (bool closed = true, backwards = false; closed && first_open() != model.domains.end();
-         backwards = !backwards) {
-        closed = false;
-        for (std::size_t r = 0; r < model.rows.size(); ++r) {
-            const Constraint& row = model.rows[backwards ? model.rows.size() - 1 - r : r];
-            if (!row.is_hard()) continue;
-            closed = close_by(model, row, row.upper, 1) || closed;
-            closed = close_by(model, row, row.lower, -1) || closed;
-        }
-    }
+    if (first_open() != model.domains.end()) propagate(model);
     if (const auto open = first_open(); open != model.domains.end()) {
         throw InputError("the integer " + name(open - model.domains.begin()) + " has no " +
                          (is_open(open->upper) ? "upper" : "lower") +

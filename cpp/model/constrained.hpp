@@ -42,7 +42,10 @@ struct Constraint {
     bool squared = false;
 
     [[nodiscard]] bool is_hard() const { return weight == unbounded; }
+    [[nodiscard]] double bound(double side) const { return side > 0 ? upper : lower; }
 };
+
+class Headroom;
 
 /// A polynomial objective over bounded integers, with rows, as its user stated it.
 struct Constrained {
@@ -50,6 +53,11 @@ struct Constrained {
     Polynomial objective;
     Polynomial sides;  ///< the left sides of all rows, one after another
     std::vector<Constraint> rows;
+    /// A further hard row, which only WBO has: the score, which is minimised, stays below this.
+    double top_cost = unbounded;
+    /// Whether a hard row must also pass dimod's test, which adds its terms in doubles and in
+    /// order.
+    bool must_suit_dimod = false;
 
     [[nodiscard]] std::size_t size() const { return domains.size(); }
 
@@ -60,13 +68,19 @@ struct Constrained {
 
     /// The objective, made worse by what the broken soft rows cost.
     [[nodiscard]] Value score(const Values& values, Sense sense) const;
+    /// A score that no point in `box` beats.
+    [[nodiscard]] Value best_score(const std::vector<Domain>& box, Sense sense) const;
+
+    /// By how much `row` may miss `bound` and still hold, beyond the rounding of its own numbers.
+    [[nodiscard]] double tolerance(const Constraint& row, double bound) const;
+    /// What the points of `box` leave of the upper bound of `row`, or if `side` is -1 of the lower.
+    [[nodiscard]] Headroom headroom(const Constraint& row, double side,
+                                    const std::vector<Domain>& box) const;
     /// By how much `row` is broken, or 0 if it holds.
     [[nodiscard]] double violation(const Constraint& row, const Values& values) const;
+    [[nodiscard]] double top_cost_violation(const Values& values) const;
     /// The sum of the violations of the hard rows.
     [[nodiscard]] double infeasibility(const Values& values) const;
-    /// By how much `row` may miss `bound` and still hold: by dimod's rule, but not at all if its
-    /// numbers are whole.
-    [[nodiscard]] double tolerance(const Constraint& row, double bound) const;
 };
 
 /// Gives each variable that lacks a bound the one that the hard rows imply. Throws InputError,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/numbers.hpp"
 #include "model/constrained.hpp"
 
 namespace qals {
@@ -24,15 +25,28 @@ struct Interval {
         return {low, high};
     }
     [[nodiscard]] double magnitude() const { return std::max(-least, most); }
+    /// The end at which `weight` times this is least.
+    [[nodiscard]] double end_for_least(double weight) const { return weight > 0 ? least : most; }
 };
 
-inline Interval interval_of(const Monomial& term, const std::vector<Domain>& domains) {
+/// The range of a product of variables, rounded outwards.
+inline Interval interval_of(std::span<const Variable> factors, const std::vector<Domain>& domains) {
+    const auto outwards = [](double end, double side) {
+        const bool is_exact = std::abs(end) < largest_exact_whole;
+        return is_exact ? end : end * (1 + side * std::copysign(few_roundings, end));
+    };
     Interval range{1, 1};
-    for (const Variable i : term.factors)
+    for (const Variable i : factors) {
         range = range * Interval{domains[i].lower, domains[i].upper};
-    const bool is_square = term.factors.size() == 2 && term.factors[0] == term.factors[1];
+        if (factors.size() > 1) range = {outwards(range.least, -1), outwards(range.most, 1)};
+    }
+    const bool is_square = factors.size() == 2 && factors[0] == factors[1];
     if (is_square) range.least = std::max(range.least, 0.0);
-    return range * Interval{term.weight, term.weight};
+    return range;
+}
+
+inline Interval interval_of(const Monomial& term, const std::vector<Domain>& domains) {
+    return interval_of(term.factors, domains) * Interval{term.weight, term.weight};
 }
 
 }  // namespace qals

@@ -9,6 +9,8 @@
 #include "base/random.hpp"
 #include "model/taming.hpp"
 
+#include "base/numbers.hpp"
+
 namespace qals {
 namespace {
 
@@ -38,12 +40,9 @@ Qubo::Qubo(const Quadratic& input, double sign) {
     for (Term& term : kept.terms) term.weight *= sign;
 }
 
-/// Knuth's two-sum, which finds exactly what an addition loses.
 void Qubo::add_to(double& sum, double weight) {
-    const double total = sum + weight;
-    const double taken = total - sum;
-    rounding_ += std::abs((sum - (total - taken)) + (weight - taken));
-    sum = total;
+    rounding_ += std::abs(addition_error(sum, weight));
+    sum += weight;
 }
 
 void Qubo::fill(const Quadratic& input, double sign) {

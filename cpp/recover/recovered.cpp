@@ -205,10 +205,16 @@ std::size_t Recovered::slack_bits() const {
     return count;
 }
 
+std::size_t Recovered::broken_products(const Bits& bits) const {
+    return std::ranges::count_if(products_, [&](const recover::ProductBit& product) {
+        return bits[product.bit] != (bits[product.first] & bits[product.second]);
+    });
+}
+
 std::size_t Recovered::broken_rows(const Bits& bits) const {
     const Values values = values_of(bits);
-    return std::ranges::count_if(
-        model_.rows, [&](const Constraint& row) { return model_.violation(row, values) > 0; });
+    const auto is_broken = [&](const Constraint& row) { return model_.violation(row, values) > 0; };
+    return broken_products(bits) + std::ranges::count_if(model_.rows, is_broken);
 }
 
 }  // namespace qals

@@ -35,6 +35,9 @@ public:
     [[nodiscard]] std::size_t integers() const { return integers_; }
     [[nodiscard]] std::size_t slack_bits() const;
     [[nodiscard]] std::size_t product_bits() const { return products_.size(); }
+    /// The product bits that differ from their product.
+    [[nodiscard]] std::size_t broken_products(const Bits& bits) const;
+    /// With those, since a row defines each.
     [[nodiscard]] std::size_t broken_rows(const Bits& bits) const;
 
 private:

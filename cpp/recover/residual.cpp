@@ -78,12 +78,6 @@ void Residual::take_product(const ProductBit& product, double strength) {
     add(product.first, product.second, -strength);
 }
 
-double median(std::vector<double>& numbers) {
-    const auto middle = numbers.begin() + std::ssize(numbers) / 2;
-    std::ranges::nth_element(numbers, middle);
-    return *middle;
-}
-
 bool is_near_whole(double number, double tolerance) {
     return std::abs(number - std::round(number)) <= tolerance;
 }

@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/numbers.hpp"
 #include "model/qubo.hpp"
 
 namespace qals::recover {
@@ -71,7 +72,6 @@ private:
 };
 
 /// It reorders `numbers`, of which there must be one.
-double median(std::vector<double>& numbers);
 bool is_near_whole(double number, double tolerance);
 
 }  // namespace qals::recover

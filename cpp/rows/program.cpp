@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 
 #include "base/exact_sum.hpp"
 
@@ -87,12 +86,31 @@ double common_factor(const Row& row) {
     const double first = std::abs(row.entries.front().weight);
     const auto is_like_first = [first](const Entry& one) { return std::abs(one.weight) == first; };
     if (std::ranges::all_of(row.entries, is_like_first)) return first;
-    if (!row.is_whole()) return 1;
-    std::int64_t factor = 0;
+    return row.is_whole() ? static_cast<double>(common_divisor(row.entries, &Entry::weight)) : 1;
+}
+
+/// Activities are kept by deltas, and large ones drift by more than the tolerance unless they are
+/// whole. So a hard row of short decimals is multiplied by a power of ten. `reach` is the size of
+/// its terms, and `constant` what was moved into its bounds.
+void make_whole(Row& row, double reach, double constant) {
+    // 10^8 steps at this size drift by about a tenth of the tolerance.
+    constexpr double harmless_reach = 0x1p16;
+    if (!row.is_hard() || reach < harmless_reach) return;
+    double scale = 1;
+    double heaviest = 0;
     for (const Entry& entry : row.entries) {
-        factor = std::gcd(factor, static_cast<std::int64_t>(entry.weight));
+        scale = std::max(scale, decimal_scale(entry.weight).value_or(unbounded));
+        heaviest = std::max(heaviest, std::abs(entry.weight));
+        if (scale * heaviest >= most_decimal_units) return;
     }
-    return static_cast<double>(factor);
+    if (scale == 1) return;
+    for (Entry& entry : row.entries) entry.weight = std::round(entry.weight * scale);
+    const auto scaled = [&](double bound, double side) {
+        const double rounding = few_roundings * scale * (std::abs(bound) + std::abs(constant));
+        return scale * bound + side * std::min(rounding, 0.25);  // never as much as a step
+    };
+    row.lower = scaled(row.lower, -1);
+    row.upper = scaled(row.upper, 1);
 }
 
 }  // namespace
@@ -146,6 +164,7 @@ Program::Program(const Constrained& model, Sense sense)
         const double used = row.is_hard() ? 0.9 : 0;
         row.lower = stated.lower - constant - used * model.tolerance(stated, stated.lower);
         row.upper = stated.upper - constant + used * model.tolerance(stated, stated.upper);
+        make_whole(row, interval(row).magnitude(), constant);
         row.tidy();
     }
 }

@@ -9,13 +9,10 @@ namespace qals::constrained {
 Reduction::Reduction(Program whole) : whole_(std::move(whole)) {
     // Each round reads every row, and late ones find little.
     constexpr int most_rounds = 12;
-    const auto tighten_fully = [this] {
-        for (int round = 0; round < most_rounds && tighten(whole_);) ++round;
-    };
-    tighten_fully();
-    for (int round = 0; round < most_rounds && fix_unopposed(whole_); ++round) tighten_fully();
+    tighten(whole_);
+    for (int round = 0; round < most_rounds && fix_unopposed(whole_); ++round) tighten(whole_);
     slacks_ = substitute_slacks(whole_);
-    if (!slacks_.empty()) tighten_fully();
+    if (!slacks_.empty()) tighten(whole_);
     extract_core();
 }
 

@@ -1,8 +1,12 @@
+// The usual presolve of integer programs: bound propagation, coefficient tightening and dual
+// fixing.
 #include "rows/tighten.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
+
+#include "model/headroom.hpp"
 
 namespace qals::constrained {
 namespace {
@@ -30,35 +34,49 @@ Interval interval_in_spins(const Program& program, const Row& row) {
     return {centre - radius, centre + radius};
 }
 
-/// Moves the variables that are fixed into the bounds.
-bool drop_fixed(const Program& program, Row& row) {
-    double constant = 0;
+/// Moves the variables that are fixed into the bounds. Large terms may cancel, so it adds exactly.
+void drop_fixed(const Program& program, Row& row) {
+    ExactSum moved;
     const std::size_t dropped = std::erase_if(row.entries, [&](const Entry& entry) {
         const auto [least, most] = program.interval(entry.index);
-        if (least == most) constant += entry.weight * least;
+        if (least == most && least != 0) moved.add_product(-entry.weight, least);
         return least == most;
     });
-    if (dropped == 0) return false;
-    row.lower -= constant;
-    row.upper -= constant;
+    if (dropped == 0) return;
+    for (double* bound : {&row.lower, &row.upper}) {
+        if (std::isinf(*bound)) continue;
+        ExactSum sum = moved;
+        sum.add(*bound);
+        *bound = sum.value().to_double();
+    }
     row.tidy();
-    return true;
 }
 
-/// `room` is how far `side` x the activity may rise above its least.
-bool narrow_domains(Program& program, const Row& row, double room, double side) {
+/// By the upper bound of `row`, or if `side` is -1 by the lower. `activity` is the row's range.
+bool narrow_domains(Program& program, const Row& row, Interval activity, double side,
+                    RowQueue& queue) {
+    const double bound = side > 0 ? row.upper : row.lower;
+    // Doubles are enough to see that most rows have room for any one variable.
+    const double room = side * (bound - activity.end_for_least(side));
+    const auto is_free = [&](const Entry& entry) {
+        const auto [least, most] = program.interval(entry.index);
+        return program.is_product(entry.index) || std::abs(entry.weight) * (most - least) <= room;
+    };
+    if (std::isinf(bound) || std::ranges::all_of(row.entries, is_free)) return false;
+
+    const Headroom headroom(side, bound, 0, [&](const auto& add) {
+        for (const auto& [column, weight] : row.entries) add(weight, program.interval(column));
+    });
+    if (headroom.violation() > 0) return false;
     bool changed = false;
     for (const auto& [column, weight] : row.entries) {
         if (program.is_product(column)) break;
         Domain& domain = program.domains[column];
-        if (std::abs(weight) * (domain.upper - domain.lower) <= room) continue;
-        const double reach = std::floor(room / std::abs(weight) * (1 + 1e-12));
-        if (reach >= domain.upper - domain.lower) continue;
-        if (side * weight > 0) {
-            domain.upper = domain.lower + reach;
-        } else {
-            domain.lower = domain.upper - reach;
-        }
+        const auto [least, most] = headroom.implied(weight, program.interval(column));
+        if (least <= domain.lower && most >= domain.upper) continue;
+        domain.lower = std::max(domain.lower, least);
+        domain.upper = std::min(domain.upper, most);
+        queue.wake_rows_of(column);
         changed = true;
     }
     return changed;
@@ -81,13 +99,8 @@ bool shrink_weights(const Program& program, Row& row, Interval range) {
     return changed;
 }
 
-bool tighten_row(Program& program, Row& row) {
-    const bool dropped = drop_fixed(program, row);
-    const Interval range = program.interval(row);
-    const bool can_hold = range.least <= row.upper && range.most >= row.lower;
-    // Beyond 2^53 the sums below would be rounded.
-    if (!row.is_hard() || !can_hold || range.magnitude() > 0x1p53) return dropped;
-
+/// Drops the bounds that the row cannot miss.
+void drop_idle_bounds(const Program& program, Row& row, Interval range) {
     Interval reach = range;
     if (!row.entries.empty() && program.is_product(row.entries.back().index)) {
         const Interval other = interval_in_spins(program, row);
@@ -99,20 +112,54 @@ bool tighten_row(Program& program, Row& row) {
         if (reach.least >= row.lower) row.lower = -unbounded;
         if (reach.most <= row.upper) row.upper = unbounded;
     }
-    return narrow_domains(program, row, row.upper - range.least, 1) ||
-           narrow_domains(program, row, range.most - row.lower, -1) ||
-           shrink_weights(program, row, range) || dropped;
+}
+
+void tighten_row(Program& program, Variable r, RowQueue& queue) {
+    Row& row = program.rows[r];
+    drop_fixed(program, row);
+    if (!row.is_hard()) return;
+    const Interval range = program.interval(row);
+    const bool is_rounded = range.magnitude() > largest_exact_whole;
+    if (!is_rounded && (range.least > row.upper || range.most < row.lower)) return;
+    if (!is_rounded) drop_idle_bounds(program, row, range);
+    // A variable that is narrowed wakes this row too.
+    if (narrow_domains(program, row, range, 1, queue)) return;
+    if (narrow_domains(program, row, range, -1, queue)) return;
+    if (!is_rounded && shrink_weights(program, row, range)) queue.wake_row(r);
+}
+
+Lists<Variable> rows_of_variables(const Program& program) {
+    return {program.size(), [&](const auto& add) {
+                for (Variable r = 0; r < program.rows.size(); ++r) {
+                    for (const auto& [column, weight] : program.rows[r].entries) {
+                        if (!program.is_product(column)) {
+                            add(column, r);
+                            continue;
+                        }
+                        for (const Variable i : program.factors(column)) add(i, r);
+                    }
+                }
+            }};
 }
 
 }  // namespace
 
-bool tighten(Program& program) {
-    bool changed = false;
-    for (Row& row : program.rows) changed = tighten_row(program, row) || changed;
-    const std::size_t idle = std::erase_if(program.rows, [](const Row& row) {
+void tighten(Program& program) {
+    // Rows such as x < y and y < x narrow a wide range one step at a time, so the work is capped,
+    // at this many readings of every row.
+    constexpr std::size_t most_readings = 12;
+    std::size_t budget = 0;
+    for (const Row& row : program.rows) budget += most_readings * (1 + row.entries.size());
+    RowQueue queue(program.rows.size(), rows_of_variables(program));
+    for (std::size_t work = 0; work < budget;) {
+        const std::optional<Variable> r = queue.next();
+        if (!r) break;
+        work += 1 + program.rows[*r].entries.size();
+        tighten_row(program, *r, queue);
+    }
+    std::erase_if(program.rows, [](const Row& row) {
         return row.entries.empty() || (row.lower == -unbounded && row.upper == unbounded);
     });
-    return changed || idle > 0;
 }
 
 bool fix_unopposed(Program& program) {

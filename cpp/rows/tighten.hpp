@@ -5,8 +5,8 @@
 namespace qals::constrained {
 
 /// Narrows the domains by what the hard rows imply, shrinks oversized weights, and drops the
-/// bounds and the rows that always hold. The feasible points stay. Says whether anything changed.
-bool tighten(Program& program);
+/// bounds and the rows that always hold. The feasible points stay.
+void tighten(Program& program);
 
 /// Fixes each variable that no row minds being at its cheaper bound. An optimum stays.
 bool fix_unopposed(Program& program);

@@ -77,8 +77,12 @@ def quadratic_terms(
     constants: Reals,
     linear: tuple[Integers, Integers, Reals],
     quadratic: tuple[Integers, Integers, Integers, Reals],
+    turns: Integers | None = None,
 ) -> Terms:
-    """There is a constant for each owner. The others are owners, variables and weights."""
+    """There is a constant for each owner. The others are owners, variables and weights.
+
+    `turns` has a number for each term of all three, which orders an owner's terms.
+    """
     owners = np.concatenate([np.arange(len(constants)), linear[0], quadratic[0]])
     weights = np.concatenate([constants, linear[2], quadratic[3]])
     counts = len(constants), len(linear[0]), len(quadratic[0])
@@ -86,7 +90,7 @@ def quadratic_terms(
     ends = np.zeros((len(owners), 2), np.uint32)
     ends[degrees == 1, 0] = linear[1]
     ends[degrees == 2] = np.column_stack(quadratic[1:3])
-    order = np.argsort(owners, kind="stable")
+    order = np.argsort(owners, kind="stable") if turns is None else np.lexsort((turns, owners))
     order = order[weights[order] != 0]
     factors = ends[order][degrees[order, None] > np.arange(2)]
     return Terms(owners[order], degrees[order], weights[order], factors)

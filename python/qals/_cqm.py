@@ -57,7 +57,7 @@ def _domains(variables: Any, labels: Sequence[Hashable]) -> Domains:
 
 
 def _terms(expressions: Sequence[Any], places: Integers) -> Terms:
-    """A row's constant stays on its left, since dimod's tolerance follows the right side."""
+    """A row keeps its constant and dimod's order, so that the binary can round as dimod does."""
     members = [expression._iindices() for expression in expressions]
     sizes = [*map(len, members)]
     variables = places[np.concatenate(members)]
@@ -70,8 +70,12 @@ def _terms(expressions: Sequence[Any], places: Integers) -> Terms:
     pairs = np.concatenate(tables)
     # A pair's ends count among its own expression's variables.
     first = (np.cumsum(sizes) - sizes)[pair_owners]
+    # dimod adds the constant, and then each variable's term and its pairs with earlier variables.
+    turns = np.concatenate([np.zeros_like(sizes), np.arange(len(owners)), first + pairs["u"]])
+    turns[len(sizes) :] *= np.concatenate([owners, pair_owners]) > 0
     return quadratic_terms(
         np.array([expression.offset for expression in expressions], float),
         (owners, variables, biases),
         (pair_owners, variables[first + pairs["u"]], variables[first + pairs["v"]], pairs["bias"]),
+        turns if len(curved) > 1 else None,
     )

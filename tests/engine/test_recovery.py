@@ -57,6 +57,18 @@ def test_a_weak_penalty_is_reported(tmp_path):
     assert "breaks 1 row" in run(path, *CLASSICAL, "--target", lowest - offset).stdout
 
 
+def test_a_broken_product_bit_is_reported(tmp_path):
+    weights = {(18, 18): -50}
+    for a, b, product in (range(k, k + 3) for k in range(0, 18, 3)):
+        weights |= {(a, b): 10, (a, product): -20, (b, product): -20, (product, product): 30}
+        weights |= {(a, a): -25, (b, b): -25, (product, 18): 15 if a == 0 else -1}
+        weights |= {(a, 19): 1, (b, 20): 2}
+    path = write_qubo(tmp_path / "weak.qubo", weights)
+    result = solve(path, *CLASSICAL, "--iterations", 2)
+    assert (result["solution"][:3], result["recovered"]["breaks"]) == ([1, 1, 0], 1)
+    assert "breaks 1 product bit" in run(path, *CLASSICAL, "--iterations", 2).stdout
+
+
 def knapsacks(rng, size=30):
     cqm, bits = dimod.ConstrainedQuadraticModel(), list(dimod.Binaries(range(size)))
     cqm.set_objective(-sum(rng.randint(1, 50) * bit for bit in bits))

@@ -83,13 +83,13 @@ def test_labels_come_back_and_a_start_goes_by_label():
         assert (again.objective, again.found_by) == (-10, "start")
 
 
-def test_the_tolerance_follows_the_right_side_as_given():
-    def holds(constant):
+def test_the_tolerance_is_within_dimods_and_does_not_grow_with_the_right_side():
+    def holds(miss, constant):
         cqm = dimod.ConstrainedQuadraticModel()
-        cqm.add_constraint(0.0005 * dimod.Spin("s") + constant, "==", constant)
+        cqm.add_constraint((1 + miss) * dimod.Spin("s") + (constant - 1), "==", constant)
         return qals.solve(cqm, **QUICK).feasible
 
-    assert holds(1000) and not holds(0)
+    assert holds(5e-7, 1000) and not holds(5e-7, 0) and not holds(2e-6, 1000)
 
 
 @pytest.mark.parametrize("relation", ["eq", "ne", "lt", "le", "gt", "ge"])

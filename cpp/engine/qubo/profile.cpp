@@ -66,7 +66,7 @@ double typical_spread_of(const std::vector<RowProfile>& rows) {
 }
 
 /// Whether doubles hold every multiple of `unit` up to `total`. They do not for a unit of 0.1.
-bool adds_exactly(double unit, double total) {
+bool multiples_add_exactly(double unit, double total) {
     return unit != 0 && std::fmod(unit, std::ldexp(1.0, std::ilogb(total) - 50)) == 0;
 }
 
@@ -93,7 +93,7 @@ Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
     coupling_unit = grid.unit();
     for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));
     unit = total_reach < grid.unit() * 0x1p51 ? grid.unit() : 0;
-    if (total_reach == 0 || adds_exactly(unit, total_reach)) return;
+    if (total_reach == 0 || multiples_add_exactly(unit, total_reach)) return;
     noise = std::max(relative_noise * largest_reach, std::numeric_limits<double>::denorm_min());
     drowns_weights = total_reach >= 0x1p51 || largest_reach > 0x1p36 * grid.smallest();
 }

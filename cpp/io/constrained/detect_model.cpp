@@ -43,7 +43,7 @@ bool starts_with_statement(const Text& text) {
     const std::string_view label = in.take_label();
     if (!label.empty() && !is_one_of(label, {"min", "max", "soft"})) return false;
     bool has_variable = false;
-    while (!in.at_relation() && in.peek() != ';') {
+    while (!in.at_relation() && in.peek() != ';' && !in.take("!")) {
         in.take_signs();
         const bool has_number = !in.take_number().empty();
         in.take("*");

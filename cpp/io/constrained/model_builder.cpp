@@ -4,12 +4,16 @@
 #include <cmath>
 #include <utility>
 
+#include "base/numbers.hpp"
 #include "io/constrained/range_columns.hpp"
 #include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 
 namespace qals::io {
+
+/// An error that is well within the tolerance of a row.
+constexpr double negligible = 1e-9;
 
 double widened_to_infinity(double bound) {
     return std::abs(bound) >= 1e20 ? std::copysign(unbounded, bound) : bound;
@@ -64,11 +68,15 @@ double ModelBuilder::sum(double first, double second) const {
     const double total = first + second;
     if (std::isnan(total)) fail("infinities of both signs meet here. Remove one.");
     const bool whole = first == std::trunc(first) && second == std::trunc(second);
-    if (whole && std::abs(total) < 1e20 && (total - first != second || total - second != first)) {
+    if (whole && std::abs(total) < 1e20 && !adds_exactly(first, second)) {
         fail("the constants " + number_text(first) + " and " + number_text(second) +
              " add up beyond 2^53 and would be rounded. Scale the row down.");
     }
-    return total;
+    if (whole || std::isinf(total)) return total;
+    // Large decimals that cancel would leave their rounding behind, where no row allows for it.
+    const double lost = addition_error(first, second) + decimal_error(first).value_or(0) +
+                        decimal_error(second).value_or(0);
+    return std::abs(lost) > negligible ? total + lost : total;
 }
 
 Variable ModelBuilder::variable(std::string_view name) {
@@ -141,8 +149,8 @@ Domain ModelBuilder::domain(Variable variable, const Label& label) const {
         stated.upper = std::min(stated.upper, 1.0);
     }
     // A bound that was computed, such as 2.9999999999999996, means the whole number beside it.
-    constexpr double noise = 1e-9;
-    const Domain whole{std::ceil(stated.lower - noise) + 0.0, std::floor(stated.upper + noise)};
+    const Domain whole{std::ceil(stated.lower - negligible) + 0.0,
+                       std::floor(stated.upper + negligible)};
     if (whole.lower > whole.upper || whole.lower == unbounded || whole.upper == -unbounded) {
         refuse(" has no whole value from " + number_text(stated.lower) + " to " +
                number_text(stated.upper) + ". Correct its bounds" +

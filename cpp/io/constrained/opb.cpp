@@ -42,10 +42,9 @@ public:
         const std::size_t promised = opb_header_count(body_, "#constraint=");
         if (rows < promised)
             model_.fail_truncated("the last of the " + counted(promised, "row") + " in its header");
-        if (total_cost_ >= top_cost_)
-            model_.warn(
-                "the limit after soft: is not enforced. Compare the answer's cost with it.");
-        return model_.finish();
+        Reading reading = model_.finish();
+        if (total_cost_ >= top_cost_) std::get<Constrained>(reading.data).top_cost = top_cost_;
+        return reading;
     }
 
 private:
@@ -111,7 +110,9 @@ private:
         for (;;) {
             const bool times = in_.take("*");
             const bool negated = in_.take("~");
-            const std::string_view name = in_.take_name();
+            // Any other sign is an operator of some dialect, and must not pass for a variable.
+            const bool is_name = is_letter(in_.peek()) || in_.peek() == '_';
+            const std::string_view name = is_name ? in_.take_name() : "";
             if (name.empty() && (times || negated)) expected("a variable");
             if (name.empty()) return;
             (negated ? negated_ : plain_).push_back(binary_named(name));
@@ -138,6 +139,10 @@ private:
     Reach read_sum(const Adder& add) {
         Reach reach;
         while (!in_.at_relation() && in_.peek() != ';') {
+            if (in_.take("!=")) {
+                model_.fail_unsupported("rows with !=",
+                                        "Write two inequalities, with a variable that chooses");
+            }
             const double sign = in_.take_signs();
             const std::string_view digits = in_.take_number();
             const double weight = digits.empty() ? sign : sign * model_.number(digits);

@@ -6,7 +6,7 @@
 
 namespace qals::io {
 
-inline constexpr Dialect opb_dialect('*', "+-*:;<>=[]~");
+inline constexpr Dialect opb_dialect('*', "+-*:;<>=[]~!^|&");
 
 /// The count after `key` in the first line, as in "* #variable= 5 #constraint= 4", or 0.
 inline std::size_t opb_header_count(std::string_view body, std::string_view key) {

@@ -26,12 +26,6 @@ double model_magnitude(const Constrained& model, Magnitude magnitude) {
     return total;
 }
 
-bool add_without_rounding(double& sum, double weight) {
-    const double before = sum;
-    sum += weight;
-    return sum - before == weight && sum - weight == before;
-}
-
 /// The variables that are left of a product by x x = x, or by s s = 1.
 void reduce_powers(std::span<const Variable> factors, bool spins, Indices& left) {
     left.clear();
@@ -64,10 +58,11 @@ std::optional<Quadratic> as_quadratic(const Constrained& model) {
         if (left.size() > 2) return std::nullopt;
         if (left.size() == 2) {
             plain.terms.push_back({left[0], left[1], weight});
-        } else if (!add_without_rounding(left.empty() ? plain.offset : plain.linear[left[0]],
-                                         weight)) {
-            return std::nullopt;
+            continue;
         }
+        double& sum = left.empty() ? plain.offset : plain.linear[left[0]];
+        if (!adds_exactly(sum, weight)) return std::nullopt;
+        sum += weight;
     }
     return plain;
 }

@@ -84,6 +84,7 @@ private:
 
 Constrained read_constrained_arrays(ByteReader& file, std::size_t variables, std::size_t rows) {
     Constrained model;
+    model.must_suit_dimod = true;
     model.domains = next_domains(file, variables);
     model.rows = next_rows(file, rows);
     const auto sizes = next_array<std::uint64_t>(file, rows + 1);

@@ -3,10 +3,8 @@
 #include <algorithm>
 
 #include "base/digest.hpp"
-#include "base/exact_sum.hpp"
 #include "base/words.hpp"
 #include "exact/depth_first.hpp"
-#include "model/interval.hpp"
 #include "model/kinds/penalty_encoding.hpp"
 #include "model/problem.hpp"
 #include "moves/makers.hpp"
@@ -60,6 +58,7 @@ public:
             digest.add(std::vector{row.lower, row.upper, row.weight, row.squared ? 1.0 : 0.0});
             add_monomials(digest, model_.sides, row.begin, row.end);
         }
+        if (model_.top_cost < unbounded) digest.add(model_.top_cost);
     }
 
     [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
@@ -87,6 +86,8 @@ public:
             const double amount = model_.violation(row, values);
             if (amount > 0) broken.push_back({row.name, amount, row.is_hard()});
         }
+        if (const double amount = model_.top_cost_violation(values); amount > 0)
+            broken.push_back({"the top cost", amount});
         return broken;
     }
 
@@ -96,17 +97,9 @@ public:
 
     [[nodiscard]] bool names_values() const override { return !labels_.empty(); }
 
-    /// Every monomial at its best. It settles a model that only asks for a feasible point.
+    /// It settles a model that only asks for a feasible point.
     [[nodiscard]] std::optional<Value> bound() const override {
-        ExactSum sum;
-        for (std::size_t k = 0; k < model_.objective.size(); ++k) {
-            const auto [factors, weight] = model_.objective[k];
-            const Interval range = interval_of({factors, 1}, model_.domains);
-            if (range.magnitude() >= 0x1p53) return std::nullopt;
-            sum.add_product(weight,
-                            (weight > 0) == (sense_ == Sense::min) ? range.least : range.most);
-        }
-        return sum.value();
+        return model_.best_score(model_.domains, sense_);
     }
 
     [[nodiscard]] std::uint64_t scoring_work() const override {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 
 #include "base/exact_sum.hpp"
+#include "base/numbers.hpp"
 
 namespace qals {
 namespace {
@@ -24,11 +24,8 @@ std::optional<double> decimal_unit(const std::vector<double>& numbers, double la
                    std::abs(number * scale - nearest) <= 0x1p-48 * std::abs(nearest);
         };
         if (!std::ranges::all_of(numbers, fits)) continue;
-        std::int64_t factor = 0;
-        for (const double number : numbers) {
-            factor = std::gcd(factor, static_cast<std::int64_t>(std::round(number * scale)));
-        }
-        return static_cast<double>(factor) / scale;
+        const auto scaled = [scale](double number) { return std::round(number * scale); };
+        return static_cast<double>(common_divisor(numbers, scaled)) / scale;
     }
     return std::nullopt;
 }
@@ -37,7 +34,7 @@ std::optional<double> decimal_unit(const std::vector<double>& numbers, double la
 
 WholeRow::WholeRow(const Constrained& model, const Constraint& row, BitSum side)
     : sum(std::move(side)), lower(row.lower - sum.constant), upper(row.upper - sum.constant) {
-    sum.constant = 0;
+    const double constant = std::exchange(sum.constant, 0);
     std::vector<double> numbers;
     for (const auto& [bit, weight] : sum.weights) numbers.push_back(std::abs(weight));
     if (numbers.empty()) numbers.push_back(1);
@@ -51,8 +48,13 @@ WholeRow::WholeRow(const Constrained& model, const Constraint& row, BitSum side)
     unit = common.value_or(largest / rounded_steps);
     for (auto& [bit, weight] : sum.weights) weight = std::round(weight / unit);
     if (row.is_hard() && common) {
-        lower = std::ceil((lower - model.tolerance(row, row.lower)) / unit);
-        upper = std::floor((upper + model.tolerance(row, row.upper)) / unit);
+        // Tenths are no doubles, so a large bound may fall just short of the multiple that it is.
+        const auto leeway = [&](double bound) {
+            const double rounding = few_roundings * (std::abs(bound) + std::abs(constant));
+            return model.tolerance(row, bound) + (is_whole(unit) ? 0 : rounding);
+        };
+        lower = std::ceil((lower - leeway(row.lower)) / unit);
+        upper = std::floor((upper + leeway(row.upper)) / unit);
     } else {
         lower = std::round(lower / unit);
         upper = std::round(upper / unit);
