@@ -1,6 +1,7 @@
 // Solutions of models whose variables have names and ranges.
 #include <cmath>
 
+#include "base/decimal.hpp"
 #include "io/constrained/name_table.hpp"
 #include "io/formats/entries.hpp"
 #include "io/stated_solution.hpp"
@@ -34,6 +35,7 @@ struct NamedValue {
 };
 
 NamedValue split_named_value(std::string_view line, const VariablesByName& variables) {
+    if (trimmed(line).starts_with("**")) line = trimmed(line).substr(2);  // CBC marks a fault so
     line = trimmed(line.substr(0, line.find("(obj:")), " \t\r,;\"");
     std::vector<std::string_view> words;
     for (std::string_view rest = line; !rest.empty() && words.size() < 5;) {
@@ -41,7 +43,7 @@ NamedValue split_named_value(std::string_view line, const VariablesByName& varia
         rest = trimmed(rest.substr(words.back().size()));
     }
     const auto is_pair_at = [&](std::size_t k) {
-        return !is_number(words[k]) && variables.find(words[k]) != nullptr &&
+        return !parse_double(words[k]) && variables.find(words[k]) != nullptr &&
                is_number(words[k + 1]);
     };
     // HiGHS may put an index last. CBC puts it first, and a cost last.
@@ -56,9 +58,9 @@ NamedValue split_named_value(std::string_view line, const VariablesByName& varia
 
 /// The columns that solvers add to a model, and the slacks that were read as ranges.
 bool is_solvers_own(std::string_view name) {
-    return std::ranges::any_of(
-        Names{"quadobjvar", "qmatrixvar", "nlobjvar", "andresultant_", "indslack_", "Rg"},
-        [&](std::string_view start) { return name.starts_with(start); });
+    return std::ranges::any_of(Names{"quadobjvar", "qmatrixvar", "nlobjvar", "andresultant_",
+                                     "indslack_", "Rg", "Constant"},
+                               [&](std::string_view start) { return name.starts_with(start); });
 }
 
 std::string domain_text(const Domain& domain) {
@@ -73,6 +75,11 @@ std::vector<StatedValue> in_problem_order(const Text& text, const StatedSolution
     index_distinct(text.name(), stated.labels);
     const LabelIndex index = index_distinct(text.name(), problem.labels());
     std::vector<StatedValue> values(problem.size(), {0});
+    // Solvers leave out zeros, and Gurobi also the fixed variable that holds a constant.
+    const auto* model = problem.as<Constrained>();
+    for (std::size_t i = 0; model != nullptr && i < values.size(); ++i) {
+        if (model->domains[i].bit_count() == 0) values[i].value = model->domains[i].lower;
+    }
     for (std::size_t k = 0; k < stated.labels.size(); ++k) {
         const auto at = index.find(stated.labels[k]);
         if (!at) {
@@ -145,10 +152,12 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
     LoadedSolution loaded;
     loaded.solution.bits =
         model != nullptr ? model->bits_of(values) : Bits(values.begin(), values.end());
-    if (named && stated.labels.size() < problem.size())
-        loaded.remark = "0 stands for " +
-                        counted(problem.size() - stated.labels.size(), "variable") +
-                        " that it does not name";
+    const auto absent = std::ranges::count(values, 0.0) -
+                        std::ranges::count_if(stated.values, [](const StatedValue& one) {
+                            return std::round(one.value) == 0;
+                        });
+    if (named && absent > 0)
+        loaded.remark = "0 stands for " + counted(absent, "variable") + " that it does not name";
     return loaded;
 }
 

@@ -1,8 +1,10 @@
 #include "io/write_problem.hpp"
-#include "io/constrained/models.hpp"
 
 #include <algorithm>
 
+#include "base/error.hpp"
+#include "base/numbers.hpp"
+#include "io/constrained/models.hpp"
 #include "io/formats/entries.hpp"
 #include "io/json.hpp"
 #include "io/text/number.hpp"
@@ -12,9 +14,25 @@ namespace {
 
 using io::number_text;
 
-void add_exactly(double& sum, double weight) {
-    io::add_weight("cannot write the problem", sum, weight);
-}
+/// Neumaier's sum, which carries what each addition loses, so that weights may cancel.
+class WeightSum {
+public:
+    void add(double weight) {
+        lost_ += addition_error(sum_, weight);
+        sum_ += weight;
+    }
+    /// Decimals must be rounded to some double, but a file must not miss by whole units.
+    [[nodiscard]] double rounded() const {
+        if (std::abs(addition_error(sum_, lost_)) < 1) return sum_ + lost_;
+        throw InputError("cannot write the problem: the weights of one term add up to about " +
+                         number_text(sum_) +
+                         ", which is beyond 2^53 and would be rounded. Scale them down.");
+    }
+
+private:
+    double sum_ = 0;
+    double lost_ = 0;
+};
 
 /// One term for each pair, lower variable first, in order: what other programs expect.
 std::vector<Term> merged_terms(std::vector<Term> terms) {
@@ -27,15 +45,14 @@ std::vector<Term> merged_terms(std::vector<Term> terms) {
     if (!std::is_sorted(terms.begin(), terms.end(), before))
         std::stable_sort(terms.begin(), terms.end(), before);
     std::size_t kept = 0;
-    for (const Term& term : terms) {
-        if (kept > 0 && !before(terms[kept - 1], term)) {
-            add_exactly(terms[kept - 1].weight, term.weight);
-        } else {
-            terms[kept++] = term;
-        }
+    for (std::size_t k = 0; k < terms.size();) {
+        Term term = terms[k];
+        WeightSum sum;
+        for (; k < terms.size() && !before(term, terms[k]); ++k) sum.add(terms[k].weight);
+        term.weight = sum.rounded();
+        if (term.weight != 0) terms[kept++] = term;
     }
     terms.resize(kept);
-    std::erase_if(terms, [](const Term& term) { return term.weight == 0; });
     return terms;
 }
 
@@ -43,16 +60,20 @@ std::vector<Term> merged_terms(std::vector<Term> terms) {
 Quadratic over_bits(Quadratic model) {
     const bool spin = model.form == Quadratic::Form::spin;
     if (model.form == Quadratic::Form::binary) return model;
-    for (double& field : model.linear) {
-        add_exactly(model.offset, -field);
-        field *= 2;
+    WeightSum offset;
+    std::vector<WeightSum> linear(model.size());
+    offset.add(model.offset);
+    for (Variable i = 0; i < model.size(); ++i) {
+        offset.add(-model.linear[i]);
+        linear[i].add(2 * model.linear[i]);
     }
-    for (Term& term : model.terms) {
-        add_exactly(model.linear[term.first], spin ? -2 * term.weight : term.weight);
-        add_exactly(model.linear[term.second], spin ? -2 * term.weight : term.weight);
-        if (spin) add_exactly(model.offset, term.weight);
-        term.weight *= spin ? 4 : -2;
+    for (auto& [i, j, weight] : model.terms) {
+        for (const Variable end : {i, j}) linear[end].add(spin ? -2 * weight : weight);
+        if (spin) offset.add(weight);
+        weight *= spin ? 4 : -2;
     }
+    model.offset = offset.rounded();
+    std::ranges::transform(linear, model.linear.begin(), &WeightSum::rounded);
     model.form = Quadratic::Form::binary;
     return model;
 }
@@ -71,12 +92,7 @@ std::optional<std::vector<std::int64_t>> labels_as_indices(const Problem& proble
 }
 
 void append_entry(std::string& text, std::int64_t i, std::int64_t j, double weight) {
-    text.append(std::to_string(i))
-        .append(" ")
-        .append(std::to_string(j))
-        .append(" ")
-        .append(number_text(weight))
-        .append("\n");
+    text += std::to_string(i) + " " + std::to_string(j) + " " + number_text(weight) + "\n";
 }
 
 template <class Items, class Spell>

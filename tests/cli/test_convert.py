@@ -1,6 +1,8 @@
 """qals convert keeps energies, as dimod and qals itself see them."""
 
 import itertools
+import random
+from fractions import Fraction
 
 import dimod
 import pytest
@@ -65,3 +67,19 @@ def test_convert_loses_no_file(tmp_path):
     assert "would overwrite" in refusal("convert", path, "--output", path)
     assert ".qubo or .json" in refusal("convert", path, "--output", tmp_path / "problem.lp")
     assert [file.read_text() for file in tmp_path.iterdir()] == [without_rows]
+
+
+@pytest.mark.parametrize("unit", [Fraction(1, 10), 0.1, 1 / 3, 1e-9, 1e7 / 3], ids=str)
+@pytest.mark.parametrize("kind", [("--problem", "maxcut"), ("--spin",)], ids=["cut", "spins"])
+def test_signed_decimals_that_cancel_are_written(tmp_path, unit, kind):
+    rng = random.Random(1)
+    edges = [(1, 2, 1), (1, 3, 2), (1, 4, -3), (1, 5, 5)]
+    edges += [(*pair, rng.randint(-9, 9)) for pair in itertools.combinations(range(2, 41), 2)]
+    path, out = tmp_path / "graph.txt", tmp_path / "graph.qubo"
+    path.write_text("".join(f"{i} {j} {float(w * unit)!r}\n" for i, j, w in edges))
+    run("convert", path, "--format", "coo", *kind, "--output", out)
+    x = dict(enumerate(rng.choices((0, 1), k=40), 1))
+    differing = sum(w for i, j, w in edges if x[i] != x[j])
+    units = sum(w for *_, w in edges) - 2 * differing if "--spin" in kind else differing
+    scored = run("evaluate", out, "--solution", "".join(map(str, x.values()))).stdout
+    assert float(scored) == pytest.approx(float(units * unit), rel=1e-9, abs=0)

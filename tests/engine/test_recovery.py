@@ -161,6 +161,7 @@ def test_the_lp_file_has_the_qubos_minimum(strong, tmp_path):
     model, path, lowest = strong
     run("convert", path, "--output", tmp_path / "model.lp")
     cqm = dimod.lp.load(str(tmp_path / "model.lp"))
+    cqm.fix_variable("Constant", 1)
     assert len(cqm.variables) == model.size
     samples = dimod.ExactCQMSolver().sample_cqm(cqm)
     assert samples.filter(lambda row: row.is_feasible).first.energy == lowest

@@ -84,11 +84,35 @@ CORNERS = [
         lp("[ x * y ] + x <= 1", "3 - [ 4 x*y - 2 x ^ 2 ]/2 + 2"),
         Model([(-inf, 1, [(1, "x", "y"), (1, "x")])], [(5,), (-2, "x", "y"), (1, "x")]),
     ),
+    (
+        lp("x + y >= 1\n _dummy: __dummy = 0\n empty: __dummy <= 1"),
+        Model(box={**BITS, "__dummy": (0, 0)}),
+    ),
     (lp("c: x = 1 -> y >= 1"), Model([(0, inf, [(1, "x", "y"), (-1, "x")])])),
     (lp("c: x = 0 -> y <= 0"), Model([(-inf, 0, [(1, "y"), (-1, "x", "y")])])),
     (
         "Maximize\n [ 2 x[0,-1] ^ 2]/2\nBounds\n -2.5 <= x[0,-1] <= 3.5\nGenerals\n x[0,-1]\nEnd",
         Model([], [(1, "x[0,-1]", "x[0,-1]")], {"x[0,-1]": (-2, 3)}, "max"),
+    ),
+    (
+        "Minimize\nOBJ: 3 0,1 + 2nd - a<b\nSubject To\nload_<=_4: 0,1 + 2 2nd <= 2\n"
+        "a:b: a<b >= 1\nBounds\n 0 <= 2nd <= 3\nGenerals\n2nd\nBinaries\n0,1\na<b\nEnd\n",
+        Model(
+            [(-inf, 2, [(1, "0,1"), (2, "2nd")]), (1, inf, [(1, "a<b")])],
+            [(3, "0,1"), (1, "2nd"), (-1, "a<b")],
+            {"0,1": BIT, "2nd": (0, 3), "a<b": BIT},
+        ),
+    ),
+    (
+        "Maximize\n ship_A-B + [ 2 ship_A-B * arc(1->2) + 2 t:1 ^2 ] / 2\nSubject To\n"
+        " t:1 - arc(1->2) >= 0\n r-1: ship_A-B + t:1 + Rgr-1 = 2\nBounds\n Rgr-1 <= 1\n"
+        "Binaries\n ship_A-B arc(1->2) t:1\nEnd\n",
+        Model(
+            [(0, inf, [(1, "t:1"), (-1, "arc(1->2)")]), (1, 2, [(1, "ship_A-B"), (1, "t:1")])],
+            [(1, "ship_A-B"), (1, "ship_A-B", "arc(1->2)"), (1, "t:1")],
+            dict.fromkeys(["ship_A-B", "arc(1->2)", "t:1"], BIT),
+            "max",
+        ),
     ),
     (
         "Minimize\nOBJ: bin + 2 end\nSubject To\nc: end <= 4\nGenerals\nend\nBinaries\nbin\nEnd\n",
@@ -109,7 +133,13 @@ CORNERS = [
     (mps_bounds("FX b y 3"), with_y(3, 3)),
     (mps_bounds("BV b y"), Model()),
     (mps_bounds("LI b y -1", "UI b y 5"), with_y(-1, 5)),
-    (mps_bounds("UP b y 3", "LO c y 1"), with_y(0, 3)),
+    (mps_bounds("UP b y 3", "UP b y 3"), with_y(0, 3)),
+    (mps_bounds("UP b y -1", "LO b y -4"), with_y(-4, -1)),
+    (
+        mps_bounds("UP b y -1").replace("rhs r 1", "rhs r -2"),
+        Model([(-2, inf, SUM)], box={"x": BIT, "y": (-3, -1)}),
+    ),
+    (mps().replace(" G r", "LAZYCONS 2\n G r"), Model()),
     *((mps(text), Model(objective=[*SUM, (2, "x"), (3, "x", "y")])) for text in SAME_PRODUCTS),
     (mps("QCMATRIX r\n    x y -3\n    y x -3\n"), Model([(1, inf, [*SUM, (-6, "x", "y")])])),
     (FIXED_MPS, Model([(1, inf, [(2, "X 1")])], [(1, "X 1")], {"X 1": BIT})),
@@ -164,7 +194,15 @@ REFUSED = [
     (mps(columns="    z r nan\n"), "not a finite number"),
     (mps("SOS\n S1 s 1\n"), "SOS"),
     (mps("INDICATORS\n IF r x 1\n"), "INDICATORS"),
-    (mps_bounds("UP b y -7"), "0 unless stated"),
+    (lp(tail="Bounds\n y <= -7\n"), "0 unless stated"),
+    (lp() + "c2: x + y <= 1\n", ":8: the file goes on after End"),
+    (mps() + "BOUNDS\n UP b y 7\n", ":13: the file goes on after ENDATA"),
+    (mps_bounds("UP b y 3", "LO c y 1"), ":14: the set 'c' follows 'b'"),
+    (mps(sides="    other obj 1\n"), ":12: the set 'other' follows 'rhs'"),
+    (mps_bounds("UP b y 3", "UP b y 4"), ":14: this changes an earlier value"),
+    (mps(sides="    rhs r 2\n"), ":12: this changes an earlier value"),
+    (mps(columns="    y r 2\n"), ":9: this entry is repeated"),
+    (lp("x = 1 <-> 0.30000000000000004 y >= 0.1"), "qals does not read <- or <->"),
     (mps_bounds("LO b y 2"), "'y' has no upper bound"),
     (mps_bounds("SC b y 3"), "semi-continuous"),
     ("soft: 6 ;\n[2] +1 x +1 y >= 2 ;\n", "soft row"),

@@ -4,6 +4,7 @@
 #include "io/constrained/detect_model.hpp"
 #include "io/constrained/lp_sums.hpp"
 #include "io/text/strings.hpp"
+#include "model/interval.hpp"
 
 namespace qals::io {
 namespace {
@@ -21,7 +22,8 @@ Relation mirrored(Relation relation) {
 
 class LpReader : LpSums {
 public:
-    explicit LpReader(const Text& text) : LpSums(text) {}
+    LpReader(const Text& text, const Dialect& dialect, std::string_view format)
+        : LpSums(text, dialect, format) {}
 
     Reading read() {
         while (headings_.section() != LpSection::end) {
@@ -33,7 +35,7 @@ public:
                 while (headings_.section() != LpSection::end && !at_heading()) read_statement();
             }
         }
-        if (!in_.at_end()) model_.warn("what follows End is ignored.");
+        if (!in_.at_end()) model_.fail("the file goes on after End. Move this up, or remove it.");
         for (const Variable v : indicators_) {
             const Declaration& stated = model_.declaration(v);
             if (stated.binary || (stated.lower >= 0 && stated.upper <= 1)) continue;
@@ -44,6 +46,14 @@ public:
     }
 
 private:
+    /// The "b = 1 ->" before a row, or its converse "<-", or both.
+    struct Condition {
+        Variable indicator;
+        bool value;
+        bool implies_row;
+        bool follows_from_row;
+    };
+
     void read_statement() {
         switch (headings_.section()) {
             case LpSection::rows:
@@ -87,24 +97,26 @@ private:
         expected("a sign or Subject To");
     }
 
-    void read_condition() {
-        condition_.reset();
+    std::optional<Condition> take_condition() {
         Scanner ahead(in_);
         const std::string_view name = ahead.take_name();
-        if (name.empty() || !ahead.take("=")) return;
+        if (name.empty() || !ahead.take("=")) return std::nullopt;
         const std::string_view value = ahead.take_number();
-        if (value != "0" && value != "1") return;
-        if (ahead.take("<-"))
-            model_.fail_unsupported("indicators with <- or <->", "State them with ->");
-        if (!ahead.take("->")) return;
-        condition_ = {model_.variable(name), value == "1"};
-        indicators_.push_back(condition_->indicator);
+        const bool both = ahead.take("<->");
+        const bool converse = !both && ahead.take("<-");
+        if ((value != "0" && value != "1") || !(both || converse || ahead.take("->")))
+            return std::nullopt;
+        indicators_.push_back(model_.variable(name));
         in_ = ahead;
+        return Condition{indicators_.back(), value == "1", !converse, both || converse};
     }
 
     void read_row() {
-        const std::string_view name = in_.take_label();
-        read_condition();
+        const std::string name(in_.take_label());
+        const std::optional<Condition> condition = take_condition();
+        // A user cut only speeds up a MIP solver, and by contract removes no answer.
+        const bool is_cut = headings_.section() == LpSection::cuts;
+        held_ = condition || is_cut ? std::optional(Polynomial()) : std::nullopt;
         const Side left = read_sum(1, Wrapping::always);
         const auto relation = in_.take_relation();
         if (!relation) expected("a sign, <=, >= or =");
@@ -123,23 +135,69 @@ private:
             apply_relation(*relation, limit(right.constant, left.constant), lower, upper);
         }
         if (const auto second = in_.take_relation()) {
-            if (!reversed || second != relation || relation == Relation::equal || condition_)
+            if (!reversed || second != relation || relation == Relation::equal || condition)
                 model_.fail("this row has two senses. Write a range as 1 <= x + y <= 2.");
             apply_relation(*second, limit(take_limit(), right.constant), lower, upper);
         }
         if (!in_.starts_line() && !at_heading() && !at_label()) expected("the end of the row");
-        close_row(name, lower, upper);
+        if (!held_) return model_.close_row(name, lower, upper);
+        if (is_cut) return;
+        if (condition->implies_row)
+            add_row_if(condition->indicator, condition->value, name, *held_, {lower, upper});
+        if (condition->follows_from_row) add_converse(*condition, name, {lower, upper});
     }
 
-    void close_row(std::string_view name, double lower, double upper) {
-        if (headings_.section() == LpSection::cuts) return;
-        const double limit = std::isinf(lower) ? upper : lower;
-        if (condition_ && !std::isinf(limit)) {
-            add_constant(-limit);
-            lower -= limit;
-            upper -= limit;
+    /// Multiplies the row by the indicator b, or by 1 - b, so that otherwise it reads 0 = 0.
+    void add_row_if(Variable indicator, bool value, const std::string& name, Polynomial terms,
+                    Interval allowed) {
+        double limit = std::isinf(allowed.least) ? allowed.most : allowed.least;
+        if (std::isinf(limit)) limit = 0;
+        terms.add({}, -limit);
+        for (std::size_t k = 0; k < terms.size(); ++k) {
+            Indices factors(terms[k].factors.begin(), terms[k].factors.end());
+            if (!value) model_.add_to_row(factors, terms[k].weight);
+            factors.push_back(indicator);
+            model_.add_to_row(factors, value ? terms[k].weight : -terms[k].weight);
         }
-        model_.close_row(name, lower, upper);
+        model_.close_row(name, allowed.least - limit, allowed.most - limit);
+    }
+
+    /// At the indicator's other value the row must fail. In whole numbers it then misses by 1 or
+    /// more, which for an equality is to say that the square of its miss is at least 1.
+    void add_converse(const Condition& condition, const std::string& name, Interval allowed) {
+        const double side = std::isinf(allowed.least) ? 1 : -1;
+        const bool squared = allowed.least == allowed.most;
+        Polynomial row = *held_;
+        double scale = 1;
+        double heaviest = std::abs(side > 0 ? allowed.most : allowed.least);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            scale = std::max(scale, decimal_scale(row[k].weight).value_or(unbounded));
+            heaviest = std::max(heaviest, std::abs(row[k].weight));
+        }
+        constexpr std::size_t most_squared_terms = 300;
+        if (!(std::pow(scale * heaviest, squared ? 2 : 1) < most_decimal_units) ||
+            (squared && row.size() > most_squared_terms)) {
+            model_.fail_unsupported(
+                "<- or <-> before long numbers, or an equality of over 300 terms",
+                "State each direction with ->");
+        }
+        const double limit = side * scale * (side > 0 ? allowed.most : allowed.least);
+        const double rounding = negligible + few_roundings * std::abs(limit);
+        const double last_allowed = std::floor(limit + rounding);
+        if (squared && limit - last_allowed > rounding) return;  // no values meet it
+        row.add({}, -side * last_allowed / scale);
+        Polynomial miss;
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            const double weight = std::round(scale * row[k].weight);
+            if (!squared) miss.add(row[k].factors, side * weight);
+            for (std::size_t l = k; squared && l < row.size(); ++l) {
+                Indices factors(row[k].factors.begin(), row[k].factors.end());
+                factors.insert(factors.end(), row[l].factors.begin(), row[l].factors.end());
+                miss.add(factors, (l == k ? 1 : 2) * weight * std::round(scale * row[l].weight));
+            }
+        }
+        add_row_if(condition.indicator, !condition.value, name.empty() ? "" : name + "_converse",
+                   std::move(miss), {1, unbounded});
     }
 
     double take_limit() {
@@ -177,9 +235,12 @@ private:
 
 }  // namespace
 
-Reading read_lp(const Text& text, const ReadSettings& /*settings*/) {
+Reading read_lp(const Text& text, const ReadSettings& settings) {
     refuse_lp_solve(text);
-    return LpReader(text).read();
+    const NameTable odd_names = odd_lp_names(text.body());
+    Dialect dialect = lp_dialect;
+    if (odd_names.size() > 0) dialect.odd_names = &odd_names;
+    return LpReader(text, dialect, settings.format).read();
 }
 
 }  // namespace qals::io

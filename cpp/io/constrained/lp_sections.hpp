@@ -31,6 +31,10 @@ enum class LpSection : std::uint8_t {
 /// Takes the keyword of a section in any of its spellings, whatever stands around it.
 std::optional<LpSection> take_lp_keyword(Scanner& scanner);
 
+/// PuLP and Gurobi write names as they were given, between blanks. Every variable that qals can use
+/// is listed as an integer or is a range's slack, so those lists tell ship_A-B from a difference.
+NameTable odd_lp_names(std::string_view body);
+
 /// Tells the heading of a section from a row or variable that is called bin, max or end.
 class LpHeadings {
 public:

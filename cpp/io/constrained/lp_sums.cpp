@@ -8,19 +8,9 @@ Variable LpSums::take_variable() {
     return model_.variable(name);
 }
 
-void LpSums::add_constant(double weight) {
-    factors_.clear();
-    add_term(weight);
-}
-
 void LpSums::add_term(double weight) {
     if (in_objective()) return model_.add_to_objective(factors_, weight);
-    // A user cut only speeds up a MIP solver, and by contract removes no answer.
-    if (headings_.section() == LpSection::cuts) return;
-    if (!condition_ || !condition_->value) model_.add_to_row(factors_, weight);
-    if (!condition_) return;
-    factors_.push_back(condition_->indicator);
-    model_.add_to_row(factors_, condition_->value ? weight : -weight);
+    held_ ? held_->add(factors_, weight) : model_.add_to_row(factors_, weight);
 }
 
 LpSums::Side LpSums::read_sum(double scale, Wrapping wrapping) {
@@ -93,8 +83,13 @@ void LpSums::read_bracket(double scale) {
         const std::string_view digits = after.take_number();
         divisor = digits.empty() ? 0 : model_.number(digits);
         if (divisor != 2) model_.fail_expecting("2 after '] /'", found);
-    } else if (in_objective()) {
-        model_.warn("the objective's [ ] has no / 2 after it, so its terms count in full.");
+    } else if (in_objective() && format_ != "lp-gurobi") {
+        if (format_ != "lp-cplex") {
+            model_.fail(
+                "the objective's [ ] has no / 2 after it. Pass --format lp-cplex to halve its "
+                "terms all the same, or --format lp-gurobi to count them in full.");
+        }
+        divisor = 2;
     }
     for (bool first = true; in_.peek() != ']'; first = false) {
         if (!first && !in_.at_sign()) expected("a sign or ]");

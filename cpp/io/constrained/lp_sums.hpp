@@ -9,19 +9,17 @@ namespace qals::io {
 /// leaves the statements around them to the class that extends it.
 class LpSums {
 protected:
-    explicit LpSums(const Text& text)
-        : in_(text.body(), lp_dialect), model_(text, "LP", in_.line()), headings_(model_.names()) {}
+    LpSums(const Text& text, const Dialect& dialect, std::string_view format)
+        : in_(text.body(), dialect),
+          model_(text, "LP", in_.line()),
+          headings_(model_.names()),
+          format_(format) {}
 
     /// What is left of a sum whose terms went to the model.
     struct Side {
         double constant = 0;
         bool has_variables = false;
         bool is_empty = true;
-    };
-    /// The "b = 1 ->" before a row. The row is multiplied by b, or by 1 - b.
-    struct Condition {
-        Variable indicator;
-        bool value;
     };
     /// A right side ends with its line, since the next row may start with a sign.
     enum class Wrapping : std::uint8_t { always, never, after_a_variable };
@@ -36,12 +34,12 @@ protected:
     Variable take_variable();
 
     Side read_sum(double scale, Wrapping wrapping);
-    void add_constant(double weight);
 
     Scanner in_;
     ModelBuilder model_;
     LpHeadings headings_;
-    std::optional<Condition> condition_;
+    /// If it is set, the terms of a row go here and not to the model.
+    std::optional<Polynomial> held_;
 
 private:
     void add_term(double weight);
@@ -50,6 +48,7 @@ private:
     std::size_t take_power();
     void read_bracket(double scale);
 
+    std::string_view format_;  ///< from --format
     Indices factors_;
 };
 

@@ -43,32 +43,38 @@ std::vector<std::string> distinct_lp_names(std::vector<std::string> names) {
     return names;
 }
 
-std::string lp_name_of(const Label& label) {
-    if (const auto* const index = std::get_if<std::int64_t>(&label))
-        return "x" + std::to_string(*index);
-    const auto* const name = std::get_if<std::string>(&label);
-    return name != nullptr ? *name : std::get<JsonLabel>(label).text;
-}
-
 class LpWriter {
 public:
-    LpWriter(const Constrained& model, const std::vector<Label>& labels) : model_(&model) {
-        for (std::size_t v = 0; v < model.size(); ++v)
-            names_.push_back(labels.empty() ? "x" + std::to_string(v) : lp_name_of(labels[v]));
+    LpWriter(const Constrained& model, const std::vector<Label>& labels)
+        : model_(&model), domains_(model.domains) {
+        for (Variable v = 0; v < model.size(); ++v) {
+            const Label label = labels.empty() ? Label(std::int64_t{v}) : labels[v];
+            names_.push_back((std::holds_alternative<std::int64_t>(label) ? "x" : "") +
+                             plain_text(label));
+        }
+        objective_ = gathered(model.objective, 0, model.objective.size());
+        // Gurobi takes a bare number for a variable's name, and itself writes a constant thus.
+        if (objective_.constant != 0) {
+            objective_.linear[static_cast<Variable>(names_.size())] = objective_.constant;
+            names_.emplace_back("Constant");
+            domains_.push_back({1, 1});
+        }
         names_ = distinct_lp_names(std::move(names_));
+        // Readers number the variables as they meet them.
+        for (Variable v = 0; v < names_.size(); ++v) objective_.linear.try_emplace(v, 0);
     }
 
     std::string write(Sense sense) && {
         text_ = sense == Sense::max ? "Maximize" : "Minimize";
-        write_objective();
+        start_line(" obj:");
+        write_sum(objective_, true);
         start_line("Subject To");
         write_rows();
         start_line("Bounds");
         for (Variable v = 0; v < names_.size(); ++v) {
             if (is_binary(v)) continue;
-            const Domain& domain = model_->domains[v];
-            start_line(" " + bound_text(domain.lower) + " <= " + names_[v] +
-                       " <= " + bound_text(domain.upper));
+            start_line(" " + number_text(domains_[v].lower) + " <= " + names_[v] +
+                       " <= " + number_text(domains_[v].upper));
         }
         for (const bool binary : {true, false}) {
             start_line(binary ? "Binary" : "General");
@@ -93,12 +99,8 @@ private:
         double limit;
     };
 
-    static std::string bound_text(double bound) {
-        return bound == unbounded ? "+inf" : number_text(bound);
-    }
-
     [[nodiscard]] bool is_binary(Variable v) const {
-        return model_->domains[v].lower == 0 && model_->domains[v].upper == 1;
+        return domains_[v].lower == 0 && domains_[v].upper == 1;
     }
 
     [[nodiscard]] Sum gathered(const Polynomial& terms, std::size_t begin, std::size_t end) const {
@@ -125,8 +127,7 @@ private:
     void write_term(double weight, const std::string& product) {
         constexpr std::size_t width = 80;
         if (text_.size() - line_start_ > width) start_line(" ");
-        text_ += (weight < 0 ? " - " : " + ") + number_text(std::abs(weight));
-        if (!product.empty()) text_ += " " + product;
+        text_ += (weight < 0 ? " - " : " + ") + number_text(std::abs(weight)) + " " + product;
     }
 
     void write_sum(const Sum& sum, bool halved) {
@@ -137,15 +138,6 @@ private:
             write_term(halved ? 2 * weight : weight,
                        names_[pair.first] + " * " + names_[pair.second]);
         text_ += halved ? " ] / 2" : " ]";
-    }
-
-    void write_objective() {
-        Sum sum = gathered(model_->objective, 0, model_->objective.size());
-        // Readers number the variables as they meet them.
-        for (Variable v = 0; v < names_.size(); ++v) sum.linear.try_emplace(v, 0);
-        start_line(" obj:");
-        write_sum(sum, true);
-        if (sum.constant != 0) write_term(sum.constant, "");
     }
 
     void write_rows() {
@@ -177,7 +169,9 @@ private:
     }
 
     const Constrained* model_;
+    std::vector<Domain> domains_;
     std::vector<std::string> names_;
+    Sum objective_;
     std::string text_;
     std::size_t line_start_ = 0;
 };

@@ -12,9 +12,6 @@
 
 namespace qals::io {
 
-/// An error that is well within the tolerance of a row.
-constexpr double negligible = 1e-9;
-
 double widened_to_infinity(double bound) {
     return std::abs(bound) >= 1e20 ? std::copysign(unbounded, bound) : bound;
 }
@@ -37,12 +34,6 @@ void ModelBuilder::fail_truncated(std::string_view expected) const {
 
 void ModelBuilder::fail_unsupported(std::string_view feature, std::string_view way_out) const {
     fail("qals does not read " + std::string(feature) + ". " + std::string(way_out) + ".");
-}
-
-void ModelBuilder::warn(std::string_view remark) {
-    if (remarks_.find(remark)) return;
-    remarks_.add(remark);
-    reading_.warnings.push_back("line " + std::to_string(*line_) + ": " + std::string(remark));
 }
 
 double ModelBuilder::number(std::string_view word) const {
@@ -118,6 +109,12 @@ void ModelBuilder::close_row(std::string_view name, double lower, double upper, 
                     .lower = sum(lower, -constant),
                     .upper = sum(upper, -constant),
                     .weight = weight});
+    // PuLP's __dummy and Pyomo's ONE_VAR_CONSTANT are continuous, but a row of their own fixes
+    // them.
+    const Constraint& row = rows.back();
+    if (row.end != row.begin + 1 || row.lower != row.upper || !is_whole(row.lower)) return;
+    const Monomial term = model_.sides[row.begin];
+    if (term.factors.size() == 1 && term.weight == 1) declarations_[term.factors[0]].integer = true;
 }
 
 void ModelBuilder::name_rows() {

@@ -20,6 +20,9 @@ struct Declaration {
     bool binary = false;  ///< an integer within 0 and 1, whatever else its bounds allow
 };
 
+/// An error that is well within the tolerance of a row.
+inline constexpr double negligible = 1e-9;
+
 /// Solvers take 1e20 and beyond as no bound at all.
 double widened_to_infinity(double bound);
 
@@ -33,8 +36,8 @@ public:
     [[noreturn]] void fail_expecting(std::string_view expected, std::string_view found) const;
     [[noreturn]] void fail_truncated(std::string_view expected) const;
     [[noreturn]] void fail_unsupported(std::string_view feature, std::string_view way_out) const;
-    /// Says each thing once, with the first line that it applies to.
-    void warn(std::string_view remark);
+    /// A few words for the line that says how the file was read.
+    void remark(std::string words) { reading_.remarks.push_back(std::move(words)); }
 
     /// A finite number with a decimal point, whatever the text layer guessed.
     [[nodiscard]] double number(std::string_view word) const;
@@ -68,7 +71,6 @@ private:
     Reading reading_;
     Constrained model_;
     NameTable names_;
-    NameTable remarks_;
     std::vector<Declaration> declarations_;
     double row_constant_ = 0;
     double total_weight_ = 0;

@@ -1,4 +1,4 @@
-// MPS, free and fixed. Where the format is ambiguous it is read as HiGHS and SCIP read it.
+// MPS, free and fixed. What solvers read in different ways is refused.
 #include <array>
 #include <cmath>
 #include <exception>
@@ -11,11 +11,23 @@
 namespace qals::io {
 namespace {
 
+/// Whether some pair of different variables is listed in both orders.
+bool lists_a_mirror(std::vector<Term> entries) {
+    std::erase_if(entries, [](const Term& entry) { return entry.first == entry.second; });
+    const auto pair_of = [](const Term& entry) { return std::pair(entry.first, entry.second); };
+    std::ranges::sort(entries, {}, pair_of);
+    return std::ranges::any_of(entries, [&](const Term& entry) {
+        return std::ranges::binary_search(entries, std::pair(entry.second, entry.first), {},
+                                          pair_of);
+    });
+}
+
 class MpsReader {
 public:
-    MpsReader(const Text& text, bool fixed)
+    MpsReader(const Text& text, std::string_view format, bool fixed)
         : in_(text.body(), fixed),
           model_(text, "MPS", in_.number()),
+          format_(format),
           maximised_in_comment_(text.body().starts_with("*SENSE:Maximize")) {}
 
     [[nodiscard]] std::size_t line() const { return in_.number(); }
@@ -29,8 +41,8 @@ public:
                 read_line();
             }
         }
-        if (in_.next()) model_.warn("what follows ENDATA is ignored.");
-        bounds_.settle_defaults();
+        if (in_.next()) model_.fail("the file goes on after ENDATA. Move this up, or remove it.");
+        bounds_.settle();
         terms_.hand_over(model_, static_cast<std::uint32_t>(rows_.size()),
                          [this](std::uint32_t row) { close_row(row); });
         return model_.finish();
@@ -49,8 +61,9 @@ private:
     }
 
     void enter(MpsSection section) {
+        close_matrix();
         section_ = section;
-        sets_ = {};
+        set_ = {};
         const std::string_view argument = in_.argument();
         if (section == MpsSection::sense) maximised_in_comment_ = false;
         if (section == MpsSection::sense && !argument.empty()) read_sense(argument);
@@ -59,9 +72,9 @@ private:
             model_.fail_unsupported("the section " + shown(in_[0]), "State it as ordinary rows");
         if (section == MpsSection::columns && !objective_name_.empty() && !objective_)
             model_.fail("OBJNAME names no row of type N. Correct it.");
-        if (section == MpsSection::rows && maximised_in_comment_) {
+        if (section == MpsSection::end && maximised_in_comment_) {
             model_.set_sense(Sense::max);
-            model_.warn("maximising, as PuLP's comment says. HiGHS and SCIP would minimise.");
+            model_.remark("the sense is from PuLP's comment");
         }
         if (section >= MpsSection::triangle && section <= MpsSection::row_matrix)
             quadratic_row_ = argument.empty() ? objective_ : row_named(argument);
@@ -126,12 +139,9 @@ private:
             model_.fail("the row " + shown(in_[1]) + " is declared twice. Rename one.");
         const char type = to_lower(in_[0][0]);
         rows_.push_back({section_ == MpsSection::cuts ? 'n' : type});
-        if (type != 'n') return;
-        if (!objective_ && (objective_name_.empty() || objective_name_ == in_[1])) {
+        // To every solver, further rows of type N bind nothing.
+        if (type == 'n' && !objective_ && (objective_name_.empty() || objective_name_ == in_[1]))
             objective_ = row;
-        } else if (objective_name_.empty()) {
-            model_.warn("only the first row of type N is the objective. The others are ignored.");
-        }
     }
 
     [[nodiscard]] std::uint32_t row_named(std::string_view name) const {
@@ -156,9 +166,8 @@ private:
         for (std::size_t k = 1; k < in_.size(); k += 2) {
             const std::uint32_t row = row_named(in_[k]);
             const double weight = model_.number(in_[k + 1]);
-            if (rows_[row].last_column == v)
-                model_.warn("an entry is repeated, and the two are added. HiGHS keeps only one.");
-            rows_[row].last_column = v;
+            if (weight != 0 && std::exchange(rows_[row].last_column, v) == v)
+                model_.fail("this entry is repeated, and not all solvers add the two. Join them.");
             if (row == objective_) model_.add_to_objective({&v, 1}, weight);
             if (rows_[row].type != 'n') terms_.add(row, v, weight);
         }
@@ -168,26 +177,45 @@ private:
         drop_comment();
         if (in_.size() < 2 || in_.size() > 5) expected("one or two rows with a number each");
         const std::size_t first = in_.size() % 2;
-        if (first == 1 && !sets_.admits(in_[0], model_)) return;
+        if (first == 1) require_one_set(in_[0], set_, model_);
         for (std::size_t k = first; k < in_.size(); k += 2) {
             const std::uint32_t number = row_named(in_[k]);
             Row& row = rows_[number];
-            auto& value = section_ == MpsSection::ranges ? row.range : row.right_side;
-            if (value) model_.warn(repeated_mps_value);
-            value = number == objective_ ? model_.number(in_[k + 1]) : model_.bound(in_[k + 1]);
+            set_once(section_ == MpsSection::ranges ? row.range : row.right_side,
+                     number == objective_ ? model_.number(in_[k + 1]) : model_.bound(in_[k + 1]),
+                     model_);
         }
     }
 
     void read_product() {
         if (in_.size() != 3) expected("two columns and a number");
-        const std::array factors{model_.variable(in_[0]), model_.variable(in_[1])};
-        const bool halved = section_ == MpsSection::matrix ||
-                            (section_ == MpsSection::triangle && factors[0] == factors[1]);
-        const double weight = model_.number(in_[2]) / (halved ? 2 : 1);
-        if (!quadratic_row_ || quadratic_row_ == objective_) {
-            model_.add_to_objective(factors, weight);
-        } else if (rows_[*quadratic_row_].type != 'n') {
-            terms_.add(*quadratic_row_, factors[0], factors[1], weight);
+        const Term entry{model_.variable(in_[0]), model_.variable(in_[1]), model_.number(in_[2])};
+        if (entry.weight != 0) matrix_.push_back(entry);
+    }
+
+    /// Whether each entry of `matrix_` stands for its mirror image too. The section's name says
+    /// so, but some writers list both triangles where one is due, and others one for both.
+    [[nodiscard]] bool is_one_triangle() const {
+        const bool due = section_ == MpsSection::triangle;
+        const auto is_square = [](const Term& entry) { return entry.first == entry.second; };
+        if (std::ranges::all_of(matrix_, is_square) || lists_a_mirror(matrix_) != due) return due;
+        if (format_ == "mps-triangle" || format_ == "mps-matrix") return format_ == "mps-triangle";
+        model_.fail(std::string("the matrix that ends here lists ") +
+                    (due ? "both triangles where one is" : "one triangle where both are") +
+                    " due. Pass --format mps-matrix if it is the whole matrix, or --format "
+                    "mps-triangle if each entry also stands for its mirror image.");
+    }
+
+    void close_matrix() {
+        const double mirrors = is_one_triangle() ? 2 : 1;
+        const double scale = section_ == MpsSection::row_matrix ? 1 : 0.5;
+        for (const auto& [i, j, entry] : std::exchange(matrix_, {})) {
+            const double weight = entry * (i == j ? scale : scale * mirrors);
+            if (!quadratic_row_ || quadratic_row_ == objective_) {
+                model_.add_to_objective(std::array{i, j}, weight);
+            } else if (rows_[*quadratic_row_].type != 'n') {
+                terms_.add(*quadratic_row_, i, j, weight);
+            }
         }
     }
 
@@ -205,27 +233,29 @@ private:
 
     MpsLines in_;
     ModelBuilder model_;
+    std::string_view format_;  ///< from --format
     bool maximised_in_comment_;
     MpsSection section_ = MpsSection::name;
     NameTable row_names_;
     std::vector<Row> rows_;
     MpsBounds bounds_{model_};
     ScatteredRows terms_;
+    std::vector<Term> matrix_;  ///< the entries of the present section
     std::string_view objective_name_;
     std::optional<std::uint32_t> objective_;
     std::optional<std::uint32_t> quadratic_row_;
-    MpsSets sets_;
+    std::string_view set_;
     bool in_integers_ = false;
 };
 
 }  // namespace
 
-Reading read_mps(const Text& text, const ReadSettings& /*settings*/) {
+Reading read_mps(const Text& text, const ReadSettings& settings) {
     // Names with blanks derail the free layout. If both fail, the one that got further is right.
     std::exception_ptr refusal;
     std::size_t furthest = 0;
     for (const bool fixed : {false, true}) {
-        MpsReader reader(text, fixed);
+        MpsReader reader(text, settings.format, fixed);
         try {
             return reader.read();
         } catch (const InputError&) {

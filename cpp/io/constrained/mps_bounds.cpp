@@ -4,11 +4,17 @@
 
 namespace qals::io {
 
-bool MpsSets::admits(std::string_view name, ModelBuilder& model) {
-    if (!first_) first_ = name;
-    if (name == first_) return true;
-    model.warn("a second set of values is ignored, as in SCIP. HiGHS would merge the sets.");
-    return false;
+void require_one_set(std::string_view name, std::string_view& first, const ModelBuilder& model) {
+    if (first.empty()) first = name;
+    if (name == first) return;
+    model.fail("the set " + shown(name) + " follows " + shown(first) +
+               ", and solvers differ on whether it counts. Remove it, or give both one name.");
+}
+
+void set_once(std::optional<double>& value, double to, const ModelBuilder& model) {
+    if (value.value_or(to) != to)
+        model.fail("this changes an earlier value, and solvers differ on which holds. Remove one.");
+    value = to;
 }
 
 void MpsBounds::read(const MpsLines& line) {
@@ -26,32 +32,30 @@ void MpsBounds::read(const MpsLines& line) {
     const bool has_set =
         line.size() == 4 || (!valued && line.size() == 3 &&
                              (model_->names().find(line[2]) || !model_->names().find(line[1])));
-    if (has_set && !sets_.admits(line[1], *model_)) return;
+    if (has_set) require_one_set(line[1], set_, *model_);
     const double value = valued ? model_->bound(line[line.size() - 1]) : 0;
     set(model_->variable(line[has_set ? 2 : 1]), type, value);
 }
 
 void MpsBounds::set(Variable v, std::string_view type, double value) {
-    Declaration& stated = model_->declaration(v);
     given_.resize(model_->names().size());
-    const auto apply = [&](double& bound, bool& given, double to) {
-        if (given && bound != to) model_->warn(repeated_mps_value);
-        bound = to;
-        given = true;
-    };
-    if (is_one_of(type, {"lo", "li", "fx", "bv"})) apply(stated.lower, given_[v].lower, value);
-    if (is_one_of(type, {"up", "ui", "fx"})) apply(stated.upper, given_[v].upper, value);
-    if (is_one_of(type, {"mi", "fr"})) apply(stated.lower, given_[v].lower, -unbounded);
-    if (is_one_of(type, {"pl", "fr"})) apply(stated.upper, given_[v].upper, unbounded);
-    if (type == "bv") apply(stated.upper, given_[v].upper, 1);
-    if (is_one_of(type, {"li", "ui", "bv"})) stated.integer = true;
+    auto& [lower, upper] = given_[v];
+    if (is_one_of(type, {"lo", "li", "fx", "bv"})) set_once(lower, value, *model_);
+    if (is_one_of(type, {"up", "ui", "fx"})) set_once(upper, value, *model_);
+    if (is_one_of(type, {"mi", "fr"})) set_once(lower, -unbounded, *model_);
+    if (is_one_of(type, {"pl", "fr"})) set_once(upper, unbounded, *model_);
+    if (type == "bv") set_once(upper, 1, *model_);
+    if (is_one_of(type, {"li", "ui", "bv"})) model_->declaration(v).integer = true;
 }
 
-void MpsBounds::settle_defaults() {
+void MpsBounds::settle() {
     given_.resize(model_->names().size());
     for (Variable v = 0; v < given_.size(); ++v) {
         Declaration& stated = model_->declaration(v);
-        if (stated.integer && !given_[v].lower && !given_[v].upper) stated.upper = 1;
+        // To every solver, an integer with no bound at all is binary.
+        stated.upper = given_[v].upper.value_or(stated.integer && !given_[v].lower ? 1 : unbounded);
+        // To Gurobi and CPLEX, a negative upper bound lifts the lower one. Else nothing would fit.
+        stated.lower = given_[v].lower.value_or(stated.upper < 0 ? -unbounded : 0);
     }
 }
 

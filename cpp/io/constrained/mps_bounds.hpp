@@ -7,17 +7,12 @@
 
 namespace qals::io {
 
-inline constexpr std::string_view repeated_mps_value =
-    "a value is given twice. The last holds, as in SCIP. HiGHS keeps the first.";
+/// A section may name several sets of values. Some solvers merge them and others take the first, so
+/// a set other than `first` is refused.
+void require_one_set(std::string_view name, std::string_view& first, const ModelBuilder& model);
 
-/// A section may hold several named sets of values, which are alternatives. The first counts.
-class MpsSets {
-public:
-    bool admits(std::string_view name, ModelBuilder& model);
-
-private:
-    std::optional<std::string_view> first_;
-};
+/// Sets a value that may be repeated but not changed, since solvers differ on which one holds.
+void set_once(std::optional<double>& value, double to, const ModelBuilder& model);
 
 /// The section BOUNDS.
 class MpsBounds {
@@ -25,19 +20,19 @@ public:
     explicit MpsBounds(ModelBuilder& model) : model_(&model) {}
 
     void read(const MpsLines& line);
-    /// An integer with no bound at all is binary, as it is to every solver.
-    void settle_defaults();
+    /// Hands the bounds to the model, with the defaults for those that were not given.
+    void settle();
 
 private:
     struct Given {
-        bool lower = false;
-        bool upper = false;
+        std::optional<double> lower;
+        std::optional<double> upper;
     };
 
     void set(Variable v, std::string_view type, double value);
 
     ModelBuilder* model_;
-    MpsSets sets_;
+    std::string_view set_;
     std::vector<Given> given_;
 };
 

@@ -49,6 +49,7 @@ std::optional<MpsSection> MpsLines::heading() const {
     const auto is = [&](Names names) { return is_one_of(fields_[0], names); };
     if (size() <= 2 || fixed_) {
         if (is({"objsense", "objsens"})) return MpsSection::sense;
+        if (is({"lazycons"})) return MpsSection::rows;  // Gurobi adds how lazy
         if (is({"objname"})) return MpsSection::objective_name;
         if (is({"quadobj", "qsection"})) return MpsSection::triangle;
         if (is({"qmatrix"})) return MpsSection::matrix;
@@ -56,7 +57,7 @@ std::optional<MpsSection> MpsLines::heading() const {
     }
     if (!indented_ && is({"csection"})) return MpsSection::other;
     if (size() > 1) return std::nullopt;
-    if (is({"rows", "lazycons"})) return MpsSection::rows;
+    if (is({"rows"})) return MpsSection::rows;
     if (is({"usercuts"})) return MpsSection::cuts;
     if (is({"columns"})) return MpsSection::columns;
     if (is({"rhs"})) return MpsSection::right_sides;

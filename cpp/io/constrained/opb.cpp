@@ -121,10 +121,18 @@ private:
 
     /// Multiplies out each ~x as 1 - x.
     void add_product(const Adder& add, double weight) {
+        constexpr std::string_view way_out = "Give each a variable y of its own, with x + y = 1";
         constexpr std::size_t most_negations = 10;
         if (negated_.size() > most_negations) {
-            model_.fail_unsupported("a product of more than 10 negated literals",
-                                    "Give each a variable y of its own, with x + y = 1");
+            model_.fail_unsupported("a product of more than 10 negated literals", way_out);
+        }
+        // Each negation doubles the terms, so a short file could fill any memory.
+        constexpr std::size_t most_added_factors = 20'000'000;
+        if (negated_.size() > 2)
+            added_factors_ += (plain_.size() + negated_.size()) << negated_.size();
+        if (added_factors_ > most_added_factors) {
+            model_.fail_unsupported("negated literals that multiply out to over 2 x 10^7 factors",
+                                    way_out);
         }
         const std::size_t shared = plain_.size();
         for (unsigned subset = 0; subset < 1U << negated_.size(); ++subset) {
@@ -199,6 +207,7 @@ private:
     ModelBuilder model_;
     Indices plain_;
     Indices negated_;
+    std::size_t added_factors_ = 0;
     double top_cost_ = unbounded;
     double total_cost_ = 0;
 };

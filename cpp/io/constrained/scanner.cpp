@@ -6,6 +6,9 @@
 
 namespace qals::io {
 
+/// In CPLEX and Gurobi. It keeps looking ahead cheap in a line without blanks.
+constexpr std::size_t longest_name = 255;
+
 Scanner::Scanner(std::string_view body, const Dialect& dialect) : dialect_(&dialect), rest_(body) {
     skip_blanks();
 }
@@ -53,8 +56,14 @@ double Scanner::take_signs() {
     return sign;
 }
 
+std::string_view Scanner::word() const {
+    std::size_t k = 0;
+    while (k <= longest_name && static_cast<unsigned char>(at(k)) > ' ' && at(k) != '\\') ++k;
+    return rest_.substr(0, k);
+}
+
 std::size_t Scanner::number_length() const {
-    if (!is_digit(at(peek() == '.' ? 1 : 0))) return 0;
+    if (!is_digit(at(peek() == '.' ? 1 : 0)) || at_odd_name()) return 0;
     // 1,5 and 1.2.3 stay in one piece, to be refused as numbers and not split into a product.
     std::size_t k = 0;
     while (is_digit(at(k)) || at(k) == '.' || (at(k) == ',' && is_digit(at(k + 1)))) ++k;
@@ -68,7 +77,6 @@ std::string_view Scanner::take_number() { return advance(number_length()); }
 
 /// Just past the bracket that closes the one at `open`, or `open` if none does so within a name.
 std::size_t Scanner::subscript_end(std::size_t open) const {
-    constexpr std::size_t longest_name = 255;
     int depth = 0;
     for (std::size_t k = open; k < open + longest_name; ++k) {
         if (static_cast<unsigned char>(at(k)) <= ' ') break;
@@ -79,6 +87,7 @@ std::size_t Scanner::subscript_end(std::size_t open) const {
 }
 
 std::string_view Scanner::take_name() {
+    if (at_odd_name()) return advance(word().size());
     if (peek() == '/' || number_length() > 0) return {};
     for (std::size_t k = 0;;) {
         while (!dialect_->ends_name[static_cast<unsigned char>(at(k))]) ++k;
@@ -88,17 +97,18 @@ std::string_view Scanner::take_name() {
     }
 }
 
-bool Scanner::take_word(std::string_view word) {
-    if (to_lower(peek()) != word[0]) return false;
+bool Scanner::take_word(std::string_view wanted) {
+    if (to_lower(peek()) != wanted[0]) return false;
     Scanner ahead(*this);
-    if (!is_one_of(ahead.take_name(), {word})) return false;
+    if (!is_one_of(ahead.take_name(), {wanted})) return false;
     *this = ahead;
     return true;
 }
 
 std::string_view Scanner::take_label() {
     constexpr std::string_view stops = ":<>=\\";
-    std::size_t k = 0;
+    if (at_odd_name()) return {};
+    std::size_t k = word().ends_with(':') ? word().size() - 1 : 0;
     while (static_cast<unsigned char>(at(k)) > ' ' && stops.find(at(k)) == nowhere)
         k = std::max(k + 1, at(k) == '[' ? subscript_end(k) : 0);
     Scanner ahead(*this);

@@ -6,6 +6,8 @@
 #include <optional>
 #include <string_view>
 
+#include "io/constrained/name_table.hpp"
+
 namespace qals::io {
 
 enum class Relation : std::uint8_t { at_most, at_least, equal };
@@ -19,6 +21,8 @@ struct Dialect {
 
     char comment;
     std::array<bool, 256> ends_name{};
+    /// Words that are names although they look like algebra, such as ship_A-B or 0,1.
+    const NameTable* odd_names = nullptr;
 };
 
 /// A cursor over algebra that wraps freely. It always rests on a token. Copy it to look ahead.
@@ -47,15 +51,20 @@ public:
     std::string_view take_number();
     /// Brackets within it, as in x[1,-2], are part of a name.
     std::string_view take_name();
-    /// A name in any letter case. `word` is in lower case.
-    bool take_word(std::string_view word);
-    /// A name and its colon. It may hold more than a variable's name may, as in 1-a:
+    /// A name in any letter case. `wanted` is in lower case.
+    bool take_word(std::string_view wanted);
+    /// A name and its colon. It may hold more than a variable's name may, as in load_<=_4:
     std::string_view take_label();
     std::optional<Relation> take_relation();
     void skip_token();
 
 private:
     [[nodiscard]] char at(std::size_t k) const { return k < rest_.size() ? rest_[k] : '\0'; }
+    /// What comes before the next blank or backslash.
+    [[nodiscard]] std::string_view word() const;
+    [[nodiscard]] bool at_odd_name() const {
+        return dialect_->odd_names != nullptr && dialect_->odd_names->find(word());
+    }
     [[nodiscard]] std::size_t number_length() const;
     [[nodiscard]] std::size_t subscript_end(std::size_t open) const;
     std::string_view advance(std::size_t length);

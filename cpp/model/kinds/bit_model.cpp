@@ -5,6 +5,33 @@
 #include "base/error.hpp"
 
 namespace qals {
+namespace {
+
+/// A bound on the size of `sum` in bits, found without multiplying it out. A variable's power p
+/// becomes the products of up to p of its bits, and a constant unless it starts at 0.
+double factors_in_bits(const Polynomial& sum, const std::vector<Domain>& domains) {
+    double total = 0;
+    for (std::size_t k = 0; k < sum.size(); ++k) {
+        std::map<Variable, std::size_t> powers;
+        for (const Variable i : sum[k].factors) ++powers[i];
+        double terms = 1;
+        double degree = 0;
+        for (const auto& [i, power] : powers) {
+            const std::size_t bits = domains[i].bit_count();
+            double parts = domains[i].lower != 0 ? 1 : 0;
+            double subsets = 1;
+            for (std::size_t size = 1; size <= std::min(power, bits); ++size, ++degree) {
+                subsets *= static_cast<double>(bits + 1 - size) / static_cast<double>(size);
+                parts += subsets;
+            }
+            terms *= std::max(parts, 1.0);
+        }
+        total += terms * degree;
+    }
+    return total;
+}
+
+}  // namespace
 
 double BitSum::at(const Bits& bits) const {
     double sum = constant;
@@ -25,6 +52,14 @@ double BitSum::most() const {
 }
 
 BitModel::BitModel(const Constrained& model, Sense sense) : domains_(model.domains) {
+    // So many take about a gigabyte. One product of 20 spins has more.
+    constexpr double most_factors = 2e7;
+    if (factors_in_bits(model.objective, domains_) + factors_in_bits(model.sides, domains_) >
+        most_factors) {
+        throw InputError(
+            "written in bits, this model's terms have more than 2 x 10^7 factors, which is "
+            "the limit for a QUBO. Solve it as it is, with --method guided.");
+    }
     for (const Domain& domain : domains_) {
         first_bits_.push_back(static_cast<Variable>(objective.size()));
         objective.linear.resize(objective.size() + domain.bit_count());
@@ -54,7 +89,6 @@ BitModel::BitModel(const Constrained& model, Sense sense) : domains_(model.domai
 }
 
 void BitModel::expand(const Monomial& term, Expansion& sum) {
-    constexpr std::size_t most_terms = 10'000'000;
     Expansion product{{{}, term.weight}};
     for (const Variable i : term.factors) {
         Expansion next;
@@ -68,14 +102,9 @@ void BitModel::expand(const Monomial& term, Expansion& sum) {
                 }
                 next[std::move(more)] += weight * domains_[i].bit_weight(k);
             }
-            if (expanded_ + next.size() <= most_terms) continue;
-            throw InputError("written in bits, this model has more than " +
-                             std::to_string(most_terms) +
-                             " terms. Solve it as it is, with --method guided.");
         }
         product = std::move(next);
     }
-    expanded_ += product.size();
     for (const auto& [factors, weight] : product) sum[factors] += weight;
 }
 

@@ -41,7 +41,6 @@ private:
     const std::vector<Domain>& domains_;
     Indices first_bits_;
     std::map<std::pair<Variable, Variable>, Variable> known_products_;
-    std::size_t expanded_ = 0;
 };
 
 }  // namespace qals
