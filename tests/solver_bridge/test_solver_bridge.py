@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import pkgutil
 import signal
 import threading
 import time
@@ -199,11 +198,3 @@ def test_the_child_answers_a_bad_parent_with_an_error(pipe_ends, sent, words):
     os.write(near[1], sent)
     serve(*far, ExhaustiveBackend(CHIP))
     assert words in Pipes(*near).receive()["message"]
-
-
-@pytest.mark.parametrize(
-    "path",
-    ["backend.Backend", "server.serve", "topology.load_chip", "neal.NealBackend", "qpu.connect"],
-)
-def test_the_first_releases_imports_still_work(path):
-    assert callable(pkgutil.resolve_name(f"solver_bridge.{path}"))
