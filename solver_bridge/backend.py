@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import re
 import threading
@@ -72,6 +73,13 @@ class Settings:
     timeout_seconds: float = _DEFAULTS["timeout_seconds"]
     time_limit_seconds: float | None = None  # left of the run when this child was greeted
     received: float = field(default_factory=time.monotonic, compare=False)  # when that was
+
+    @property
+    def run_ends(self) -> float:
+        """The time limit on the clock of `time.monotonic`."""
+        return (
+            math.inf if self.time_limit_seconds is None else self.received + self.time_limit_seconds
+        )
 
 
 @dataclass(frozen=True)
@@ -153,7 +161,8 @@ class Backend(ABC):
     chip: Chip
     remote: bool = False  # calls cost money, so the parent never replays one
     chains: bool = False  # clique requests go through an embedding
-    concurrent: bool = False  # `sample` may run in several threads at once
+    concurrent: bool = False  # it may be given several requests at once, each in a thread
+    computes: bool = False  # `sample` keeps a core busy, so those requests take turns in one thread
     reverses: bool = False  # `sample` honours `Request.initial`
     packs: bool = False  # it takes the packed layout, and honours --noise
     ranges: Mapping[str, tuple[float, float]] = {}  # the solver's limits, by Ocean's names

@@ -3,6 +3,13 @@
 import gc
 import os
 import sys
+import time
+
+# --threads bounds the whole run, and the child's share is one core. Starting a pool of threads is
+# also much of NumPy's import time.
+BLAS_POOLS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# Only a user's own sampler has these, so a size that the user has set stands.
+SAMPLERS_POOLS = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS")
 
 
 def claim_pipes() -> tuple[int, int]:
@@ -28,9 +35,11 @@ def import_own_package() -> None:
 def main() -> None:
     if os.isatty(0):
         sys.exit("solver.py is started by qals, and speaks msgpack. Run qals instead.")
+    started = time.monotonic()
     read_fd, write_fd = claim_pipes()
-    # Starting a thread pool is much of numpy's import time, and the cores belong to the search.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.update(dict.fromkeys(BLAS_POOLS, "1"))
+    for variable in SAMPLERS_POOLS:
+        os.environ.setdefault(variable, "1")
     # Collections during the imports would take a quarter of Ocean's start.
     gc.set_threshold(100_000)
     import_own_package()
@@ -39,7 +48,7 @@ def main() -> None:
         from solver_bridge.wire.server import serve
     except ImportError as error:
         sys.exit(f"{sys.executable} lacks a package ({error}). Install qals's dependencies there.")
-    serve(read_fd, write_fd, choose_backend)
+    serve(read_fd, write_fd, choose_backend, started)
     # An ordinary exit is slow, and waits for a cloud client's threads. Only a user's own code
     # may have files to flush.
     if "solver_bridge.local.user_sampler" not in sys.modules:

@@ -47,6 +47,7 @@ class ChainedBackend(Backend):
         self.remote, self.ranges = self._inner.remote, self._inner.ranges
         self.chains = settings.chains or self._inner.chains
         self.concurrent, self.reverses = self._inner.concurrent, self._inner.reverses
+        self.computes = self._inner.computes
         self._reverse = settings.reverse is not None
         # A gauge means nothing to an exact sampler, and would turn a flux bias against its qubit.
         chip_like = self.chains or self.remote or noisy

@@ -25,7 +25,7 @@ class RandomBackend(Backend):
     """Ignores the weights."""
 
     name = "random"
-    concurrent = reverses = True
+    concurrent = computes = reverses = True
 
     def __init__(self, chip: Chip) -> None:
         self.chip = chip
@@ -38,7 +38,7 @@ class ExhaustiveBackend(Backend):
     """Every read is a true minimum. It offers only as much of the chip as it can enumerate."""
 
     name = "exhaustive"
-    concurrent = reverses = True
+    concurrent = computes = reverses = True
     MAX_SLOTS = 24
     MAX_CLIQUE = 20  # a few milliseconds a call
 

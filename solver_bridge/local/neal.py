@@ -47,7 +47,7 @@ PARAMETERS: dict[str, tuple[Any, Callable[[Any], bool], str]] = {
 
 class NealBackend(Backend):
     name = "neal"
-    concurrent = reverses = True
+    concurrent = computes = reverses = True
 
     def __init__(
         self, chip: Chip, parameters: dict[str, Any], reverse: float | None = None

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import random
+import threading
 from typing import TYPE_CHECKING
 
 import dimod
@@ -41,6 +44,7 @@ class LocalHybridBackend(Backend):
             if type(value) is not int or value < 1:
                 raise UsageError(f"--sampler-param {key}={value}: expected a count of 1 or more.")
         self._parameters = settings.parameters
+        _keep_to_one_core()
 
     def sample(self, request: Request, parent: Parent) -> Bits:
         if request.slots > MAX_SLOTS:
@@ -62,3 +66,13 @@ class LocalHybridBackend(Backend):
             **self._parameters,
         )
         return to_bits(sampleset, slots, 1)
+
+
+def _keep_to_one_core() -> None:
+    """Kerberos needs a thread for each branch of its race. Threads inherit their maker's cores.
+
+    The threads of a user's own Python are left alone, and macOS cannot confine any.
+    """
+    if hasattr(os, "sched_setaffinity") and threading.current_thread() is threading.main_thread():
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, [random.choice(cores)])  # so that runs side by side spread out

@@ -23,11 +23,17 @@ _INDEX = np.dtype("<u4")
 _REAL = np.dtype("<f8")
 
 
-def serve(read_fd: int, write_fd: int, backend: Backend | Callable[[Settings], Backend]) -> None:
+def serve(
+    read_fd: int,
+    write_fd: int,
+    backend: Backend | Callable[[Settings], Backend],
+    started: float | None = None,
+) -> None:
     """Answer requests until the parent cancels or goes. The descriptors stay open.
 
     `backend` may be a function that makes one from the user's settings. Whatever either raises
-    reaches the parent as a typed error.
+    reaches the parent as a typed error. `started` is the `time.monotonic` at which this process
+    began, if the parent's greeting has been waiting since then.
     """
     pipes = Pipes(read_fd, write_fd)
     with contextlib.suppress(BrokenPipeError):
@@ -35,7 +41,7 @@ def serve(read_fd: int, write_fd: int, backend: Backend | Callable[[Settings], B
             hello = pipes.receive()
             if hello is None:
                 return
-            settings = _settings(hello)
+            settings = _settings(hello, started or time.monotonic())
             chosen = backend if isinstance(backend, Backend) else backend(settings)
         except Exception as error:
             pipes.send(_error(error))
@@ -48,7 +54,7 @@ def serve(read_fd: int, write_fd: int, backend: Backend | Callable[[Settings], B
             wanted = settings.in_flight or (REMOTE_IN_FLIGHT if chosen.remote else 1)
             in_flight = wanted if chosen.concurrent else 1
             pipes.send(_greeting(chosen, in_flight))
-            _Desk(pipes, chosen, threaded=in_flight > 1).answer_requests()
+            _Desk(pipes, chosen, threaded=in_flight > 1 and not chosen.computes).answer_requests()
 
 
 class _Desk:
@@ -113,7 +119,7 @@ def _answer(message: Message, backend: Backend, parent: Parent) -> Message:
     return {"type": "samples", "bits": bits, "seconds": time.perf_counter() - started}
 
 
-def _settings(hello: Message) -> Settings:
+def _settings(hello: Message, received: float) -> Settings:
     if hello.get("type") != "hello" or hello.get("version") != VERSION:
         raise SamplerError(
             f"this child speaks protocol version {VERSION}, but was greeted with version "
@@ -122,6 +128,7 @@ def _settings(hello: Message) -> Settings:
     names = [field.name for field in dataclasses.fields(Settings)]
     given = {name: hello[name] for name in names if hello.get(name) is not None}
     given["parameters"] = {key: _typed(text) for key, text in given.get("parameters", {}).items()}
+    given["received"] = received
     return Settings(**given)
 
 

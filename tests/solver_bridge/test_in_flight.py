@@ -2,14 +2,19 @@
 
 import contextlib
 import os
+import subprocess
+import sys
 import threading
 
 import numpy as np
+import psutil
 import pytest
 
-from helpers import ROOT, run
+from helpers import ROOT, command, run, wait_until
 from solver_bridge.backend import Backend, CancelledError
+from solver_bridge.chips.chains import ChainedBackend
 from solver_bridge.chips.topology import load_chip
+from solver_bridge.local.neal import NealBackend
 from solver_bridge.wire.framing import Pipes
 from solver_bridge.wire.server import serve
 
@@ -84,3 +89,50 @@ def test_an_older_child_is_not_taken_to_honour_a_flag(flag, value, status, line)
     problem = ("--problem", "npp", "--n", 8, "--range", 99, "--seed", 1, "--iterations", 1)
     done = run(*problem, "--polish", "off", "--child", child, flag, value, status=status)
     assert done.stderr.count(line) == 1
+
+
+def test_a_local_sampler_takes_several_requests_in_one_thread():
+    threads = set()
+
+    class Watched(NealBackend):
+        def sample(self, request, parent):
+            threads.add(threading.current_thread())
+            return super().sample(request, parent)
+
+    def backend(settings):
+        return ChainedBackend(lambda _: Watched(load_chip("complete:2"), {}), settings)
+
+    with greeted(backend, in_flight=4) as (pipes, greeting):
+        for number in range(4):
+            pipes.send(request(number, id=number))
+        answered = [pipes.receive()["id"] for _ in range(4)]
+        pipes.send({"type": "cancel"})
+    assert (greeting["in_flight"], answered, len(threads)) == (4, [0, 1, 2, 3], 1)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--sampler", "exhaustive", "--polish", "off", "--in-flight", 4),
+        ("--chains", "--topology", "zephyr:2", "--polish", "off"),
+        ("--method", "hybrid"),
+    ],
+)
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux confines threads to a core")
+def test_the_child_can_use_only_one_core(flags):
+    def working_child():
+        family = psutil.Process(process.pid).children(recursive=True)
+        if "hybrid" in flags:  # its threads start with the race
+            return [child for child in family if child.num_threads() > 1]
+        return [child for child in family if child.cpu_times().user > 0.8]
+
+    problem = ("--problem", "npp", "--n", 60, "--range", 10**15, "--iterations", 10**6)
+    pools = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "8")
+    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command(*problem, *flags), env=os.environ | pools, **silent) as process:
+        try:
+            wait_until(working_child)
+            (child,) = working_child()
+            assert min(child.num_threads(), len(child.cpu_affinity())) == 1
+        finally:
+            process.terminate()
