@@ -6,13 +6,13 @@ from typing import Any
 
 from solver_bridge.backend import Backend, Settings, UsageError
 from solver_bridge.chips.chains import ChainedBackend
-from solver_bridge.local.composites import fitting_topology, with_graph, without_embedding
+from solver_bridge.local.composites import fitting_topology, is_stock, with_graph, without_embedding
 
 
 def choose_backend(settings: Settings) -> Backend:
     """The backend that --sampler names."""
     if settings.sampler == "qpu":
-        from solver_bridge.cloud.qpu import connect
+        from solver_bridge.cloud.connection import connect
 
         return backend_for(connect(settings), settings)
     if ":" in settings.sampler:
@@ -53,9 +53,9 @@ def backend_for(sampler: Any, settings: Settings, name: str = "") -> Backend:
 
 
 def _is_ocean(sampler: Any, class_name: str) -> bool:
-    """Whether it is of that class of dwave-system, which is too slow to import just to ask."""
-    ocean = sys.modules.get("dwave.system")
-    return ocean is not None and isinstance(sampler, getattr(ocean, class_name))
+    """Whether it samples just as that class of dwave-system does, so its solver can stand in."""
+    ocean = sys.modules.get("dwave.system")  # too slow to import just to ask
+    return bool(ocean) and isinstance(sampler, getattr(ocean, class_name)) and is_stock(sampler)
 
 
 def _local_backend(settings: Settings) -> Backend:

@@ -27,6 +27,14 @@ std::exception_ptr excuse(const std::exception_ptr& failure, const SamplerUsage&
     }
 }
 
+/// Whether a paid sampler was given jobs and the run has nothing to show for them: no answer at
+/// all, or a bill and only the solution that it started from.
+bool lost_its_jobs(const Snapshot& now, const SamplerUsage& usage, const SamplerUsage& earlier) {
+    if (!usage.remote || usage.calls == earlier.calls) return false;
+    return !now.best || (now.best->source == Source::start && now.iterations == 0 &&
+                         usage.qpu_access_us > earlier.qpu_access_us);
+}
+
 std::string message_of(const std::exception_ptr& failure) {
     try {
         std::rethrow_exception(failure);
@@ -77,7 +85,11 @@ void SolveSession::conclude_overdue() {
 
 void SolveSession::close_search(StopReason reason) {
     const bool out_of_time = reason == StopReason::time || reason == StopReason::iterations;
-    if (out_of_time && !tracker_.snapshot().best) {
+    if (reason == StopReason::time && !failure_ &&
+        lost_its_jobs(tracker_.snapshot(), usage(), earlier_usage_)) {
+        failure_ = std::make_exception_ptr(SamplerError(
+            "the time limit came before the answer to a job that was sent. Raise --time-limit."));
+    } else if (out_of_time && !tracker_.snapshot().best) {
         observer_.note("the limit came before the first answer, so this one is arbitrary");
         tracker_.offer(problem_.rules().arbitrary_solution(), Source::start);
     }

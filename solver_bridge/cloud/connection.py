@@ -24,9 +24,6 @@ def connect(settings: Settings) -> Any:
             endpoint=_regional_endpoint(config),
             # A cached graph may have lost qubits since, and a cached status proves no token.
             cache_enabled=False,
-            # A poll that gets HTTP 5xx is otherwise repeated hundreds of times a second.
-            # Each of the client's five polling threads pauses by itself.
-            defaults={"poll_pause": 0.25},
         )
 
 

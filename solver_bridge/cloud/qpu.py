@@ -22,25 +22,20 @@ from solver_bridge.backend import (
 from solver_bridge.chips.chains import NO_CHIP
 from solver_bridge.chips.properties import with_properties
 from solver_bridge.chips.topology import chip_of_graph
-from solver_bridge.cloud.connection import connect
 from solver_bridge.cloud.meter import Meter
 from solver_bridge.cloud.qpu_budget import BilledBackend
-from solver_bridge.cloud.qpu_costs import in_quota, timing_of, working_time_us
+from solver_bridge.cloud.qpu_costs import HYBRID_DELAY_SECONDS, in_quota, timing_of
 from solver_bridge.cloud.qpu_faults import explained, no_answer
 from solver_bridge.cloud.qpu_jobs import GLANCE_SECONDS
-from solver_bridge.cloud.qpu_limits import WeightLimits, checked_parameters
-from solver_bridge.cloud.qpu_schedules import (
-    ROUNDING_DUST,
-    can_reverse,
-    forward_anneal,
-    reversed_anneal,
-)
+from solver_bridge.cloud.qpu_limits import WeightLimits
+from solver_bridge.cloud.qpu_parameters import checked_parameters
+from solver_bridge.cloud.qpu_schedules import can_reverse, forward_anneal, reversed_anneal
 from solver_bridge.local.dimod_backend import to_bits, to_bqm
 
 if TYPE_CHECKING:
     from solver_bridge.backend import Bits
 
-__all__ = ["LeapHybridBackend", "QpuBackend", "connect"]
+ROUNDING_DUST = 1e-9  # what is left of a zero field after the trip through a QUBO
 
 
 class _ServiceBackend(BilledBackend):
@@ -131,7 +126,7 @@ class LeapHybridBackend(_ServiceBackend):
         solver, seconds = self._sampler.solver, self._time_limit(bqm)
         # The meter would refuse the same jobs, but only after their upload.
         self._meter.budget.check(in_quota(solver, seconds * 1e6), parent)
-        working_time_us(solver, seconds, self._settings)
+        self._meter.require_time(solver.name, seconds + HYBRID_DELAY_SECONDS, parent)
         with explained(self._token), self._meter.call(parent):
             parameters = self._parameters | {"time_limit": seconds}
             job = solver.sample_bqm(self._upload(bqm, parent), **parameters)

@@ -37,24 +37,23 @@ class Budget:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._limit = settings.qpu_budget_us
-        self._spent = settings.qpu_spent_us
+        self._allowance = settings.qpu_budget_us - settings.qpu_spent_us
         self._overrun = 1.0  # the worst ratio of a bill to its estimate so far
         self._pending: set[Hold] = set()
 
     def check(self, estimate: float, parent: Parent) -> None:
         """Raises BudgetError if jobs of this estimate might not fit beside the pending ones."""
         with parent.lock:
-            most, left = self._most(estimate), self._limit - self._spent - self._reserved()
+            most, left = self._most(estimate), self._left(parent) - self._reserved()
         if most > left:
             raise BudgetError(
                 f"the next job could cost {most / 1e6:.3g} s of QPU time, and "
                 f"{max(left, 0) / 1e6:.3g} s of the budget is left. Raise --qpu-seconds."
             )
 
-    def hangs_on_bills(self, estimate: float) -> bool:
+    def hangs_on_bills(self, estimate: float, parent: Parent) -> bool:
         """Whether a job fits only if the pending ones cost no more than they are charged."""
-        left = self._limit - self._spent
+        left = self._left(parent)
         return left - self._reserved() < self._most(estimate) <= left
 
     def hold(self, estimate: float, reads: int, parent: Parent) -> Hold:
@@ -80,6 +79,10 @@ class Budget:
             self._pending.remove(hold)
             self._charge(0 if accepted else -1, -hold.reads, -hold.amount, parent)
 
+    def _left(self, parent: Parent) -> float:
+        """The parent's total also has the bills that only a sampler's answers have shown."""
+        return self._allowance - parent.usage.qpu_access_us
+
     def _most(self, estimate: float) -> float:
         return HEADROOM * self._overrun * estimate
 
@@ -87,7 +90,6 @@ class Budget:
         return sum(self._most(hold.estimate) - hold.amount for hold in self._pending)
 
     def _charge(self, calls: int, reads: int, amount: float, parent: Parent) -> None:
-        self._spent += amount
         usage = parent.usage
         usage.jobs = (usage.jobs or 0) + calls
         usage.reads = (usage.reads or 0) + reads

@@ -6,16 +6,20 @@ import base64
 import bisect
 import json
 import math
-import time
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solver_bridge.backend import Settings, Timing, UsageError
-from solver_bridge.cloud.qpu_limits import noise_parameter
-from solver_bridge.cloud.qpu_schedules import check_anneal, check_qubits
+from solver_bridge.cloud.qpu_parameters import check_job, noise_parameter
 
+if TYPE_CHECKING:
+    from solver_bridge.cloud.service import Service
+
+# A hybrid solver answers later than its time_limit: in D-Wave's own example, a job of 5 s took
+# 7.7 s from submitted to solved. This is that gap and half as much again.
+HYBRID_DELAY_SECONDS = 4.0
 # For a solver that publishes no timing model: above those of Advantage and Advantage2.
 PROGRAMMING_US = 40000.0
 READ_US = 350.0
@@ -23,28 +27,40 @@ READ_US = 350.0
 
 @dataclass(frozen=True)
 class Order:
-    """A job as the cloud client has encoded it, with its price in microseconds of quota."""
+    """A job that is ready to be sent."""
 
+    service: Service
     solver: Any
-    body: Any  # a future of the request's bytes
-    estimate: float
+    body: bytes  # JSON
+    estimate: float  # microseconds of quota
     reads: int
+    seconds: float  # to allow for its answer, even if no other job is in the queue
+    is_hybrid: bool
 
 
-def priced(solver: Any, body: Any, settings: Settings) -> Order:
+def priced(service: Service, solver: Any, body: bytes, settings: Settings) -> Order:
     """Raises UsageError for a job that has no price, or that the solver would refuse."""
-    job = json.loads(body.result())
-    parameters = job["params"]
-    reads = parameters.get("num_reads", 1)
+    job = json.loads(body)
+    data, parameters = job["data"], job.setdefault("params", {})
+    reads, is_hybrid = parameters.get("num_reads", 1), data["format"] != "qp"
     noise_parameter(solver.name, parameters, settings)  # for a sampler that connected only now
-    if job["data"]["format"] == "qp":
-        fields = np.frombuffer(base64.b64decode(job["data"]["lin"]), "<f8")
-        check_anneal(solver, parameters)
-        check_qubits(solver, parameters, fields)
-        microseconds = access_time_us(solver, int((~np.isnan(fields)).sum()), reads, parameters)
+    if is_hybrid:
+        microseconds = working_time_us(solver, parameters.get("time_limit"))
     else:
-        microseconds = working_time_us(solver, parameters.get("time_limit"), settings)
-    return Order(solver, body, max(math.ceil(in_quota(solver, microseconds)), 1), reads)
+        fields, couplings = (
+            np.frombuffer(base64.b64decode(data[key]), "<f8") for key in ("lin", "quad")
+        )
+        check_job(solver, job, fields, couplings)
+        microseconds = access_time_us(solver, int((~np.isnan(fields)).sum()), reads, parameters)
+    estimate = max(math.ceil(in_quota(solver, microseconds)), 1)
+    seconds = microseconds / 1e6 + (HYBRID_DELAY_SECONDS if is_hybrid else 0)
+    return Order(service, solver, body, estimate, reads, seconds, is_hybrid)
+
+
+def solver_name(job: dict[str, Any]) -> str:
+    """A job names its solver by a text, or by that and a working graph."""
+    solver = job["solver"]
+    return str(solver["name"] if isinstance(solver, dict) else solver)
 
 
 def in_quota(solver: Any, microseconds: float) -> float:
@@ -59,23 +75,12 @@ def bill_of(solver: Any, answer: dict[str, Any]) -> float | None:
     return None if bill is None else in_quota(solver, bill)
 
 
-def working_time_us(solver: Any, seconds: Any, settings: Settings) -> float:
-    """A hybrid job that has started is billed in full, even if nobody waits for its answer."""
-    if type(seconds) not in (int, float):
+def working_time_us(solver: Any, seconds: Any) -> float:
+    if type(seconds) not in (int, float) or seconds <= 0:
         raise UsageError(
             f"a job for {solver.name} names no time_limit, so its cost cannot be held to the "
             "budget, and it was not sent. Give it one."
         )
-    waits = {"--sampler-timeout": settings.timeout_seconds}
-    if settings.time_limit_seconds is not None:
-        elapsed = time.monotonic() - settings.received
-        waits["--time-limit"] = settings.time_limit_seconds - elapsed
-    for flag, wait in waits.items():
-        if seconds >= wait:
-            raise UsageError(
-                f"{solver.name} would work for {seconds:g} s, longer than the run would wait, "
-                f"so the job was not sent. Raise {flag}."
-            )
     return float(seconds * 1e6)
 
 

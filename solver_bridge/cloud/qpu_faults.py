@@ -1,56 +1,80 @@
 """What the cloud client's exceptions mean: for the bill, and in one line for the user."""
 
 import contextlib
+import json
 from collections.abc import Iterator
 from typing import Any
 
 import requests
 from dwave.cloud import exceptions as cloud
+from dwave.cloud.api.exceptions import ResourceAuthenticationError
 from dwave.cloud.config.exceptions import ConfigFileError
 from pydantic import ValidationError
+from urllib3 import Retry
+from urllib3.exceptions import ConnectTimeoutError, InvalidHeader
 
 from solver_bridge.backend import SamplerError
+from solver_bridge.cloud.service import Service
 
 QUOTED_CHARACTERS = 200  # a proxy's error can be a whole page
 
 
-def http_status(error: Exception) -> int:
-    """The status that the service answered with, or 0."""
+class JobFailedError(Exception):
+    """The service itself said that a job which it had accepted will give no answer."""
+
+    def __init__(self, report: dict[str, Any]) -> None:
+        super().__init__(report.get("error_message") or "no reason was given")
+        self.was_cancelled = report["status"] == "CANCELLED"
+
+
+def http_status(error: BaseException) -> int:
+    """The status that the service answered with, for a request or for one job in it; or 0."""
     status = getattr(error, "error_code", None)
     return status if isinstance(status, int) else 0
 
 
-def job_failed(error: Exception) -> bool:
-    """Whether the service itself said that the job will give no answer."""
-    verdicts = (cloud.SolverFailureError, cloud.SolverOfflineError, cloud.CanceledFutureError)
-    return isinstance(error, verdicts)
+def retry_after(error: BaseException) -> float | None:
+    """The seconds that the service asks us to wait, if it names any."""
+    response = getattr(error, "response", None)
+    if response is not None and "Retry-After" in response.headers:
+        with contextlib.suppress(InvalidHeader):
+            return float(Retry().parse_retry_after(response.headers["Retry-After"]))
+    return None
 
 
-def never_accepted(error: Exception) -> bool:
+def is_outage(error: BaseException) -> bool:
+    """Whether the service is only busy or down, which says nothing of the job."""
+    status = http_status(error)
+    return status == 429 or status >= 500 or isinstance(error, requests.exceptions.RetryError)
+
+
+def never_accepted(error: BaseException) -> bool:
     """Whether a submission certainly made no job. After a 5xx, a drop or a timeout, it may have."""
-    return job_failed(error) or 400 <= http_status(error) < 500 or _never_connected(error)
+    refused = isinstance(error, cloud.SolverFailureError) or 400 <= http_status(error) < 500
+    return refused or _never_connected(error)
 
 
-def _never_connected(error: Exception) -> bool:
-    from urllib3.exceptions import ConnectTimeoutError  # the base of NewConnectionError
-
+def _never_connected(error: BaseException) -> bool:
+    # ConnectTimeoutError is also the base of NewConnectionError.
     return any(isinstance(getattr(arg, "reason", None), ConnectTimeoutError) for arg in error.args)
 
 
-def might_be_stale(error: Exception) -> bool:
+def might_be_stale(error: BaseException) -> bool:
     """Whether a refusal could be of the job's graph id. D-Wave's words for that are not known."""
-    return isinstance(error, cloud.SolverFailureError) or http_status(error) in (400, 404, 409, 410)
+    if isinstance(error, JobFailedError):
+        return not error.was_cancelled
+    return http_status(error) in (400, 404, 409, 410)
 
 
-def graph_change(solver: Any) -> str | None:
+def graph_change(service: Service, body: bytes) -> str | None:
     """A job names the working graph that its sampler was made with, which D-Wave may withdraw."""
     with contextlib.suppress(Exception):
-        (current,) = solver.client.get_solvers(refresh=True, name=solver.name)
-        if current.graph_id != solver.graph_id:
+        named = json.loads(body)["solver"]
+        before, now = named["version"]["graph_id"], service.solver(named["name"]).graph_id
+        if now != before:
             return (
-                f"the working graph of {solver.name} has changed from {solver.graph_id} to "
-                f"{current.graph_id}, so the job was refused. Run again, with a new DWaveSampler "
-                "if you made one yourself."
+                f"the working graph of {named['name']} has changed from {before} to {now}, so the "
+                "job was refused. Run again, with a new DWaveSampler if you made one yourself."
             )
     return None
 
@@ -64,10 +88,10 @@ def explain(error: BaseException, token: str) -> str:
     if isinstance(error, cloud.ProblemUploadError) and error.__cause__:
         return explain(error.__cause__, token)
     text = _quoted(error, token)
-    status = http_status(error) if isinstance(error, Exception) else 0
+    status = http_status(error)
     if isinstance(error, ValueError) and "token not defined" in text:
         return "there is no D-Wave API token. Run `dwave config create`, or set DWAVE_API_TOKEN."
-    if isinstance(error, cloud.SolverAuthenticationError):
+    if isinstance(error, ResourceAuthenticationError):
         return "D-Wave refused the API token. Check it in dwave.conf or DWAVE_API_TOKEN."
     if isinstance(error, ConfigFileError):
         return f"D-Wave's configuration cannot be read ({text}). Run `dwave config inspect`."
@@ -80,16 +104,18 @@ def explain(error: BaseException, token: str) -> str:
             "the D-Wave solver is offline, unknown, or of the wrong kind for this method. "
             "Give --solver one that `dwave solvers --list` shows for your region."
         )
-    if isinstance(error, cloud.SolverOfflineError):
+    if "solver is offline" in text.lower():
         return "the D-Wave solver went offline. Try again later, or give --solver another."
     if "insufficient remaining" in text or "quota" in text.lower():
         return f"your Leap quota is used up ({text}). See the Leap dashboard."
-    if isinstance(error, cloud.CanceledFutureError):
+    if isinstance(error, JobFailedError) and error.was_cancelled:
         return "the job was cancelled at D-Wave's end. See the Leap dashboard."
-    if isinstance(error, cloud.SolverFailureError):
-        return f"D-Wave rejected the job ({text}). Check the solver's parameters."
     if status == 429:
-        return "D-Wave is limiting the rate of requests (HTTP 429). Try again later."
+        asked = retry_after(error)
+        when = f"in {asked:.0f} s, or raise --sampler-timeout" if asked else "later"
+        return f"D-Wave is limiting the rate of requests (HTTP 429). Try again {when}."
+    if isinstance(error, JobFailedError) or status == 400:
+        return f"D-Wave rejected the job ({text}). Check the solver's parameters."
     if status:
         way_out = "Try again later." if status >= 500 else "Check your access in Leap."
         return f"D-Wave answered HTTP {status} ({text}). {way_out}"

@@ -1,4 +1,4 @@
-"""The budget for a sampler without Ocean's client, which only its own answers can meter."""
+"""The budget for jobs that the meter does not see, which only a sampler's own answers can show."""
 
 import contextlib
 import functools
@@ -28,8 +28,9 @@ class ReportedBills:
                     "Use Ocean's DWaveSampler, or a subclass of yours without __slots__."
                 )
         self._strangers = cloud.strangers
-        self._reads_answers = not (cloud.clients or cloud.strangers or holds_mock(sampler))
-        if self._reads_answers and claims_qpu(sampler) and not holds_annealer(sampler):
+        self._reads_answers = not (cloud.strangers or holds_mock(sampler))
+        unmetered = self._reads_answers and not (cloud.clients or cloud.tokens)
+        if unmetered and claims_qpu(sampler) and not holds_annealer(sampler):
             raise UsageError(
                 f"{name} calls itself a QPU, but holds no client through which qals could meter "
                 "its jobs, so none was sent. Let it hold its DWaveSampler from the start or, if "
@@ -56,8 +57,8 @@ class ReportedBills:
                 self._calls -= 1
 
     def read(self, sampleset: Any, parent: Parent) -> None:
-        """Bills a final answer, unless the sampler has since made a client that the meter sees."""
-        if self._reads_answers and parent.usage.jobs is None and (bill := _bill_in(sampleset)):
+        """Bills a final answer that came from no job which the meter saw."""
+        if self._reads_answers and (bill := _bill_in(sampleset)):
             self._charge(bill, parent)
 
     def _listen(self, stranger: Any, parent: Parent, stack: contextlib.ExitStack) -> None:
@@ -94,6 +95,8 @@ class ReportedBills:
             self._dearest_us = max(self._dearest_us, bill)
             parent.usage.remote = True
             parent.usage.qpu_access_us += bill
+            if parent.usage.jobs is not None:  # the parent has left the counting to us
+                parent.usage.jobs += 1
             parent.report("")
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 ENUMERABLE_VARIABLES = 12  # dimod's ExactSolver holds every state in memory
 QUICKLY_EMBEDDED_VARIABLES = 30  # an EmbeddingComposite searches anew for each call
+SAMPLING_METHODS = ("sample", "sample_ising", "sample_qubo", "_sample", "_sample_large")
 
 
 class OnGraph:
@@ -22,7 +23,25 @@ class OnGraph:
 
 def without_embedding(sampler: Any) -> Any:
     """Takes off a composite that embeds. The search fills the chip, which leaves it no room."""
-    return sampler.child if _embeds(sampler) else sampler
+    return sampler.child if _embeds(sampler) and is_stock(sampler) else sampler
+
+
+def is_stock(sampler: Any) -> bool:
+    """Whether no subclass or patch has changed how one of Ocean's samplers samples."""
+    return not any(_is_users(sampler, name) for name in SAMPLING_METHODS)
+
+
+def sample_with(sampler: Any, bqm: Any, keywords: dict[str, Any]) -> Any:
+    """Calls `sample`, unless the user has overridden only another way to sample one of Ocean's.
+
+    A DWaveSampler's `sample` never calls the other two, so its jobs would lack what they add.
+    """
+    if hasattr(sampler, "solver") and not _is_users(sampler, "sample"):
+        if _is_users(sampler, "sample_qubo"):
+            return sampler.sample_qubo(bqm.to_qubo()[0], **keywords)
+        if _is_users(sampler, "sample_ising"):
+            return sampler.sample_ising(*bqm.to_ising()[:2], **keywords)
+    return sampler.sample(bqm, **keywords)
 
 
 def with_graph(sampler: Any) -> Any:
@@ -67,14 +86,24 @@ def flips_spins(sampler: Any) -> bool:
 
 
 def composite_keywords(sampler: Any) -> set[str]:
-    """Some of Ocean's composites take keywords that their `parameters` leave out."""
+    """Some composites and subclasses take keywords that their `parameters` leave out."""
     return {
         parameter.name
         for layer in layers(sampler)
-        if hasattr(layer, "child") and hasattr(layer, "sample")
+        if hasattr(layer, "sample")
+        if hasattr(layer, "child") or (hasattr(layer, "solver") and _is_users(layer, "sample"))
         for parameter in inspect.signature(layer.sample).parameters.values()
         if parameter.default is not parameter.empty
     }
+
+
+def _is_users(sampler: Any, name: str) -> bool:
+    """Whether it has a method of this name that was written outside Ocean."""
+    if (method := getattr(sampler, name, None)) is None:
+        return False
+    # Not `__module__`, which functools.wraps copies from the method that a patch replaces.
+    module = getattr(method, "__globals__", {}).get("__name__", "")
+    return not module.startswith(("dwave.", "dimod."))
 
 
 def _embeds(sampler: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import threading
 import time
@@ -21,17 +22,18 @@ from solver_bridge.backend import (
 )
 from solver_bridge.chips.properties import with_properties
 from solver_bridge.chips.topology import chip_of_graph, load_chip
-from solver_bridge.cloud.meter import Meter
+from solver_bridge.cloud.meter import Call, Meter
 from solver_bridge.cloud.qpu_budget import BilledBackend
-from solver_bridge.cloud.qpu_limits import noise_parameter
-from solver_bridge.cloud.qpu_schedules import (
-    can_reverse,
-    check_anneal,
-    forward_anneal,
-    reversed_anneal,
+from solver_bridge.cloud.qpu_costs import timing_of
+from solver_bridge.cloud.qpu_parameters import (
+    check_names,
+    check_values,
+    noise_parameter,
+    users_parameters,
 )
+from solver_bridge.cloud.qpu_schedules import can_reverse, forward_anneal, reversed_anneal
 from solver_bridge.cloud.reported_bills import ReportedBills
-from solver_bridge.local.composites import composite_keywords, flips_spins
+from solver_bridge.local.composites import composite_keywords, flips_spins, sample_with
 from solver_bridge.local.find_cloud import find_cloud
 
 if TYPE_CHECKING:
@@ -98,23 +100,22 @@ class DimodBackend(BilledBackend):
         self.chip = self._own_chip() if self.structured else load_chip(settings.topology)
 
         cloud = find_cloud(sampler)
-        self._has_client = bool(cloud.clients)
+        self._has_client = bool(cloud.clients or cloud.tokens)
         self._reported = ReportedBills(sampler, cloud, settings, name)
-        self.remote = bool(cloud.clients or cloud.strangers)
+        self.remote = self._has_client or bool(cloud.strangers)
         self.concurrent = not cloud.strangers
         # A gauge composite would flip the problem and leave its starting state as it was.
         self.reverses = can_reverse(self._accepted) and not flips_spins(sampler)
         self._parameters = self._reverse = self._checked_parameters(settings)
+        if cloud.qpu:
+            check_values(cloud.qpu, self._parameters)
         if settings.reverse is not None and self.reverses:
             properties = cloud.qpu.properties if cloud.qpu else {}
             reverse = reversed_anneal(self._parameters, settings.reverse, properties)
             self._reverse = {key: reverse[key] for key in reverse if key in self._accepted}
         if cloud.qpu:
-            from solver_bridge.cloud.qpu_costs import timing_of
-
-            check_anneal(cloud.qpu, self._parameters)
             self.chip = dataclasses.replace(self.chip, timing=timing_of(cloud.qpu, self._reverse))
-        self._meter = Meter(settings, cloud.clients)
+        self._meter = Meter(settings, cloud.clients, cloud.tokens)
 
     def open_account(self, parent: Parent) -> None:
         if self._has_client:
@@ -126,21 +127,31 @@ class DimodBackend(BilledBackend):
             return np.zeros((request.reads, 0), np.uint8)
         labels = self._labels(request)
         bqm, keywords = to_bqm(request, labels), self._keywords(request, labels)
-        with self._meter.call(parent), self._reported.call(parent):
+        with self._meter.call(parent) as call, contextlib.ExitStack() as under_way:
             with self._turn:
                 if parent.cancelled(0):
                     raise CancelledError("the run was stopped.")
-                sampleset = self._sampler.sample(bqm, **keywords)
-            if not isinstance(sampleset, dimod.SampleSet):
-                raise SamplerError(
-                    f"{self.name} returned a {type(sampleset).__name__}, not a dimod SampleSet."
-                )
-            self._resolve(sampleset, parent)
-            self._reported.read(sampleset, parent)
+                under_way.enter_context(self._reported.call(parent))
+                sampleset = sample_with(self._sampler, bqm, keywords)
+                if not isinstance(sampleset, dimod.SampleSet):
+                    raise SamplerError(
+                        f"{self.name} returned a {type(sampleset).__name__}, not a dimod SampleSet."
+                    )
+                # A bill that is already there must count before the next call has its turn.
+                if is_final := _awaited(sampleset) is None:
+                    self._bill(sampleset, call, parent)
+                    under_way.close()
+            if not is_final:
+                self._resolve(sampleset, parent)
+                self._bill(sampleset, call, parent)
         return to_bits(sampleset, labels, request.reads)
 
     def close(self) -> None:
         self._meter.close()
+
+    def _bill(self, sampleset: Any, call: Call, parent: Parent) -> None:
+        if not self._meter.has_billed(call, sampleset):
+            self._reported.read(sampleset, parent)
 
     def _resolve(self, sampleset: Any, parent: Parent) -> None:
         if _is_ready(sampleset):  # also if its future cannot tell, and this is where the wait is
@@ -164,16 +175,9 @@ class DimodBackend(BilledBackend):
         return keywords | self._reverse | {"initial_state": state}
 
     def _checked_parameters(self, settings: Settings) -> dict[str, Any]:
-        parameters = dict(settings.parameters)
-        if settings.annealing_time_us is not None:
-            parameters["annealing_time"] = settings.annealing_time_us
-        if "num_reads" in parameters:
-            raise UsageError("--sampler-param num_reads: use --reads for that.")
-        for key in parameters.keys() - set(self._accepted) - composite_keywords(self._sampler):
-            raise UsageError(
-                f"{self.name} has no parameter {key!r}. "
-                f"It takes: {', '.join(sorted(self._accepted)) or 'none'}."
-            )
+        parameters = users_parameters(settings)
+        unlisted = parameters.keys() - composite_keywords(self._sampler)
+        check_names(self.name, sorted(unlisted), self._accepted)
         if self.remote:
             parameters |= noise_parameter(self.name, self._accepted, settings)
         return parameters

@@ -9,6 +9,9 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+import requests
+
+from solver_bridge.cloud.taps import TOKEN_HEADER
 from solver_bridge.local.composites import layers
 
 MOST_OBJECTS = 100_000  # nearest first. The meter still catches a client that lies further off
@@ -18,6 +21,7 @@ _DEAD_ENDS = (types.ModuleType, types.FrameType, threading.Thread, type, str, in
 
 class Cloud(NamedTuple):
     clients: list[Any]  # Ocean's
+    tokens: list[str]  # of the HTTP sessions that it holds apart from those, as api.Problems does
     qpu: Any  # their structured solver, if there is exactly one
     strangers: list[Any]  # samplers that hold a client of some other make
 
@@ -32,14 +36,14 @@ def find_cloud(sampler: Any) -> Cloud:
         if hasattr(layer, "client") and hasattr(layer, "solver")
         if not isinstance(layer.client, own)
     ]
-    if not ocean:
-        return Cloud([], None, strangers)
-    from dwave.cloud.solver import BaseSolver, StructuredSolver
-
-    found = list(_held(sampler, (ocean.Client, BaseSolver)))
-    qpus = [thing for thing in found if isinstance(thing, StructuredSolver)]
+    solvers = sys.modules.get("dwave.cloud.solver")
+    kinds = (requests.Session, *own, *([solvers.BaseSolver] if solvers else []))
+    found = list(_held(sampler, kinds))
     clients = [thing for thing in found if isinstance(thing, own)]
-    return Cloud(clients, qpus[0] if len(qpus) == 1 else None, strangers)
+    sessions = [thing for thing in found if isinstance(thing, requests.Session)]
+    tokens = [str(each.headers[TOKEN_HEADER]) for each in sessions if TOKEN_HEADER in each.headers]
+    qpus = [thing for thing in found if solvers and isinstance(thing, solvers.StructuredSolver)]
+    return Cloud(clients, tokens, qpus[0] if len(qpus) == 1 else None, strangers)
 
 
 def claims_qpu(sampler: Any) -> bool:

@@ -77,7 +77,7 @@ def test_an_allowance_that_was_never_settled_counts_in_full(tmp_path):
 
 def test_a_run_without_an_answer_costs_what_it_was_billed(tmp_path):
     with StandIn(tmp_path, faults={1: "lost"}) as service:
-        plan = write_plan(tmp_path, PLAN)
+        plan = write_plan(tmp_path, f"{PLAN}sampler-timeout = 2\n")
         assert charged(service.run("study", plan, status=3, env={"DWAVE_API_TOKEN": "x"})) == 0
         spent = charged(service.run("study", plan, status=3))
         assert 0 < service.billed_us / 1e6 <= spent < 0.05

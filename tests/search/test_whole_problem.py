@@ -92,7 +92,7 @@ def test_hybrid_on_leap_is_billed_at_its_conversion_rate(tmp_path):
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize(
-    ("seconds", "flag", "value"), [(3, "--qpu-seconds", 0.1), (200, "--time-limit", 150)]
+    ("seconds", "flag", "value"), [(3, "--qpu-seconds", 0.1), (147, "--time-limit", 150)]
 )
 def test_hybrid_uploads_nothing_that_it_cannot_afford_or_await(tmp_path, seconds, flag, value):
     budget = () if flag == "--qpu-seconds" else ("--qpu-seconds", 60)

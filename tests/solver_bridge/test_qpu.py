@@ -11,7 +11,7 @@ import pytest
 import helpers
 from solver_bridge.backend import BudgetError, Parent, Settings, UsageError
 from solver_bridge.cloud.qpu_budget import Budget
-from solver_bridge.cloud.qpu_limits import checked_parameters
+from solver_bridge.cloud.qpu_parameters import checked_parameters
 from stand_in import TOKEN, HybridSolver, StandIn, StructuredSolver
 from stand_in.problems import Glass
 
@@ -159,7 +159,6 @@ def test_parameters_are_checked_before_any_job(microseconds, parameters, advice)
     sampler = SimpleNamespace(
         solver=solver, properties=properties, parameters=properties["parameters"]
     )
-    sampler.validate_anneal_schedule = lambda schedule: None
     with pytest.raises(UsageError, match=advice):
         checked_parameters(sampler, Settings(annealing_time_us=microseconds, parameters=parameters))
 

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from helpers import outlasting, wait_until
-from stand_in import TOKEN, StandIn, StructuredSolver
+from stand_in import TOKEN, HybridSolver, StandIn, StructuredSolver
 from stand_in.problems import Glass
 
 RUN = ("--sampler", "qpu", "--polish", "off", "--seed", 1, "--reads", 10, "--iterations", 5)
@@ -63,17 +63,18 @@ def test_a_service_that_cannot_be_used(tmp_path, glass, fault, cause):
 )
 def test_a_third_job_that_fails_is_not_sent_again(tmp_path, glass, fault, cause, calls, charged):
     with StandIn(tmp_path, faults={3: fault}) as service:
-        line, sampler = failed_run(service, glass)
+        line, sampler = failed_run(service, glass, "--sampler-timeout", 3)
     assert cause in line
     assert (service.submissions, sampler["calls"]) == (3, calls)
     assert service.billed_us <= sampler["qpu_access_us"] == charged * JOB_US
 
 
 @pytest.mark.unsanitized
-def test_lapses_that_cost_nothing_are_retried_a_few_times(tmp_path, glass):
+def test_lapses_that_cost_nothing_are_retried_until_the_timeout(tmp_path, glass):
     endless = dict.fromkeys(range(5, 99), 429)
     with StandIn(tmp_path, faults={1: 429, 3: "poll-429", 4: "fetch-500"} | endless) as service:
-        line, sampler = failed_run(service, glass)
+        # Pauses of 0.25, 0.5 and 1 s fit, and the next of 2 s does not.
+        line, sampler = failed_run(service, glass, "--sampler-timeout", 3.7)
     assert "HTTP 429" in line
     assert (service.submissions, service.statuses()) == (8, ["COMPLETED"] * 3)
     assert (sampler["calls"], sampler["qpu_access_us"]) == (3, service.billed_us)
@@ -136,3 +137,26 @@ def test_a_waiting_run_shows_no_token_and_cancels_even_if_killed(tmp_path, glass
     assert any(word.endswith("solver.py") for word in words)
     assert TOKEN not in " ".join(words)
     assert {f"{link.raddr.ip}:{link.raddr.port}" for link in sockets} == {service.address}
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize(
+    ("flags", "seconds"),
+    [
+        (("--method", "embedding"), 4),
+        (("--method", "hybrid"), 7),
+        (("--polish", "off", "--in-flight", 1), 4),
+    ],
+)
+def test_a_paid_answer_that_never_came_is_a_failure(tmp_path, glass, flags, seconds):
+    def once_a_job_is_sent(limit):
+        process = service.start(glass.path, "--sampler", "qpu", *flags, "--time-limit", limit)
+        process.wait()
+        return service.finish(process, 3) if service.jobs else not process.communicate()
+
+    hybrid = HybridSolver()
+    hybrid.properties["minimum_time_limit"] = [[1, 0.5], [1024, 0.5]]
+    with StandIn(tmp_path, [StructuredSolver.lattice(), hybrid], {1: "running"}) as service:
+        done = outlasting(seconds, once_a_job_is_sent)
+    assert "the time limit came before the answer" in done.stderr.splitlines()[-1]
+    assert "arbitrary" not in done.stderr

@@ -11,13 +11,14 @@ import pytest
 
 from children.by_hand import ByHand
 from helpers import ROOT, wait_until
-from stand_in import DOCUMENTED_NOISE, StandIn
+from stand_in import DOCUMENTED_NOISE, StandIn, StructuredSolver
 from stand_in.annealing import anneal, as_programmed
 from stand_in.console import Console
 
 pytestmark = pytest.mark.unsanitized
 
 JOB_US = 16400  # ten reads on the stand-in's lattices
+QUBITS = StructuredSolver.lattice().properties["num_qubits"]
 PROLOGUE = f"""
 import sys, threading, dimod, qals
 from dwave.preprocessing import SpinReversalTransformComposite as Gauged
@@ -25,7 +26,7 @@ from dwave.system import *
 sys.path.append({str(ROOT / "tests" / "support" / "children")!r})
 from by_hand import ByHand
 from cloud_samplers import *
-qpu = DWaveSampler(poll_pause=0.01)
+qpu = DWaveSampler()
 bqm = dimod.generators.gnp_random_bqm(12, 1, "SPIN", random_state=1)
 def run(child, model=bqm, **options):
     usual = dict(polish=False, reads=10, iterations=99, seed=1, in_flight=1)
@@ -52,7 +53,9 @@ def service(session):
     """With its accounts as new."""
     service = session[0]
     service.faults = {}
-    service.submissions = service.most_pending = service.billed_us = 0
+    service.submissions = service.most_pending = service.billed_us = service.quiet_until = 0
+    service.latency = 0
+    service.requests.clear()
     service.jobs.clear()
     for solver in service.solvers:
         solver.problems.clear()
@@ -87,6 +90,10 @@ def interrupted(python, code, ready):
         "swallowing_errors(qpu)",
         "ConnectsWhenCalled(), topology='complete:8'",
         "qpu, in_flight=8",
+        "ThroughProblems(qpu), in_flight=4",
+        "ThroughProblems(qpu, copies=2)",
+        "ThroughProblems(qpu, by_requests)",
+        "on_its_own_thread(ThroughProblems(qpu)), in_flight=4",
     ],
 )
 def test_the_budget_holds_behind_any_composite(service, python, arguments):
@@ -117,6 +124,104 @@ run(Unlimited(), method='hybrid')""")
     assert service.submissions == 0
 
 
+def test_a_bill_that_only_an_answer_shows_counts_and_ends_the_spending(service, python):
+    result = python("run(ThroughUrllib(qpu), in_flight=4, qpu_seconds=0.05)")
+    assert (result["stop_reason"], service.billed_us) == ("budget", 3 * JOB_US)
+    assert_billed_truly(result, service)
+
+
+@pytest.mark.parametrize(
+    "child",
+    [
+        "slowed(DWaveSampler, 'sample')()",
+        "slowed(DWaveSampler, 'sample_ising')()",
+        "slowed(DWaveSampler, 'sample_qubo')()",
+        "EmbeddingComposite(slowed(DWaveSampler, 'sample')())",
+        "slowed(EmbeddingComposite, 'sample')(qpu)",
+        "slowed(DWaveCliqueSampler, 'sample')()",
+        "patched(DWaveSampler())",
+    ],
+)
+def test_a_subclass_or_patch_decides_how_its_jobs_are_sampled(service, python, child):
+    result = python(f"run({child}, iterations=1)")
+    assert {parameters["annealing_time"] for _, parameters in service.solvers[0].problems} == {77}
+    assert_billed_truly(result, service)
+
+
+def test_a_subclass_of_the_hybrid_sampler_is_called(service, python):
+    result = python("run(overriding(LeapHybridSampler, 'sample', time_limit=7)(), method='hybrid')")
+    assert [parameters for _, parameters in service.solvers[1].problems] == [{"time_limit": 7}]
+    assert_billed_truly(result, service)
+
+
+@pytest.mark.parametrize(
+    ("settings", "advice"),
+    [
+        ("flux_biases=[0]", "a list of"),
+        ("h_gain_schedule=[[0, 1], [5, 1]]", "the last at its end"),
+        ("auto_scale=False", "outside the ranges"),
+    ],
+)
+def test_settings_that_a_sampler_adds_by_itself_are_checked_too(service, python, settings, advice):
+    child = f"overriding(EmbeddingComposite, 'sample', {settings})(qpu)"
+    assert advice in python(f"run({child}, bqm * 1000, method='hybrid', iterations=1)")["error"]
+    assert service.submissions == 0
+
+
+@pytest.mark.parametrize("limit", ["time_limit=8", "sampler_timeout=8"])
+def test_a_hybrid_job_is_sent_only_with_time_for_a_late_answer(service, python, limit):
+    child = "dimod.TruncateComposite(LeapHybridSampler(), 1), method='hybrid'"
+    result = python(f"run({child}, sampler_param=dict(time_limit=5), {limit})")
+    assert "may take 9 s to answer" in result["error"]
+    assert service.submissions == 0
+
+
+def test_no_job_leaves_when_the_run_would_end_before_its_answer(service, python):
+    service.latency = 0.6
+    python("parent = ByHand(qpu, time_limit_seconds=1.1)\nparent.submit(1)")
+    assert python("parent.collect(1)") == [[1, 0]]
+    python("parent.submit(1)")
+    time.sleep(0.2)  # in which a second job would arrive, if it were wrongly sent
+    assert python("parent.stop(1)")["jobs"] == service.submissions == 1
+
+
+@pytest.mark.parametrize("fault", ["poll-500", "unheld"])
+def test_the_polls_of_a_users_own_sampler_are_paused(service, python, fault):
+    service.faults = {1: fault}
+    python.start("run(Gauged(qpu), iterations=1)")
+    wait_until(lambda: service.jobs)
+    time.sleep(0.5)
+    polls = service.requests.count(("GET", "/sapi/problems/"))
+    service.jobs["job-1"].fault = None
+    service.run_pending()
+    result = python.value()
+    assert polls < 10 and "error" not in result
+    assert_billed_truly(result, service)
+
+
+@pytest.mark.parametrize(
+    ("child", "faults"),
+    [
+        ("qpu", {1: "retry-after"}),
+        ("Gauged(qpu)", {1: "item-429", 2: "item-429"}),
+        ("ThroughProblems(qpu, copies=2)", {2: "item-429"}),
+    ],
+)
+def test_a_limit_on_the_rate_is_waited_for(service, python, child, faults):
+    service.faults = faults
+    result = python(f"run({child}, iterations=1)")
+    assert "error" not in result
+    assert service.submissions == len(service.jobs) + len(faults), "a job came back too soon"
+    assert_billed_truly(result, service)
+
+
+def test_a_wait_beyond_the_timeout_is_named_at_once(service, python):
+    service.faults = {1: "come back"}
+    result = python("run(qpu)")
+    assert "Try again in 3600 s" in result["error"]
+    assert (service.submissions, result["sampler"]["qpu_access_us"]) == (1, 0)
+
+
 def test_the_users_own_jobs_are_left_alone(service, python):
     service.faults = {1: "pending"}
     python("""
@@ -136,6 +241,7 @@ search.start()""")
     [
         ("dimod.TruncateComposite(qpu, 5)", "pending", "CANCELLED", 1),
         ("on_its_own_thread(qpu)", "pending", "CANCELLED", 1),
+        ("ThroughProblems(qpu)", "pending", "CANCELLED", 1),
         ("qpu", "very late", "CANCELLED", 1),
         ("qpu", "stops", "CANCELLED", 1),
         ("qpu", "finishes", "COMPLETED", 2),
@@ -196,6 +302,23 @@ def test_a_changed_working_graph_is_named(service, python):
         ({"initial_state": [1]}, "Use --reverse"),
         ({"h_gain_schedule": [[0, 1], [20, 4]]}, "gains from -3 to 3"),
         ({"h_gain_schedule": [[0, 1], [30, 1]]}, "within the anneal of 20 us"),
+        ({"h_gain_schedule": [[0, 1], [10, 1]]}, "the last at its end"),
+        ({"h_gain_schedule": [[1, 1], [20, 1]]}, "start at 0"),
+        ({"anneal_schedule": [[5, 0], [20, 1]]}, "start at 0"),
+        ({"anneal_schedule": [[0, 0.2], [20, 1]]}, "from s = 0 or 1"),
+        ({"anneal_schedule": [[0, 0], [20, 0.9]]}, "to s = 1"),
+        ({"anneal_schedule": [[0, 0], [5, 0.6], [9, 0.4], [20, 1]]}, "never turns back"),
+        ({"anneal_schedule": [[0, 0], [0.1, 0.9], [20, 1]]}, "slopes of at most 2"),
+        ({"anneal_schedule": [[0, 0], [3000, 1]]}, "0.5 to 2000 us"),
+        ({"anneal_schedule": [[t, t / 20] for t in range(21)]}, "at most 12 points"),
+        ({"fast_anneal": True, "anneal_schedule": [[0, 0], [0.001, 1]]}, "fast anneal of 0.005"),
+        ({"annealing_time": 0.1}, "from 0.5 to 2000"),
+        ({"anneal_offsets": [0.9] * QUBITS}, "an offset from -0.5 to 0.5"),
+        ({"anneal_offsets": [0.1] * 5}, f"a list of {QUBITS} numbers"),
+        ({"flux_biases": [0] * (QUBITS + 1)}, f"a list of {QUBITS} numbers"),
+        ({"flux_biases": ["0"] * QUBITS}, f"a list of {QUBITS} numbers"),
+        ({"answer_mode": "best"}, "raw or histogram"),
+        ({"auto_scale": "no"}, "true or false"),
         ({"h_gain_schedule": 2}, "expected points"),
         ({"num_spin_reversal_transforms": 2}, "num_spin_reversal_transforms"),
     ],
@@ -209,9 +332,15 @@ def test_an_anneal_that_the_service_would_refuse_is_not_sent(
 
 def test_fast_and_gain_scheduled_anneals_that_keep_the_rules_are_sent(service, python):
     python("cut = dimod.generators.ran_r(3, 5, seed=1)\ncut.scale(0.1)")
-    for parameters in ({"fast_anneal": True}, {"h_gain_schedule": [[0, -3], [20, 3]]}):
+    per_qubit = {"anneal_offsets": [-0.5] * QUBITS, "flux_biases": [1e-6] * QUBITS}
+    ramps = {"anneal_schedule": [[0, 0], [0.25, 0.5], [9, 1]], "h_gain_schedule": [[0, 0], [9, 1]]}
+    gains = {"h_gain_schedule": [[0, -3], [20, 3]]}
+    for parameters in ({"fast_anneal": True}, gains, per_qubit, ramps):
         python(f"run(qpu, cut, method='embedding', sampler_param={parameters})")
-    assert service.statuses() == ["COMPLETED"] * 2
+    # This sends a QUBO, whose linear weights are not zero though its Ising fields are.
+    python("fast = overriding(EmbeddingComposite, 'sample', fast_anneal=True)(qpu)\nNone")
+    python("run(fast, dimod.generators.ran_r(3, 2, seed=1), method='hybrid')")
+    assert service.statuses() == ["COMPLETED"] * 5
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Samplers that spend QPU time where the meter in Ocean's client cannot see it."""
 
+import shutil
 from typing import ClassVar
 
 import dimod
@@ -7,11 +8,12 @@ import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler
 
-from helpers import write_qubo
+from helpers import ROOT, write_qubo
 from solver_bridge.backend import BudgetError, Parent, Request, Settings, UsageError
 from solver_bridge.local.dimod_backend import DimodBackend
 from stand_in import StandIn
 from stand_in.console import Console
+from stand_in.problems import Glass
 
 pytestmark = pytest.mark.unsanitized
 
@@ -120,3 +122,13 @@ def test_a_cloud_client_is_metered_once_or_sends_nothing(tmp_path):
         assert service.submissions == 0
         assert python("run(Late())") == pytest.approx(service.billed_us)
         assert service.billed_us > 0
+
+
+def test_the_child_meters_a_sampler_that_posts_by_itself(tmp_path):
+    run = (Glass(tmp_path, 8).path, "--sampler", "cloud_samplers:through_problems")
+    run += ("--polish", "off", "--reads", 10, "--iterations", 99, "--qpu-seconds", 0.05)
+    with StandIn(tmp_path) as service:
+        shutil.copy(ROOT / "tests" / "support" / "children" / "cloud_samplers.py", service.home)
+        result = service.solve(*run)
+    assert result["stop_reason"] == "budget"
+    assert 0 < result["sampler"]["qpu_access_us"] == service.billed_us <= 50000

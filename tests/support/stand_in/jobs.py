@@ -1,5 +1,6 @@
 """The stand-in's side of the service: its queue of jobs, their bills, and its faults."""
 
+import math
 import threading
 import time
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ TOKEN = "dummy-8f3a1c-never-print"
 REPLY_SECONDS = {"late": 0.2, "very late": 1.5}
 STARTED = ("running", "stops", "finishes")
 STOPPING_SECONDS = 0.4
+RETRY_AFTER_SECONDS = {"retry-after": 1, "come back": 3600}
 
 
 @dataclass
@@ -38,6 +40,9 @@ class Service:
     `faults` maps the number of a submission, from 1, to what happens to it:
 
     an HTTP status  refused with that status, as are the jobs that came in the same request
+    "retry-after"   refused with HTTP 429 and a Retry-After of 1 s, as is any job within that time
+    "come back"     the same, for an hour
+    "item-429"      refused with 429 in its own place of a reply of HTTP 200
     "quota"         refused for lack of solver time
     "offline"       accepted, and then failed since the solver went offline
     "drop"          run and billed, but the connection closes before the reply
@@ -49,6 +54,7 @@ class Service:
     "finishes"      has started, and is run and billed a while after its cancellation is asked
     "left out"      run and billed, but missing from the reply to its first poll
     "new graph"     the solver's working graph changes just before
+    "unheld"        waits like "pending", but its polls are answered at once
     "poll-429"      run and billed, but its first poll is refused
     "poll-500"      run and billed, but every poll fails
     "fetch-500"     run and billed, but the first request for the answer fails
@@ -64,6 +70,7 @@ class Service:
         self.address = None
         self.requests = []
         self.submissions = 0
+        self.quiet_until = 0.0
         self.most_pending = 0
         self.jobs = {}
         self.uploads = {}
@@ -103,6 +110,10 @@ class Service:
         with self._change:
             faults = [self.faults.get(self.submissions + 1 + k) for k in range(len(requests))]
             self.submissions += len(requests)
+            if asked := max(RETRY_AFTER_SECONDS.get(fault, 0) for fault in faults):
+                self.quiet_until = time.monotonic() + asked
+            if (left := self.quiet_until - time.monotonic()) > 0:
+                raise HttpError(429, "too many requests", math.ceil(left))
             for status in (fault for fault in faults if isinstance(fault, int)):
                 # Quotes the token over two lines, as a careless proxy might.
                 raise HttpError(status, f"the request failed\nX-Auth-Token: {TOKEN}")
@@ -121,6 +132,8 @@ class Service:
                 raise HttpError(429, "too many requests")
             if job.fault == "poll-500":
                 raise HttpError(500, "the status is not available")
+            if job.fault == "unheld":
+                seconds = 0
         with self._change:
             self._change.wait_for(lambda: self._closed or any(j.ended for j in jobs), seconds)
             reports = [job.report() for job in jobs if job.fault != "left out"]
@@ -150,13 +163,15 @@ class Service:
         return {"error_code": 202, "error_msg": "trying to cancel a job in progress"}
 
     def _accept(self, request, fault):
+        if fault == "item-429":
+            return {"error_code": 429, "error_msg": "the project has too many pending problems"}
         if fault == "quota":
             text = "Problem not accepted because user has insufficient remaining solver "
             return {"error_code": 403, "error_msg": text + "access time in project DEV"}
         solver = self._solver_of(request)
         if fault == "new graph":
             solver.identity["version"]["graph_id"] += "-repaired"
-        if solver.identity != request["solver"]:
+        if solver.identity != {key: value for key, value in request["solver"].items() if value}:
             return {"error_code": 400, "error_msg": "the problem is not valid for this solver"}
         job = Job(f"job-{len(self.jobs) + 1}", request, fault)
         accepted = job.report()
@@ -166,7 +181,7 @@ class Service:
             job.status = "IN_PROGRESS"
         elif fault == "offline":
             self._end(job, "FAILED", error_message="Solver is offline.")
-        elif fault not in ("pending", *REPLY_SECONDS):
+        elif fault not in ("pending", "unheld", *REPLY_SECONDS):
             self._later(self.latency, job, lambda: self._run(job))
         return accepted
 

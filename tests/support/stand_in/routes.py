@@ -9,8 +9,9 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 
 class HttpError(Exception):
-    def __init__(self, status, message):
+    def __init__(self, status, message, retry_after=None):
         self.status, self.message = status, message
+        self.headers = {} if retry_after is None else {"Retry-After": retry_after}
 
 
 class DroppedError(Exception):
@@ -32,7 +33,7 @@ class Handler(BaseHTTPRequestHandler):
         service = self.server.service
         url = urlsplit(self.path)
         path = [unquote(part) for part in url.path.split("/") if part]
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        body = self.body()
         if self.headers.get("Content-Encoding") == "deflate":
             body = zlib.decompress(body)
         service.requests.append((self.command, url.path))
@@ -44,17 +45,29 @@ class Handler(BaseHTTPRequestHandler):
             self.reply(200, self.headers["Accept"] + version, reply)
         except HttpError as error:
             reply = {"error_code": error.status, "error_msg": error.message}
-            self.reply(error.status, "application/json", reply)
+            self.reply(error.status, "application/json", reply, error.headers)
         except DroppedError:
             self.close_connection = True
 
     do_GET = do_POST = do_PUT = do_DELETE = answer
 
-    def reply(self, status, content_type, content):
+    def body(self):
+        """Ocean's api.Problems sends its jobs in chunks."""
+        if self.headers.get("Transfer-Encoding") != "chunked":
+            return self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        chunks = []
+        while size := int(self.rfile.readline(), 16):
+            chunks.append(self.rfile.read(size + 2)[:size])
+        self.rfile.readline()
+        return b"".join(chunks)
+
+    def reply(self, status, content_type, content, headers=None):
         body = json.dumps(content).encode()
         self.send_response(status)
         self.send_header("Content-Type", content_type)
         self.send_header("Content-Length", str(len(body)))
+        for name, value in (headers or {}).items():
+            self.send_header(name, value)
         self.end_headers()
         self.wfile.write(body)
 
@@ -70,11 +83,12 @@ def route(service, request, query, body):
                 if solver.identity["name"] == name:
                     return describe(solver, query)
         case ["POST", "sapi", "problems"]:
-            return service.submit(json.loads(body))
+            jobs = json.loads(body)
+            return service.submit(jobs) if isinstance(jobs, list) else service.submit([jobs])[0]
         case ["GET", "sapi", "problems"]:
             seconds = float(query.get("timeout", [0])[0])
             return service.poll(query["id"][0].split(","), seconds)
-        case ["GET", "sapi", "problems", name]:
+        case ["GET", "sapi", "problems", name] | ["GET", "sapi", "problems", name, "answer"]:
             return service.fetch(name)
         case ["DELETE", "sapi", "problems"]:
             return [service.cancel(name) for name in json.loads(body)]
@@ -84,7 +98,7 @@ def route(service, request, query, body):
 
 
 def describe(solver, query):
-    if query["filter"][0].startswith("all"):
+    if query.get("filter", ["all"])[0].startswith("all"):
         return {"identity": solver.identity, "properties": solver.properties}
     status = "ONLINE" if solver.online else "OFFLINE"
     return {"identity": solver.identity, "status": status, "avg_load": 0.1}

@@ -40,6 +40,13 @@ def check_anneal(model, parameters, properties):
     if gains := parameters.get("h_gain_schedule"):
         require(2 <= len(gains) <= properties["max_h_gain_schedule_points"], "bad gain count")
         within("a gain", np.transpose(gains)[1], properties["h_gain_schedule_range"])
+        usual = parameters.get("annealing_time", properties["default_annealing_time"])
+        require(gains[-1][0] == (schedule[-1][0] if schedule else usual), "gains end elsewhere")
+    for name in {"anneal_offsets", "flux_biases"} & parameters.keys():
+        require(len(parameters[name]) == properties["num_qubits"], f"{name} has the wrong length")
+    if "anneal_offsets" in parameters:
+        ranges = np.transpose(properties["anneal_offset_ranges"])
+        within("an offset", parameters["anneal_offsets"], ranges)
     require(is_reverse(parameters) == ("initial_state" in parameters), "half of a reverse anneal")
     if is_reverse(parameters):
         state = parameters["initial_state"]

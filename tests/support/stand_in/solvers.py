@@ -16,6 +16,7 @@ from stand_in.rules import check_anneal, is_reverse, require, within
 PARAMETERS = ["num_reads", "annealing_time", "anneal_schedule", "answer_mode", "auto_scale"]
 PARAMETERS += ["programming_thermalization", "readout_thermalization", "fast_anneal"]
 PARAMETERS += ["initial_state", "reinitialize_state", "h_gain_schedule", "flux_biases"]
+PARAMETERS += ["anneal_offsets"]
 NOISE = "x_noise"  # how --noise gets here. No real solver has it
 TIMING = {
     "version": "1.0.0",
@@ -91,6 +92,7 @@ class StructuredSolver:
             "default_annealing_time": 20.0,
             "fast_anneal_time_range": [0.005, 2000.0],
             "max_anneal_schedule_points": 12,
+            "anneal_offset_ranges": [[-0.5, 0.5]] * (qubits[-1] + 1),
             "h_gain_schedule_range": [-3.0, 3.0],
             "max_h_gain_schedule_points": 20,
             "problem_run_duration_range": [0.0, 1e6],
