@@ -5,6 +5,7 @@ import importlib.util
 from collections.abc import Sequence
 from pathlib import Path
 
+from qals.report.overwriting import check_target
 from qals.study.errors import Parser, UsageError, missing_package, refuse
 
 EXAMPLES = """examples:
@@ -62,4 +63,5 @@ def _destinations(options: argparse.Namespace) -> tuple[Path | None, Path | None
         for source in filter(None, (options.source, options.trace)):
             if target.is_file() and source.exists() and target.samefile(source):
                 raise UsageError(f"{target}: the report would overwrite its own input")
+        check_target(target)
     return page, pictures

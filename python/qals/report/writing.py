@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from qals.report import drawing, inputs
+from qals.report.overwriting import check_target
 from qals.report.page import Page, html
 from qals.report.run_report import run_page
 from qals.report.study_report import study_page
@@ -20,6 +21,8 @@ def write_report(
             files[page_path] = html(page).encode(errors="replace")
         if pictures_path:
             files |= _pictures(page, pictures_path)
+    for path in files:
+        check_target(path)
     for path, content in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
