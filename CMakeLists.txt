@@ -25,9 +25,6 @@ if(QALS_WERROR)
   add_compile_options(-Werror)
 endif()
 include_directories(cpp)
-# The Python package loads this into its own process, which no sanitizer has prepared.
-add_library(qals_terms MODULE cpp/python/read_terms.cpp)
-set_target_properties(qals_terms PROPERTIES PREFIX "" SUFFIX .so UNITY_BUILD ${QALS_UNITY})
 if(QALS_SANITIZE)
   add_compile_options(-fsanitize=${QALS_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${QALS_SANITIZE})
@@ -69,7 +66,6 @@ target_link_libraries(qals_core PRIVATE ${parts} PUBLIC qals_kernels qals_json T
 
 add_executable(qals)
 target_link_libraries(qals PRIVATE qals_cli qals_core)
-add_dependencies(qals qals_terms)
 
 # Each C++ test and example is a program that pytest runs. Build them with the target cpp_tests.
 add_custom_target(cpp_tests)
@@ -87,5 +83,5 @@ if(QALS_FUZZ)
 endif()
 
 if(SKBUILD)
-  install(TARGETS qals qals_terms RUNTIME DESTINATION qals/bin LIBRARY DESTINATION qals/bin)
+  install(TARGETS qals RUNTIME DESTINATION qals/bin)
 endif()

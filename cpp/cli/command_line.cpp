@@ -210,7 +210,9 @@ const Option& CommandLine::find(std::string_view name) const {
 void CommandLine::check() const {
     for (const Option* option : table_) {
         if (!given(option->name)) continue;
-        const std::string flag = "--" + std::string(option->name);
+        // Only the Python package passes --child-fds, for a sampler that its caller lends.
+        const std::string flag =
+            option->name == "child-fds" ? "a lent child" : "--" + std::string(option->name);
         if (!option->used_by.contains(options_.task())) {
             throw InputError(flag + " has no effect with " + task_phrase(options_) +
                              ". It is for " + users_of(*option));

@@ -2,7 +2,7 @@
 
 #include <new>
 
-#include "cli/files.hpp"
+#include "cli/messages.hpp"
 #include "cli/signals.hpp"
 #include "run/solve.hpp"
 
@@ -12,6 +12,7 @@ namespace {
 struct Failure {
     int status;
     std::string message;
+    MessageKind kind = MessageKind::error;
 };
 
 Failure current_failure() {
@@ -20,7 +21,7 @@ Failure current_failure() {
     } catch (const InputError& error) {
         return {exit_status::bad_input, error.what()};
     } catch (const BudgetSpent& error) {
-        return {exit_status::bad_input, error.what()};
+        return {exit_status::bad_input, error.what(), MessageKind::budget};
     } catch (const SamplerError& error) {
         return {exit_status::sampler_failed, error.what()};
     } catch (const Interrupted& error) {
@@ -37,7 +38,7 @@ Failure current_failure() {
 
 int report_failure() {
     const Failure failure = current_failure();
-    report_error(failure.message);
+    say(failure.kind, failure.message);
     return failure.status;
 }
 

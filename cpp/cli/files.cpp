@@ -8,6 +8,7 @@
 #include <system_error>
 
 #include "base/error.hpp"
+#include "cli/messages.hpp"
 
 namespace qals {
 
@@ -33,13 +34,10 @@ bool errors_go_to_terminal() {
 
 void write_error_stream(std::string_view text) { write_every_byte(STDERR_FILENO, text); }
 
-void report_error(std::string_view line) {
-    const std::string erase_progress = errors_go_to_terminal() ? "\r\033[K" : "";
-    write_error_stream(erase_progress + "qals: " + one_line(std::string(line)) + '\n');
-}
+void report_error(std::string_view line) { say(MessageKind::error, line); }
 
 void note(const Options& options, std::string_view line) {
-    if (!options.quiet) report_error(line);
+    if (!options.quiet) say(MessageKind::note, line);
 }
 
 }  // namespace qals

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "cli/files.hpp"
+#include "cli/messages.hpp"
 #include "io/generate.hpp"
 #include "io/tour_ends.hpp"
 #include "io/write_problem.hpp"
@@ -58,7 +59,7 @@ LoadedProblem load_problem(const Options& options) {
     }
     note(options, loaded.how_read);
     // Even with --quiet: a script is where a misread file would otherwise go unnoticed.
-    for (const std::string& warning : loaded.warnings) report_error("warning: " + warning);
+    for (const std::string& warning : loaded.warnings) say(MessageKind::warning, warning);
     return loaded;
 }
 

@@ -3,7 +3,7 @@
 import enum
 import json
 import struct
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,8 +62,10 @@ def header(kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int =
     return struct.pack("<8sIBBHQQd", b"QALSARRS", version, kind, maximize, decimals, n, m, offset)
 
 
-def reals(values: ArrayLike, what: str) -> Reals:
-    """`values` as doubles. NumPy's own cast would parse strings, and drop masks and digits."""
+def reals(values: ArrayLike, what: str, name_at: Callable[[int], str] | None = None) -> Reals:
+    """`values` as doubles. NumPy's own cast would parse strings, drop masks and digits, and turn
+    None into nan. `name_at` names an item of a row, for a refusal.
+    """
     if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
         raise InputError(f"{what} has masked entries. Pass array.filled(0).")
     try:
@@ -76,6 +78,11 @@ def reals(values: ArrayLike, what: str) -> Reals:
     if doubles is None:
         found = "text" if array.dtype.kind in "SU" else array.dtype.name
         raise InputError(f"{what} must hold real numbers, not {found}")
+    if array.dtype.kind == "O":
+        for place in np.argwhere(np.isnan(doubles)).tolist():
+            if array[tuple(place)] is None:
+                name = name_at(place[0]) if name_at else f"{what}{place or ''}"
+                raise InputError(f"{name} is None, but must be a number")
     may_round = array.dtype.kind != "f" or array.itemsize > 8 or isinstance(values, list | tuple)
     if may_round and (large := (np.abs(doubles) >= _EXACT_LIMIT) & np.isfinite(doubles)).any():
         # NumPy makes floats of a list's integers if it has one float, so look at the list again.

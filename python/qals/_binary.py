@@ -5,6 +5,8 @@ import os
 import sys
 from pathlib import Path
 
+from qals._forks import no_fork
+
 _PACKAGE = Path(__file__).resolve().parent
 
 
@@ -45,4 +47,5 @@ def option_placeholders() -> dict[str, str]:
 def _answer(binary: Path, flag: str) -> str:
     import subprocess  # late, since the qals command itself has no use for it
 
-    return subprocess.check_output([binary, flag], text=True)
+    with no_fork:  # it answers at once
+        return subprocess.check_output([binary, flag], text=True)

@@ -4,7 +4,12 @@ from qals._result import Result
 
 
 class QalsError(Exception):
-    """A run failed. The message is the command line's, and `result` its best answer, if any."""
+    """A run failed. The message is the command line's, and `result` its best answer, if any.
+
+    `options` has the keywords for the flags that the message names.
+    """
+
+    options: tuple[str, ...] = ()
 
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)

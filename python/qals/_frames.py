@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from qals._errors import InputError
+from qals._weights import edge_weights
 
 Labels = list[Hashable] | None
 
@@ -39,24 +40,44 @@ def labelled_rows(table: Any, what: str) -> tuple[Any, Labels]:
     return _cells(frame), None if _is_default(frame.index) else _distinct(frame.index, what)
 
 
-def listed_pairs(table: Any) -> list[tuple[Hashable, Hashable, Any]] | None:
-    """The rows of a frame whose three columns are named like those of a list of edges."""
-    if not is_instance(table, "pandas", "DataFrame") or table.shape[1] != 3:
+def end_columns(table: Any) -> tuple[int, int] | None:
+    """In a frame that lists edges, the places of the two columns that hold their ends."""
+    if not is_instance(table, "pandas", "DataFrame"):
         return None
     names = [str(name).lower() for name in table.columns]
-    if places_of(table.index.tolist(), table.columns.tolist()) is not None:
-        return None  # a matrix with such labels
-    for first, second in _END_NAMES:
-        if first in names and second in names:
-            if len(first) == 1 and len(table) == 3:
-                raise InputError(
-                    f"this frame may be a 3 x 3 matrix or three entries '{first} {second} weight'. "
-                    "Give its rows the labels of its columns, or pass a dict of pairs."
-                )
-            ends = [names.index(first), names.index(second)]
-            columns = (table.iloc[:, k].tolist() for k in (*ends, 3 - sum(ends)))
-            return list(zip(*columns, strict=True))
-    return None
+    ends = next((pair for pair in _END_NAMES if set(pair) <= set(names)), None)
+    if ends is None:
+        return None
+    size = len(names)
+    if len(table) == size:
+        are_letters = all(len(name) == 1 for name in names)
+        if places_of(table.index.tolist(), table.columns.tolist()) or (are_letters and size > 3):
+            return None  # a matrix with such labels
+        if len(ends[0]) == 1 and size <= 3:
+            raise InputError(
+                f"this frame may be a {size} x {size} matrix or {size} rows '{' '.join(names)}'. "
+                "Give its rows the labels of its columns, or pass a dict of pairs."
+            )
+    return names.index(ends[0]), names.index(ends[1])
+
+
+def are_bare_pairs(table: Any) -> bool:
+    return end_columns(table) is not None and table.shape[1] == 2
+
+
+def listed_pairs(table: Any, weight: Hashable = None) -> list[tuple[Any, Any, Any]] | None:
+    """The rows of a frame that lists edges. A lone third column weighs them, whatever its name."""
+    if (ends := end_columns(table)) is None:
+        return None
+    heads, tails = (table.iloc[:, k].tolist() for k in ends)
+    if table.iloc[:, list(ends)].isna().any(axis=None):
+        raise InputError("an edge of this frame lacks an end. Fill it in, or use dropna().")
+    others = [k for k in range(table.shape[1]) if k not in ends]
+    columns = {table.columns[k]: table.iloc[:, k].tolist() for k in others}
+    if weight is None and len(columns) == 1:
+        (weight,) = columns
+    weights = edge_weights(columns, len(table), lambda k: (heads[k], tails[k]), weight)
+    return list(zip(heads, tails, weights, strict=True))
 
 
 def labelled_square(table: Any, what: str) -> tuple[Any, Labels]:
@@ -64,6 +85,8 @@ def labelled_square(table: Any, what: str) -> tuple[Any, Labels]:
     frame = as_pandas(table)
     if frame is None:
         return table, None
+    if end_columns(frame):
+        raise InputError(f"{what} must be a square table, but this frame lists edges. Use pivot().")
     if frame.ndim != 2 or frame.shape[0] != frame.shape[1]:
         raise InputError(
             f"{what} must be square, but its shape is {frame.shape}. If a column holds the "

@@ -1,62 +1,83 @@
-"""What a NetworkX graph's edges weigh, in a cut, in files and as roads."""
+"""The edges of a NetworkX graph, for a cut, for files and as roads."""
 
-from collections.abc import Hashable, Mapping
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import chain, compress
-from numbers import Real
+from operator import itemgetter
 from typing import Any
 
-import numpy as np
-
 from qals._errors import InputError
-from qals._native import read_edges
 from qals._polynomials import Listed, in_order_with, look_up
+from qals._weights import UNSET, WEIGHT_NAMES, edge_weights
 
 Edge = tuple[Hashable, Hashable, Any]
 
-WEIGHT_NAMES = ("weight", "bias", "distance", "dist", "length", "cost", "value", "w")
+
+def cut_edges(graph: Any, chosen: Hashable = None) -> Listed:
+    """`chosen` is the keyword `weight`."""
+    nodes = list(graph)
+    place_of = {node: k for k, node in enumerate(nodes)}
+    rows = [row for _, row in graph.adjacency()]
+    if graph.is_multigraph() or set(map(type, rows)) != {dict}:  # a view's rows are filters
+        edges = list(graph.edges(data=True))
+        heads, tails = (look_up(place_of, map(itemgetter(end), edges)) for end in (0, 1))
+        attributes = [*map(itemgetter(2), edges)]
+    else:  # several times quicker than graph.edges
+        heads = look_up(place_of, map(itemgetter(0), graph.adjacency())).repeat([*map(len, rows)])
+        tails = look_up(place_of, chain.from_iterable(rows))
+        kept = heads <= tails  # an edge stands in the rows of both its ends
+        heads, tails = heads[kept], tails[kept]
+        attributes = [*compress(chain.from_iterable(map(dict.values, rows)), kept.tobytes())]
+    weights = _weights(graph, attributes, lambda k: (nodes[heads[k]], nodes[tails[k]]), chosen)
+    return Listed(*in_order_with(nodes, heads, tails), weights)
 
 
-def cut_edges(graph: Any) -> Listed:
-    """What `graph.edges(data="weight", default=1)` lists, without its generator's steps."""
-    adjacency = graph._adj  # which the public views wrap row by row
-    if not graph.is_multigraph() and (listed := read_edges(adjacency)):
-        return listed
-    nodes, rows = list(adjacency), list(adjacency.values())
-    heads = np.repeat(np.arange(len(nodes), dtype=np.uint32), [*map(len, rows)])
-    tails = look_up({node: k for k, node in enumerate(nodes)}, chain.from_iterable(rows))
-    kept = heads <= tails  # an edge stands in the rows of both its ends
-    heads, tails = heads[kept], tails[kept]
-    data: Any = compress(chain.from_iterable(row.values() for row in rows), kept.tobytes())
-    if graph.is_multigraph():
-        bundles = list(data)
-        heads, tails = np.repeat([heads, tails], [*map(len, bundles)], axis=1)
-        data = chain.from_iterable(bundle.values() for bundle in bundles)
-    return Listed(*in_order_with(nodes, heads, tails), [one.get("weight", 1) for one in data])
-
-
-def weighted_edges(graph: Any, doubts: list[str], default: int | None) -> list[Edge]:
-    """`default` stands in for a weight that only some edges lack. Without it they are refused."""
+def weighted_edges(graph: Any, chosen: Hashable = None) -> list[Edge]:
     edges = list(graph.edges(data=True))
-    stated = graph.graph.get("edge_default") or {}
-    keys = list(dict.fromkeys([*stated, *(key for *_, data in edges for key in data)]))
-    key = weight_key(keys)
-    if key is None:
-        numeric = [k for k in keys if any(isinstance(data.get(k), Real) for *_, data in edges)]
-        if unused := [k for k in numeric if k != "id"]:
-            doubts.append(
-                f"each edge counts 1, and its {unused[0]!r} is not used. If that is the weight, "
-                "rename it 'weight'"
-            )
-        return [(u, v, 1) for u, v, _ in edges]
-    if str(key).lower() != "weight":
-        doubts.append(f"no edge has a 'weight', so {key!r} is taken for it")
-    lacking = [] if key in stated else [(u, v) for u, v, data in edges if key not in data]
-    if lacking and default is None:
-        raise InputError(f"the edge {lacking[0]!r} has no {key!r}. Give it one, or remove it.")
-    if lacking:
-        doubts.append(f"{len(lacking)} of the edges have no {key!r}, and count {default}")
-    fallback = stated.get(key, default)
-    return [(u, v, number_in(data.get(key, fallback), (u, v))) for u, v, data in edges]
+    weights = _weights(graph, [*map(itemgetter(2), edges)], lambda k: edges[k][:2], chosen)
+    return [(u, v, number_in(w, (u, v))) for (u, v, _), w in zip(edges, weights, strict=True)]
+
+
+def _weights(
+    graph: Any,
+    attributes: list[Mapping[Hashable, Any]],
+    edge_at: Callable[[int], object],
+    chosen: Hashable,
+) -> Sequence[Any]:
+    if chosen is None:
+        with contextlib.suppress(KeyError):  # the usual graph needs no look at other attributes
+            return [*map(itemgetter("weight"), attributes)]
+    stated = graph.graph.get("edge_default") or {}  # GraphML's defaults
+    defaults = dict.fromkeys(chain.from_iterable(attributes), UNSET) | stated
+    columns = {key: [own.get(key, value) for own in attributes] for key, value in defaults.items()}
+    return edge_weights(columns, len(attributes), edge_at, chosen)
+
+
+def listed_cut(rows: list[Edge], directed: bool | None) -> list[Edge]:
+    """The edges of a list. One that has every edge from both ends is one graph, and not two."""
+    place_of = {
+        end: k for k, end in enumerate(dict.fromkeys(end for row in rows for end in row[:2]))
+    }
+    forward = [(u, v, weight) for u, v, weight in rows if place_of[u] <= place_of[v]]
+    turned = [(v, u, weight) for u, v, weight in rows if place_of[u] > place_of[v]]
+    edges = forward + turned
+    if directed is False:
+        weight_of = {(u, v): weight for u, v, weight in edges}
+        for u, v, weight in edges:
+            if weight is not weight_of[u, v] and weight != weight_of[u, v]:
+                raise InputError(
+                    f"the edge {(u, v)!r} has two weights. To add them, pass directed=True."
+                )
+        return [(u, v, weight) for (u, v), weight in weight_of.items()]
+    if directed or {edge[:2] for edge in forward}.isdisjoint(edge[:2] for edge in turned):
+        return edges
+    if Counter(edge for edge in forward if edge[0] != edge[1]) != Counter(turned):
+        raise InputError(
+            "some edges are listed from both ends, but not all alike. Pass directed=True to add "
+            "them up, or directed=False to count each pair once."
+        )
+    return forward
 
 
 def weight_key(keys: list[Any], names: tuple[str, ...] = WEIGHT_NAMES) -> Any:

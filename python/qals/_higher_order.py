@@ -35,7 +35,8 @@ def polynomial_model(
     degrees = np.fromiter(map(len, keys), int, len(keys))
     # A set's order changes from one Python process to the next, and a seed must replay.
     factors = factors[np.lexsort((factors, np.repeat(np.arange(len(keys)), degrees)))]
-    weights = reals([weight for part in parts for _, weight in part], "the weights")
+    given = [weight for part in parts for _, weight in part]
+    weights = reals(given, "the weights", lambda k: f"the weight of {keys[k]!r}")
     owners = np.repeat(np.arange(len(parts)), [*map(len, parts)])
     domains = Domains(-1 if spin else 0, 1, spin)
     rows = [row for row, _ in constraints]

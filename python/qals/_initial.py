@@ -2,8 +2,7 @@
 
 import contextlib
 import json
-import tempfile
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,9 @@ from qals._kinds import traits_of
 from qals._result import Result, Solution
 
 
-@contextlib.contextmanager
-def start_file(initial: Any, labels: Sequence[Hashable] | None) -> Iterator[str]:
+def start_bytes(initial: Any, labels: Sequence[Hashable] | None) -> bytes:
     """`labels` are the model's, or None if it has none or the binary reads them from a file."""
-    with tempfile.NamedTemporaryFile("w", prefix="initial-", suffix=".json") as file:
-        file.write(json.dumps(_as_saved_result(initial, labels), default=np.generic.item))
-        file.flush()
-        yield file.name
+    return json.dumps(_as_saved_result(initial, labels), default=np.generic.item).encode()
 
 
 def _as_saved_result(initial: Any, labels: Sequence[Hashable] | None) -> dict[str, Any]:

@@ -1,7 +1,4 @@
-"""One run of the binary, which is gone afterwards whatever happens.
-
-This module travels to a study's workers by value, so it imports only the standard library.
-"""
+"""One run of the binary, which is gone afterwards whatever happens."""
 
 import contextlib
 import fcntl
@@ -13,6 +10,10 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, NamedTuple
+
+from qals._errors import QalsError
+from qals._forks import no_fork, pipe
+from qals._messages import AS_DATA, Message, read_messages
 
 # The binary, and its environment.
 Program = tuple[str, Mapping[str, str]]
@@ -30,9 +31,19 @@ _PIPE_BYTES = 1 << 20
 class Ending(NamedTuple):
     status: int
     output: bytes
-    messages: list[str]
+    messages: list[Message]
     # What was raised in this process while the binary ran: Ctrl-C, or the listener's exception.
     cause: BaseException | None
+
+
+def scratch_file() -> IO[bytes]:
+    """A file with no name. Where Python allows, it lies in memory and needs no writable folder."""
+    if hasattr(os, "memfd_create"):  # not on macOS, nor in conda's Pythons
+        return open(os.memfd_create("qals"), "w+b")
+    try:
+        return tempfile.TemporaryFile()
+    except OSError:
+        raise QalsError("no folder can hold a temporary file. Set TMPDIR to one.") from None
 
 
 def launch(
@@ -50,25 +61,24 @@ def launch(
     binary, environment = program
     with contextlib.ExitStack() as stack:
         # Files, unlike pipes, never fill, and lose nothing when Ctrl-C cuts a read short.
-        output, errors = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+        output, errors = (stack.enter_context(scratch_file()) for _ in range(2))
         # Also a lifeline: if this process is killed the pipe breaks, and the binary stops.
-        read_fd, write_fd = os.pipe()
-        reports = stack.enter_context(open(read_fd, "rb", buffering=0))
-        with open(write_fd, "wb"):
+        reports, their_reports = map(stack.enter_context, pipe())
+        their_model, sent_model = map(stack.enter_context, pipe())
+        # Popen has a pipe of its own, whose end it awaits.
+        with their_reports, their_model, no_fork:
             process = subprocess.Popen(
-                [binary, "--json", f"--progress-fd={write_fd}", *arguments],
-                bufsize=0,
-                stdin=subprocess.PIPE,
+                [binary, "--json", f"--progress-fd={their_reports.fileno()}", *arguments],
+                stdin=their_model,
                 stdout=output,
                 stderr=errors,
-                pass_fds=[write_fd, *descriptors],
-                env=environment,
+                pass_fds=[their_reports.fileno(), *descriptors],
+                env={**environment, **AS_DATA},
                 process_group=0 if cancelled else None,
             )
         cause = None
         try:
-            assert process.stdin is not None
-            _send(model, process.stdin)
+            _send(model, sent_model)
             if _follow(reports, listener, cancelled):
                 process.wait()
         except BaseException as error:
@@ -76,20 +86,18 @@ def launch(
         _stop(process, reports)
         output.seek(0)
         errors.seek(0)
-        lines = errors.read().decode(errors="replace").splitlines()
-        messages = [line.removeprefix("qals: ") for line in lines]
-        return Ending(process.returncode, output.read(), messages, cause)
+        return Ending(process.returncode, output.read(), read_messages(errors.read()), cause)
 
 
-def _send(model: Sequence[memoryview], pipe: IO[bytes]) -> None:
+def _send(model: Sequence[memoryview], stream: IO[bytes]) -> None:
     if model and hasattr(fcntl, "F_SETPIPE_SZ"):
         with contextlib.suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+            fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     # A binary that refuses an option leaves without reading, and its message says why.
-    with pipe, contextlib.suppress(BrokenPipeError):
+    with stream, contextlib.suppress(BrokenPipeError):
         for rest in model:
             while rest:
-                rest = rest[pipe.write(rest) :]
+                rest = rest[stream.write(rest) :]
 
 
 def _follow(

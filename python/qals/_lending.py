@@ -2,11 +2,11 @@
 
 import atexit
 import contextlib
-import os
 import threading
 from collections.abc import Iterator
 
 from qals._errors import InputError
+from qals._forks import PipeEnd, pipe
 from solver_bridge.backend import Backend, Settings
 from solver_bridge.choose import backend_for, choose_backend
 from solver_bridge.wire.server import serve
@@ -23,22 +23,19 @@ class BuiltInAnnealer:
 
 
 class _Server(threading.Thread):
-    """Owns its two descriptors, and ends when the binary closes the other ends."""
+    """Owns its two ends of pipes, and ends when the binary closes the others."""
 
-    def __init__(self, sampler: object, read_fd: int, write_fd: int) -> None:
+    def __init__(self, sampler: object, requests: PipeEnd, answers: PipeEnd) -> None:
         super().__init__(name="qals-child", daemon=True)
         self.sampler = sampler
         self.overdue = False
         self._earlier = [server for server in _overdue_servers() if server.sampler is sampler]
-        self._descriptors = read_fd, write_fd
+        self._requests, self._answers = requests, answers
         self._served: Backend | None = None
 
     def run(self) -> None:
-        try:
-            serve(*self._descriptors, self._backend)
-        finally:
-            for descriptor in self._descriptors:
-                os.close(descriptor)
+        with self._requests, self._answers:
+            serve(self._requests.fileno(), self._answers.fileno(), self._backend)
 
     def finish(self) -> None:
         self.overdue = True
@@ -64,15 +61,15 @@ def lend(sampler: object) -> Iterator[tuple[int, int]]:
     """Yields the descriptors that the binary is to read from and write to."""
     if isinstance(sampler, type):
         raise InputError(f"child needs a sampler, not its class. Pass {sampler.__name__}().")
-    requests_out, requests_in = os.pipe()
-    answers_out, answers_in = os.pipe()
+    requests_out, requests_in = pipe()
+    answers_out, answers_in = pipe()
     server = _Server(sampler, requests_out, answers_in)
     server.start()
     try:
-        yield answers_out, requests_in
+        yield answers_out.fileno(), requests_in.fileno()
     finally:
-        os.close(answers_out)
-        os.close(requests_in)
+        answers_out.close()
+        requests_in.close()
         server.finish()
 
 

@@ -4,6 +4,7 @@ import json
 import numbers
 import os
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,12 @@ from qals._errors import InputError
 
 # These carry the conversation between this package and the binary.
 _RESERVED = frozenset({"input", "output", "json", "quiet", "progress_fd", "child_fds"})
+_OPPOSITES = {
+    "maximize": "minimize",
+    "minimize": "maximize",
+    "directed": "undirected",
+    "undirected": "directed",
+}
 
 
 def declared_options() -> Mapping[str, bool]:
@@ -22,7 +29,7 @@ def declared_options() -> Mapping[str, bool]:
 
 def as_arguments(options: Mapping[str, object]) -> list[str]:
     """`time_limit=2` becomes `--time-limit=2`. None leaves an option at its default."""
-    for name, opposite in (("maximize", "minimize"), ("minimize", "maximize")):
+    for name, opposite in _OPPOSITES.items():
         # Leaving the flag out is not enough, since a cut is maximised by default.
         given = options.get(name)
         if isinstance(given, bool | np.bool_) and not given and options.get(opposite) is None:
@@ -33,6 +40,16 @@ def as_arguments(options: Mapping[str, object]) -> list[str]:
         if value is not None
         for argument in _arguments_for(name, value)
     ]
+
+
+def take_directed(options: dict[str, Any]) -> bool | None:
+    """Removes `directed` and `undirected`, for an object whose edges this package reads itself."""
+    directed, undirected = options.pop("directed", None), options.pop("undirected", None)
+    if undirected is None:
+        return None if directed is None else bool(directed)
+    if directed is not None and bool(directed) == bool(undirected):
+        raise InputError("directed and undirected contradict each other: give one")
+    return not undirected
 
 
 def _arguments_for(name: str, value: object) -> Iterator[str]:

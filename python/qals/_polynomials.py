@@ -4,8 +4,9 @@ import contextlib
 from array import array
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from itertools import chain, count
-from operator import itemgetter
+from functools import reduce
+from itertools import count
+from operator import iadd, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,14 +45,35 @@ def listed_terms(keys: Collection[Any], weights: Iterable[Any]) -> Listed | None
     if any(issubclass(kind, frozenset) for kind in kinds):
         # A set's order changes from one Python process to the next, and a seed must replay.
         keys = [key if isinstance(key, tuple) else in_order(key) for key in keys]
-    first_seen: dict[Hashable, int] = defaultdict(count().__next__)
+    labels, places = _numbered(reduce(iadd, keys, []))  # quicker than chain
+    if len(places) == 2 * len(keys):
+        return Listed(labels, places[::2], places[1::2], list(weights))
     ends = np.full((len(keys), 2), ABSENT, np.uint32)
-    ends[degrees[:, None] > np.arange(2)] = look_up(first_seen, chain.from_iterable(keys))
-    return Listed(*in_order_with(list(first_seen), *ends.T), list(weights))
+    ends[degrees[:, None] > np.arange(2)] = places
+    return Listed(labels, ends[:, 0], ends[:, 1], list(weights))
+
+
+def _numbered(factors: list[Any]) -> tuple[Sequence[Hashable], Places]:
+    """The distinct labels as by `in_order`, and the place of each factor among them."""
+    numbers = _as_integers(factors)
+    # Looking labels up in a dict takes most of the time. Small numbers can index a table instead.
+    if numbers is not None and 0 <= numbers.min() <= numbers.max() < len(numbers):
+        is_used = np.bincount(numbers) > 0
+        return np.flatnonzero(is_used).tolist(), (is_used.cumsum(dtype=np.uint32) - 1)[numbers]
+    first_seen: dict[Hashable, int] = defaultdict(count().__next__)
+    places = look_up(first_seen, factors)
+    labels, place_of = _sorted(list(first_seen))
+    return labels, place_of[places]
 
 
 def in_order_with(labels: list[Any], heads: Places, tails: Places) -> Ends:
     """The labels as by `in_order`, and the same ends by their new places."""
+    ordered, place_of = _sorted(labels)
+    return ordered, place_of[heads], place_of[tails]
+
+
+def _sorted(labels: list[Any]) -> tuple[Sequence[Hashable], Places]:
+    """The labels as by `in_order`, and the new place of each."""
     if (numbers := _as_integers(labels)) is not None:
         order = numbers.argsort()
         labels = numbers[order].tolist()
@@ -59,11 +81,11 @@ def in_order_with(labels: list[Any], heads: Places, tails: Places) -> Ends:
         try:
             places = sorted(range(len(labels)), key=labels.__getitem__)
         except _INCOMPARABLE:
-            return labels, heads, tails
-        order, labels = np.array(places), [labels[place] for place in places]
-    place_of = np.full(len(labels) + 1, ABSENT, np.uint32)
+            places = list(range(len(labels)))
+        order, labels = np.array(places, int), [labels[place] for place in places]
+    place_of = np.empty(len(labels), np.uint32)
     place_of[order] = np.arange(len(labels))
-    return labels, place_of.take(heads, mode="clip"), place_of.take(tails, mode="clip")
+    return labels, place_of
 
 
 def look_up(numbers: Mapping[Hashable, int], labels: Iterable[Hashable]) -> Places:
@@ -83,6 +105,8 @@ def in_order(labels: Iterable[Any]) -> list[Hashable]:
 
 def _as_integers(labels: list[Any]) -> NDArray[np.int64] | None:
     """These sort quickly. A label of the user's own type, such as an IntEnum, stays as it is."""
+    if not labels or not isinstance(labels[0], int | np.integer):
+        return None
     if all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, labels))):
         with contextlib.suppress(OverflowError):
             return np.asarray(array("q", labels))

@@ -13,20 +13,26 @@ from numpy.typing import ArrayLike
 from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
 from qals._errors import InputError
 from qals._frames import as_pandas, is_instance, labelled_square, listed_pairs
-from qals._graphs import cut_edges
+from qals._graphs import cut_edges, listed_cut
 from qals._higher_order import polynomial_model, qubovert_constraints
-from qals._native import read_terms
 from qals._polynomials import ABSENT, Listed, in_order, listed_terms
 
 
-def quadratic_model(problem: Any, *, spin: bool = False, cut: bool = False) -> Model:
+def quadratic_model(
+    problem: Any,
+    *,
+    spin: bool = False,
+    cut: bool = False,
+    weight: Hashable = None,
+    directed: bool | None = None,
+) -> Model:
     """The binary applies `spin`, unless the object contradicts it. `cut` makes a matrix a graph."""
     if isinstance(problem, tuple) and _is_model_in_parts(problem):
         return _from_tuple(problem, spin)
     if is_instance(problem, "dimod", "BinaryQuadraticModel"):
         return _from_bqm(problem, _kind(problem, spin))
     if is_instance(problem, "networkx", "Graph"):
-        return _from_graph(problem, spin)
+        return _from_graph(problem, spin, weight)
     if is_instance(problem, "scipy.sparse", "sparray", "spmatrix"):
         return _from_matrix(problem, None, cut)
     if is_instance(problem, "qubovert", "PCBO", "PCSO") and problem.constraints:
@@ -38,7 +44,8 @@ def quadratic_model(problem: Any, *, spin: bool = False, cut: bool = False) -> M
         return _from_mapping(_kind(problem, spin), problem, [], spin)
     if (series := as_pandas(problem)) is not None and series.ndim == 1:
         return _from_terms(Kind.BINARY, series.index.tolist(), series.tolist(), spin=spin)
-    if (entries := listed_pairs(problem)) is not None:
+    if (entries := listed_pairs(problem, weight)) is not None:
+        entries = listed_cut(entries, directed) if cut else entries
         pairs, weights = [entry[:2] for entry in entries], [w for *_, w in entries]
         model = _from_terms(Kind.CUT if cut else Kind.BINARY, pairs, weights)
         return replace(model, remarks={"table": True})
@@ -114,15 +121,12 @@ def _from_parts(kind: Kind, fields: Any, couplings: Mapping[Any, Any], offsets: 
         if np.ndim(fields) != 1:
             raise InputError("h must be a dict, or a row with one field for each spin")
         fields = dict(enumerate(fields))
-    if listed := read_terms(couplings, fields):
-        return _from_listed(kind, listed, offsets)
-    terms = [*(((label,), field) for label, field in fields.items()), *couplings.items()]
-    return _from_terms(kind, [key for key, _ in terms], [w for _, w in terms], offsets)
+    linear = list(fields.items())
+    keys = [*((label,) for label, _ in linear), *couplings]
+    return _from_terms(kind, keys, [*(field for _, field in linear), *couplings.values()], offsets)
 
 
 def _from_mapping(kind: Kind, terms: Mapping[Any, Any], offsets: list[Any], spin: bool) -> Model:
-    if listed := read_terms(terms, {}):
-        return _from_listed(kind, listed, offsets)
     return _from_terms(kind, terms, terms.values(), offsets, spin=spin)
 
 
@@ -146,7 +150,7 @@ def _from_listed(kind: Kind, listed: Listed, offsets: Sequence[Any]) -> Model:
     labels, heads, tails, weights = listed
     if tails.max(initial=0) != ABSENT:
         return terms_model(kind, *listed, offsets=offsets)
-    weights = _one_each(weights)
+    weights = _one_each(*listed)
     constant, kept = heads == ABSENT, tails != ABSENT
     single = ~(constant | kept)
     offsets = [*offsets, *weights[constant].tolist()]
@@ -160,7 +164,7 @@ def _from_listed(kind: Kind, listed: Listed, offsets: Sequence[Any]) -> Model:
     return terms_model(kind, labels, heads[kept], tails[kept], weights[kept], linear, offsets)
 
 
-def _from_graph(graph: Any, spin: bool) -> Model:
+def _from_graph(graph: Any, spin: bool, weight: Hashable) -> Model:
     if graph.is_directed():
         raise InputError("max-cut needs an undirected graph. Pass graph.to_undirected().")
     if hasattr(graph, "vartype"):
@@ -172,7 +176,7 @@ def _from_graph(graph: Any, spin: bool) -> Model:
             "a graph is read as a cut. For spins, pass its couplings: "
             "{(u, v): w for u, v, w in graph.edges(data='weight', default=1)}."
         )
-    return terms_model(Kind.CUT, *cut_edges(graph))
+    return terms_model(Kind.CUT, *cut_edges(graph, weight))
 
 
 def _from_matrix(values: Any, names: Sequence[Hashable] | None, cut: bool) -> Model:
@@ -223,7 +227,7 @@ def terms_model(
     offsets: Sequence[Any] = (),
 ) -> Model:
     heads, tails = (np.ascontiguousarray(ends, "<u4") for ends in (heads, tails))
-    weights = _one_each(weights)
+    weights = _one_each(labels, heads, tails, weights)
     linear = np.zeros(len(labels)) if linear is None else reals(linear, "the linear biases")
     if bad := first_not_finite(weights):
         pair = labels[heads[bad]], labels[tails[bad]]
@@ -234,8 +238,12 @@ def terms_model(
     return Model([start, linear, heads, tails, weights], labels)
 
 
-def _one_each(weights: ArrayLike) -> Reals:
-    row = reals(weights, "the weights")
+def _one_each(labels: Sequence[Hashable], heads: Any, tails: Any, weights: ArrayLike) -> Reals:
+    def name_at(k: int) -> str:
+        term = tuple(labels[end] for end in (heads[k], tails[k]) if end != ABSENT)
+        return f"the weight of {term!r}"
+
+    row = reals(weights, "the weights", name_at)
     if row.ndim != 1:
         raise InputError("each weight must be one number")
     return row

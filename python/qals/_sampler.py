@@ -57,7 +57,7 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
         if isinstance(child, str):
             raise InputError(f"child needs a sampler object. Did you mean sampler={child!r}?")
         self.child = child
-        self._defaults = self.remove_unknown_kwargs(**defaults)
+        self._defaults = self.remove_unknown_kwargs(**_minimising(defaults))
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -118,7 +118,7 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
         self, problem: Any, parameters: dict[str, Any], collect: Collector
     ) -> dimod.SampleSet:
         started = time.perf_counter_ns()
-        given = self.remove_unknown_kwargs(**parameters)
+        given = self.remove_unknown_kwargs(**_minimising(parameters))
         options = {"child": self.child, **self._defaults}
         options |= {name: value for name, value in given.items() if value is not None}
         label = options.pop("label", None)
@@ -157,6 +157,13 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
         seed = next(later_seeds(options.get("seed")))
         parsed = self.parse_initial_states(problem, states, generator, count, seed)
         return list(parsed.initial_states.samples(sorted_by=None))
+
+
+def _minimising(parameters: dict[str, Any]) -> dict[str, Any]:
+    """To ignore these as unknown, as dimod would, would give the opposite of what was asked."""
+    if parameters.get("maximize") or parameters.get("minimize") is False:
+        raise InputError("a sampler minimises. Negate the model, or pass maximize to qals.solve.")
+    return parameters
 
 
 def _require(problem: object, kind: type, method: str) -> None:

@@ -6,7 +6,7 @@ import json
 import os
 import signal
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -17,14 +17,16 @@ from qals._binary import program
 from qals._combinatorial import npp_model, qap_model
 from qals._constrained import ConstrainedModel
 from qals._errors import InputError, QalsError, QalsWarning, SamplerError, interrupted
-from qals._initial import start_file
+from qals._frames import are_bare_pairs, end_columns
+from qals._initial import start_bytes
 from qals._kinds import traits_of
-from qals._launch import ANSWERED, Ending, launch
-from qals._objects import model_of
-from qals._options import as_arguments
+from qals._launch import ANSWERED, Ending, launch, scratch_file
+from qals._messages import as_shown, last_error, warnings_in
+from qals._objects import check_weight, model_of
+from qals._options import as_arguments, declared_options, take_directed
 from qals._records import Progress
 from qals._result import Result, progress_from
-from qals._tours import end_options, tsp_model
+from qals._tours import Roads, end_options, tsp_model
 
 Callback = Callable[[Progress], object]
 
@@ -32,14 +34,23 @@ _SIGNALLED = {128 + signal.SIGINT, 128 + signal.SIGTERM, -signal.SIGINT, -signal
 _ERRORS = {2: InputError, 3: SamplerError}
 
 
-def solve(problem: object = None, /, *, progress: Callback | None = None, **options: Any) -> Result:
+def solve(
+    problem: object = None,
+    /,
+    *,
+    weight: Hashable = None,
+    progress: Callback | None = None,
+    **options: Any,
+) -> Result:
     """Solves a model of dimod, a {(u, v, ...): weight} dict, a matrix, a graph or a file.
 
     A matrix means x^T Q x, and a graph max-cut. Every option of the command line is a keyword:
     `time_limit=5`, `method="classical"`, `maximize=True`. `initial` may also be a Result, a
     SampleSet, a sequence or a dict by label, and `child` a dimod sampler. `progress` is called as
-    the run goes, and may raise StopIteration to end it.
+    the run goes, and may raise StopIteration to end it. `weight` names the attribute or the column
+    that weighs edges, and False counts each edge 1.
     """
+    check_weight(problem, weight)
     if problem is None:
         return run(Model([]), options, progress)
     if isinstance(problem, str | os.PathLike):
@@ -47,7 +58,11 @@ def solve(problem: object = None, /, *, progress: Callback | None = None, **opti
     kind = options.get("problem")
     if (function := traits_of(kind).function) != "solve":
         raise InputError(f"problem={kind!r} is for a file. For an object, use qals.{function}.")
-    model = model_of(problem, spin=bool(options.get("spin")), cut=kind == "maxcut")
+    spin = bool(options.get("spin"))
+    if kind is None and not spin and are_bare_pairs(problem):
+        kind = "maxcut"  # as in a file
+    directed = take_directed(options) if kind == "maxcut" and end_columns(problem) else None
+    model = model_of(problem, spin=spin, cut=kind == "maxcut", weight=weight, directed=directed)
     if isinstance(model, ConstrainedModel):
         options.pop("spin", None)  # its arrays say what each variable is
     return run(model, options, progress)
@@ -65,6 +80,7 @@ def solve_tsp(
     *,
     points: ArrayLike | Mapping[Any, Any] | None = None,
     no_road: float | None = None,
+    weight: Hashable = None,
     start: Hashable | None = None,
     end: Hashable | None = None,
     open: bool = False,
@@ -75,8 +91,10 @@ def solve_tsp(
 
     A distance that is infinite, masked or equal to `no_road` means that there is no road.
     With `end` or `open` the answer is a path. `start` and `end` name cities as `Result.tour` does.
+    `directed` says whether a listed road is one-way, and `weight` is as in `solve`.
     """
-    model = tsp_model(distances, points, no_road)
+    check_weight(distances, weight)
+    model = tsp_model(distances, points, Roads(no_road, weight, take_directed(options)))
     return run(model, options | end_options(model, start, end) | {"open": open or None}, progress)
 
 
@@ -99,24 +117,26 @@ def run(
     options = dict(options)
     source = "-" if model.buffers else path
     arguments = [] if source is None else [f"--input={source}"]
-    descriptors: Sequence[int] = ()
-    # The caller never saw the names under which the binary gets these things.
-    callers_words = {"--child-fds": "a lent child"}
-    if model.buffers:
-        callers_words |= {"standard input: ": "", "this file (arrays)": "the model"}
+    descriptors: list[int] = []
+    # The caller never saw the places in which the binary finds a model and a start.
+    callers_names: dict[str, str | None] = {"-": None}
     with contextlib.ExitStack() as stack:
         if not isinstance(options.get("initial"), str | os.PathLike | None):
-            start = model.start(options["initial"])
-            options["initial"] = stack.enter_context(start_file(start, model.labels))
-            callers_words[options["initial"]] = "initial"
+            start = stack.enter_context(scratch_file())
+            start.write(start_bytes(model.start(options["initial"]), model.labels))
+            start.seek(0)
+            descriptors.append(start.fileno())
+            options["initial"] = f"/dev/fd/{start.fileno()}"
+            callers_names[options["initial"]] = "initial"
         if not isinstance(options.get("child"), str | os.PathLike | None):
             # Imported late, since most runs need neither msgpack nor the bridge.
             from qals._lending import lend
 
             if options.get("sampler") is not None:
                 raise InputError("child and sampler each choose the sampler. Pass only one.")
-            descriptors = stack.enter_context(lend(options.pop("child")))
-            arguments.append(f"--child-fds={descriptors[0]},{descriptors[1]}")
+            answers, requests = stack.enter_context(lend(options.pop("child")))
+            descriptors += answers, requests
+            arguments.append(f"--child-fds={answers},{requests}")
 
         def listener(report: dict[str, Any]) -> None:
             if progress is not None and report["best"] is not None:
@@ -126,11 +146,9 @@ def run(
         ending = launch(
             program(), arguments, model=model.views(), descriptors=descriptors, listener=listener
         )
-    for old, new in callers_words.items():
-        ending.messages[:] = [line.replace(old, new) for line in ending.messages]
-    for line in ending.messages:
-        if line.startswith("warning: "):
-            warnings.warn(line.removeprefix("warning: "), QalsWarning, stacklevel=_callers_level())
+    ending = ending._replace(messages=[one.placed(callers_names) for one in ending.messages])
+    for warning in warnings_in(ending.messages):
+        warnings.warn(warning, QalsWarning, stacklevel=_callers_level())
     return _result_or_error(ending, model)
 
 
@@ -145,7 +163,7 @@ def _callers_level() -> int:
 def _result_or_error(ending: Ending, model: Model) -> Result:
     result = None
     if ending.output and ending.status >= 0:
-        result = model.result(json.loads(ending.output), ending.messages)
+        result = model.result(json.loads(ending.output), as_shown(ending.messages))
     if isinstance(ending.cause, StopIteration) and result is not None:
         return result
     if ending.cause is not None and not isinstance(ending.cause, KeyboardInterrupt):
@@ -154,6 +172,12 @@ def _result_or_error(ending: Ending, model: Model) -> Result:
         raise interrupted(result)
     if ending.status in ANSWERED and result is not None:
         return result
-    if ending.status < 0 or not ending.messages:
+    cause = last_error(ending.messages)
+    if ending.status < 0 or cause is None:
         raise QalsError(f"the qals binary ended with status {ending.status} and no answer")
-    raise _ERRORS.get(ending.status, QalsError)(ending.messages[-1], result)
+    error = _ERRORS.get(ending.status, QalsError)(str(cause), result)
+    keywords = (name.replace("-", "_") for name in cause.options)
+    error.options = tuple(name for name in keywords if name in declared_options())
+    if error.options:
+        error.add_note(f"As keywords: {', '.join(error.options)}.")
+    raise error

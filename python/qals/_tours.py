@@ -1,16 +1,21 @@
 """From tables of distances, graphs of roads and points to arrays."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import contextlib
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qals._arrays import Kind, Model, Reals, finite, header, reals, require_square
+from qals._arrays import Buffer, Kind, Model, Reals, finite, header, reals, require_square
 from qals._errors import InputError
 from qals._frames import (
     Labels,
     as_pandas,
+    end_columns,
     is_instance,
     labelled_rows,
     labelled_square,
@@ -20,65 +25,88 @@ from qals._frames import (
 from qals._graphs import Edge, weighted_edges
 
 _MOST_CITIES = 20_000
+_LATITUDES = {"lat", "latitude"}
+_LONGITUDES = {"lon", "lng", "long", "longitude"}
 
 
-def tsp_model(distances: Any, points: Any, no_road: object = None) -> Model:
+class Roads(NamedTuple):
+    """The keywords of `solve_tsp` that say how to read its distances."""
+
+    no_road: object = None
+    weight: Hashable = None
+    directed: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TourModel(Model):
+    size: int
+
+
+def tsp_model(distances: Any, points: Any, roads: Roads | None = None) -> TourModel:
     """Infinity marks a missing road."""
-    if no_road is not None and (distances is None or not isinstance(no_road, Real)):
+    roads = roads or Roads()
+    if roads.no_road is not None and (distances is None or not isinstance(roads.no_road, Real)):
         raise InputError("no_road needs distances, and the number that marks a missing one")
-    doubts: list[str] = []
+    if roads.directed is not None and (
+        distances is None or is_instance(distances, "networkx", "Graph")
+    ):
+        raise InputError("directed is for distances in a list or a table. Leave it out.")
     places, labels = _places(points)
-    if distances is not None:
-        table, cities = _table(distances, no_road, doubts)
-        if points is not None and len(places) != len(table):
-            raise InputError(
-                f"there are {len(places)} points, but distances for {len(table)} cities"
-            )
-        if cities and labels:
-            if (order := places_of(cities, labels)) is None:
-                raise InputError("the points and the distances name different cities")
-            places = places[order]
-        labels = cities or labels
-    elif points is not None:
-        if any(str(name).lower() in ("lat", "latitude") for name in getattr(points, "columns", ())):
-            doubts.append(
-                "latitudes and longitudes count as points on a plane. For kilometres, save them "
-                "with to_csv and solve that file"
-            )
-        return Model(
-            [header(Kind.POINTS, len(places)), places],
-            labels,
-            {"labels": _names(labels), "warnings": doubts},
-        )
-    else:
-        raise InputError("a TSP needs distances or points")
+    if distances is None:
+        if points is None:
+            raise InputError("a TSP needs distances or points")
+        return _points_model(places, labels, getattr(points, "columns", ()))
+    table, cities = _table(distances, roads)
+    if points is not None and len(places) != len(table):
+        raise InputError(f"there are {len(places)} points, but distances for {len(table)} cities")
+    if cities and labels:
+        if (order := places_of(cities, labels)) is None:
+            raise InputError("the points and the distances name different cities")
+        places = places[order]
+    labels = cities or labels
     start = header(Kind.TSP, len(table), len(places))
     # A full table has no way to leave a road out, so the binary looks for zeros that stand in.
-    is_full = no_road is None and _is_table(distances) and table.max(initial=0) < np.inf
-    remarks = {"labels": _names(labels), "warnings": doubts, "table": bool(is_full)}
-    return Model([start, table, places], labels, remarks)
+    is_full = roads.no_road is None and _is_table(distances) and table.max(initial=0) < np.inf
+    remarks = {"labels": _names(labels), "table": bool(is_full)}
+    return TourModel([start, table, places], labels, remarks, size=len(table))
 
 
-def end_options(model: Model, start: Hashable | None, end: Hashable | None) -> dict[str, Any]:
+def _points_model(places: Reals, labels: Labels, columns: Iterable[Hashable]) -> TourModel:
+    words = [set(re.findall("[a-z]+", str(name).lower())) for name in columns]
+    if not any(own & (_LATITUDES | _LONGITUDES) for own in words):
+        buffers: list[Buffer] = [header(Kind.POINTS, len(places)), places]
+        return TourModel(buffers, labels, {"labels": _names(labels)}, size=len(places))
+    if words[1] & _LATITUDES:
+        words, places = words[::-1], places[:, ::-1]
+    if not (words[0] & _LATITUDES and words[1] & _LONGITUDES):
+        raise InputError(
+            "only one column of points is named like degrees. Call them lat and lon, or x and y."
+        )
+    for row in np.flatnonzero((np.abs(places) > (90, 360)).any(axis=1))[:1]:
+        raise InputError(f"{places[row].tolist()} is no latitude and longitude in degrees")
+    # The arrays know only the plane, so these go as the table that a file would hold.
+    rows = "".join(f"{latitude!r},{longitude!r}\n" for latitude, longitude in places.tolist())
+    return TourModel([f"lat,lon\n{rows}".encode()], labels, size=len(places))
+
+
+def end_options(model: TourModel, start: Hashable | None, end: Hashable | None) -> dict[str, Any]:
     """The binary's words for the two cities, which are labels or else places from 0."""
     given = {"start": start, "end": end}
     return {name: _word_for(model, name, city) for name, city in given.items() if city is not None}
 
 
-def _word_for(model: Model, name: str, city: Hashable) -> str:
-    size = len(model.buffers[1])  # of the table or the points
-    cities = list(model.labels) if model.labels else range(size)
+def _word_for(model: TourModel, name: str, city: Hashable) -> str:
+    cities = list(model.labels) if model.labels else range(model.size)
     if not isinstance(city, Hashable) or isinstance(city, bool) or city not in cities:
-        ways = f"a label such as {cities[0]!r}" if model.labels else f"0 to {size - 1}"
+        ways = f"a label such as {cities[0]!r}" if model.labels else f"0 to {model.size - 1}"
         raise InputError(f"{name}={city!r} is not one of the cities. Give {ways}.")
     place = cities.index(city)  # type: ignore[arg-type]
     return str(cities[place] if model.remarks.get("labels") else place + 1)
 
 
-def road_table(graph: Any, doubts: list[str], no_road: object = None) -> Reals:
+def road_table(graph: Any, no_road: object = None, weight: Hashable = None) -> Reals:
     """Of several roads between two cities, the shortest."""
-    edges = weighted_edges(graph, doubts, default=None)
-    return _table_of_roads(list(graph), edges, graph.is_directed(), no_road)
+    return _table_of_roads(list(graph), weighted_edges(graph, weight), graph.is_directed(), no_road)
 
 
 def _table_of_roads(
@@ -86,21 +114,22 @@ def _table_of_roads(
 ) -> Reals:
     place = {city: k for k, city in enumerate(cities)}
     heads, tails = (np.array([place[edge[end]] for edge in edges], int) for end in (0, 1))
-    lengths = _without(no_road, reals([length for *_, length in edges], "the distances"))
+    given = [np.inf if length is None and no_road != no_road else length for *_, length in edges]
+    lengths = reals(given, "the distances", lambda k: f"the length of {edges[k][:2]!r}")
     table = _no_roads(len(place))
-    np.minimum.at(table, (heads, tails), lengths)
+    np.minimum.at(table, (heads, tails), _without(no_road, lengths))
     return _checked(table if one_way else np.minimum(table, table.T), cities)
 
 
 def _is_table(distances: Any) -> bool:
     is_dense = isinstance(distances, list | tuple) or hasattr(distances, "__array__")
-    return is_dense and listed_pairs(distances) is None
+    return is_dense and end_columns(distances) is None
 
 
-def _listed_roads(distances: Any) -> list[Edge] | None:
+def _listed_roads(distances: Any, weight: Hashable) -> list[Edge] | None:
     """From {(a, b): length}, {a: {b: length}} or a frame with columns such as from and to."""
     if not isinstance(distances, Mapping):
-        return listed_pairs(distances)
+        return listed_pairs(distances, weight)
     roads: list[Edge] = []
     for key, value in distances.items():
         if isinstance(value, Mapping):
@@ -116,16 +145,17 @@ def _listed_roads(distances: Any) -> list[Edge] | None:
     return roads
 
 
-def _are_one_way(roads: list[Edge], doubts: list[str]) -> bool:
-    """As in a file: if any road is listed from both ends."""
-    pairs = {(start, end) for start, end, _ in roads if start != end}
-    returning = sum((end, start) in pairs for start, end in pairs)
-    if 0 < returning < len(pairs):
-        doubts.append(
-            "some roads are listed from both ends, so the others are one-way. To say which is "
-            "meant, pass a Graph or a DiGraph"
+def _are_one_way(roads: list[Edge]) -> bool:
+    """As in a file: not if each is listed once, but surely if a way back has another length."""
+    lengths = {(start, end): length for start, end, length in roads if start != end}
+    returning = [pair for pair in lengths if pair[::-1] in lengths]
+    are_alike = all(lengths[pair] == lengths[pair[::-1]] for pair in returning)
+    if are_alike and 0 < len(returning) < len(lengths):
+        raise InputError(
+            "some roads are listed from both ends, and others from one. Pass directed=True if "
+            "those are one-way, or directed=False if every road runs both ways."
         )
-    return returning > 0
+    return bool(returning)
 
 
 def _places(points: Any) -> tuple[Reals, Labels]:
@@ -140,12 +170,13 @@ def _places(points: Any) -> tuple[Reals, Labels]:
     return places, labels
 
 
-def _table(distances: Any, no_road: object, doubts: list[str]) -> tuple[Reals, Labels]:
+def _table(distances: Any, roads: Roads) -> tuple[Reals, Labels]:
     if is_instance(distances, "networkx", "Graph"):
-        return road_table(distances, doubts, no_road), list(distances)
-    if (roads := _listed_roads(distances)) is not None:
-        cities = list(dict.fromkeys(city for road in roads for city in road[:2]))
-        return _table_of_roads(cities, roads, _are_one_way(roads, doubts), no_road), cities
+        return road_table(distances, roads.no_road, roads.weight), list(distances)
+    if (listed := _listed_roads(distances, roads.weight)) is not None:
+        cities = list(dict.fromkeys(city for road in listed for city in road[:2]))
+        one_way = _are_one_way(listed) if roads.directed is None else roads.directed
+        return _table_of_roads(cities, listed, one_way, roads.no_road), cities
     cells, labels = labelled_square(distances, "distances")
     if is_instance(cells, "scipy.sparse", "sparray", "spmatrix"):
         require_square(cells.shape, "distances")
@@ -154,17 +185,36 @@ def _table(distances: Any, no_road: object, doubts: list[str]) -> tuple[Reals, L
         table[entries.row, entries.col] = reals(entries.data, "distances")
         missing = np.isinf(table)
     else:
-        masked = np.ma.isMaskedArray(cells)
-        table = reals(cells.filled(0) if masked else cells, "distances").copy()
-        require_square(table.shape, "distances", "Pass coordinates as points=.")
-        missing = np.ma.getmaskarray(cells) if masked else np.zeros(table.shape, bool)
+        table, missing = _dense_table(cells)
         if as_pandas(distances) is not None:
-            missing = np.isnan(table)  # a frame's empty cell
-    table = _without(no_road, np.where(missing, np.inf, table))
-    # One empty half would leave no way back, so it only saves writing each distance twice.
-    if any(half[np.tri(len(table), k=-1, dtype=bool)].all() for half in (missing, missing.T)):
-        table = np.minimum(table, table.T)
-    return _checked(table, labels), labels
+            missing |= np.isnan(table)  # a frame's empty cell
+    table = np.where(missing, np.inf, table)
+    if not roads.directed:
+        table = _with_both_halves(table, missing)
+    table = _without(roads.no_road, table)
+    return _checked(
+        np.minimum(table, table.T) if roads.directed is False else table, labels
+    ), labels
+
+
+def _with_both_halves(table: Reals, missing: NDArray[np.bool_]) -> Reals:
+    """A half that is empty, or all zeros as from numpy.triu, saves writing each distance twice."""
+    below = np.tri(len(table), k=-1, dtype=bool)
+    for half in (below, below.T):
+        if (missing[half].all() or not table[half].any()) and not missing[half.T].all():
+            return np.where(half, table.T, table)
+    return table
+
+
+def _dense_table(cells: Any) -> tuple[Reals, NDArray[np.bool_]]:
+    """The distances, and which of them are masked or None."""
+    with contextlib.suppress(ValueError):  # `reals` words the refusal of a ragged table
+        if (given := np.asarray(cells)).dtype == object:
+            cells = np.ma.masked_where(np.equal(given, np.array(None)), cells)
+    is_masked = np.ma.isMaskedArray(cells)
+    table = reals(cells.filled(0) if is_masked else cells, "distances")
+    require_square(table.shape, "distances", "Pass coordinates as points=.")
+    return table, np.ma.getmaskarray(cells).copy() if is_masked else np.zeros(table.shape, bool)
 
 
 def _no_roads(n: int) -> Reals:

@@ -160,7 +160,7 @@ def test_gml_as_other_programs_write_it(saved):
     text += "edge [ source 1 target 2 value 1e3 ] edge [ source 2 target 1 value 25e-2 ] ]"
     done = run(saved(text.encode("utf-16")), *EXACT)
     assert "1000.25" in done.stdout
-    assert "warning: no edge has a 'weight', so 'value'" in done.stderr
+    assert "warning" not in done.stderr
 
 
 def test_named_arrays(saved):

@@ -1,9 +1,8 @@
-"""Dicts and graphs become the arrays that their terms spell, by either of the package's loops."""
+"""Dicts and graphs become the arrays that their terms spell."""
 
 import enum
 import random
 import struct
-import sys
 from collections import Counter, OrderedDict, defaultdict, namedtuple
 from fractions import Fraction
 from types import MappingProxyType
@@ -12,7 +11,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qals import InputError, _native, solve
+from qals import InputError, solve
 from qals._objects import model_of
 
 Colour = enum.IntEnum("Colour", "red green blue")
@@ -57,17 +56,8 @@ def summed(terms):
     return {key: weight for key, weight in total.items() if weight}
 
 
-def test_the_library_is_built_and_takes_a_plain_dict():
-    label = "".join(["a", "b"])
-    terms = {("c", label): 2, (label,): 1.5}
-    before = sys.getrefcount(label)
-    assert _native.read_terms(terms, {}).labels == ["ab", "c"]
-    assert _native.read_edges(nx.Graph([(7, 3)])._adj).labels == [3, 7]
-    assert sys.getrefcount(label) == before
-
-
 @pytest.mark.parametrize("name", LABELS)
-def test_both_loops_read_what_a_dict_spells(name):
+def test_any_mapping_is_read_as_its_terms_spell(name):
     rng, make = random.Random(name), LABELS[name]
     size = 700 if name in ("strings", "long strings", "integers") else 30
     terms = {}
@@ -97,21 +87,11 @@ def test_many_labels_in_a_dict_with_holes_are_sorted(make):
     terms = {(make(rng.randrange(5000)), make(rng.randrange(5000))): k for k in range(9000)}
     for key in list(terms)[::7]:
         del terms[key]
-    labels, heads, tails, weights = _native.read_terms(terms, {})
+    model = model_of(terms)
+    labels, (*_, heads, tails, weights) = model.labels, model.buffers
     assert labels == sorted({label for key in terms for label in key})
     read = zip(heads, tails, weights, strict=True)
     assert [((labels[i], labels[j]), w) for i, j, w in read] == list(terms.items())
-
-
-@pytest.mark.parametrize("absent", ["_layout", "_knows_dicts"])
-def test_a_python_that_is_laid_out_otherwise_reads_the_same(monkeypatch, absent):
-    terms = {(f"x{k % 50}", f"x{k // 9}"): k for k in range(200)}
-    expected = model_of(terms)
-    monkeypatch.setattr(_native, absent, {"_layout": lambda: None, "_knows_dicts": bool}[absent])
-    monkeypatch.setattr(_native, "library", _native.library.__wrapped__)
-    assert (_native.read_terms(terms, {}) is None) == (absent == "_layout")
-    assert model_of(terms).labels == expected.labels
-    assert spelt(model_of(terms)) == spelt(expected)
 
 
 def test_unusual_terms_keep_their_meaning():
@@ -132,6 +112,9 @@ def test_unusual_terms_keep_their_meaning():
         (("a", "b"), 2**53 + 1, "cannot hold"),
         (("a", "b"), np.int64(-(2**53) - 1), "cannot hold"),
         (("a", "b"), float("nan"), r"\('a', 'b'\) is nan"),
+        (("a", "b"), None, r"\('a', 'b'\) is None"),
+        (("a",), None, r"\('a',\) is None"),
+        (("a", "b", "c"), None, r"\('a', 'b', 'c'\) is None"),
         ((), float("inf"), "offset"),
     ],
 )
@@ -149,13 +132,22 @@ def test_a_graph_is_read_as_networkx_lists_it(kind, name):
     for _ in range(200):
         data = rng.choice([{}, {"weight": rng.randint(-9, 9)}, {"cost": 3, "weight": 0.5}])
         graph.add_edge(make(rng.randrange(20), rng), make(rng.randrange(20), rng), **data)
-    for view in (graph, graph.subgraph(list(graph)[2:]), graph.subgraph(list(graph)[:5]), kind()):
+    some = graph.edge_subgraph(list(graph.edges)[::3])
+    for view in (
+        graph,
+        graph.subgraph(list(graph)[2:]),
+        graph.subgraph(list(graph)[:5]),
+        some,
+        kind(),
+    ):
         model = model_of(view)
         assert set(model.labels) == set(view)
         assert spelt(model) == summed(((u, v), w) for u, v, w in view.edges.data("weight", 1))
 
 
-@pytest.mark.parametrize(("weight", "cause"), [("1", "real"), (2**53 + 1, "hold"), (None, "nan")])
+@pytest.mark.parametrize(
+    ("weight", "cause"), [("1", "real"), (2**53 + 1, "hold"), (None, r"\(150, 151\) is None")]
+)
 def test_one_bad_edge_among_many_is_refused(weight, cause):
     graph = nx.path_graph(200)
     graph.edges[150, 151]["weight"] = weight

@@ -14,6 +14,7 @@ import scipy.sparse
 
 import helpers
 import qals
+from study_helpers import write_doubted_model
 
 EXACT = {"method": "exact"}
 TERMS = {("a",): 1, ("b",): -2, ("a", "b"): 3, (): 5}
@@ -116,12 +117,11 @@ def test_no_feasible_tour_is_a_result():
     assert {"w", "z"} <= set(str(violation["constraint"])) and violation["amount"] > 0
 
 
-def test_a_doubt_is_a_warning_at_the_callers_line():
-    roads = nx.cycle_graph(3)
-    nx.set_edge_attributes(roads, 2, "length")
-    with pytest.warns(qals.QalsWarning, match="'length' is taken") as caught:
-        assert qals.solve_tsp(roads, **EXACT).objective == 6
+def test_a_warning_points_at_the_callers_line(tmp_path):
+    with pytest.warns(qals.QalsWarning, match="a doubt") as caught:
+        result = qals.solve(write_doubted_model(tmp_path / "model"), **EXACT)
     assert caught[0].filename == __file__
+    assert "warning: a doubt" in result.notes
 
 
 @pytest.mark.parametrize(

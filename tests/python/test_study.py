@@ -163,12 +163,12 @@ def test_a_terminal_gets_a_bar(tmp_path):
     os.close(theirs)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_plan_saved_on_windows_is_read(tmp_path, store, encoding):
     plan = tmp_path / "plan.toml"
-    plan.write_text(f'{NUMBERS}name = "é"\n{GREEDY}', encoding=encoding, newline="\r\n")
+    plan.write_text(f'{NUMBERS}name = "ÀÉÎÕÜ"\n{GREEDY}', encoding=encoding, newline="\r\n")
     run("study", plan)
-    assert records(store)[0]["instance"] == "é"
+    assert records(store)[0]["instance"] == "ÀÉÎÕÜ"
 
 
 def test_a_store_of_version_1_still_resumes_and_a_newer_one_is_left_alone(tmp_path):

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from helpers import run, start, wait_until
+from helpers import ROOT, run, start, wait_until
 from study_helpers import (
     COIN_FLIPS,
     GATED_METHOD,
@@ -46,14 +46,14 @@ GRAPH = 'seeds = 2\n[[instances]]\nfile = "graph.txt"\n'
 
 
 class Cluster:
-    """Each process has a folder of its own, and cannot import qals from the checkout."""
+    """Each process has a folder of its own."""
 
     def __init__(self, folder, stack):
         self.folder, self.stack = folder, stack
         self.workers = []
         self.hosts = folder / "hosts.log"
         (folder / "sitecustomize.py").write_text(ONLY_LOOPBACK.format(log=str(self.hosts)))
-        self.environment = {"PYTHONPATH": str(folder)}
+        self.environment = {"PYTHONPATH": f"{folder}:{ROOT}/python:{ROOT}"}
         card = folder / "scheduler.json"
         self._spawn("scheduler", "scheduler", "--port", "0", "--scheduler-file", card)
         wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
@@ -143,3 +143,18 @@ def test_rounds_use_every_worker_and_an_interrupt_frees_them(tmp_path, cluster, 
         study.kill()
     assert study.returncode == 143 and "Traceback" not in errors, errors
     wait_until(lambda: all(map(is_gone, at_the_gate(gate))))
+
+
+def test_workers_of_another_release_get_one_line(tmp_path, cluster):
+    cluster.fill()
+    write_graph(tmp_path / "graph.txt")
+    other = tmp_path / "qals"
+    other.write_text("#!/bin/sh\necho qals 99.0\n")
+    other.chmod(0o755)
+    command = [sys.executable, "-m", "qals", "study", write_plan(tmp_path, GRAPH + COIN_FLIPS)]
+    environment = os.environ | cluster.environment | {"QALS_BINARY": str(other)}
+    done = subprocess.run(
+        [*command, "--scheduler", cluster.address], env=environment, capture_output=True, text=True
+    )
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2 and "Install qals 99.0" in line

@@ -5,12 +5,10 @@ import sys
 from pathlib import Path
 
 import qals
-import qals._native
 
 package = Path(qals.__file__).parent
 assert package.is_relative_to(sys.prefix), package
 assert (package / "py.typed").is_file()
-assert qals._native.library() is not None
 
 main_job = json.loads(Path(sys.argv[1]).read_text())
 assert main_job["objective"] in (0, 1) and main_job["proven_optimal"], main_job

@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+import struct
 
 import psutil
 
@@ -56,6 +57,13 @@ def write_graph(path, size=40, seed=0):
     lines = [f"{size} {len(edges)}", *(f"{i} {j} {w}" for i, j, w in edges)]
     path.write_text("\n".join(lines) + "\n")
     return edges
+
+
+def write_doubted_model(path):
+    """One variable in the arrays format, which can ask for any warning."""
+    start = struct.pack("<8sIBBHQQd", b"QALSARRS", 2, 0, 0, 0, 1, 0, 0)
+    path.write_bytes(start + struct.pack("<d", -1) + b'{"warnings": ["a doubt"]}')
+    return path
 
 
 def cut(edges, result):

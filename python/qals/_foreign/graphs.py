@@ -83,7 +83,7 @@ def _label(name: object) -> Hashable:
 def _send(job: Job, graph: Any, title: str, labels: list[Hashable]) -> None:
     doubts: list[str] = []
     if job.kind == "tsp":
-        model = Model([header(Kind.TSP, len(graph)), road_table(graph, doubts)])
+        model = Model([header(Kind.TSP, len(graph)), road_table(graph)])
     else:
         model = _quadratic(graph, labels, Kind.BINARY if job.kind == "qubo" else Kind.CUT, doubts)
     job.begin().writelines(model.views(format=f"{title} graph", labels=labels, warnings=doubts))
@@ -91,7 +91,7 @@ def _send(job: Job, graph: Any, title: str, labels: list[Hashable]) -> None:
 
 def _quadratic(graph: Any, labels: list[Hashable], kind: Kind, doubts: list[str]) -> Model:
     """As a QUBO, an edge's weight is a coupling and a node's is linear."""
-    edges = weighted_edges(graph, doubts, default=1)
+    edges = weighted_edges(graph)
     stated = graph.graph.get("node_default") or {}
     key = weight_key([*stated, *(k for data in graph.nodes.values() for k in data)], _NODE_WEIGHTS)
     linear = None

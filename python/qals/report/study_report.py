@@ -33,6 +33,8 @@ def study_page(study: Study) -> Page:
     if len(instances) > MOST_DRAWN_INSTANCES:
         text += f" The first {MOST_DRAWN_INSTANCES} instances are drawn below."
     sections = [Section("Summary", text, summary_cells(summarise(study)))]
+    if warnings := study.warnings():
+        sections.append(Section("Warnings", table=[["instance", "warning"], *map(list, warnings)]))
     if instances:
         sections.append(study_credit_section(finished(study.runs)))
     for number, (name, done) in enumerate(list(instances.items())[:MOST_DRAWN_INSTANCES], 1):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from qals.study.errors import Parser, UsageError, refuse
+from qals.study.inputs import Inputs
 from qals.study.plan import Plan, matches, read_plan
 from qals.study.progress import Progress
 from qals.study.qpu import Ledger, QpuWorker
@@ -66,7 +67,7 @@ def _parser() -> Parser:
     names: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
     add("--only", **names, help="run only this method or instance (* matches anything)")
     add("--rerun", **names, help="run this method or instance again, even if finished")
-    add("--quiet", action="store_true", help="show failures only, and no progress")
+    add("--quiet", action="store_true", help="show only failures and warnings")
     return parser
 
 
@@ -89,9 +90,12 @@ def _study(options: argparse.Namespace, plan: Plan) -> int:
     with store.locked():
         with ExitStack() as stack:
             stack.callback(progress.clear)
-            workers = stack.enter_context(closing(_workers(options, progress)))
-            qpu = stack.enter_context(closing(QpuWorker(ledger, budget)))
-            runner = Runner(store, workers, qpu, progress, options.only, options.rerun)
+            scratch = stack.enter_context(store.scratch())
+            workers = stack.enter_context(closing(_workers(options, progress, scratch)))
+            qpu = stack.enter_context(closing(QpuWorker(ledger, budget, scratch)))
+            runner = Runner(
+                store, Inputs(scratch), workers, qpu, progress, options.only, options.rerun
+            )
             status = _run(plan, runner)
         if (store.folder / INDEX).exists():
             _conclude(runner)
@@ -100,10 +104,10 @@ def _study(options: argparse.Namespace, plan: Plan) -> int:
     return status
 
 
-def _workers(options: argparse.Namespace, progress: Progress) -> Workers:
+def _workers(options: argparse.Namespace, progress: Progress, scratch: Path) -> Workers:
     if options.scheduler is not None:
         return DaskWorkers(options.scheduler, progress.note)
-    return LocalWorkers(options.jobs or usable_cores())
+    return LocalWorkers(options.jobs or usable_cores(), scratch)
 
 
 def _run(plan: Plan, runner: Runner) -> int:
@@ -122,6 +126,8 @@ def _run(plan: Plan, runner: Runner) -> int:
 
 def _conclude(runner: Runner) -> None:
     study = runner.store.read()
+    for run in study.runs:
+        runner.progress.warn(run.instance, run.warnings)
     sys.stdout.write(write_tables(runner.store, study))
     sys.stdout.flush()
     counts = Counter(run.status for run in study.runs)

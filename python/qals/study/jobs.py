@@ -3,11 +3,11 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 from qals._binary import option_placeholders
 from qals.study.errors import UsageError
+from qals.study.inputs import Input, Inputs
 from qals.study.plan import Cell, Options, Plan
 
 
@@ -17,9 +17,10 @@ class Job:
     seed: int
     round: int | None
     arguments: list[str]
-    files: dict[str, Path]  # by role: file, initial, topology, sampler
+    files: dict[str, Input]  # by role: file, initial, topology, sampler
     trace: bool
     key: str
+    content_key: str  # without the endings of the files' names: see migrations.py
 
     @property
     def uses_qpu(self) -> bool:
@@ -38,20 +39,32 @@ class Job:
 
 
 def make_job(
-    plan: Plan, cell: Cell, seed: int, round_: int | None = None, initial: Path | None = None
+    plan: Plan,
+    inputs: Inputs,
+    cell: Cell,
+    seed: int,
+    round_: int | None = None,
+    initial: Path | None = None,
 ) -> Job:
     # The binary's default of all cores would make an answer depend on the machine.
     options = {"threads": 1} | cell.options | {"seed": seed}
     if _uses_qpu(cell):
         options.pop("qpu-seconds", None)  # settled against the study's budget when the run starts
-    files = _take_files(options, plan.folder)
+    paths = _take_files(options, plan.folder)
+    # The ending of a name, such as .sparse, can decide how the same bytes are read.
+    endings = {role: path.name.partition(".")[2] for role, path in paths.items()}
     if initial:
-        files["initial"] = initial
+        paths["initial"] = initial
+    files = {role: inputs.take(path) for role, path in paths.items()}
     arguments = [word for key in sorted(options) for word in _words(key, options[key])]
-    identity = [arguments, {role: _digest(path) for role, path in files.items()}, plan.trace]
-    identity.append(cell.options.get("qpu-seconds"))
-    key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
-    return Job(cell, seed, round_, arguments, files, plan.trace, key)
+    digests = {role: file.digest for role, file in files.items()}
+    identity = [arguments, digests, plan.trace, cell.options.get("qpu-seconds")]
+    key = _key([*identity, endings] if endings else identity)
+    return Job(cell, seed, round_, arguments, files, plan.trace, key, _key(identity))
+
+
+def _key(identity: list[object]) -> str:
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def _uses_qpu(cell: Cell) -> bool:
@@ -83,9 +96,3 @@ def _words(key: str, value: object) -> list[str]:
             return [f"--{key}", "on" if value else "off"]
         return [f"--{key}"] if value else []
     return [f"--{key}", str(value)]
-
-
-@cache
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import time
+from collections.abc import Iterable
 
 BAR_WIDTH = 24
 
@@ -15,6 +16,7 @@ class Progress:
         self._live = not quiet and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._skipped = 0
         self._made = 0
+        self._warned: set[str] = set()
         self._started = time.monotonic()
 
     def skip(self, runs: int) -> None:
@@ -28,6 +30,13 @@ class Progress:
     def note(self, line: str) -> None:
         if not self._quiet:
             self._print(line)
+
+    def warn(self, instance: str, warnings: Iterable[str]) -> None:
+        """Each appears once, however many runs drew it, and even in a quiet study."""
+        for line in (f"warning: {instance}: {warning}" for warning in warnings):
+            if line not in self._warned:
+                self._warned.add(line)
+                self._print(line)
 
     def draw(self) -> None:
         if not self._live or not self.total:

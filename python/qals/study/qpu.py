@@ -49,8 +49,8 @@ class Ledger:
 
 
 class QpuWorker(LocalWorkers):
-    def __init__(self, ledger: Ledger, budget: float) -> None:
-        super().__init__(1)
+    def __init__(self, ledger: Ledger, budget: float, scratch: Path) -> None:
+        super().__init__(1, scratch)
         self._ledger = ledger
         self._budget = budget
         self._runs_to_fund = 0
@@ -74,7 +74,7 @@ class QpuWorker(LocalWorkers):
         if result is None and outcome["exit_status"] in ORDERLY_EXITS:
             bill = BILL.search(outcome["error"])
             self._ledger.settle(output, float(bill[1]) + BILL_ROUNDING if bill else 0)
-            if outcome["exit_status"] == 2 and "Raise --qpu-seconds" in outcome["error"]:
+            if outcome.get("over_budget"):
                 return unfunded
         if result and result["stop_reason"] == "budget" and not result["sampler"]["calls"]:
             return unfunded

@@ -6,6 +6,7 @@ from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass, field
 
 from qals.study.execute import Outcome
+from qals.study.inputs import Inputs
 from qals.study.jobs import Job
 from qals.study.plan import matches
 from qals.study.progress import Progress
@@ -20,6 +21,7 @@ REDRAW_SECONDS = 0.25
 @dataclass
 class Runner:
     store: Store
+    inputs: Inputs
     workers: Workers
     qpu: QpuWorker
     progress: Progress
@@ -84,6 +86,7 @@ class Runner:
         else:
             news = f"{status}: {record['error']}"
         self.progress.advance(f"{job.label}: {news}", important=status == "failed")
+        self.progress.warn(job.cell.instance, record.get("warnings", ()))
 
 
 def _outcome(future: "Future[Outcome]") -> Outcome:

@@ -18,7 +18,11 @@ Result = dict[str, Any]
 
 
 def run_grid(plan: Plan, runner: Runner) -> None:
-    jobs = [make_job(plan, cell, seed) for cell in plan.cells for seed in cell.seeds or [1]]
+    jobs = [
+        make_job(plan, runner.inputs, cell, seed)
+        for cell in plan.cells
+        for seed in cell.seeds or [1]
+    ]
     runner.store.write_index(plan.title, jobs)
     runner.progress.total = len(jobs)
     runner.run(jobs)
@@ -34,7 +38,9 @@ def run_rounds(plan: Plan, rounds: Rounds, runner: Runner) -> None:
     for number in range(1, rounds.count + 1):
         starts = cycle([_start_file(runner.store.folder, result) for result in elite])
         jobs = [
-            make_job(plan, cell, _seed_in_round(seed, number), number, next(starts, None))
+            make_job(
+                plan, runner.inputs, cell, _seed_in_round(seed, number), number, next(starts, None)
+            )
             for cell, seed in lanes
         ]
         planned += jobs

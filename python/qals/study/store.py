@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from qals._launch import ANSWERED
+from qals.study import migrations
 from qals.study.errors import UsageError
 from qals.study.execute import Outcome
 from qals.study.jobs import Job
@@ -18,6 +20,7 @@ FORMAT_VERSION = 1
 INDEX = "study.json"
 WITH_ANSWER = ("done", "infeasible")
 FINISHED = (*WITH_ANSWER, "refused")
+_UNSTORED = ("unfunded", "over_budget")
 
 Record = dict[str, Any]
 
@@ -36,12 +39,18 @@ class Run:
     error: str | None
     result: dict[str, Any]
     improvements: list[dict[str, Any]]
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Study:
     title: str
     runs: list[Run]
+
+    def warnings(self) -> list[tuple[str, str]]:
+        """Each instance's, once."""
+        pairs = ((run.instance, warning) for run in self.runs for warning in run.warnings)
+        return list(dict.fromkeys(pairs))
 
 
 def default_folder(plan: Path) -> Path:
@@ -91,7 +100,20 @@ class Store:
                 raise UsageError(f"{self.folder}: another study is running here") from None
             yield
 
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder for the holder of the lock. It is here, since /tmp may be small or read-only."""
+        folder = (self.folder / ".scratch").absolute()
+        shutil.rmtree(folder, ignore_errors=True)  # what a killed study left
+        folder.mkdir(exist_ok=True)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
     def write_index(self, title: str, jobs: Sequence[Job]) -> None:
+        for job in jobs:
+            self._adopt_earlier_run(job)
         runs = [
             {
                 "instance": job.cell.instance,
@@ -103,10 +125,16 @@ class Store:
             }
             for job in jobs
         ]
-        write_document(self.folder / INDEX, {"title": title, "runs": runs})
+        write_document(self.folder / INDEX, migrations.KEY_VERSION | {"title": title, "runs": runs})
+
+    def _adopt_earlier_run(self, job: Job) -> None:
+        if not self._path(job.key).exists():
+            record, file = self.record(job.content_key), job.files.get("file")
+            if migrations.solved_this_file(record, file.original if file else None):
+                write_document(self._path(job.key), record)
 
     def save(self, job: Job, outcome: Outcome) -> Record:
-        fields = {name: value for name, value in outcome.items() if name != "unfunded"}
+        fields = {name: value for name, value in outcome.items() if name not in _UNSTORED}
         record = {"status": _status(job, outcome), "arguments": job.arguments} | fields
         # A run made again that fails must not take the earlier answer with it.
         if record["status"] in FINISHED or self.record(job.key)["status"] not in WITH_ANSWER:
@@ -123,16 +151,20 @@ class Store:
 
     def read(self) -> Study:
         index = read_document(self.folder / INDEX, "title", "runs")
-        return Study(index["title"], [self._run(entry) for entry in index["runs"]])
+        records = [self.record(entry["key"]) for entry in index["runs"]]
+        pending = {"status": "pending", "error": migrations.UNCERTAIN}
+        rows = zip(index["runs"], records, migrations.strays(index, records), strict=True)
+        runs = [self._run(entry, pending if stray else record) for entry, record, stray in rows]
+        return Study(index["title"], runs)
 
-    def _run(self, entry: dict[str, Any]) -> Run:
-        record = self.record(entry["key"])
+    def _run(self, entry: dict[str, Any], record: Record) -> Run:
         return Run(
             **entry,
             status=record["status"],
             error=record.get("error"),
             result=record.get("result") or {},
             improvements=record.get("improvements", []),
+            warnings=record.get("warnings", []),
         )
 
     def _path(self, key: str) -> Path:

@@ -22,7 +22,10 @@ def write_tables(store: Store, study: Study) -> str:
     table = markdown(summary_cells(rows))
     write_atomically(store.folder / "runs.csv", _csv(map(_run_fields, study.runs)))
     write_atomically(store.folder / "summary.csv", _csv(map(_row_fields, rows)))
-    write_atomically(store.folder / "summary.md", f"# {_escaped(study.title)}\n\n{table}")
+    page = f"# {_escaped(study.title)}\n\n{table}"
+    if warnings := study.warnings():
+        page += "\n" + markdown([("instance", "warning"), *warnings])
+    write_atomically(store.folder / "summary.md", page)
     return table
 
 
@@ -89,6 +92,7 @@ def _run_fields(run: Run) -> dict[str, object]:
         "key": run.key,
         "found_by": run.result.get("found_by"),
         **{f"credit_{name}": credit.get(name) for name in ("after", *SOURCES)},
+        "warnings": " ".join(run.warnings),
     }
 
 

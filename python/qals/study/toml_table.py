@@ -1,12 +1,13 @@
 """Typed access to the tables of a plan, with errors that name their place."""
 
-import codecs
 import difflib
 import math
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
+
+import charset_normalizer
 
 from qals.study.errors import UsageError
 
@@ -23,13 +24,15 @@ class Table:
 
     @classmethod
     def read(cls, path: Path) -> "Table":
-        data = path.read_bytes()
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        # A plan is too short to tell one legacy encoding from another, and a guess would garble
+        # its names. So only Unicode's are tried, and no text counts as too odd for them.
+        text = charset_normalizer.from_bytes(
+            path.read_bytes(), cp_isolation=["utf_8", "utf_16", "utf_32"], threshold=math.inf
+        ).best()
+        if text is None:
+            raise UsageError(f"{path}: this is not Unicode. Save the plan as UTF-8.")
         try:
-            return cls(tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig")), str(path))
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise UsageError(f"{path}:{line}: this is not UTF-8. Save the plan as UTF-8.") from None
+            return cls(tomllib.loads(str(text)), str(path))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise UsageError(f"{path}: this is not a TOML plan: {error}") from None
 

@@ -2,20 +2,20 @@
 
 import operator
 import os
+import pkgutil
 import sys
 import threading
 import warnings
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from qals import _launch
-from qals._binary import binary_path, program
-from qals.study import execute
+from qals._binary import binary_path, version
 from qals.study.errors import UsageError, missing_package
-from qals.study.execute import Outcome
+from qals.study.execute import Outcome, execute, execute_on_worker
 from qals.study.jobs import Job
 
 CONNECT_SECONDS = 10
@@ -38,9 +38,10 @@ def usable_cores() -> int:
 
 
 class LocalWorkers:
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, scratch: Path) -> None:
         self._count = count
-        self._program = program()
+        self._scratch = scratch
+        binary_path()  # so that a missing binary is reported once, and not by every run
         self._closing = threading.Event()
         self._pool = ThreadPoolExecutor(count)  # each thread only waits for its process
 
@@ -58,19 +59,33 @@ class LocalWorkers:
         return self._execute(job, job.arguments)
 
     def _execute(self, job: Job, arguments: list[str], output: Path | None = None) -> Outcome:
-        cancelled = self._closing.is_set
-        return execute.execute(self._program, arguments, job.files, job.trace, cancelled, output)
+        files = {role: (str(file.original), file.copy) for role, file in job.files.items()}
+        make = partial(
+            execute, arguments, files, job.trace, self._scratch, self._closing.is_set, output
+        )
+        module = job.files.get("sampler")
+        if module is None or (stamp := module.stamp_if_unchanged()) is None:
+            return make()
+        # A sampler's module may need the files beside it, so it runs in place until it is edited.
+        files["sampler"] = str(module.original), module.original
+        outcome = make()
+        if module.stamp_if_unchanged() == stamp:
+            return outcome
+        if output is not None:  # a paid run is never repeated unasked
+            return outcome | {"exit_status": None, "error": f"{module.original} changed meanwhile"}
+        files["sampler"] = str(module.original), module.copy
+        return make()
 
 
 class DaskWorkers:
-    """Code and input travel as tasks, which the scheduler can remake when a worker dies."""
+    """Input travels as tasks, which the scheduler can remake when a worker dies."""
 
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
         try:
-            import cloudpickle  # type: ignore[import-untyped]
-            import distributed
+            import distributed.versions
         except ImportError:
             raise missing_package("--scheduler", "distributed") from None
+        warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
         try:
             self._client: Any = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -80,11 +95,15 @@ class DaskWorkers:
         if not self._client.nthreads():
             note(f"waiting for a worker to join {address}")
         warnings.filterwarnings("ignore", "Sending large graph")
-        # By value, so that the scheduler needs no qals and a worker needs only the command.
-        for module in (execute, _launch):
-            cloudpickle.register_pickle_by_value(module)
-        code = cloudpickle.dumps(execute.execute_on_worker)
-        self._execute = self._client.submit(cloudpickle.loads, code, pure=False)
+        try:
+            self._check_releases()
+        except BaseException:
+            self.close()
+            raise
+        # A worker imports the function by its name. So the scheduler needs no qals, and no
+        # bytecode travels, which would crash another version of Python.
+        name = f"{execute_on_worker.__module__}:{execute_on_worker.__name__}"
+        self._execute = self._client.submit(pkgutil.resolve_name, name, pure=False)
         self._contents: dict[Path, Any] = {}
         self._executor = self._client.get_executor(pure=False, retries=2)
 
@@ -93,14 +112,26 @@ class DaskWorkers:
         return int(sum(self._client.nthreads().values()))
 
     def submit(self, job: Job) -> "Future[Outcome]":
-        shipped = {role: (path.name, self._content(path)) for role, path in job.files.items()}
+        shipped = {
+            role: (str(file.original), self._content(file.copy)) for role, file in job.files.items()
+        }
         future: Future[Outcome] = self._executor.submit(
-            operator.call, self._execute, str(binary_path()), job.arguments, shipped, job.trace
+            operator.call, self._execute, job.arguments, shipped, job.trace
         )
         return future
 
     def close(self) -> None:
         self._client.close()
+
+    def _check_releases(self) -> None:
+        self._client.wait_for_workers(1)
+        releases = self._client.run(pkgutil.resolve_name, "qals:__version__", on_error="return")
+        for worker, release in releases.items():
+            if release != version():
+                found = f"qals {release}" if isinstance(release, str) else f"no qals ({release})"
+                raise UsageError(
+                    f"the worker {worker} has {found}. Install qals {version()} for its Python."
+                )
 
     def _content(self, path: Path) -> Any:
         if path not in self._contents:
