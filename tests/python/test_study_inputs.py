@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from helpers import FIXTURES, run, solve, start, wait_until
+from helpers import FIXTURES, refusal, run, solve, start, wait_until
 from qals.report.cli import main as report
 from qals.study.store import Store
 from study_helpers import (
@@ -86,6 +86,13 @@ def test_a_refusal_names_the_users_file(tmp_path):
     (tmp_path / "bad.qubo").write_text("p qubo 0 1 1 0\n0 0 x\n")
     plan = write_plan(tmp_path, f'[[instances]]\nfile = "bad.qubo"\n{EXACT}')
     assert f"failed: {tmp_path}/bad.qubo:2: " in run("study", plan, status=2).stderr
+
+
+def test_a_study_never_overwrites_its_instance(tmp_path):
+    (tmp_path / "runs.csv").write_text("source,target\na,b\n")
+    plan = write_plan(tmp_path, f'[[instances]]\nfile = "runs.csv"\n{EXACT}')
+    assert "would overwrite" in refusal("study", plan, "--output", tmp_path)
+    assert (tmp_path / "runs.csv").read_text() == "source,target\na,b\n"
 
 
 def test_a_warning_is_shown_once_each_time_and_stored(tmp_path, store):

@@ -4,7 +4,7 @@ import fcntl
 import json
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,7 @@ FORMAT_VERSION = 1
 INDEX = "study.json"
 WITH_ANSWER = ("done", "infeasible")
 FINISHED = (*WITH_ANSWER, "refused")
+_REWRITTEN = (INDEX, "runs.csv", "summary.csv", "summary.md", "best.json")
 _UNSTORED = ("unfunded", "over_budget")
 
 Record = dict[str, Any]
@@ -112,6 +113,7 @@ class Store:
             shutil.rmtree(folder, ignore_errors=True)
 
     def write_index(self, title: str, jobs: Sequence[Job]) -> None:
+        self._refuse_own_files({job.files["file"].original for job in jobs if "file" in job.files})
         for job in jobs:
             self._adopt_earlier_run(job)
         runs = [
@@ -126,6 +128,12 @@ class Store:
             for job in jobs
         ]
         write_document(self.folder / INDEX, migrations.KEY_VERSION | {"title": title, "runs": runs})
+
+    def _refuse_own_files(self, instances: Iterable[Path]) -> None:
+        own = {self.folder.resolve() / name for name in _REWRITTEN}
+        for path in instances:
+            if path.resolve() in own:
+                raise UsageError(f"{path}: the study would overwrite it. Choose another --output.")
 
     def _adopt_earlier_run(self, job: Job) -> None:
         if not self._path(job.key).exists():

@@ -9,7 +9,7 @@ import warnings
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -95,15 +95,6 @@ class DaskWorkers:
         if not self._client.nthreads():
             note(f"waiting for a worker to join {address}")
         warnings.filterwarnings("ignore", "Sending large graph")
-        try:
-            self._check_releases()
-        except BaseException:
-            self.close()
-            raise
-        # A worker imports the function by its name. So the scheduler needs no qals, and no
-        # bytecode travels, which would crash another version of Python.
-        name = f"{execute_on_worker.__module__}:{execute_on_worker.__name__}"
-        self._execute = self._client.submit(pkgutil.resolve_name, name, pure=False)
         self._contents: dict[Path, Any] = {}
         self._executor = self._client.get_executor(pure=False, retries=2)
 
@@ -122,6 +113,15 @@ class DaskWorkers:
 
     def close(self) -> None:
         self._client.close()
+
+    @cached_property
+    def _execute(self) -> Any:
+        """A worker imports the function by its name. So the scheduler needs no qals, and no
+        bytecode travels, which would crash another version of Python.
+        """
+        self._check_releases()
+        name = f"{execute_on_worker.__module__}:{execute_on_worker.__name__}"
+        return self._client.submit(pkgutil.resolve_name, name, pure=False)
 
     def _check_releases(self) -> None:
         self._client.wait_for_workers(1)
