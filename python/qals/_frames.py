@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from qals._errors import InputError
-from qals._weights import edge_weights
+from qals._weights import edge_weights, is_identifier
 
 Labels = list[Hashable] | None
 
@@ -66,7 +66,7 @@ def are_bare_pairs(table: Any) -> bool:
 
 
 def listed_pairs(table: Any, weight: Hashable = None) -> list[tuple[Any, Any, Any]] | None:
-    """The rows of a frame that lists edges. A lone third column weighs them, whatever its name."""
+    """The rows of a frame that lists edges. A lone third column weighs them, unless it is a key."""
     if (ends := end_columns(table)) is None:
         return None
     heads, tails = (table.iloc[:, k].tolist() for k in ends)
@@ -74,8 +74,12 @@ def listed_pairs(table: Any, weight: Hashable = None) -> list[tuple[Any, Any, An
         raise InputError("an edge of this frame lacks an end. Fill it in, or use dropna().")
     others = [k for k in range(table.shape[1]) if k not in ends]
     columns = {table.columns[k]: table.iloc[:, k].tolist() for k in others}
-    if weight is None and len(columns) == 1:
+    if weight is None and len(columns) == 1 and not is_identifier(*columns):
         (weight,) = columns
+        if any(isinstance(value, str) for value in columns[weight]):
+            raise InputError(
+                f"the column {weight!r} holds text. Make it numbers, or pass weight=False."
+            )
     weights = edge_weights(columns, len(table), lambda k: (heads[k], tails[k]), weight)
     return list(zip(heads, tails, weights, strict=True))
 

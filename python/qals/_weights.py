@@ -56,11 +56,13 @@ def _weight_name(columns: Columns) -> Hashable:
 
 
 def _may_weigh(name: Hashable, values: Sequence[Any]) -> bool:
-    lowered = str(name).lower()
-    if lowered in ("id", "key") or lowered.endswith("_id"):
-        return False
-    kinds = set(map(type, values)) - {bool}
-    return lowered in WEIGHT_NAMES or any(issubclass(kind, Number) for kind in kinds)
+    has_numbers = any(issubclass(kind, Number) for kind in set(map(type, values)) - {bool})
+    return str(name).lower() in WEIGHT_NAMES or (has_numbers and not is_identifier(name))
+
+
+def is_identifier(name: Hashable) -> bool:
+    """Such numbers only tell edges apart."""
+    return str(name).lower().rpartition("_")[2] in ("id", "key")
 
 
 def _is_one(value: Any) -> bool:

@@ -87,6 +87,7 @@ def test_refusals(call, cause):
 def test_a_frame_of_edges_is_no_matrix_whatever_its_shape(rows):
     path = pd.DataFrame({"Source": range(rows), "Target": range(1, rows + 1)})
     assert qals.solve(path, **EXACT).objective == rows
+    assert qals.solve(path.assign(key=0), problem="maxcut", **EXACT).objective == rows
     wide = path.assign(weight=3, year=2020)
     assert qals.solve(wide, problem="maxcut", **EXACT).objective == 3 * rows
 
