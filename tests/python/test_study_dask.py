@@ -27,9 +27,10 @@ pytestmark = pytest.mark.unsanitized
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 # Loaded by every Python of the cluster. An audit hook runs before the system call.
 ONLY_LOOPBACK = """
-import gc, sys
+import gc, socket, sys
 
 gc.set_threshold(100_000)  # for a quicker start
+socket.has_ipv6 = False  # or urllib3, as it is imported, tries to bind to ::1
 
 def check(event, args):
     if event in ("socket.bind", "socket.connect", "socket.sendto", "socket.getaddrinfo"):
