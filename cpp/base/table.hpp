@@ -26,6 +26,13 @@ public:
         return true;
     }
 
+    template <class Change>
+    [[nodiscard]] Table transformed(const Change& change) const {
+        Table changed = *this;
+        for (double& cell : changed.cells_) cell = change(cell);
+        return changed;
+    }
+
 private:
     std::size_t size_;
     std::vector<double> cells_;

@@ -1,6 +1,5 @@
 #include "model/coordinates.hpp"
 
-#include <algorithm>
 #include <limits>
 #include <numbers>
 
@@ -71,15 +70,9 @@ double Coordinates::distance(std::size_t from, std::size_t to) const {
 double Coordinates::diameter() const {
     if (on_globe()) return std::numbers::pi * tsplib_earth_radius + 1;
     if (positions.empty()) return 0;
-    Position low = positions.front();
-    Position high = low;
-    for (const Position& position : positions) {
-        for (std::size_t axis = 0; axis < position.size(); ++axis) {
-            low[axis] = std::min(low[axis], position[axis]);
-            high[axis] = std::max(high[axis], position[axis]);
-        }
-    }
-    return measure(metric, low, high);
+    BoundingBox box{positions.front(), positions.front()};
+    for (const Position& position : positions) box.include(position);
+    return measure(metric, box.low, box.high);
 }
 
 double Coordinates::longest() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -31,6 +32,19 @@ inline double squared_distance(const Position& a, const Position& b) {
            (a[2] - b[2]) * (a[2] - b[2]);
 }
 
+/// The least box that holds some points, with its sides along the axes.
+struct BoundingBox {
+    Position low;
+    Position high;
+
+    void include(const Position& point) {
+        for (std::size_t axis = 0; axis < point.size(); ++axis) {
+            low[axis] = std::min(low[axis], point[axis]);
+            high[axis] = std::max(high[axis], point[axis]);
+        }
+    }
+};
+
 double measure(Metric metric, const Position& a, const Position& b);
 
 /// Cities whose distances follow from where they are.
@@ -52,6 +66,7 @@ struct Coordinates {
     [[nodiscard]] std::vector<std::array<double, 2>> on_map() const;
 };
 
+/// In kilometres: the mean radius, and the one in TSPLIB's formula.
 inline constexpr double earth_radius = 6371.0088;
 inline constexpr double tsplib_earth_radius = 6378.388;
 

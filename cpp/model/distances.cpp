@@ -24,7 +24,7 @@ Table table_of(const Coordinates& cities) {
 }  // namespace
 
 Distances::Distances(Coordinates cities) : source_(std::make_shared<Source>()) {
-    constexpr std::size_t most_in_cache = 500;
+    constexpr std::size_t most_in_cache = 500;  // a table of 2 MB
     if (cities.positions.size() <= most_in_cache) table_ = table_of(cities);
     source_->cities = std::move(cities);
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "model/label.hpp"
-#include "model/quadratic.hpp"
+#include "model/qubo.hpp"
 
 namespace qals {
 
@@ -55,6 +55,20 @@ public:
 protected:
     /// Throws InputError if `count` terms are too many to hold.
     static void require_room_for_terms(std::size_t count);
+};
+
+/// For an encoding whose weights are stored.
+class StoredEncoding : public Encoding {
+public:
+    [[nodiscard]] double offset() const final { return qubo().offset(); }
+    [[nodiscard]] double linear(Variable i) const final { return qubo().linear(i); }
+    [[nodiscard]] double coupling(Variable i, Variable j) const final {
+        return qubo().coupling(i, j);
+    }
+    [[nodiscard]] std::vector<Term> terms() const final;
+
+protected:
+    [[nodiscard]] virtual const Qubo& qubo() const = 0;
 };
 
 }  // namespace qals

@@ -8,6 +8,7 @@
 namespace qals {
 namespace {
 
+/// Reading so few points is quicker than another level of boxes.
 constexpr std::size_t points_per_leaf = 12;
 
 }  // namespace
@@ -41,7 +42,7 @@ struct KdTree::Query {
         }
     }
 
-    [[nodiscard]] double gap_to(const Box& box) const {
+    [[nodiscard]] double gap_to(const BoundingBox& box) const {
         Position nearest;
         for (std::size_t axis = 0; axis < nearest.size(); ++axis) {
             nearest[axis] = std::min(std::max(centre[axis], box.low[axis]), box.high[axis]);
@@ -75,13 +76,8 @@ KdTree::KdTree(std::span<const Position> points)
 
 void KdTree::build(std::size_t node, std::size_t begin, std::size_t end) {
     const std::span<Item> items(items_.data() + begin, end - begin);
-    Box box{items.front().point, items.front().point};
-    for (const Item& item : items) {
-        for (std::size_t axis = 0; axis < box.low.size(); ++axis) {
-            box.low[axis] = std::min(box.low[axis], item.point[axis]);
-            box.high[axis] = std::max(box.high[axis], item.point[axis]);
-        }
-    }
+    BoundingBox box{items.front().point, items.front().point};
+    for (const Item& item : items) box.include(item.point);
     boxes_[node] = box;
     std::size_t widest = 0;
     for (std::size_t axis = 1; axis < box.low.size(); ++axis) {

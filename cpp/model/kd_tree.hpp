@@ -7,7 +7,9 @@
 
 namespace qals {
 
-/// Finds the points that are nearest to a given one, however many coincide or lie in a line.
+/// Bentley's k-d tree, which finds the points nearest to a given one. Each node halves its points
+/// across their widest axis, so it is balanced however many coincide or lie in a line. A search
+/// skips every node whose box is further away than the points that it has.
 class KdTree {
 public:
     explicit KdTree(std::span<const Position> points);
@@ -29,17 +31,14 @@ private:
         Position point;
         Variable index;
     };
-    struct Box {
-        Position low;
-        Position high;
-    };
     struct Query;
 
     void build(std::size_t node, std::size_t begin, std::size_t end);
     void search(Query& query, std::size_t node, std::size_t begin, std::size_t end) const;
 
     std::vector<Item> items_;
-    std::vector<Box> boxes_;  ///< node k has the children 2k and 2k + 1, each with half its items
+    /// Node k has the children 2k and 2k + 1, each with half its items.
+    std::vector<BoundingBox> boxes_;
 };
 
 }  // namespace qals

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <numeric>
+
+#include "base/numbers.hpp"
 
 namespace qals {
 
@@ -21,15 +22,10 @@ Value Partition::score(const Bits& bits) const {
 }
 
 std::int64_t Partition::lower_bound() const {
-    std::int64_t unit = 0;
-    std::int64_t largest = 0;
-    for (const std::int64_t number : numbers) {
-        if (unit != 1) unit = std::gcd(unit, number);
-        largest = std::max(largest, number);
-    }
+    const std::int64_t unit = common_divisor(numbers);
     if (unit == 0) return 0;
     const std::int64_t sum = total();
-    return std::max(sum / unit % 2 * unit, 2 * largest - sum);
+    return std::max(sum / unit % 2 * unit, 2 * std::ranges::max(numbers) - sum);
 }
 
 }  // namespace qals

@@ -27,11 +27,7 @@ struct Qap {
 
     /// Every assignment's cost with the other sign, for a search that only minimises.
     [[nodiscard]] Qap negated() const {
-        Qap opposite = *this;
-        for (std::size_t i = 0; i < size(); ++i) {
-            for (std::size_t j = 0; j < size(); ++j) opposite.flow(i, j) = 0 - flow(i, j);
-        }
-        return opposite;
+        return {flow.transformed([](double cell) { return 0 - cell; }), distance};
     }
 };
 

@@ -6,10 +6,9 @@
 #include <numeric>
 #include <utility>
 
+#include "base/numbers.hpp"
 #include "base/random.hpp"
 #include "model/taming.hpp"
-
-#include "base/numbers.hpp"
 
 namespace qals {
 namespace {

@@ -34,9 +34,9 @@ Solution BitRules::unmirrored(Solution solution) {
 }
 
 bool PermutationRules::admits(const Solution& solution) const {
-    Permutation sorted = solution.order;
-    std::sort(sorted.begin(), sorted.end());
-    return sorted == identity_permutation(length_);
+    Bits seen(length_);
+    const auto is_new = [&](Variable i) { return i < length_ && std::exchange(seen[i], 1) == 0; };
+    return solution.order.size() == length_ && std::ranges::all_of(solution.order, is_new);
 }
 
 Solution PermutationRules::arbitrary_solution() const {

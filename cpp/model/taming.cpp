@@ -75,17 +75,9 @@ Tiers tiers_of(const Table& table, std::size_t most_terms, double leverage) {
     return {each, static_cast<double>(most_terms), leverage};
 }
 
-template <class Change>
-Table with_each_cell(Table table, const Change& change) {
-    for (std::size_t i = 0; i < table.size(); ++i) {
-        for (std::size_t j = 0; j < table.size(); ++j) table(i, j) = change(table(i, j));
-    }
-    return table;
-}
-
 /// The largest entry in units of the table's grid, or of a fine enough one if it has none.
 double leverage_of(const Table& table) {
-    constexpr double most = 0x1p20;
+    constexpr double most = 0x1p20;  // real entries count to six digits
     double largest = 0;
     double unit = 0;
     for (const double cell : table.cells()) {
@@ -102,7 +94,7 @@ std::optional<Table> tamed_factor(const Table& table, const Table& other) {
     if (!tiers_of(table, pairs, 1).has_gaps()) return std::nullopt;
     const Tiers tiers = tiers_of(table, pairs, leverage_of(other));
     if (!tiers.has_gaps()) return std::nullopt;
-    return with_each_cell(table, [&](double cell) { return tiers.closed(cell); });
+    return table.transformed([&](double cell) { return tiers.closed(cell); });
 }
 
 }  // namespace
@@ -128,8 +120,6 @@ std::optional<Quadratic> tamed(const Quadratic& input) {
     return model;
 }
 
-TamedTsp::TamedTsp(const Tsp& given) : TamedTsp(given, true) {}
-
 TamedTsp::TamedTsp(const Tsp& given, bool closed) : given_(given) {
     if (closed && given.ends.open) changed_ = round_trip_of(given);
     if (!closed && !given.distance.has_table()) return;
@@ -143,24 +133,22 @@ TamedTsp::TamedTsp(const Tsp& given, bool closed) : given_(given) {
         }
         // More than any two tours' roads can differ, while a tour of them all stays finite.
         const double sway = 2 * static_cast<double>(table.size()) * longest;
-        missing_ = longest == 0 ? 1 : std::min(power_of_two_above(sway), 0x1p1006);
+        constexpr double most = 0x1p1006;  // leaves room for 2^17 legs
+        missing_ = longest == 0 ? 1 : std::min(power_of_two_above(sway), most);
     } else if (!tiers.has_gaps()) {
         return;
     }
     const auto tame = [&](double cell) {
         return cell == Tsp::no_road ? missing_ : tiers.closed(cell);
     };
-    changed_ = Tsp{with_each_cell(table, tame), {}, get().ends};
+    changed_ = Tsp{table.transformed(tame), {}, get().ends};
 }
 
 std::optional<Qap> tamed(const Qap& qap) {
     std::optional<Table> flow = tamed_factor(qap.flow, qap.distance);
     std::optional<Table> distance = tamed_factor(qap.distance, qap.flow);
     if (!flow && !distance) return std::nullopt;
-    Qap result = qap;
-    if (flow) result.flow = std::move(*flow);
-    if (distance) result.distance = std::move(*distance);
-    return result;
+    return Qap{std::move(flow).value_or(qap.flow), std::move(distance).value_or(qap.distance)};
 }
 
 }  // namespace qals

@@ -18,7 +18,7 @@ std::optional<Quadratic> tamed(const Quadratic& input);
 class TamedTsp {
 public:
     /// A path becomes its round trip, as in round_trip.hpp.
-    explicit TamedTsp(const Tsp& given);
+    explicit TamedTsp(const Tsp& given) : TamedTsp(given, true) {}
     /// Keeps the cities and the ends, and leaves alone distances that have no table.
     static TamedTsp keeping_ends(const Tsp& given) { return {given, false}; }
 

@@ -15,7 +15,7 @@ void Tiers::Tier::divide(double size) {
 }
 
 bool Tiers::has_wide_gap() const {
-    constexpr double worth_closing = 256;
+    constexpr double worth_closing = 256;  // a narrower gap costs a search under 8 of its 53 bits
     Tier below;
     double least = 0;
     bool wide = false;

@@ -1,10 +1,10 @@
-// Rows with weights of 1 and -1, such as one-hot groups, as cliques of like couplings.
+// Rows with weights of 1 and -1, such as one-hot groups, put equal couplings on all their pairs. So
+// they are cliques, which are peeled off greedily: take a coupling, gather the common neighbours of
+// its ends, and drop the least connected until a clique is left.
 
-#include <algorithm>
-#include <cmath>
 #include <functional>
 
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
@@ -17,22 +17,16 @@ struct Leaders {
     explicit Leaders(const Findings& found)
         : followers(found.rest.size()), is_follower(found.rest.size()) {
         for (const Indices& set : found.twins) {
-            const Links& links = found.rest.links(set[0]);
-            const auto third = std::ranges::find_if(links, [&set](const Link& link) {
-                return !std::ranges::binary_search(set, link.index);
-            });
-            if (third == links.end()) continue;
-            Links bits;
-            for (const Variable i : set) bits.push_back({i, found.rest.coupling(i, third->index)});
-            std::ranges::stable_sort(bits, {},
-                                     [](const Link& bit) { return std::abs(bit.weight); });
+            Links bits = found.rest.proportions(set);
+            if (bits.empty()) continue;
+            std::ranges::stable_sort(bits, {}, size_of);
             const Link leader = bits.front();
             bits.erase(bits.begin());
             const auto is_multiple = [&leader](const Link& bit) {
-                return is_near_whole(bit.weight / leader.weight, 1e-6);
+                return is_near_whole(bit.weight / leader.weight, ratio_error);
             };
             if (leader.weight == 0 || !std::ranges::all_of(bits, is_multiple) ||
-                bits.back().weight / leader.weight < 1.5)
+                std::round(bits.back().weight / leader.weight) < 2)
                 continue;
             for (Link& bit : bits) {
                 bit.weight = std::round(bit.weight / leader.weight);
@@ -60,20 +54,20 @@ struct Leaders {
 /// A size that parts the heaviest couplings from the rest by a factor of four or more, or 0.
 /// If `or_all`, and they are all of about one size, it lies below them all.
 double highest_gap(const Residual& rest, const Leaders& leaders, bool or_all) {
-    std::vector<bool> is_used(2200);  // each binary exponent
+    constexpr int bias = 1100;  // makes every binary exponent positive
+    std::vector<bool> is_used(std::size_t{2} * bias);
     for (Variable i = 0; i < rest.size(); ++i) {
         for (const Link& link : leaders.links(rest, i))
-            is_used[std::ilogb(link.weight) + 1100] = true;
+            is_used[std::ilogb(link.weight) + bias] = true;
     }
     int above = 0;
-    for (int exponent = static_cast<int>(is_used.size()) - 1; exponent >= 0; --exponent) {
+    for (int exponent = 2 * bias - 1; exponent >= 0; --exponent) {
         if (!is_used[exponent]) continue;
-        if (above - exponent > 2) return std::ldexp(0.75, above - 1100);
+        if (above - exponent > 2) return std::ldexp(least_share, above - bias);
         above = exponent;
     }
-    return or_all && std::count(is_used.begin(), is_used.end(), true) <= 2
-               ? std::ldexp(0.75, above - 1100)
-               : 0;
+    return or_all && std::ranges::count(is_used, true) <= 2 ? std::ldexp(least_share, above - bias)
+                                                            : 0;
 }
 
 /// Which of a variable's couplings a clique grows from.
@@ -94,6 +88,7 @@ public:
           degrees_(rest.size()) {}
 
     std::vector<Square> peel() && {
+        // Conflicts are rows of two, of which a variable can be in dozens.
         const std::size_t most_squares = floor_ > 0 ? 64 * rest_.size() : rest_.size();
         // A true penalty seldom fails, so the attempt ends once failures prevail.
         for (Variable i = 0; i < rest_.size() && failures_ < 6 + squares_.size(); ++i) {
@@ -107,32 +102,31 @@ private:
     bool peel_from(Variable i) {
         Links open = leaders_.links(rest_, i);
         std::erase_if(open, [this](const Link& link) {
-            return (floor_ > 0 ? std::abs(link.weight) : link.weight) <= floor_;
+            return (floor_ > 0 ? size_of(link) : link.weight) <= floor_;
         });
         if (open.empty()) return false;
-        const auto [lightest, heaviest] =
-            std::ranges::minmax(open, {}, [](const Link& link) { return std::abs(link.weight); });
+        const auto [lightest, heaviest] = std::ranges::minmax(open, {}, size_of);
         const Link seed = seed_ == Seed::lightest ? lightest : heaviest;
-        least_ = 0.75 * std::abs(seed.weight);
+        least_ = least_share * size_of(seed);
         std::erase_if(open, [&](const Link& link) {
-            const double sign = std::copysign(1.0, link.weight * seed.weight);
-            return std::abs(link.weight) < least_ ||
-                   sign * rest_.coupling(seed.index, link.index) < least_;
+            const double shared = rest_.coupling(seed.index, link.index);
+            return size_of(link) < least_ || sign_of(link) * sign_of(seed) * shared < least_;
         });
         Square square{.members = thin_to_clique(std::move(open))};
         square.members.insert(square.members.end(), {seed, {i, 1}});
-        for (Link& member : square.members) member.weight = std::copysign(1.0, member.weight);
+        for (Link& member : square.members) member.weight = sign_of(member);
         std::ranges::sort(square.members, {}, &Link::index);
 
         std::vector<double> sizes{std::abs(seed.weight)};
         // The target of a long row multiplies any error in its strength, so many pairs are read.
         const std::size_t count = square.members.size();
-        for (std::size_t k = 0; k < count * std::min<std::size_t>(count / 2, 40); ++k) {
+        constexpr std::size_t pairs_per_member = 40;
+        const std::size_t pairs = count * std::min(count / 2, pairs_per_member);
+        for (std::size_t k = 0; k < pairs; ++k) {
             const Variable other = square.members[(k + 1 + k / count) % count].index;
             const double size = std::abs(rest_.coupling(square.members[k % count].index, other));
             if (size < 2 * least_) sizes.push_back(size);
         }
-        const std::size_t pairs = count * std::min<std::size_t>(count / 2, 40);
         square.strength = median(sizes) / 2;
         if (floor_ == 0 && (2 * sizes.size() <= pairs + 2 || !looks_like_penalty(square, sizes))) {
             ++failures_;
@@ -146,18 +140,17 @@ private:
     /// Drops the candidates that are coupled to fewest others, until each is coupled to all.
     Links thin_to_clique(Links open) {
         const auto count_links = [this](const Link& one, int change) {
-            for (const auto& [j, weight] : rest_.links(one.index)) {
-                degrees_[j] +=
-                    std::copysign(1.0, one.weight) * signs_[j] * weight >= least_ ? change : 0;
-            }
+            for (const auto& [j, weight] : rest_.links(one.index))
+                degrees_[j] += sign_of(one) * signs_[j] * weight >= least_ ? change : 0;
         };
-        for (const auto& [i, weight] : open) signs_[i] = std::copysign(1.0, weight);
+        for (const Link& one : open) signs_[one.index] = sign_of(one);
         for (const Link& one : open) count_links(one, 1);
         while (!open.empty()) {
             std::ranges::stable_sort(open, std::greater{},
                                      [this](const Link& one) { return degrees_[one.index]; });
             const std::int64_t missing = std::ssize(open) - 1 - degrees_[open.back().index];
             if (missing == 0) break;
+            // Several go at once while a clique is far off, which saves sorting.
             for (std::int64_t k = 0; k <= missing / 8; ++k, open.pop_back()) {
                 count_links(open.back(), -1);
                 signs_[open.back().index] = degrees_[open.back().index] = 0;
@@ -167,11 +160,12 @@ private:
         return open;
     }
 
-    /// Its couplings are nearly equal, and its members have linear terms to match.
+    /// Four in five of its couplings are nearly equal, and of its linear terms match them.
     [[nodiscard]] bool looks_like_penalty(const Square& square,
                                           const std::vector<double>& sizes) const {
+        constexpr double spread = 0.04;  // what the objective may add
         const auto is_near = [&](double size) {
-            return std::abs(size / square.strength - 2) < 0.04;
+            return std::abs(size / square.strength - 2) < spread;
         };
         const auto is_rewarded = [&](const Link& member) {
             return rest_.linear(member.index) < -square.strength / 2;

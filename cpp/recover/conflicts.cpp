@@ -1,11 +1,11 @@
-#include <algorithm>
-#include <cmath>
+// A coupling that outweighs all that one of its bits could gain forbids the pair, as the edges of
+// an independent set do. An optimum never has both, so the pair is a row "at most one".
+
 #include <limits>
 
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
-
 namespace {
 
 /// Whether a coupling outweighs what one of its two variables could gain.
@@ -20,7 +20,7 @@ public:
 
     [[nodiscard]] bool operator()(Variable i, const Link& link) const {
         const double gain = std::min(gains_[i], gains_[link.index]);
-        return gain > 0 && link.weight >= gain * (1 - 1e-9);
+        return gain > 0 && link.weight >= gain * (1 - weight_error);
     }
 
 private:
@@ -29,7 +29,10 @@ private:
 
 }  // namespace
 
+// For a sample of variables, it estimates how many neighbours their one-hot groups account for.
 bool is_packing(const Residual& rest) {
+    constexpr std::size_t sample = 16;
+    constexpr double most_explained = 0.7;
     const ConflictTest is_conflict(rest);
     double explained = 0;
     double degrees = 0;
@@ -37,7 +40,7 @@ bool is_packing(const Residual& rest) {
         const Links& links = rest.links(i);
         if (!std::ranges::all_of(links, [&](const Link& link) { return is_conflict(i, link); }))
             return false;
-        if (links.empty() || i % (1 + rest.size() / 16) != 0) continue;
+        if (links.empty() || i % (1 + rest.size() / sample) != 0) continue;
         const double groups = std::max(std::round(-2 * rest.linear(i) / links[0].weight), 1.0);
         for (Links open = links; !open.empty(); explained += groups) {
             const Variable joined = open.back().index;
@@ -46,7 +49,7 @@ bool is_packing(const Residual& rest) {
         }
         degrees += static_cast<double>(links.size());
     }
-    return explained < 0.7 * degrees;
+    return explained < most_explained * degrees;
 }
 
 void find_conflicts(Findings& found) {
@@ -71,10 +74,11 @@ void find_conflicts(Findings& found) {
                 lightest_conflict = std::min(lightest_conflict, link.weight);
             } else {
                 ++others;
-                heaviest_other = std::max(heaviest_other, std::abs(link.weight));
+                heaviest_other = std::max(heaviest_other, size_of(link));
             }
         }
     }
+    // They are penalties if they are nine in ten of all couplings, or stand well above the rest.
     if (conflicts < 9 * others && lightest_conflict < 2 * heaviest_other) return;
     for (Variable i = 0; i < rest.size(); ++i) {
         rest.drop_links(i, [&](const Link& link) {

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <algorithm>
-
 #include "recover/residual.hpp"
 
 namespace qals::recover {
 
-/// Sets of variables that are coupled to each other, and in one proportion to all the rest.
+/// Twins are variables that are coupled to each other, and in one proportion to all the rest.
 std::vector<Indices> find_twins(const Residual& rest);
 
 /// What has been found so far.
@@ -26,7 +24,10 @@ struct Findings {
     }
 
     /// Whether `strength` is like that of the rows so far, and so unlike the objective's weights.
-    [[nodiscard]] bool is_strong(double strength) const { return strength > 0.3 * weakest_; }
+    [[nodiscard]] bool is_strong(double strength) const {
+        constexpr double like_size = 0.3;  // people choose their penalties of about one size
+        return strength > like_size * weakest_;
+    }
 
     /// Whether the square holds just the bits of one integer that is in a row. It is then that
     /// integer's cost, and no penalty.
@@ -47,5 +48,36 @@ private:
     double weakest_ = 0;
     Indices twin_set_of_;  ///< counted from 1
 };
+
+// The steps of `Recovered::of`, in its order. Each has a file that explains it.
+
+/// Whether a sample of the variables shows the marks of penalties. It reads only a few rows.
+bool shows_penalties(const Qubo& qubo);
+
+/// Rows that have variables of their own, such as slack bits. These show the row's weights exactly.
+/// Unless `trust_any`, the lightest of them must divide the other weights, as a slack bit does.
+void find_rows_by_twins(Findings& found, const std::vector<Indices>& twins, bool trust_any);
+void find_rows_by_single_slack(Findings& found);
+
+void find_products(Findings& found);
+
+/// Rows without slack, as blocks of couplings that stand above the objective.
+void find_weighted_blocks(Findings& found);
+void find_cliques(Findings& found);
+
+/// How surely some couplings are penalties. Unless they tower over all else, only the linear terms
+/// of equalities confirm it.
+enum class Evidence : std::uint8_t { towering, distinct, faint };
+
+/// Works out the targets of squares whose couplings have been taken, and keeps them if those make
+/// sense. Otherwise it puts the couplings back. Returns whether it kept them.
+bool settle_targets(Findings& found, std::vector<Square> squares, Evidence evidence);
+
+/// Whether every coupling is a conflict, and there are more than one-hot groups would explain, as
+/// in an independent set. Any other row that seemed to be in it would be an accident.
+bool is_packing(const Residual& rest);
+
+/// Takes the couplings that are conflicts as rows, if they are clearly penalties.
+void find_conflicts(Findings& found);
 
 }  // namespace qals::recover

@@ -1,7 +1,7 @@
-#include <algorithm>
-#include <cmath>
+// Rosenberg's reduction replaces a product a b by a bit z, and holds it there with the penalty
+// P (3 z - 2 z a - 2 z b + a b). So z shows by two heavy negative couplings and its linear weight.
 
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
@@ -30,8 +30,9 @@ double product_strength(const Findings& found, const Bits& is_product, ProductBi
                            linear + negative - second.weight > 0;
     // ... or the weights have the usual penalty's shape.
     const auto is_like_factor = [&](const Link& link) { return link.weight < -strength; };
+    constexpr double coupling_spread = 1.1;  // the objective adds to both
     const bool has_shape = std::ranges::count_if(rest.links(product.bit), is_like_factor) == 2 &&
-                           first.weight > 1.1 * second.weight &&
+                           first.weight > coupling_spread * second.weight &&
                            std::abs(linear / strength - 3) < 0.5;
     // The factors' own coupling may be cancelled by a product that holds one as the other's factor.
     const bool is_penalised = std::abs(rest.coupling(first.index, second.index)) > strength / 2;

@@ -1,10 +1,9 @@
+// Undoes the penalty method. Squares and product penalties are found and subtracted, the most
+// certain first, and what remains is the objective. Then the bits that only count become slacks and
+// integers.
 #include "recover/recovered.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <iterator>
-
-#include "recover/steps.hpp"
 
 namespace qals {
 namespace recover {

@@ -1,11 +1,6 @@
 #include "recover/residual.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 namespace qals::recover {
-
-bool Square::is_equality() const { return !is_whole || std::floor(target) == target; }
 
 bool Square::is_open() const {
     double least = 0;
@@ -15,7 +10,7 @@ bool Square::is_open() const {
 }
 
 Residual::Residual(const Qubo& qubo) : links_(qubo.size()), offset_(qubo.offset()) {
-    constexpr double relative_dust = 2e-14;
+    constexpr double relative_dust = 2e-14;  // some two hundred roundings
     for (Variable i = 0; i < size(); ++i) {
         const Qubo::Row row = qubo.row(i);
         double largest = 0;
@@ -33,9 +28,14 @@ Residual::Residual(const Qubo& qubo) : links_(qubo.size()), offset_(qubo.offset(
     }
 }
 
-double Residual::coupling(Variable i, Variable j) const {
-    const auto found = std::ranges::lower_bound(links_[i], j, {}, &Link::index);
-    return found != links_[i].end() && found->index == j ? found->weight : 0;
+Links Residual::proportions(const Indices& twins) const {
+    const auto third = std::ranges::find_if(links_[twins[0]], [&twins](const Link& link) {
+        return !std::ranges::binary_search(twins, link.index);
+    });
+    if (third == links_[twins[0]].end()) return {};
+    Links weights;
+    for (const Variable i : twins) weights.push_back({i, coupling(i, third->index)});
+    return weights;
 }
 
 void Residual::add_links(Variable i, const Links& others, double factor) {
@@ -76,10 +76,6 @@ void Residual::take_product(const ProductBit& product, double strength) {
     add(product.bit, product.first, 2 * strength);
     add(product.bit, product.second, 2 * strength);
     add(product.first, product.second, -strength);
-}
-
-bool is_near_whole(double number, double tolerance) {
-    return std::abs(number - std::round(number)) <= tolerance;
 }
 
 }  // namespace qals::recover

@@ -1,9 +1,12 @@
 #pragma once
 
-#include <utility>
+#include <algorithm>
+#include <cmath>
+#include <functional>
 #include <vector>
 
 #include "base/numbers.hpp"
+#include "base/random.hpp"
 #include "model/qubo.hpp"
 
 namespace qals::recover {
@@ -16,6 +19,28 @@ struct Link {
 /// In ascending order of index.
 using Links = std::vector<Link>;
 
+inline double size_of(const Link& link) { return std::abs(link.weight); }
+inline double sign_of(const Link& link) { return std::copysign(1.0, link.weight); }
+
+/// The weight of `i`, or 0.
+inline double weight_in(const Links& links, Variable i) {
+    const auto found = std::ranges::lower_bound(links, i, {}, &Link::index);
+    return found != links.end() && found->index == i ? found->weight : 0;
+}
+
+// The relative errors that a QUBO's weights have from being scaled and added up in doubles.
+inline constexpr double weight_error = 1e-9;
+/// For a ratio of couplings from which other squares were taken.
+inline constexpr double ratio_error = 1e-6;
+/// Twins must agree more closely, since chance would otherwise make some among real weights.
+inline constexpr double twin_error = 1e-10;
+/// A coupling counts for a penalty if the objective leaves this share of what the penalty adds.
+inline constexpr double least_share = 0.75;
+
+inline bool is_near_whole(double number, double tolerance) {
+    return std::abs(number - std::round(number)) <= tolerance;
+}
+
 /// A penalty: `strength` x (the members' weighted sum - `target`)^2.
 struct Square {
     Links members;
@@ -24,9 +49,20 @@ struct Square {
     double target = 0;
     bool is_whole = true;  ///< whether the weights are
 
-    [[nodiscard]] bool is_equality() const;
+    [[nodiscard]] bool is_equality() const { return !is_whole || std::floor(target) == target; }
     /// Whether the row can hold, and is more than a way to fix its members.
     [[nodiscard]] bool is_open() const;
+    /// Whether `fits(one, other)` holds for all but `most_misses` of some random pairs of members.
+    template <class Fits>
+    bool fits_most_pairs(Rng& rng, int most_misses, const Fits& fits) const {
+        constexpr int sample = 40;  // a wrong square misses on most pairs, so a few tell
+        for (int k = 0; k < sample && most_misses >= 0; ++k) {
+            const Link& one = members[below(rng, members.size())];
+            const Link& other = members[below(rng, members.size())];
+            if (one.index != other.index && !fits(one, other)) --most_misses;
+        }
+        return most_misses >= 0;
+    }
 };
 
 /// A bit that a penalty holds equal to the product of two others.
@@ -44,7 +80,10 @@ public:
 
     [[nodiscard]] std::size_t size() const { return links_.size(); }
     [[nodiscard]] const Links& links(Variable i) const { return links_[i]; }
-    [[nodiscard]] double coupling(Variable i, Variable j) const;
+    [[nodiscard]] double coupling(Variable i, Variable j) const { return weight_in(links_[i], j); }
+    /// The couplings of some twins with one variable outside them, which show their proportion.
+    /// It is empty if there is none.
+    [[nodiscard]] Links proportions(const Indices& twins) const;
     [[nodiscard]] double linear(Variable i) const { return linear_[i]; }
     [[nodiscard]] double offset() const { return offset_; }
     /// How far rounding may have moved the linear weight.
@@ -70,8 +109,5 @@ private:
     double offset_;
     Links merged_;
 };
-
-/// It reorders `numbers`, of which there must be one.
-bool is_near_whole(double number, double tolerance);
 
 }  // namespace qals::recover

@@ -1,7 +1,6 @@
+// Which bits only count a number. Such bits have weights like 1, 2, 4 or 1, 1, 1 that leave no gap,
+// and one price for each unit of weight. In a single row they are its slack, else an integer.
 #include "recover/roles.hpp"
-
-#include <algorithm>
-#include <cmath>
 
 namespace qals::recover {
 namespace {
@@ -24,10 +23,7 @@ std::vector<Ladder> by_price(std::vector<Rung> rungs) {
         if (std::abs(rungs[k].price) <= rungs[k].dust) ladders.back().price = 0;
         ladders.back().bits.push_back(rungs[k].bit);
     }
-    for (Ladder& ladder : ladders) {
-        std::ranges::stable_sort(ladder.bits, {},
-                                 [](const Link& bit) { return std::abs(bit.weight); });
-    }
+    for (Ladder& ladder : ladders) std::ranges::stable_sort(ladder.bits, {}, size_of);
     return ladders;
 }
 
@@ -36,7 +32,7 @@ double trim(Ladder& ladder) {
     double span = 0;
     std::erase_if(ladder.bits, [&span](Link& bit) {
         const double weight = std::round(bit.weight);
-        if (!is_near_whole(bit.weight, 1e-6) || weight == 0 || std::abs(weight) > span + 1)
+        if (!is_near_whole(bit.weight, ratio_error) || weight == 0 || std::abs(weight) > span + 1)
             return true;
         bit.weight = weight;
         span += std::abs(weight);
@@ -94,16 +90,12 @@ std::vector<Ladder> find_integers(const Findings& found, const Bits& is_taken) {
         std::erase_if(set, [&](Variable i) { return is_taken[i] != 0; });
         if (set.size() < 2) continue;
         // Twins weigh in one proportion everywhere, so any one row or third variable shows it.
-        const auto is_outside = [&set](const Link& link) {
-            return !std::ranges::binary_search(set, link.index);
-        };
-        const auto third = std::ranges::find_if(rest.links(set[0]), is_outside);
+        const Links beside_third = rest.proportions(set);
         const auto weight_of = [&](Variable i) {
-            if (!columns[i].empty()) return columns[i][0].weight;
-            return third == rest.links(set[0]).end() ? 0 : rest.coupling(i, third->index);
+            return columns[i].empty() ? weight_in(beside_third, i) : columns[i][0].weight;
         };
-        const auto size_of = [&](Variable i) { return std::abs(weight_of(i)); };
-        const double unit = weight_of(std::ranges::min(set, {}, size_of));
+        const auto size_at = [&](Variable i) { return std::abs(weight_of(i)); };
+        const double unit = weight_of(std::ranges::min(set, {}, size_at));
         const auto is_alike = [&](Variable i) {
             return weight_of(i) / unit > 0 && columns[i].size() == columns[set[0]].size();
         };

@@ -1,30 +1,30 @@
 // A square P (u.x - b)^2 puts 2 P u_i u_j on each pair. A variable that is in nothing else has
 // couplings in proportion to u, and its linear weight gives b.
 
-#include <algorithm>
-#include <cmath>
 #include <optional>
 
-#include "base/random.hpp"
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
 
+/// For a multiple of some unit, whose error grows with its size.
+bool is_whole_multiple(double multiple) {
+    return is_near_whole(multiple, weight_error + 1e-13 * std::abs(multiple));
+}
+
 bool divides_all(double unit, const Links& links) {
     return std::ranges::all_of(links, [unit](const Link& link) {
-        const double multiple = std::abs(link.weight / unit);
-        return multiple > 0.5 && is_near_whole(multiple, 1e-9 + 1e-13 * multiple);
+        return std::abs(link.weight / unit) > 0.5 && is_whole_multiple(link.weight / unit);
     });
 }
 
-/// The greatest common divisor of real numbers, or 0 if they have none within eight digits.
+/// Euclid's algorithm for rounded numbers. It gives 0 if they have no unit within eight digits.
 double common_unit(const Links& links) {
-    double largest = 0;
-    for (const Link& link : links) largest = std::max(largest, std::abs(link.weight));
+    const double largest = size_of(std::ranges::max(links, {}, size_of));
     double unit = largest;
     for (const Link& link : links) {
-        for (double rest = std::abs(link.weight); rest > 1e-9 * largest;) {
+        for (double rest = size_of(link); rest > weight_error * largest;) {
             rest = std::abs(std::remainder(std::exchange(unit, rest), rest));
         }
         unit = largest / std::round(largest / unit);
@@ -45,11 +45,6 @@ Links with_itself(const Residual& rest, Variable i, double own) {
     return links;
 }
 
-double weight_in(const Links& links, Variable i) {
-    const auto found = std::ranges::lower_bound(links, i, {}, &Link::index);
-    return found != links.end() && found->index == i ? found->weight : 0;
-}
-
 /// Each twin gives the target exactly if it costs nothing, and nearly if the penalty is strong.
 double target_by(const Residual& rest, const Square& square, const Indices& twins) {
     std::vector<double> targets;
@@ -61,7 +56,7 @@ double target_by(const Residual& rest, const Square& square, const Indices& twin
     std::ranges::sort(targets);
     std::size_t longest = 1;
     for (std::size_t begin = 0, end = 0; begin < targets.size(); begin = end) {
-        const double tolerance = 1e-9 + 1e-12 * std::abs(targets[begin]);
+        const double tolerance = weight_error + 1e-12 * std::abs(targets[begin]);
         while (end < targets.size() && targets[end] - targets[begin] <= tolerance) ++end;
         const bool is_plausible = !square.is_whole || is_near_whole(targets[begin], tolerance);
         if (!is_plausible || end - begin <= longest) continue;
@@ -97,18 +92,18 @@ std::optional<Square> square_by_twins(const Residual& rest, const Indices& twins
 
 /// Whether most pairs of members are coupled at least as strongly as the square would have it.
 bool has_its_couplings(const Residual& rest, const Square& square, Rng& rng) {
-    const Links& members = square.members;
-    const bool is_short = members.size() <= 6;
-    std::size_t misses = 0;
-    for (std::size_t k = 0; k < (is_short ? members.size() * members.size() : 40); ++k) {
-        const Link& one = members[is_short ? k / members.size() : below(rng, members.size())];
-        const Link& other = members[is_short ? k % members.size() : below(rng, members.size())];
+    const auto is_coupled = [&](const Link& one, const Link& other) {
         const double expected = 2 * square.strength * one.weight * other.weight;
-        if (one.index == other.index || rest.coupling(one.index, other.index) / expected > 0.75)
-            continue;
-        if (is_short || ++misses > 4) return false;
-    }
-    return true;
+        return one.index == other.index ||
+               rest.coupling(one.index, other.index) / expected > least_share;
+    };
+    // A short row could fit by chance, so all its pairs must. In a long one a tenth may miss.
+    constexpr std::size_t longest_short_row = 6;
+    if (square.members.size() > longest_short_row)
+        return square.fits_most_pairs(rng, 4, is_coupled);
+    return std::ranges::all_of(square.members, [&](const Link& one) {
+        return std::ranges::all_of(square.members, std::bind_front(is_coupled, one));
+    });
 }
 
 void take(Findings& found, Square square) {
@@ -149,7 +144,7 @@ void find_rows_by_single_slack(Findings& found) {
         const double unit = common_unit(rest.links(i));
         if (unit == 0) continue;
         const double target = 0.5 - rest.linear(i) / unit;
-        if (!is_near_whole(target, 1e-9 + 1e-13 * std::abs(target))) continue;
+        if (!is_whole_multiple(target)) continue;
         Square square = square_of(with_itself(rest, i, unit), unit, unit, true);
         square.target = std::round(target);
         if (has_its_couplings(rest, square, rng)) take(found, std::move(square));

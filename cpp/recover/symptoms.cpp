@@ -1,22 +1,22 @@
-// A quick look for penalties, so that a QUBO which has none loses almost no time.
+// A quick look for penalties, so that a QUBO which has none loses almost no time. It reads a sample
+// of the variables, and says yes if any has a twin, or if a third look like a conflict, a product
+// bit or a member of a square. Its thresholds are loose, since a false yes costs only time.
 
-#include <algorithm>
-#include <cmath>
-
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
 
 /// What one pass over a variable's couplings shows.
 struct Glance {
-    Links heaviest;  ///< a few, heaviest first
+    static constexpr std::size_t count = 6;  ///< their 15 pairs seldom agree by chance
+
+    Links heaviest;  ///< heaviest first
     double sum = 0;
     double negative_sum = 0;
     double linear;
 
     Glance(const Qubo& qubo, Variable i) : linear(qubo.linear(i)) {
-        constexpr std::size_t count = 6;
         const Qubo::Row row = qubo.row(i);
         double least = 0;
         for (std::size_t k = 0; k < row.size(); ++k) {
@@ -24,11 +24,9 @@ struct Glance {
             sum += weight;
             negative_sum += std::min(weight, 0.0);
             if (std::abs(weight) <= least) continue;
-            const auto is_lighter = [weight](const Link& one) {
-                return std::abs(one.weight) < std::abs(weight);
-            };
-            heaviest.insert(std::ranges::find_if(heaviest, is_lighter),
-                            {row.neighbours[k], weight});
+            const auto place =
+                std::ranges::upper_bound(heaviest, std::abs(weight), std::greater{}, size_of);
+            heaviest.insert(place, {row.neighbours[k], weight});
             if (heaviest.size() > count) heaviest.pop_back();
             if (heaviest.size() == count) least = std::abs(heaviest.back().weight);
         }
@@ -36,12 +34,13 @@ struct Glance {
 
     /// As in a cut, whose triangles and cliques mean nothing.
     [[nodiscard]] bool is_balanced() const {
-        return std::abs(2 * linear + sum) <= 1e-9 * std::abs(heaviest[0].weight);
+        return std::abs(2 * linear + sum) <= weight_error * std::abs(heaviest[0].weight);
     }
     /// Its heaviest coupling is about as large as all that it can gain, or larger.
     [[nodiscard]] bool has_conflict() const {
         return linear < 0 && heaviest[0].weight >= -0.7 * (linear + negative_sum);
     }
+    /// Rosenberg's penalty gives two couplings of -2 P and a linear weight of 3 P.
     [[nodiscard]] bool is_like_product() const {
         return heaviest.size() > 1 && heaviest[0].weight < 0 &&
                std::abs(heaviest[1].weight / heaviest[0].weight - 1) < 0.2 &&
@@ -73,7 +72,7 @@ bool are_twins(const Qubo& qubo, Variable i, Variable j) {
         if (row.neighbours[k] == i || row.neighbours[k] == j) continue;
         const double other = qubo.coupling(j, row.neighbours[k]);
         if (row.weights[k] != 0 && shared++ == 0) ratio = other / row.weights[k];
-        if (std::abs(other - ratio * row.weights[k]) > 1e-10 * std::abs(other)) return false;
+        if (std::abs(other - ratio * row.weights[k]) > twin_error * std::abs(other)) return false;
     }
     return ratio != 0 && shared >= 3;
 }
@@ -83,7 +82,7 @@ bool starts_block(const Qubo& qubo, Variable i, const Glance& glance) {
     const Link& first = glance.heaviest[0];
     const Qubo::Row row = qubo.row(i);
     const bool is_dense = 2 * row.size() > qubo.size();
-    if (glance.heaviest.size() == 6 && (is_dense || !glance.is_balanced()) &&
+    if (glance.heaviest.size() == Glance::count && (is_dense || !glance.is_balanced()) &&
         agreement(qubo, glance.heaviest) > 0.9) {
         return true;
     }
@@ -124,10 +123,9 @@ bool shows_penalties(const Qubo& qubo) {
         const bool is_pair = !glance.is_balanced() ||
                              (glance.heaviest.size() > 1 &&
                               8 * std::abs(glance.heaviest[1].weight) < glance.heaviest[0].weight);
-        marked += (is_pair && glance.has_conflict()) || glance.is_like_product() ||
-                          starts_block(qubo, i, glance)
-                      ? 1
-                      : 0;
+        if ((is_pair && glance.has_conflict()) || glance.is_like_product() ||
+            starts_block(qubo, i, glance))
+            ++marked;
     }
     return count > 0 && 3 * marked >= count;
 }

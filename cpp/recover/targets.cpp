@@ -1,11 +1,8 @@
-// The right sides of rows that have no slack, from their members' linear weights.
+// The right sides of rows that have no slack. A square P (u.x - b)^2 adds P u_i (u_i - 2 b) to each
+// member's linear weight. Once P and u are known, that is a linear system for all the b, in which
+// the objective's own weights are noise.
 
-#include <algorithm>
-#include <cmath>
-#include <functional>
-#include <numeric>
-
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
@@ -54,7 +51,7 @@ std::vector<double> fit_targets(const Residual& rest, const std::vector<Square>&
     const double typical = median(strengths);
     const bool are_alike =
         squares.size() > 1 && std::ranges::all_of(squares, [typical](const Square& square) {
-            const auto is_unit = [](const Link& one) { return std::abs(one.weight) == 1; };
+            const auto is_unit = [](const Link& one) { return size_of(one) == 1; };
             return std::abs(square.strength / typical - 1) < 0.2 &&
                    std::ranges::all_of(square.members, is_unit);
         });
@@ -71,14 +68,17 @@ std::vector<double> fit_targets(const Residual& rest, const std::vector<Square>&
     std::vector<double> targets(squares.size());
     std::vector<double> direction(squares.size());
     double last_norm = 1;
-    for (int round = 0; round < 400; ++round) {
+    // The targets are rounded to halves afterwards, so a rough fit is enough.
+    constexpr int most_rounds = 400;
+    constexpr double converged = 1e-10;
+    for (int round = 0; round < most_rounds; ++round) {
         std::vector<double> slopes(squares.size());
         double norm = 0;
         for (std::size_t r = 0; r < squares.size(); ++r) {
             for (const auto& [i, weight] : squares[r].members) slopes[r] += weight * misfits[i];
             norm += strength(r) * slopes[r] * slopes[r];
         }
-        if (norm < 1e-10) break;
+        if (norm < converged) break;
         std::vector<double> image(rest.size());
         for (std::size_t r = 0; r < squares.size(); ++r) {
             direction[r] = slopes[r] + norm / last_norm * direction[r];
@@ -97,6 +97,7 @@ std::vector<double> fit_targets(const Residual& rest, const std::vector<Square>&
 void settle_by_fit(Residual& rest, std::vector<Square>& squares) {
     const std::vector<double> targets = fit_targets(rest, squares);
     for (std::size_t r = 0; r < squares.size(); ++r) {
+        // Equalities are the commoner, so they get more than half of the line.
         squares[r].target =
             is_near_whole(targets[r], 0.35) ? std::round(targets[r]) : std::floor(targets[r]) + 0.5;
         rest.take_linear_terms(squares[r]);
@@ -143,11 +144,7 @@ bool settle_targets(Findings& found, std::vector<Square> squares, Evidence evide
     });
     if (squares.empty()) return false;
     const bool one_hot = are_one_hot(rest, squares);
-    if (one_hot) {
-        settle_one_hot(rest, squares);
-    } else {
-        settle_by_fit(rest, squares);
-    }
+    one_hot ? settle_one_hot(rest, squares) : settle_by_fit(rest, squares);
     // More rows than variables leave the fit free to say anything.
     const bool are_kept =
         (one_hot || squares.size() <= rest.size()) && make_sense(rest, squares, evidence);

@@ -1,8 +1,9 @@
-#include <algorithm>
-#include <cmath>
+// The slack bits of a row, and the bits of an integer, are twins: they have the same neighbours, in
+// one proportion. A hash of the neighbours sorts the variables into buckets, and only within a
+// bucket are the weights compared.
+
 #include <map>
 
-#include "base/random.hpp"
 #include "recover/findings.hpp"
 
 namespace qals::recover {
@@ -28,8 +29,8 @@ bool are_proportional(ClosedRow& one, ClosedRow& other) {
     while (!is_shared(base)) ++base;
     const double ratio = one.at(base) / other.at(base);
     const auto differs = [&](std::size_t place) {
-        return is_shared(place) &&
-               std::abs(one.at(place) - ratio * other.at(place)) > 1e-10 * std::abs(one.at(place));
+        return is_shared(place) && std::abs(one.at(place) - ratio * other.at(place)) >
+                                       twin_error * std::abs(one.at(place));
     };
     if (differs(one.last_mismatch) || differs(other.last_mismatch)) return false;
     for (std::size_t place = 0; place <= one.links->size(); ++place) {

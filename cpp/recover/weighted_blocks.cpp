@@ -1,34 +1,23 @@
-// An equality with whole weights and no slack, beneath a quadratic objective.
+// An equality with whole weights and no slack, beneath a quadratic objective. Its couplings are a
+// matrix of rank one, plus noise. The heaviest triangle gives one diagonal entry, and so a member's
+// couplings are the row's weights times one unit, which is found by trial.
 
-#include <algorithm>
-#include <cmath>
-#include <functional>
-#include <optional>
-
-#include "base/random.hpp"
-#include "recover/steps.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
 
-double size_of(const Link& link) { return std::abs(link.weight); }
-
 /// Whether nearly all sampled pairs differ from the square by well under its unit.
 bool fits(const Residual& rest, const Square& square, Rng& rng) {
-    int misses = 0;
-    for (int k = 0; k < 40 && misses <= 2; ++k) {
-        const Link& one = square.members[below(rng, square.members.size())];
-        const Link& other = square.members[below(rng, square.members.size())];
+    return square.fits_most_pairs(rng, 2, [&](const Link& one, const Link& other) {
         const double units = rest.coupling(one.index, other.index) / (2 * square.strength);
-        if (one.index != other.index && std::abs(units - one.weight * other.weight) > 0.25)
-            ++misses;
-    }
-    return misses <= 2;
+        return std::abs(units - one.weight * other.weight) <= 0.25;
+    });
 }
 
 /// Tries each whole weight for `i`, which must be among the heaviest of its row.
 std::optional<Square> square_through(const Residual& rest, Variable i, Rng& rng) {
-    constexpr int heaviest_weight = 2000;
+    constexpr int heaviest_weight = 2000;  // each trial may read the whole row
     Links top = rest.links(i);
     if (top.size() < 3) return {};
     std::ranges::partial_sort(top, top.begin() + 2, std::greater{}, size_of);
@@ -36,6 +25,7 @@ std::optional<Square> square_through(const Residual& rest, Variable i, Rng& rng)
     if (!(own > 0) || std::isinf(own)) return {};
     for (int weight = 1; weight <= heaviest_weight; ++weight) {
         const double unit = own / weight;
+        // The objective moves a coupling by under half the unit of the square, if at all.
         const double tolerance = std::min(0.15, 0.5 / weight);
         const auto is_multiple = [&](const Link& link) {
             return is_near_whole(link.weight / unit, tolerance);
@@ -65,7 +55,7 @@ std::optional<Square> square_through(const Residual& rest, Variable i, Rng& rng)
 }  // namespace
 
 void find_weighted_blocks(Findings& found) {
-    constexpr int patience = 4;
+    constexpr int patience = 4;  // the heaviest seeds come first, and later ones seldom do better
     std::vector<std::pair<double, Variable>> seeds;
     for (Variable i = 0; i < found.rest.size(); ++i) {
         const Links& links = found.rest.links(i);

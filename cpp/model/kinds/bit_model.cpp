@@ -39,15 +39,9 @@ double BitSum::at(const Bits& bits) const {
     return sum;
 }
 
-double BitSum::least() const {
-    double sum = constant;
-    for (const auto& [bit, weight] : weights) sum += std::min(weight, 0.0);
-    return sum;
-}
-
-double BitSum::most() const {
-    double sum = constant;
-    for (const auto& [bit, weight] : weights) sum += std::max(weight, 0.0);
+Interval BitSum::range() const {
+    Interval sum{constant, constant};
+    for (const auto& [bit, weight] : weights) sum += {std::min(weight, 0.0), std::max(weight, 0.0)};
     return sum;
 }
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/constrained.hpp"
+#include "model/interval.hpp"
 #include "model/quadratic.hpp"
 
 namespace qals {
@@ -15,8 +15,7 @@ struct BitSum {
     std::vector<std::pair<Variable, double>> weights;
 
     [[nodiscard]] double at(const Bits& bits) const;
-    [[nodiscard]] double least() const;
-    [[nodiscard]] double most() const;
+    [[nodiscard]] Interval range() const;
 };
 
 /// A model over the bits of its solution and then product bits, each of which stands for the

@@ -5,7 +5,7 @@
 #include "base/digest.hpp"
 #include "base/words.hpp"
 #include "exact/depth_first.hpp"
-#include "model/kinds/penalty_encoding.hpp"
+#include "model/kinds/encodings.hpp"
 #include "model/problem.hpp"
 #include "moves/makers.hpp"
 

@@ -1,4 +1,6 @@
-#include "model/kinds/penalty_encoding.hpp"
+// The penalty method. Integers become bits, and each product of bits becomes a bit of its own that
+// Rosenberg's penalty holds in place. Each row becomes an equation in whole numbers, by way of
+// slack bits, and the square of its miss joins the objective.
 
 #include <algorithm>
 #include <array>
@@ -8,8 +10,8 @@
 #include "base/error.hpp"
 #include "base/exact_sum.hpp"
 #include "base/words.hpp"
+#include "model/kinds/encodings.hpp"
 #include "model/kinds/whole_row.hpp"
-#include "model/qubo.hpp"
 
 namespace qals {
 namespace {
@@ -25,10 +27,8 @@ struct PenalisedRow {
         counters.domains = {{0, needs_no_slack() ? 0 : whole.upper - whole.lower},
                             {0, linear ? most_over() : 0},
                             {0, linear ? most_under() : 0}};
-        if (std::max(whole.sum.most(), whole.upper) - std::min(whole.sum.least(), whole.lower) <
-            0x1p62) {
-            return;
-        }
+        constexpr double widest_counter = 0x1p62;  // its bits are counted in an int64
+        if (whole.upper - whole.lower + most_over() + most_under() < widest_counter) return;
         throw InputError("the row " + stated->name +
                          " spans too many values for a QUBO. Use --method guided.");
     }
@@ -37,9 +37,11 @@ struct PenalisedRow {
     [[nodiscard]] bool needs_no_slack() const {
         return stated->is_hard() && whole.upper == whole.lower + 1;
     }
-    [[nodiscard]] double most_over() const { return std::max(whole.sum.most() - whole.upper, 0.0); }
+    [[nodiscard]] double most_over() const {
+        return std::max(whole.sum.range().most - whole.upper, 0.0);
+    }
     [[nodiscard]] double most_under() const {
-        return std::max(whole.lower - whole.sum.least(), 0.0);
+        return std::max(whole.lower - whole.sum.range().least, 0.0);
     }
     /// What a soft row charges for missing by so many units.
     [[nodiscard]] double cost(double units) const {
@@ -53,6 +55,13 @@ struct PenalisedRow {
     Variable first_bit = 0;
 };
 
+double total_weight(const Quadratic& qubo) {
+    double total = 0;
+    for (const double weight : qubo.linear) total += std::abs(weight);
+    for (const Term& term : qubo.terms) total += std::abs(term.weight);
+    return total;
+}
+
 /// Adds `weight` x `sum` x (`sum` - `gap`).
 void add_square(Quadratic& qubo, const BitSum& sum, double gap, double weight) {
     qubo.offset += weight * sum.constant * (sum.constant - gap);
@@ -65,7 +74,7 @@ void add_square(Quadratic& qubo, const BitSum& sum, double gap, double weight) {
     }
 }
 
-class PenaltyEncoding final : public Encoding {
+class PenaltyEncoding final : public StoredEncoding {
 public:
     PenaltyEncoding(const Constrained& model, Sense sense, const Labels& labels,
                     std::optional<double> penalty)
@@ -89,24 +98,7 @@ public:
     }
 
     [[nodiscard]] std::size_t size() const override { return size_; }
-    [[nodiscard]] double offset() const override { return qubo().offset(); }
-    [[nodiscard]] double linear(Variable i) const override { return qubo().linear(i); }
-    [[nodiscard]] double coupling(Variable i, Variable j) const override {
-        return qubo().coupling(i, j);
-    }
     [[nodiscard]] std::optional<double> penalty() const override { return penalty_; }
-
-    [[nodiscard]] std::vector<Term> terms() const override {
-        std::vector<Term> terms;
-        for (Variable i = 0; i < size_; ++i) {
-            const Qubo::Row row = qubo().row(i);
-            for (std::size_t k = 0; k < row.size(); ++k) {
-                if (row.neighbours[k] <= i || row.weights[k] == 0) continue;
-                terms.push_back({i, row.neighbours[k], row.weights[k]});
-            }
-        }
-        return terms;
-    }
 
     [[nodiscard]] Value energy(const Bits& bits) const override {
         ExactSum sum;
@@ -217,15 +209,14 @@ private:
     /// A broken equation or product costs at least the penalty. This one exceeds the gap between
     /// the least that the rest of the energy can be and the most that a feasible point can cost.
     [[nodiscard]] double safe_penalty() const {
-        double span = 0;
-        for (const double weight : in_bits_.objective.linear) span += std::abs(weight);
-        for (const Term& term : in_bits_.objective.terms) span += std::abs(term.weight);
+        double span = total_weight(in_bits_.objective);
         for (const PenalisedRow& row : rows_) {
             if (!row.stated->is_hard())
                 span += row.cost(std::max(row.most_over(), row.most_under()));
         }
+        constexpr double rounding = 0x1p-40;  // of that sum
         // A tiny objective must not drown beside a penalty of 1.
-        return span > 0 && span < 1 ? 2 * span : std::floor(span * (1 + 0x1p-40)) + 1;
+        return span > 0 && span < 1 ? 2 * span : std::floor(span * (1 + rounding)) + 1;
     }
 
     void add_row(Quadratic& qubo, const PenalisedRow& row) const {
@@ -246,7 +237,7 @@ private:
     }
 
     /// Built on first use, so that a method can refuse a model by its size alone.
-    const Qubo& qubo() const {
+    const Qubo& qubo() const override {
         if (qubo_) return *qubo_;
         Quadratic sum = in_bits_.objective;
         sum.linear.resize(size_);
@@ -258,10 +249,7 @@ private:
             sum.linear[z++] += 3 * penalty_;
         }
         for (const PenalisedRow& row : rows_) add_row(sum, row);
-        double total = std::abs(sum.offset);
-        for (const double weight : sum.linear) total += std::abs(weight);
-        for (const Term& term : sum.terms) total += std::abs(term.weight);
-        if (!std::isfinite(total)) {
+        if (!std::isfinite(sum.offset + total_weight(sum))) {
             throw InputError("as a QUBO this model's weights overflow. Give a smaller --penalty");
         }
         return qubo_.emplace(sum);

@@ -5,7 +5,7 @@
 
 #include "base/digest.hpp"
 #include "base/words.hpp"
-#include "model/kinds/permutation_encoding.hpp"
+#include "model/kinds/encodings.hpp"
 #include "model/problem.hpp"
 #include "moves/makers.hpp"
 
@@ -53,9 +53,11 @@ public:
     }
 
     [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
-        return std::make_unique<PermutationEncoding>(
-            MinimisedQap(qap_, sense_).get().flow, qap_.distance,
-            penalty.value_or(dearest_placement(qap_)),
+        const auto flow = [&qap = qap_, sense = sense_](std::size_t i, std::size_t j) {
+            return sense == Sense::min ? qap.flow(i, j) : 0 - qap.flow(i, j);
+        };
+        return make_permutation_encoding(
+            qap_.size(), flow, std::cref(qap_.distance), penalty.value_or(dearest_placement(qap_)),
             "bit " + std::to_string(qap_.size()) +
                 " r + c says that facility r is at place c, counting from 0; a permutation's "
                 "energy is its cost" +

@@ -13,29 +13,12 @@ namespace qals {
 namespace {
 
 /// The energy is the score, negated if the problem is maximised.
-class QuadraticEncoding final : public Encoding {
+class QuadraticEncoding final : public StoredEncoding {
 public:
     QuadraticEncoding(const Quadratic& model, Sense sense, const Qubo& rows)
         : model_(model), sense_(sense), rows_(rows) {}
 
     [[nodiscard]] std::size_t size() const override { return model_.size(); }
-    [[nodiscard]] double offset() const override { return rows_.offset(); }
-    [[nodiscard]] double linear(Variable i) const override { return rows_.linear(i); }
-    [[nodiscard]] double coupling(Variable i, Variable j) const override {
-        return rows_.coupling(i, j);
-    }
-
-    [[nodiscard]] std::vector<Term> terms() const override {
-        std::vector<Term> terms;
-        for (Variable i = 0; i < size(); ++i) {
-            const Qubo::Row row = rows_.row(i);
-            for (std::size_t k = 0; k < row.size(); ++k) {
-                const Term term{i, row.neighbours[k], row.weights[k]};
-                if (i < term.second && term.weight != 0) terms.push_back(term);
-            }
-        }
-        return terms;
-    }
 
     [[nodiscard]] Value energy(const Bits& bits) const override {
         const Value score = model_.score(bits);
@@ -45,6 +28,8 @@ public:
     [[nodiscard]] std::string legend() const override { return "bit i is variable i"; }
 
 private:
+    [[nodiscard]] const Qubo& qubo() const override { return rows_; }
+
     const Quadratic& model_;
     Sense sense_;
     const Qubo& rows_;

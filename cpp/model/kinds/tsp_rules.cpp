@@ -9,7 +9,7 @@
 #include "base/error.hpp"
 #include "base/words.hpp"
 #include "model/kd_tree.hpp"
-#include "model/kinds/permutation_encoding.hpp"
+#include "model/kinds/encodings.hpp"
 #include "model/problem.hpp"
 #include "moves/makers.hpp"
 
@@ -18,56 +18,6 @@ namespace {
 
 /// Beyond so many, a tour with coordinates is started and fingerprinted from those.
 constexpr std::size_t many_cities = 1000;
-
-/// A tour is an assignment in which one unit flows from each stop to the next. It needs no tables.
-/// Each end of a path that is not where it must be costs the penalty too.
-class TourEncoding final : public PermutationEncoding {
-public:
-    /// A missing road is as long as `detour`.
-    TourEncoding(const Tsp& tsp, double detour, double penalty, std::string legend)
-        : PermutationEncoding(tsp.size(), penalty, std::move(legend)),
-          tsp_(tsp),
-          detour_(detour),
-          weight_(penalty) {
-        const TourEnds& ends = tsp.ends;
-        const std::size_t n = tsp.size();
-        if (ends.open && ends.start) pinned_.push_back(*ends.start);
-        if (ends.open && ends.end)
-            pinned_.push_back(static_cast<Variable>(n * (n - 1) + *ends.end));
-    }
-
-    [[nodiscard]] double offset() const override {
-        return PermutationEncoding::offset() + weight_ * static_cast<double>(pinned_.size());
-    }
-    [[nodiscard]] double linear(Variable i) const override {
-        return PermutationEncoding::linear(i) - (std::ranges::count(pinned_, i) > 0 ? weight_ : 0);
-    }
-    [[nodiscard]] Value energy(const Bits& bits) const override {
-        ExactSum sum = exact_energy(bits);
-        for (const Variable bit : pinned_) sum.add(bits[bit] == 0 ? weight_ : 0);
-        return sum.value();
-    }
-    [[nodiscard]] Decoded decode(const Bits& bits, std::uint64_t seed) const override {
-        const Decoded spelled = PermutationEncoding::decode(bits, seed);
-        const Solution fitted{{}, tsp_.ends.fitted(spelled.solution.order)};
-        return {fitted, spelled.repaired || fitted != spelled.solution};
-    }
-
-private:
-    [[nodiscard]] double flow(std::size_t from, std::size_t to) const override {
-        const bool closes = !tsp_.ends.open && to == 0 && from + 1 == tsp_.size();
-        return to == from + 1 || closes ? 1 : 0;
-    }
-    [[nodiscard]] double distance(std::size_t from, std::size_t to) const override {
-        const double length = tsp_.distance(from, to);
-        return length == Tsp::no_road ? detour_ : length;
-    }
-
-    const Tsp& tsp_;
-    double detour_;
-    double weight_;
-    Indices pinned_;  ///< the bits that must be 1
-};
 
 class TspRules final : public PermutationRules {
 public:
@@ -100,13 +50,6 @@ public:
         digest.add(std::uint64_t{tsp_.ends.end.value_or(tsp_.size())});
     }
 
-    [[nodiscard]] bool admits(const Solution& solution) const override {
-        Bits seen(tsp_.size());
-        return solution.order.size() == seen.size() &&
-               std::ranges::all_of(solution.order, [&](Variable one) {
-                   return one < seen.size() && std::exchange(seen[one], 1) == 0;
-               });
-    }
     [[nodiscard]] Solution arbitrary_solution() const override {
         return {{}, tsp_.ends.fitted(identity_permutation(tsp_.size()))};
     }
@@ -200,7 +143,16 @@ public:
             enough = std::max(enough, 4 * dearest_leg);
             legend += ", plus the penalty for each wrong end";
         }
-        return std::make_unique<TourEncoding>(tsp_, detour, penalty.value_or(enough), legend);
+        // A tour is an assignment in which one unit flows from each stop to the next.
+        const auto flow = [&tsp = tsp_](std::size_t from, std::size_t to) {
+            return to == from + 1 || (!tsp.ends.open && to == 0 && from + 1 == tsp.size());
+        };
+        const auto distance = [&tsp = tsp_, detour](std::size_t from, std::size_t to) {
+            const double length = tsp.distance(from, to);
+            return length == Tsp::no_road ? detour : length;
+        };
+        return make_permutation_encoding(tsp_.size(), flow, distance, penalty.value_or(enough),
+                                         legend, tsp_.ends);
     }
 
 private:

@@ -13,7 +13,10 @@ namespace {
 /// The unit of a rounded row is its largest weight over this. A finer one costs slack bits, and
 /// its square costs the QUBO's precision.
 constexpr double rounded_steps = 1024;
+/// Decimals are kept exactly if the largest weight is at most so many of their units.
 constexpr double most_decimal_steps = 1e5;
+/// A weight in bits is a sum of products, and so may be some roundings away from its decimal.
+constexpr double decimal_doubt = 0x1p-48;
 
 /// The largest unit of which all `numbers` are multiples, if they are whole or short decimals.
 std::optional<double> decimal_unit(const std::vector<double>& numbers, double largest) {
@@ -21,7 +24,7 @@ std::optional<double> decimal_unit(const std::vector<double>& numbers, double la
         const auto fits = [scale](double number) {
             const double nearest = std::round(number * scale);
             return is_whole(nearest) &&
-                   std::abs(number * scale - nearest) <= 0x1p-48 * std::abs(nearest);
+                   std::abs(number * scale - nearest) <= decimal_doubt * std::abs(nearest);
         };
         if (!std::ranges::all_of(numbers, fits)) continue;
         const auto scaled = [scale](double number) { return std::round(number * scale); };
@@ -61,8 +64,8 @@ WholeRow::WholeRow(const Constrained& model, const Constraint& row, BitSum side)
     }
     // A row that cannot hold keeps the bound that it misses.
     const double stated_lower = lower;
-    lower = std::min(std::max(lower, sum.least()), upper);
-    upper = std::max(std::min(upper, sum.most()), stated_lower);
+    lower = std::min(std::max(lower, sum.range().least), upper);
+    upper = std::max(std::min(upper, sum.range().most), stated_lower);
     lower = std::min(lower, upper);
 }
 

@@ -15,7 +15,9 @@ struct WholeRow {
     double unit = 1;
     bool rounded = false;  ///< no unit of a sensible size fits all its numbers
 
-    [[nodiscard]] bool can_break() const { return sum.least() < lower || sum.most() > upper; }
+    [[nodiscard]] bool can_break() const {
+        return sum.range().least < lower || sum.range().most > upper;
+    }
 };
 
 }  // namespace qals
