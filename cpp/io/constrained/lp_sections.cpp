@@ -39,21 +39,21 @@ std::optional<LpSection> take_lp_keyword(Scanner& scanner) {
 }
 
 NameTable odd_lp_names(std::string_view body) {
-    const auto take_until = [](std::string_view& text, std::string_view stops) {
-        const std::string_view taken = text.substr(0, text.find_first_of(stops));
+    const auto take_until = [](std::string_view& text, std::size_t end) {
+        const std::string_view taken = text.substr(0, end);
         text.remove_prefix(std::min(taken.size() + 1, text.size()));
         return taken;
     };
     NameTable names;
     for (auto section = LpSection::start; !body.empty();) {
-        std::string_view line = take_until(body, "\n");
+        std::string_view line = take_until(body, body.find('\n'));
         line = line.substr(0, line.find('\\'));
         constexpr std::size_t longest_heading = 32;
         Scanner in(line.size() <= longest_heading ? line : "", lp_dialect);
         if (const auto next = take_lp_keyword(in); next && in.at_end()) section = *next;
         const bool in_list = section == LpSection::integers || section == LpSection::binaries;
         while ((in_list || section == LpSection::bounds) && !line.empty()) {
-            const std::string_view word = take_until(line, " \t\r");
+            const std::string_view word = take_until(line, line.find_first_of(" \t\r"));
             const bool is_name = in_list || (word.starts_with("Rg") && !trimmed(line).empty());
             if (is_name && Scanner(word, lp_dialect).take_name() != word && !parse_double(word) &&
                 !lp_dialect.ends_name[static_cast<unsigned char>(word[0])])
