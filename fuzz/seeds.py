@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import dimod
 import msgpack
 import numpy as np
 
@@ -46,13 +45,10 @@ FRAMES = [
 
 
 def binary_problems() -> list[bytes]:
-    model = dimod.BQM({"a": 1, (0, 1): -2}, {("a", (0, 1)): 3}, 0.5, "SPIN")
     matrix = io.BytesIO()
     np.save(matrix, np.arange(4).reshape(2, 2))
     header = struct.Struct("<8sIBBHQQd")
     return [
-        model.to_file(version=1).read(),
-        model.to_file(version=2).read(),
         matrix.getvalue(),
         header.pack(b"QALSARRS", 1, 0, 0, 0, 2, 1, 0) + struct.pack("<2d2Id", 1, 2, 0, 1, 3),
         header.pack(b"QALSARRS", 1, 3, 0, 1, 2, 0, 0) + struct.pack("<2q", 1, 2),
@@ -70,8 +66,8 @@ def main(folder: Path) -> None:
     ]
     texts += [text for text, _ in read_support("model_samples")["CORNERS"]]
     texts.append("# Ising, offset: 2\n0 0.5\n1 -1\n0 1 1\n")
+    texts.append("# qals sense max\n# scale 2\nu,v,w\n#a,!b,1.500\n!b,#a,800\n")
     seeds = [text.encode() for text in texts + SOLUTIONS] + binary_problems()
-    seeds += [texts[0].encode(encoding) for encoding in ("utf-16", "utf-32")]
     seeds += [msgpack.packb(frame) for frame in FRAMES]
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):

@@ -10,11 +10,17 @@
 #include "base/random.hpp"
 #include "bridge/messages.hpp"
 #include "io/constrained/models.hpp"
+#include "io/input_file.hpp"
 #include "io/read_problem.hpp"
 #include "io/read_solution.hpp"
 #include "io/write_problem.hpp"
 
 namespace qals {
+
+void io::convert(std::string_view /*format*/, std::string_view /*bytes*/, InputFile& /*file*/) {
+    throw InputError("this is for Python to read");
+}
+
 namespace {
 
 void require(bool holds, const char* claim) {
@@ -45,7 +51,9 @@ void check_round_trip(const Problem& problem) {
             return parse_problem("written", text, {}).problem;
         } catch (const InputError& error) {
             // Spins have larger weights as bits, which may pass the limit.
-            require(std::string_view(error.what()).find("1e300") != std::string_view::npos,
+            // A label with a separate accent needs Python.
+            const std::string_view cause = error.what();
+            require(cause.find("1e300") != cause.npos || cause.ends_with("Python to read"),
                     error.what());
             throw;
         }
@@ -90,6 +98,8 @@ ReadSettings some_settings(std::uint64_t choice) {
     if (below(rng, 16) == 0) settings.instance = 2;
     settings.spin = below(rng, 8) == 0;
     if (below(rng, 8) == 0) settings.no_road = 0;
+    if (below(rng, 4) == 0) settings.directed = below(rng, 2) == 0;
+    if (below(rng, 2) == 0) settings.sense = Sense::min;
     return settings;
 }
 

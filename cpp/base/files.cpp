@@ -2,16 +2,18 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
-#include <memory>
 #include <system_error>
 #include <utility>
 
+#include "base/descriptor.hpp"
 #include "base/error.hpp"
 
 namespace qals {
@@ -109,20 +111,23 @@ bool write_every_byte(int descriptor, std::string_view bytes) {
     return true;
 }
 
-std::string read_whole_file(const std::string& path) {
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                               std::fclose);
-    if (!file) fail_to("read", path);
-    std::string bytes;
-    std::error_code unknown;
-    const std::uintmax_t size = std::filesystem::file_size(path, unknown);
-    if (!unknown) bytes.reserve(size);
+bool read_until(std::size_t size, int descriptor, std::string& bytes) {
+    if (struct stat status{}; ::fstat(descriptor, &status) == 0)
+        bytes.reserve(std::min(size, static_cast<std::size_t>(status.st_size)));
     std::array<char, 1 << 16> block{};
-    for (std::size_t count = block.size(); count == block.size();) {
-        count = std::fread(block.data(), 1, block.size(), file.get());
-        bytes.append(block.data(), count);
+    while (bytes.size() < size) {
+        const ssize_t count =
+            ::read(descriptor, block.data(), std::min(block.size(), size - bytes.size()));
+        if (count > 0) bytes.append(block.data(), static_cast<std::size_t>(count));
+        if (count == 0 || (count < 0 && errno != EINTR)) return count == 0;
     }
-    if (std::ferror(file.get()) != 0) fail_to("read", path);
+    return true;
+}
+
+std::string read_whole_file(const std::string& path) {
+    const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    std::string bytes;
+    if (!file.is_open() || !read_until(bytes.max_size(), file.get(), bytes)) fail_to("read", path);
     return bytes;
 }
 

@@ -32,6 +32,8 @@ void replace_file(const std::string& path, std::initializer_list<std::string_vie
 /// Waits for room if it must. On a failure it returns false, and leaves the cause in errno.
 bool write_every_byte(int descriptor, std::string_view bytes);
 
+/// Appends to `bytes` until they number `size` or the input ends. Fails as `write_every_byte` does.
+bool read_until(std::size_t size, int descriptor, std::string& bytes);
 std::string read_whole_file(const std::string& path);
 bool same_file(const std::string& first, const std::string& second);
 

@@ -1,49 +1,43 @@
 #pragma once
 
 #include <bit>
-#include <cstdlib>
 #include <cstring>
-#include <memory>
-#include <span>
 #include <string>
 #include <string_view>
-#include <utility>
+#include <vector>
+
+#include "io/text/text.hpp"
 
 namespace qals::io {
-
-/// A growing buffer. Unlike a string it grows by realloc, which moves no large block.
-class Bytes {
-public:
-    [[nodiscard]] std::string_view view() const { return {data_.get(), size_}; }
-    [[nodiscard]] std::size_t size() const { return size_; }
-
-    /// Unused room after the content, at least `wanted` bytes of it.
-    std::span<char> room(std::size_t wanted);
-    /// Counts the first `count` bytes of the room as content.
-    void commit(std::size_t count) { size_ += count; }
-
-private:
-    struct Free {
-        void operator()(char* data) const { std::free(data); }  // NOLINT(*-no-malloc)
-    };
-
-    std::unique_ptr<char, Free> data_;
-    std::size_t size_ = 0;
-    std::size_t capacity_ = 0;
-};
-
-/// What messages call the file at `path`.
-std::string display_name(const std::string& path);
 
 /// Reads a binary file from front to back, refusing one that ends early.
 class ByteReader {
 public:
-    ByteReader(std::string name, std::string_view bytes) : name_(std::move(name)), rest_(bytes) {}
+    /// Starts after the `signature`, and refuses a file that lacks it.
+    ByteReader(const Text& file, std::string_view signature) : file_(&file), rest_(file.body()) {
+        if (!rest_.starts_with(signature)) fail("this is not in that format. Check --format.");
+        take(signature.size());
+    }
 
     [[nodiscard]] std::string_view rest() const { return rest_; }
+    [[noreturn]] void fail(const std::string& cause) const { file_->fail(0, cause); }
+
     /// The next `count` items of `width` bytes each.
-    std::string_view take(std::size_t count, std::size_t width = 1);
-    [[noreturn]] void fail(const std::string& cause) const;
+    std::string_view take(std::size_t count, std::size_t width = 1) {
+        if (width != 0 && count > rest_.size() / width)
+            fail("the file ends before its data does. Save or download it again.");
+        const std::string_view taken = rest_.substr(0, count * width);
+        rest_.remove_prefix(taken.size());
+        return taken;
+    }
+
+    template <class T>
+    std::vector<T> array(std::size_t count) {
+        const std::string_view bytes = take(count, sizeof(T));
+        std::vector<T> values(count);
+        if (count > 0) std::memcpy(values.data(), bytes.data(), bytes.size());
+        return values;
+    }
 
     template <class T>
     T number() {
@@ -60,7 +54,7 @@ public:
     }
 
 private:
-    std::string name_;
+    const Text* file_;
     std::string_view rest_;
 };
 

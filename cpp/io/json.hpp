@@ -13,8 +13,8 @@
 
 namespace qals::io {
 
-/// A value in a JSON document. A request that the value cannot meet is an InputError that names
-/// its place. Values live as long as the one that `parse` returned.
+/// A value in a JSON document. A request that the value cannot meet is an InputError that quotes
+/// it. Values live as long as the one that `parse` returned.
 class Json {
 public:
     static Json parse(const std::string& name, std::string_view text);
@@ -30,10 +30,7 @@ public:
     [[nodiscard]] Json operator[](std::size_t index) const;
 
     [[nodiscard]] std::string text() const;
-    /// A finite number that no rounding of an integer went into.
     [[nodiscard]] double number() const;
-    /// A whole number in [0, end).
-    [[nodiscard]] std::uint64_t below(std::uint64_t end) const;
     [[nodiscard]] Label label() const;
 
     [[noreturn]] void fail(const std::string& cause) const;

@@ -12,6 +12,10 @@
 namespace qals::io {
 
 inline constexpr std::size_t max_file_bytes = std::size_t{16} << 30;
+/// Packing within packing, since an archive can be made to hold itself.
+inline constexpr int max_layers = 4;
+/// How much of a text is searched for what its writer put at the start.
+inline constexpr std::size_t sample_bytes = 1 << 16;
 inline constexpr std::uint64_t max_variables = 2'000'000'000;
 inline constexpr std::uint64_t max_entries = 2'000'000'000;
 /// Cities or facilities. Their table of doubles then takes 3.2 GB.
@@ -25,6 +29,10 @@ inline constexpr double max_total_weight = 1e300;
 /// Partition sums are int64, and a search takes differences of two of them.
 inline constexpr std::int64_t max_partition_total = (std::int64_t{1} << 62) - 1;
 inline constexpr int max_partition_decimals = 18;
+
+inline void check_file_size(const std::string& name, std::size_t size) {
+    if (size > max_file_bytes) throw InputError(name + ": the file is over the limit of 16 GiB.");
+}
 
 /// Refuses a problem whose objective may reach `bound`, if that is too large or no number.
 inline void check_magnitude(const std::string& name, double bound) {

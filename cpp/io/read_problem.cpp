@@ -5,13 +5,10 @@
 #include <new>
 
 #include "base/error.hpp"
-#include "io/bytes.hpp"
 #include "io/constrained/models.hpp"
-#include "io/doubts.hpp"
 #include "io/formats/roads.hpp"
+#include "io/input_file.hpp"
 #include "io/limits.hpp"
-#include "io/read_format.hpp"
-#include "io/source.hpp"
 #include "io/spins.hpp"
 #include "io/tour_ends.hpp"
 
@@ -49,9 +46,9 @@ double objective_bound(const Problem& problem) {
     return total;
 }
 
-void check_problem(const std::string& name, const Problem& problem, const std::string& format,
+void check_problem(const std::string& name, const Problem& problem, const ParsedProblem& reading,
                    const ReadSettings& settings) {
-    const std::string found = name + ": this file (" + format + ") holds a " +
+    const std::string found = name + ": this file (" + reading.format + ") holds a " +
                               std::string(name_of(problem.kind())) + " problem";
     const bool is_model = problem.kind() == Kind::constrained;
     if (settings.kind && settings.kind != problem.kind() && !(is_model && settings.spin)) {
@@ -62,7 +59,12 @@ void check_problem(const std::string& name, const Problem& problem, const std::s
         (problem.kind() == Kind::npp || problem.kind() == Kind::tsp)) {
         throw InputError(found + ", which can only be minimised. Leave out --maximize.");
     }
-    if (settings.instance.value_or(1) != 1 && !format.starts_with("OR-Library")) {
+    if (!settings.instance_name.empty() && !reading.picked_instance) {
+        throw InputError(name + ": nothing in this file has a name, so there is no " +
+                         shown(settings.instance_name) +
+                         ". Give --instance a whole number, or leave it out.");
+    }
+    if (settings.instance.value_or(1) != 1 && !reading.picked_instance) {
         throw InputError(found +
                          " and no other. Leave out --instance, which is for OR-Library files, "
                          "archives and workbooks.");
@@ -91,8 +93,76 @@ ReadSettings with_implied_kind(const std::string& name, ReadSettings settings) {
     return settings;
 }
 
-LoadedProblem finish_reading(const std::string& name, Reading reading,
-                             const ReadSettings& settings) {
+/// Graphs and tables of distances have nothing on their diagonals, or a few loops, or one large
+/// filler. Says what is odd about such a table as a QUBO, or nothing.
+std::string doubt_about_qubo(const Quadratic& model) {
+    if (model.form != Quadratic::Form::binary || model.terms.empty()) return "";
+    const auto times = [&](double weight) {
+        return static_cast<std::size_t>(std::ranges::count(model.linear, weight));
+    };
+    const auto [least, most] = std::ranges::minmax(model.terms, {}, &Term::weight);
+    const bool has_filler = times(model.linear[0]) == model.size() && model.linear[0] > most.weight;
+    if (least.weight >= 0 && std::ranges::min(model.linear) >= 0 &&
+        (10 * times(0) >= 9 * model.size() || has_filler))
+        return "no weight is negative, so as a QUBO all zeros wins.";
+    return times(0) == model.size() && model.size() > 2 ? "as a QUBO it has no diagonal." : "";
+}
+
+/// Two cities may be 0 apart, but then they are equally far from every other, and not all are
+/// twins. A zero in one direction only is a cost like any other, unless there are many.
+bool has_false_zeros(const Table& distance) {
+    const std::size_t n = distance.size();
+    const bool many = static_cast<std::size_t>(std::ranges::count(distance.cells(), 0)) >= 2 * n;
+    std::size_t twins = 0;
+    for (std::size_t i = 0; i < n; ++i) {
+        std::size_t twin = 0;
+        while (twin < n &&
+               (twin == i || distance(i, twin) != 0 || !(many || distance(twin, i) == 0)))
+            ++twin;
+        twins += twin < n ? 1 : 0;
+        for (std::size_t k = 0; k < n && twin < n; ++k) {
+            if (distance(i, k) != distance(twin, k)) return true;
+        }
+    }
+    return twins == n && n > 2;
+}
+
+/// People mark a missing road with one negative number, or in a full table with 0.
+void ask_about_marks(const std::string& name, const Table& distance, bool is_full) {
+    const double least = std::ranges::min(distance.cells());
+    const auto is_other_negative = [&](double length) { return length < 0 && length != least; };
+    if (least < 0 ? std::ranges::any_of(distance.cells(), is_other_negative)
+                  : !is_full || !has_false_zeros(distance))
+        return;
+    const std::string mark = number_text(least);
+    throw InputError(name + ": a distance of " + mark +
+                     " may mean that there is no road. If so, pass --no-road " + mark +
+                     ", and if not, --no-road inf.");
+}
+
+/// What leaves the sense or the kind of problem in doubt, or nothing.
+std::string question_of_meaning(const ParsedProblem& reading, const ReadSettings& settings) {
+    if (settings.sense) return "";
+    if (!reading.sense_question.empty()) return reading.sense_question;
+    const auto* model = std::get_if<Quadratic>(&reading.data);
+    if (model == nullptr || reading.leeway != Leeway::kind || settings.kind ||
+        reading.sense == Sense::max)
+        return "";
+    const std::string doubt = doubt_about_qubo(*model);
+    if (doubt.empty()) return "";
+    return doubt +
+           " Pass --problem maxcut for a graph, --problem tsp for distances, --spin for an "
+           "Ising model, or --problem qubo.";
+}
+
+LoadedProblem read_and_finish(InputFile file) {
+    file.settings = with_implied_kind(file.name, file.settings);
+    unwrap(file);
+    ParsedProblem reading = read_input_file(file);
+    std::string().swap(file.bytes);
+    const std::string& name = file.name;
+    const ReadSettings& settings = file.settings;
+    if (settings.directed) reading.directed = settings.directed;
     if (settings.spin) apply_spin_flag(name, reading);
     if (std::holds_alternative<Constrained>(reading.data))
         settle_model(name, reading, settings.kind);
@@ -101,19 +171,24 @@ LoadedProblem finish_reading(const std::string& name, Reading reading,
     if (is_graph && settings.kind == Kind::tsp) {
         make_edges_roads(name, reading);
     } else if (is_graph) {
-        settle_edge_directions(reading);
+        settle_edge_directions(name, reading);
     }
     if (auto* tsp = std::get_if<Tsp>(&reading.data)) {
+        const bool is_table = reading.leeway == Leeway::kind;
+        if (!settings.no_road && (is_table || is_graph) && tsp->distance.coordinates() == nullptr)
+            ask_about_marks(name, tsp->distance, is_table);
         close_roads(reading, settings.no_road);
         tsp->ends = tour_ends(settings, tsp->size(), reading.labels);
     } else if (!flag_for_tours(settings).empty()) {
         throw InputError(name + ": this file (" + reading.format + ") holds no tour. Leave out " +
                          flag_for_tours(settings) + ".");
     }
-    add_doubts(reading, settings);
+    const std::string question = question_of_meaning(reading, settings);
     Problem problem(std::move(reading.data), settings.sense.value_or(reading.sense),
                     std::move(reading.labels));
-    check_problem(name, problem, reading.format, settings);
+    check_problem(name, problem, reading, settings);
+    if (!question.empty() && !reading.is_from_caller) throw InputError(name + ": " + question);
+    if (!question.empty()) reading.warnings.push_back(question);
     std::string line = reading.format + ", " + problem.rules().description();
     if (!reading.counting.empty()) line += ", " + reading.counting;
     for (const std::string& remark : reading.remarks) line += "; " + remark;
@@ -125,20 +200,14 @@ LoadedProblem finish_reading(const std::string& name, Reading reading,
 
 LoadedProblem parse_problem(const std::string& name, std::string_view bytes,
                             const ReadSettings& settings) {
-    const ReadSettings implied = io::with_implied_kind(name, settings);
-    return io::finish_reading(name, io::read_format(name, bytes, implied), implied);
+    return io::read_and_finish({name, std::string(bytes), settings});
 }
 
 LoadedProblem read_problem(const std::string& path, const ReadSettings& settings) {
-    const std::string name = io::display_name(path);
     try {
-        const io::Source source = io::load_source(path, settings);
-        LoadedProblem loaded = parse_problem(source.name, source.bytes.view(), source.settings);
-        loaded.warnings.insert(loaded.warnings.begin(), source.warnings.begin(),
-                               source.warnings.end());
-        return loaded;
+        return io::read_and_finish(io::load_input_file(path, settings));
     } catch (const std::bad_alloc&) {
-        throw InputError(name + ": the problem does not fit in this machine's memory.");
+        throw InputError(path + ": the problem does not fit in this machine's memory.");
     }
 }
 

@@ -27,6 +27,7 @@ struct ReadSettings {
     std::string start = {};                   ///< --start: a city's name, or its number from 1
     std::string end = {};                     ///< --end
     bool open = false;                        ///< --open
+    std::optional<bool> directed = {};        ///< --directed or --undirected
 };
 
 /// The indices that a header declares. The problem may hold only those that are in use.
@@ -39,13 +40,13 @@ struct LoadedProblem {
     Problem problem;
     std::string how_read;  ///< one line: format, size, sense, how off-diagonal entries counted
     IndexRange declared = {};
-    std::vector<std::string> warnings = {};  ///< a line for each doubt about what the file means
+    std::vector<std::string> warnings = {};  ///< a line for each thing that the user should know
 };
 
 /// `path` may be "-" for standard input. Throws InputError.
 LoadedProblem read_problem(const std::string& path, const ReadSettings& settings);
 
-/// The same for a file's bytes, once unpacked. `name` stands for the file in messages.
+/// The same for a file's bytes. `name` stands for the file in messages.
 LoadedProblem parse_problem(const std::string& name, std::string_view bytes,
                             const ReadSettings& settings);
 

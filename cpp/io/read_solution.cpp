@@ -2,10 +2,9 @@
 
 #include <unistd.h>
 
-#include "io/bytes.hpp"
 #include "io/formats/entries.hpp"
+#include "io/input_file.hpp"
 #include "io/json.hpp"
-#include "io/source.hpp"
 #include "io/stated_solution.hpp"
 #include "io/text/number.hpp"
 #include "io/text/sheet.hpp"
@@ -158,7 +157,7 @@ StatedSolution stated_as_list(const Text& text, const Problem& problem) {
 }
 
 StatedSolution stated_solution(const Text& text, const Problem& problem) {
-    if (text.is_json_object()) return stated_in_json(text, problem);
+    if (text.is_literal()) return stated_in_json(text, problem);
     if (auto stated = stated_after_keyword(text)) return *stated;
     if (auto stated = stated_by_name(text, problem)) return *stated;
     if (may_come_from_solver(problem)) {
@@ -285,8 +284,9 @@ LoadedSolution load_solution(const std::string& path, const Problem& problem, In
     const bool is_bits = !path.empty() && path.find_first_not_of("01") == io::nowhere;
     if (is_bits && ::access(path.c_str(), F_OK) != 0)
         return parse_solution(io::shown(path), path, problem, declared);
-    const io::Source source = io::load_source(path, {});
-    return parse_solution(source.name, source.bytes.view(), problem, declared);
+    io::InputFile file = io::load_input_file(path, {});
+    io::unwrap(file);
+    return parse_solution(file.name, file.bytes, problem, declared);
 }
 
 }  // namespace qals

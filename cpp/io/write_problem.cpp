@@ -119,7 +119,10 @@ std::string table_text(const Table& table) {
 }
 
 std::string numbers_text(const Partition& partition) {
-    std::string text;
+    // A first number that happens to count the others would be in doubt.
+    const std::vector<std::int64_t>& numbers = partition.numbers;
+    const bool like_count = std::cmp_equal(numbers.at(0) + 1, numbers.size());
+    std::string text = like_count ? "# qals format numbers\n" : "";
     for (const std::int64_t number : partition.numbers)
         text += Value::exact(number, partition.decimals).to_string() + "\n";
     return text;

@@ -29,7 +29,7 @@ _OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "p
 _NOT_PARAMETERS = frozenset(
     {"problem", "format", "instance", "maximize", "minimize", "n", "range", "instance_seed"}
     | {"column", "decimal", "save_instance", "penalty", "initial", "child", "spin", "no_road"}
-    | {"start", "end", "open"}
+    | {"start", "end", "open", "directed", "undirected"}
 )
 _AMPLE_SECONDS = 1
 _MOST_ENTRIES = 2_000_000_000  # as in cpp/io/limits.hpp

@@ -192,7 +192,7 @@ def test_a_terminal_gets_a_live_line():
 
 
 def test_quiet_keeps_a_warning_about_the_file(tmp_path):
-    path = tmp_path / "distances.txt"
-    path.write_text("0 5 7 9\n5 0 3 4\n7 3 0 8\n9 4 8 0\n")
+    path = tmp_path / "numbers.txt"
+    path.write_text("1234567.1234567890123456\n7\n")  # more digits than a sum can hold
     (line,) = run(path, "--method", "exact", "--quiet").stderr.splitlines()
     assert line.startswith("qals: warning: ")

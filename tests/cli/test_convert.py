@@ -54,7 +54,7 @@ def test_a_permutation_has_its_cost_as_its_energy(tmp_path, name, n):
 
 
 def test_a_partition_has_its_squared_difference_in_its_energy(tmp_path):
-    numbers = [3, 8, 21, 5]
+    numbers = [8, 3, 21, 5]
     model = converted(tmp_path, saved(tmp_path, "".join(f"{number}\n" for number in numbers)))
     for bits in itertools.product((0, 1), repeat=4):
         difference = sum(number * (2 * bit - 1) for number, bit in zip(numbers, bits, strict=True))

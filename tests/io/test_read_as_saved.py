@@ -53,7 +53,7 @@ def test_a_guessed_code_page_is_mentioned(tmp_path):
     sample = SAMPLES["cities"]
     result = evaluate(saved(tmp_path, sample.text.encode("cp1252")), sample.solution)
     assert result["labels"][0] == "Zürich"
-    assert "Windows-1252" in result["says"]
+    assert "decoded as cp1252" in result["says"]
 
 
 def test_an_ambiguous_comma_is_settled_by_a_flag(tmp_path):

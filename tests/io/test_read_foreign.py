@@ -6,8 +6,8 @@ import io
 import itertools
 import lzma
 import os
+import resource
 import signal
-import subprocess
 import sys
 import tarfile
 import zipfile
@@ -105,7 +105,7 @@ def test_instance_picks_a_member(saved):
 def test_only_a_packed_file_starts_python(saved):
     without = {"QALS_PYTHON": "/no/python"}
     assert solve(saved(PATH), *EXACT, env=without)["objective"] == 9
-    assert "/no/python cannot run" in refusal(saved(gzip.compress(PATH)), env=without)
+    assert "cannot run /no/python" in refusal(saved(gzip.compress(PATH)), env=without)
 
 
 def test_unpacking_imports_no_numpy_and_a_missing_library_is_named(saved, tmp_path):
@@ -118,12 +118,13 @@ def test_unpacking_imports_no_numpy_and_a_missing_library_is_named(saved, tmp_pa
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
-def test_the_converter_ends_with_qals(ending):
-    with start("-", *EXACT, stdin=subprocess.PIPE) as process:
-        process.stdin.buffer.write(gzip.compress(b"1\n" * 20_000, 0)[:-100])
-        process.stdin.flush()
-        wait_until(psutil.Process(process.pid).children)
-        (converter,) = psutil.Process(process.pid).children()
+def test_the_converter_ends_with_qals(saved, ending):
+    stalling = saved(b"#!/bin/sh\nexec sleep 600\n", "python")
+    stalling.chmod(0o755)
+    with start(saved(gzip.compress(PATH)), *EXACT, env={"QALS_PYTHON": str(stalling)}) as process:
+        binary = psutil.Process(process.pid)
+        wait_until(lambda: len(binary.children(recursive=True)) == 2)  # it, and its keeper
+        converter = binary.children()[0].children()[0]
         process.send_signal(ending)
         assert process.wait(60) in (130, -ending)
 
@@ -175,7 +176,7 @@ def test_named_arrays(saved):
     matlab = saved(written(lambda file: scipy.io.savemat(file, {"Problem": problem})))
     done = run(matlab, "--problem", "maxcut", "--json", *EXACT)
     assert '"objective":4,' in done.stdout.replace(" ", "")
-    assert "warning: only 'Problem.A' is read, not 'Problem.id'" in done.stderr
+    assert "warning" not in done.stderr
 
 
 def test_nothing_is_unpickled(saved, tmp_path):
@@ -211,4 +212,59 @@ def test_matlabs_arrays_go_by_their_names(saved):
     spins = map(np.array, itertools.product((-1, 1), repeat=3))
     least = min(s @ [1, -2, 5] + s @ np.triu(Q, 1) @ s for s in spins)
     assert solve(path, *EXACT)["objective"] == least
-    assert "MATLAB dense matrix" in run(path, *EXACT, "--instance", "J").stderr
+    assert "MATLAB dense matrix" in run(path, *EXACT, "--instance", "J", "--spin").stderr
+
+
+def within_limits():
+    resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
+
+
+def test_a_file_that_unpacks_without_end_is_refused(saved):
+    bomb = saved(gzip.compress(b"1" * (16 << 20)) * 1800)  # 29 MB that hold 30 GB
+    assert "unpacks beyond the limit" in refusal(bomb, preexec_fn=within_limits)
+
+
+def test_a_workbook_ends_with_its_last_value_and_has_no_comments_in_its_table(saved):
+    book = openpyxl.Workbook()
+    for row in [["name", "x", "y"], ["# hub", 0, 0], ["!Xai", 3, 0], ["Mill", 3, 4]]:
+        book.active.append(row)
+    book.active["XFD1048576"].number_format = "0.00"
+    result = solve(saved(written(book.save)), *EXACT, preexec_fn=within_limits)
+    assert (result["objective"], result["labels"]) == (12, ["# hub", "!Xai", "Mill"])
+
+
+def test_unpacking_writes_no_file(saved):
+    def forbid_writing():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    environment = {"TMPDIR": "/no/folder", "PYTHONDONTWRITEBYTECODE": "1"}
+    assert (
+        solve(saved(tarred(PATH)), *EXACT, env=environment, preexec_fn=forbid_writing)["objective"]
+        == 9
+    )
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        (["São Paulo", "Århus", "Besançon"], "cp1252"),
+        (["Москва", "Казань", "Тверь"], "cp1251"),
+        (["東京", "大阪", "京都"], "cp932"),
+        (["Łódź", "Kraków", "Gdańsk"], "utf-32"),
+    ],
+)
+def test_names_survive_their_encoding(saved, names, encoding):
+    text = "name,x,y\n" + "".join(f"{name},{k},{k * k}\n" for k, name in enumerate(names))
+    assert solve(saved(text.encode(encoding)), *EXACT)["labels"] == names
+
+
+def test_arrays_that_may_belong_to_the_problem_are_not_left_out(saved):
+    archive = saved(written(lambda file: np.savez(file, Q=Q, offset=1)))
+    assert "also holds 'offset'" in refusal(archive)
+    ising = saved(written(lambda file: np.savez(file, h=[1, 0], J=[[0, 2], [2, 0]], offset=10)))
+    assert "--directed to count both" in refusal(ising)
+    assert [solve(ising, flag, *EXACT)["objective"] for flag in ("--directed", "--undirected")] == [
+        5,
+        7,
+    ]

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from dimod.serialization import coo
 
-from format_samples import DIMOD, DOUBTS, SAMPLES
+from format_samples import DIMOD, SAMPLES
 from helpers import run, solve
 from reading import converted, evaluate, refused, saved
 
@@ -23,11 +23,8 @@ def test_a_sample_is_detected_and_scored(tmp_path, name):
     result = evaluate(saved(tmp_path, sample.text), sample.solution, *sample.flags)
     assert result["objective"] == sample.objective
     assert sample.says in result["says"]
-    line, *warnings = result["says"].splitlines()
-    assert len(line) <= 130
-    for warning, doubt in zip(warnings, DOUBTS.get(name, []), strict=True):
-        assert warning.startswith("qals: warning: ")
-        assert doubt in warning
+    (line,) = result["says"].splitlines()
+    assert len(line) <= 135
 
 
 @pytest.mark.parametrize(

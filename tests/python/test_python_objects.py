@@ -204,9 +204,10 @@ def test_roads_and_points_by_name():
 
 def test_zeros_that_stand_for_missing_roads_are_doubted():
     ring = nx.to_numpy_array(nx.cycle_graph(5))
-    with pytest.warns(qals.QalsWarning, match="--no-road 0"):
+    with pytest.raises(qals.InputError, match=r"no.road.0"):
         qals.solve_tsp(ring, **EXACT)
     assert qals.solve_tsp(ring, no_road=0, **EXACT).objective == 5
+    assert qals.solve_tsp(ring, no_road=np.inf, **EXACT).objective == 0
 
 
 def test_recovered_is_typed_where_a_result_has_it():

@@ -94,14 +94,23 @@ SAMPLES = {
     ),
     "gset under a title": Sample(f"Run 7 2024\n4 4\n{EDGES}", "G-set", "0010", 1198),
     "gset without weights": Sample("4 3\n1 2\n2 3\n3 4\n", "G-set", "0010", 2),
-    "gset as a qubo": Sample(f"4 4\n{EDGES}", "twice", "0011", 2400, ("--problem", "qubo")),
-    "gset in both directions": Sample("2 2\n1 2 3\n2 1 3\n", "both directions", "01", 6),
-    "biqmac": Sample(
-        f"3 4\n{ENTRIES}", "minimise, off-diagonal entries counted twice", "111", 2396.5
+    "gset as a qubo": Sample(
+        f"4 4\n{EDGES}", "twice", "0011", 2400, ("--problem", "qubo", "--minimize")
     ),
-    "both triangles": Sample("2 3\n1 1 1\n1 2 3\n2 1 4\n", "both triangles", "11", 8),
+    "gset in both directions": Sample("2 2\n1 2 3\n2 1 3\n", "from both ends", "01", 3),
+    "biqmac": Sample(
+        f"3 4\n{ENTRIES}",
+        "minimise, off-diagonal entries counted twice",
+        "111",
+        2396.5,
+        ("--minimize",),
+    ),
+    "both triangles": Sample("# Biq Mac\n2 3\n1 1 1\n1 2 3\n2 1 4\n", "both triangles", "11", 8),
     "mqlib": Sample(
-        f"# Q\n3 4\n# [ 5 -3\n{ENTRIES}", "maximise, off-diagonal entries counted twice", "110", -1
+        f"# MQLib\n3 4\n# [ 5 -3\n{ENTRIES}",
+        "maximise, off-diagonal entries counted twice",
+        "110",
+        -1,
     ),
     "qs": Sample(
         f"# maximize x\n# ObjectiveOffset -10\n# Vars Non-zeros\n3 4\n{ENTRIES}",
@@ -140,13 +149,15 @@ SAMPLES = {
     "matrix as a list": matrix("[" + ", ".join(f"[{row}]" for row in ROWS) + "]"),
     "matrix from repr": matrix("array([[" + "],\n  [".join(ROWS) + "]], dtype=float32)"),
     "matrix from matlab": matrix("Q = [" + "; ".join(ROWS) + "];\n"),
-    "matrix of three": Sample("1,2,3\n4,5,6\n7,8,9\n", "use --format coo", "101", 20),
+    "matrix of three": Sample("1,2,3\n5,4,6\n7,8,9\n", "dense matrix", "101", 20),
     "matrix triangle": Sample("1,2,3\n,4,5\n,,6\n", "dense matrix", "101", 10),
     "adjacency matrix": Sample("0 1 2\n1 0 4\n2 4 0\n", "adjacency", "001", 6, MAXCUT),
     "coo": coo(COO, "no vartype is stated"),
     "coo of spins": Sample(f"# vartype=SPIN\n{COO}", "3 spin variables", "-1 1 -1", -1203.5),
     "coo of two lines": Sample("1 2 6\n2 2 -3\n", "COO list", "11", 3),
-    "coo that starts 0 1 2": Sample("0 1 2\n1 2 3\n2 3 1\n0 3 1\n", "COO list", "1111", 7),
+    "coo that starts 0 1 2": Sample(
+        "0 1 2\n1 2 3\n2 3 1\n0 3 1\n", "COO list", "1111", 7, ("--problem", "qubo")
+    ),
     "coo with a header": coo("i,j,weight\n" + COO.replace(" ", ",")),
     "coo from pandas": coo(",i,j,w\n0,0,0,-1.5\n1,0,1,2\n2,1,7,1200\n3,7,7,3\n"),
     "coo with more columns": coo("row,col,value,note\n0,0,3.5,a\n0,1,0,\n1,7,1200,c\n"),
@@ -191,7 +202,7 @@ SAMPLES = {
         "EDGE_WEIGHT_SECTION\n3 5\n4 4 5 3\nDISPLAY_DATA_SECTION\n1 0 0\n2 9 9\n3 7 1\n4 2 2\nEOF\n"
     ),
     "cities": rectangle("name,x,y\nZürich,0,0.5\nNew York,3,0.5\nRio,3,4.5\nOslo,0,4.5\n"),
-    "cities with no header": rectangle("A,0,0\nB,3,0\nC,3,4\nD,0,4\n"),
+    "cities with no header": rectangle("A,0,0\nB,3,0\nC,3,4\nD,0,4\n", *TSP),
     "cities by number": rectangle("1 0.5 0\n2 3.5 0\n3 3.5 4\n4 0.5 4\n"),
     "cities under their count": rectangle("4\n0 0\n3 0\n3 4\n0 4\n"),
     "bare coordinates": rectangle("0,1\n3,1\n3,5\n0,5\n", *TSP),
@@ -215,7 +226,9 @@ SAMPLES = {
         f"3 99\n{QAP}", "QAPLIB", "2 3 1", 2465, ("--problem", "qap")
     ),
     "numbers": numbers("12\n1200\n7.5\n33\n"),
-    "numbers that start like a count": Sample("2\n8\n21\n", "counted-numbers", "001", 11),
+    "numbers that start like a count": Sample(
+        "2\n8\n21\n", "3 numbers", "001", 11, ("--format", "numbers")
+    ),
     "numbers in a row": numbers("12, 1200, 7.5, 33"),
     "numbers in rows": numbers("12 1200 7.5\n33\n", *NPP),
     "numbers under their count": numbers("4\n12 1200 7.5 33\n"),
@@ -225,18 +238,4 @@ SAMPLES = {
     "numbers beside ordinals": numbers("1st,12\n2nd,1200\n3rd,7.5\n4th,33\n"),
     "numbers by column": numbers("a,b\n9,12\n8,1200\n9,7.5\n1,33\n", "--column", "b"),
     "numbers with decimal commas": numbers("12\n1.200\n7,5\n33\n", "--decimal", "comma"),
-}
-
-# A part of each warning that a sample gets. The others get none.
-DOUBTS = {
-    "gset in both directions": ["'# undirected'"],
-    "biqmac": ["so it is minimised"],
-    "gset as a qubo": ["so it is minimised"],
-    "both triangles": ["so it is minimised"],
-    "mqlib": ["so it is maximised"],
-    "metis with vertex weights": ["a cut has no use for them"],
-    "matrix of three": ["use --format coo"],
-    "coo that starts 0 1 2": ["use --format matrix", "all zeros wins"],
-    "cities with no header": ["--problem tsp"],
-    "numbers that start like a count": ["--format counted-numbers"],
 }

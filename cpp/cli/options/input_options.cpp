@@ -15,6 +15,16 @@ Binding bind_instance(ReadSettings& read) {
             [place, name] { return place.show() + name.show(); }};
 }
 
+/// Infinity never needs the flag, so "inf" says that every finite distance is a road.
+Binding bind_no_road(std::optional<double>& mark) {
+    const Binding finite = bind::real(mark, {[](double) { return true; }, "a number, or inf"});
+    return {[&mark, finite](const std::string& text) {
+                mark = Tsp::no_road;
+                if (text != "inf") finite.set(text);
+            },
+            [&mark, finite] { return mark == Tsp::no_road ? "inf" : finite.show(); }};
+}
+
 /// A switch that a checkpoint can store.
 Binding bind_switch(bool& field) {
     return {bind::constant(field, true).set, [&field] { return std::string(field ? "on" : ""); }};
@@ -27,7 +37,6 @@ OptionGroup input_options(Options& options) {
                              "applies only to a problem that is read from a file"};
     constexpr Condition generated{[](const Options& o) { return o.file.empty(); },
                                   "applies only to a generated problem, not to a file"};
-    constexpr bind::Range any_number{[](double) { return true; }, "a number (inf needs no flag)"};
     return {
         "The problem",
         {
@@ -58,7 +67,13 @@ OptionGroup input_options(Options& options) {
                    problem_tasks, bind::constant(options.read.spin, true)}
                 .only_if(read),
             Option{"no-road", "V", "the distance that means that there is no road", problem_tasks,
-                   bind::real(options.read.no_road, any_number)}
+                   bind_no_road(options.read.no_road)}
+                .only_if(read),
+            Option{"directed", "", "a listed edge runs one way, and opposite ones add up in a cut",
+                   problem_tasks, bind::constant(options.read.directed, true)}
+                .only_if(read),
+            Option{"undirected", "", "a listed edge runs both ways, and counts once if repeated",
+                   problem_tasks, bind::constant(options.read.directed, false)}
                 .only_if(read),
             Option{"start", "CITY", "where a tour begins: a city's name, or its number from 1",
                    problem_tasks, bind::text(options.read.start)}

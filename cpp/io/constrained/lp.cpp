@@ -1,8 +1,8 @@
 // The LP format of CPLEX, with what Gurobi, Zimpl, PuLP, HiGHS, SCIP and dimod add to it.
 #include <cmath>
 
-#include "io/constrained/detect_model.hpp"
 #include "io/constrained/lp_sums.hpp"
+#include "io/constrained/models.hpp"
 #include "io/text/strings.hpp"
 #include "model/interval.hpp"
 
@@ -25,7 +25,7 @@ public:
     LpReader(const Text& text, const Dialect& dialect, std::string_view format)
         : LpSums(text, dialect, format) {}
 
-    Reading read() {
+    ParsedProblem read() {
         while (headings_.section() != LpSection::end) {
             const bool first = headings_.section() == LpSection::start;
             if (!headings_.enter(in_)) expected(first ? "Minimize or Maximize" : "the line End");
@@ -233,14 +233,35 @@ private:
     bool has_objective_ = false;
 };
 
+bool looks_like_lp(const Text& text) {
+    Scanner in(text.body(), lp_dialect);
+    const auto section = take_lp_keyword(in);
+    if (!section || section > LpSection::rows) return false;
+    // A table may have a title such as "Max cut".
+    if (text.has_extension(".lp") || (in.starts_line() && !in.take_label().empty())) return true;
+    while (!in.at_end()) {
+        const bool starts_line = in.starts_line();
+        const auto next = is_letter(in.peek()) ? take_lp_keyword(in) : std::nullopt;
+        if (next == LpSection::rows || (next && starts_line)) return true;
+        if (!next) in.skip_token();
+    }
+    return false;
+}
+
 }  // namespace
 
-Reading read_lp(const Text& text, const ReadSettings& settings) {
+ParsedProblem read_lp(const Text& text, const ReadSettings& settings) {
     refuse_lp_solve(text);
     const NameTable odd_names = odd_lp_names(text.body());
     Dialect dialect = lp_dialect;
     if (odd_names.size() > 0) dialect.odd_names = &odd_names;
     return LpReader(text, dialect, settings.format).read();
+}
+
+Claim sniff_lp(const Clues& clues) {
+    // "min:" also opens OPB and lp_solve's dialect.
+    const bool is_other = sniff_opb(clues).evidence != Evidence::none;
+    return claim_if(!is_other && looks_like_lp(clues.text), Evidence::syntax);
 }
 
 }  // namespace qals::io

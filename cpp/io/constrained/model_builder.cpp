@@ -156,7 +156,7 @@ Domain ModelBuilder::domain(Variable variable, const Label& label) const {
     return whole;
 }
 
-Reading ModelBuilder::finish(std::vector<Label> labels) {
+ParsedProblem ModelBuilder::finish(std::vector<Label> labels) {
     if (names_.size() == 0)
         numbers_.fail(0, "the model has no variables. Check the step that wrote it.");
     name_rows();

@@ -59,7 +59,7 @@ public:
 
     /// Refuses a variable that is continuous or has no value. The labels are the names, unless
     /// given.
-    Reading finish(std::vector<Label> labels = {});
+    ParsedProblem finish(std::vector<Label> labels = {});
 
 private:
     void add_monomial(Polynomial& polynomial, std::span<const Variable> factors, double weight);
@@ -68,7 +68,7 @@ private:
 
     Text numbers_;
     const std::size_t* line_;
-    Reading reading_;
+    ParsedProblem reading_;
     Constrained model_;
     NameTable names_;
     std::vector<Declaration> declarations_;

@@ -10,7 +10,10 @@ namespace qals::io {
 
 /// Makes a reading of a `Constrained` ready to solve, whatever its source: every domain gets its
 /// bounds, and a model that is a plain QUBO becomes a `Quadratic`, unless `kind` forbids that.
-void settle_model(const std::string& name, Reading& reading, std::optional<Kind> kind);
+void settle_model(const std::string& name, ParsedProblem& reading, std::optional<Kind> kind);
+
+/// Refuses a file in lp_solve's dialect, which shares its name with LP and its looks with OPB.
+void refuse_lp_solve(const Text& text);
 
 /// Whether LP can state the model: it has no soft row, no spin, and no degree above two.
 bool fits_lp(const Constrained& model);

@@ -32,7 +32,7 @@ public:
 
     [[nodiscard]] std::size_t line() const { return in_.number(); }
 
-    Reading read() {
+    ParsedProblem read() {
         while (section_ != MpsSection::end) {
             if (!in_.next()) model_.fail_truncated("the line ENDATA");
             if (const auto heading = in_.heading()) {
@@ -248,9 +248,21 @@ private:
     bool in_integers_ = false;
 };
 
+bool looks_like_mps(const Text& text) {
+    MpsLines lines(text.body(), false);
+    constexpr int longest_preamble = 6;  // NAME, and OBJSENSE and OBJNAME with their values
+    for (int seen = 0; seen < longest_preamble && lines.next(); ++seen) {
+        if (lines.heading() == MpsSection::rows)
+            return !lines.next() || lines.heading() || is_one_of(lines[0], {"n", "l", "g", "e"});
+        if (seen == 0 && !lines.heading() && !is_one_of(lines[0], {"name"})) return false;
+        if (text.has_extension(".mps")) return true;
+    }
+    return false;
+}
+
 }  // namespace
 
-Reading read_mps(const Text& text, const ReadSettings& settings) {
+ParsedProblem read_mps(const Text& text, const ReadSettings& settings) {
     // Names with blanks derail the free layout. If both fail, the one that got further is right.
     std::exception_ptr refusal;
     std::size_t furthest = 0;
@@ -264,6 +276,10 @@ Reading read_mps(const Text& text, const ReadSettings& settings) {
         }
     }
     std::rethrow_exception(refusal);
+}
+
+Claim sniff_mps(const Clues& clues) {
+    return claim_if(looks_like_mps(clues.text), Evidence::keyword);
 }
 
 }  // namespace qals::io

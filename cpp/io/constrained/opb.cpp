@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "io/constrained/model_builder.hpp"
+#include "io/constrained/models.hpp"
 #include "io/constrained/opb_header.hpp"
 #include "io/text/strings.hpp"
 
@@ -31,7 +32,7 @@ public:
     explicit OpbReader(const Text& text)
         : body_(text.body()), in_(body_, opb_dialect), model_(text, "OPB", in_.line()) {}
 
-    Reading read() {
+    ParsedProblem read() {
         const std::size_t declared = opb_header_count(body_, "#variable=");
         if (declared > 0 && declared <= body_.size() && has_standard_names(in_, declared)) {
             for (std::size_t k = 1; k <= declared; ++k) binary_named("x" + std::to_string(k));
@@ -42,7 +43,7 @@ public:
         const std::size_t promised = opb_header_count(body_, "#constraint=");
         if (rows < promised)
             model_.fail_truncated("the last of the " + counted(promised, "row") + " in its header");
-        Reading reading = model_.finish();
+        ParsedProblem reading = model_.finish();
         if (total_cost_ >= top_cost_) std::get<Constrained>(reading.data).top_cost = top_cost_;
         return reading;
     }
@@ -212,10 +213,74 @@ private:
     double total_cost_ = 0;
 };
 
+constexpr const char* lp_solve_refusal =
+    "this is lp_solve's own dialect of LP, and qals reads CPLEX's. Convert it with lp_solve -parse "
+    "FILE -wfmps model.mps, or pass --format opb if it is OPB.";
+
+/// Whether the first statement is an objective or a row that ends in a semicolon.
+bool starts_with_statement(const Text& text) {
+    Scanner in(text.body(), opb_dialect);
+    const std::string_view label = in.take_label();
+    if (!label.empty() && !is_one_of(label, {"min", "max", "soft"})) return false;
+    bool has_variable = false;
+    while (!in.at_relation() && in.peek() != ';' && !in.take("!")) {
+        in.take_signs();
+        const bool has_number = !in.take_number().empty();
+        in.take("*");
+        in.take("~");
+        const bool has_name = !in.take_name().empty();
+        if (!has_name) return has_number && !label.empty() && in.peek() == ';';
+        if (!has_number && !has_variable && label.empty()) return false;
+        has_variable = true;
+    }
+    if (!label.empty()) return in.peek() == ';';
+    in.take_relation();
+    in.take_signs();
+    return has_variable && !in.take_number().empty() && in.peek() == ';';
+}
+
+/// Whether a statement starts as only lp_solve's do: with a comment, a name or a declaration.
+bool has_lp_solve_statement(std::string_view body) {
+    for (Scanner in(body, opb_dialect); !in.at_end();) {
+        if (!in.take(";")) {
+            in.skip_token();
+            continue;
+        }
+        const std::string_view label = Scanner(in).take_label();
+        if (in.peek() == '/' || (!label.empty() && !is_one_of(label, {"min", "max"})) ||
+            is_one_of(in.take_name(), {"int", "bin", "free", "sec", "sin"}))
+            return true;
+    }
+    return false;
+}
+
+bool is_lp_solve(const Text& text) {
+    const std::string_view start = trimmed(text.body());
+    const bool commented = start.starts_with("/*") || start.starts_with("//");
+    const bool has_objective =
+        commented && contains(start, ";") &&
+        contains_any(lowered(start.substr(0, 1 << 16)), {"min:", "max:", "mise:", "mize:"});
+    const bool named_or_declared =
+        starts_with_statement(text) && (text.has_extension(".lp") || has_lp_solve_statement(start));
+    return has_objective || named_or_declared;
+}
+
 }  // namespace
 
-Reading read_opb(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_opb(const Text& text, const ReadSettings& /*settings*/) {
     return OpbReader(text).read();
+}
+
+Claim sniff_opb(const Clues& clues) {
+    const Text& text = clues.text;
+    if (opb_header_count(text.body(), "#variable=") > 0) return {Evidence::keyword};
+    if (text.has_extension(".opb") || text.has_extension(".wbo") || !is_lp_solve(text))
+        return claim_if(starts_with_statement(text), Evidence::syntax);
+    return {Evidence::syntax, lp_solve_refusal};
+}
+
+void refuse_lp_solve(const Text& text) {
+    if (is_lp_solve(text)) text.fail(0, lp_solve_refusal);
 }
 
 }  // namespace qals::io

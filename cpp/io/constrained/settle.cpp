@@ -69,7 +69,7 @@ std::optional<Quadratic> as_quadratic(const Constrained& model) {
 
 }  // namespace
 
-void settle_model(const std::string& name, Reading& reading, std::optional<Kind> kind) {
+void settle_model(const std::string& name, ParsedProblem& reading, std::optional<Kind> kind) {
     auto& model = std::get<Constrained>(reading.data);
     // Bounds cannot be worked out from weights that are not finite.
     check_magnitude(name, model_magnitude(model, [](Monomial m) { return std::abs(m.weight); }));

@@ -1,7 +1,9 @@
 // The form in which Python hands over a model. docs/arrays.md defines it.
+#include <cmath>
+
 #include "io/bytes.hpp"
-#include "io/formats/arrays_constrained.hpp"
 #include "io/formats/entries.hpp"
+#include "io/formats/square.hpp"
 #include "io/json.hpp"
 #include "io/limits.hpp"
 
@@ -26,8 +28,8 @@ Quadratic read_quadratic_arrays(const std::string& name, ByteReader& file,
     Quadratic model;
     if (header.kind == ArraysKind::spin) model.form = Quadratic::Form::spin;
     if (header.kind == ArraysKind::cut) model.form = Quadratic::Form::cut;
-    model.offset = header.offset;
-    model.linear = next_array<double>(file, header.n);
+    std::vector<double> constants{header.offset};
+    model.linear = file.array<double>(header.n);
     if (header.kind == ArraysKind::cut && model.linear != std::vector<double>(header.n)) {
         file.fail("a cut has no linear weights. Send zeros.");
     }
@@ -35,6 +37,7 @@ Quadratic read_quadratic_arrays(const std::string& name, ByteReader& file,
     const std::string_view tails = file.take(header.m, sizeof(Variable));
     const std::string_view weights = file.take(header.m, sizeof(double));
     model.terms.reserve(header.m);
+    DiagonalSums linear(model.linear);
     for (std::size_t k = 0; k < header.m; ++k) {
         const Term term{ByteReader::item<Variable>(heads, k), ByteReader::item<Variable>(tails, k),
                         ByteReader::item<double>(weights, k)};
@@ -42,13 +45,21 @@ Quadratic read_quadratic_arrays(const std::string& name, ByteReader& file,
             file.fail("term " + std::to_string(k) + " names a variable beyond the " +
                       std::to_string(header.n) + " declared.");
         }
-        add_product(name, model, term);
+        if (term.first != term.second) {
+            model.terms.push_back(term);
+        } else if (header.kind == ArraysKind::binary) {
+            linear.add(term.first, term.weight);
+        } else if (header.kind == ArraysKind::spin) {
+            constants.push_back(term.weight);
+        }
     }
+    linear.finish(name);
+    model.offset = rounded_sum(name, constants);
     return model;
 }
 
 Partition read_partition_array(ByteReader& file, const ArraysHeader& header) {
-    Partition partition{next_array<std::int64_t>(file, header.n), header.decimals};
+    Partition partition{file.array<std::int64_t>(header.n), header.decimals};
     if (header.decimals > max_partition_decimals)
         file.fail("the numbers have more than 18 decimals. Round them.");
     std::int64_t room = max_partition_total;
@@ -74,7 +85,7 @@ Table next_table(ByteReader& file, std::size_t n) {
 Tsp read_tsp_arrays(ByteReader& file, const ArraysHeader& header) {
     if (header.m != 0 && header.m != header.n)
         file.fail("there must be one point for each city, or none.");
-    Tsp tsp{next_table(file, header.n), next_array<std::array<double, 2>>(file, header.m)};
+    Tsp tsp{next_table(file, header.n), file.array<std::array<double, 2>>(header.m)};
     for (std::size_t i = 0; i < header.n; ++i) tsp.distance(i, i) = 0;
     return tsp;
 }
@@ -84,11 +95,105 @@ Tsp read_point_arrays(ByteReader& file, const ArraysHeader& header) {
         file.fail("a tour needs from 1 to the limit of " + std::to_string(max_cities) +
                   " points, but has " + std::to_string(header.n) + ".");
     }
-    auto points = next_array<std::array<double, 2>>(file, header.n);
+    auto points = file.array<std::array<double, 2>>(header.n);
     Coordinates cities{{}, Metric::hypotenuse};
     cities.positions.reserve(points.size());
     for (const auto& [x, y] : points) cities.positions.push_back({x, y, 0});
     return {Distances(std::move(cities)), std::move(points)};
+}
+
+std::vector<Domain> next_domains(ByteReader& file, std::size_t count) {
+    const auto lower = file.array<double>(count);
+    const auto upper = file.array<double>(count);
+    const auto spin = file.array<std::uint8_t>(count);
+    std::vector<Domain> domains(count);
+    for (std::size_t i = 0; i < count; ++i) {
+        const bool whole = std::floor(lower[i]) == lower[i] && std::floor(upper[i]) == upper[i];
+        if (!whole || lower[i] > upper[i] || lower[i] == unbounded || upper[i] == -unbounded)
+            file.fail("variable " + std::to_string(i) + " needs whole bounds, the lower first.");
+        if (spin[i] > 1 || (spin[i] == 1 && (lower[i] != -1 || upper[i] != 1)))
+            file.fail("variable " + std::to_string(i) + " is a spin, so its bounds are -1 and 1.");
+        domains[i] = {lower[i], upper[i], spin[i] == 1};
+    }
+    return domains;
+}
+
+std::vector<Constraint> next_rows(ByteReader& file, std::size_t count) {
+    const auto lower = file.array<double>(count);
+    const auto upper = file.array<double>(count);
+    const auto weight = file.array<double>(count);
+    const auto squared = file.array<std::uint8_t>(count);
+    std::vector<Constraint> rows(count);
+    for (std::size_t r = 0; r < count; ++r) {
+        if (!(lower[r] <= upper[r]) || lower[r] == unbounded || upper[r] == -unbounded)
+            file.fail("no value lies within the bounds of row " + std::to_string(r) + ".");
+        if (!(weight[r] > 0) || squared[r] > 1) {
+            file.fail("row " + std::to_string(r) +
+                      " needs a positive weight, and a penalty of 0 or 1.");
+        }
+        rows[r] = {.name = "c" + std::to_string(r + 1),
+                   .lower = lower[r],
+                   .upper = upper[r],
+                   .weight = weight[r],
+                   .squared = squared[r] == 1};
+    }
+    return rows;
+}
+
+/// Hands out the file's monomials in turn.
+class StoredMonomials {
+public:
+    StoredMonomials(ByteReader& file, std::size_t count, std::size_t variables)
+        : file_(file),
+          degrees_(file.take(count, sizeof(std::uint32_t))),
+          weights_(file.take(count, sizeof(double))),
+          variables_(variables) {}
+
+    void move_to(Polynomial& polynomial, std::size_t count) {
+        for (const std::size_t end = next_ + count; next_ < end; ++next_) {
+            const auto degree = ByteReader::item<std::uint32_t>(degrees_, next_);
+            const std::string_view stored = file_.take(degree, sizeof(Variable));
+            factors_.resize(degree);
+            for (std::size_t k = 0; k < degree; ++k) {
+                factors_[k] = ByteReader::item<Variable>(stored, k);
+                if (factors_[k] < variables_) continue;
+                file_.fail("term " + std::to_string(next_) + " names a variable beyond the " +
+                           std::to_string(variables_) + " declared.");
+            }
+            const auto weight = ByteReader::item<double>(weights_, next_);
+            if (weight != 0) polynomial.add(factors_, weight);
+        }
+    }
+
+private:
+    ByteReader& file_;
+    std::string_view degrees_;
+    std::string_view weights_;
+    std::size_t variables_;
+    std::size_t next_ = 0;
+    std::vector<Variable> factors_;
+};
+
+/// Kind 6, a model with rows, which are named c1, c2 and so on.
+Constrained read_constrained_arrays(ByteReader& file, std::size_t variables, std::size_t rows) {
+    Constrained model;
+    model.must_suit_dimod = true;
+    model.domains = next_domains(file, variables);
+    model.rows = next_rows(file, rows);
+    const auto sizes = file.array<std::uint64_t>(rows + 1);
+    std::uint64_t count = 0;
+    for (const std::uint64_t size : sizes) {
+        if (size > max_entries - count) file.fail("the number of terms is over the limit.");
+        count += size;
+    }
+    StoredMonomials monomials(file, count, variables);
+    monomials.move_to(model.objective, sizes[0]);
+    for (std::size_t r = 0; r < rows; ++r) {
+        model.rows[r].begin = model.sides.size();
+        monomials.move_to(model.sides, sizes[r + 1]);
+        model.rows[r].end = model.sides.size();
+    }
+    return model;
 }
 
 std::string as_one_line(std::string text) {
@@ -98,9 +203,14 @@ std::string as_one_line(std::string text) {
 
 /// The JSON object that may follow the arrays.
 void read_arrays_remarks(const std::string& name, const Json& said, std::size_t n,
-                         Reading& reading) {
+                         ParsedProblem& reading) {
     if (said.has("format")) reading.format = as_one_line(said["format"].text());
-    if (said.has("table") && said["table"].is_true()) reading.layout = Layout::table;
+    if (said.has("table") && said["table"].is_true()) {
+        reading.leeway = Leeway::kind;
+        reading.is_from_caller = true;
+        if (auto* tsp = std::get_if<Tsp>(&reading.data); tsp && !tsp->distance.coordinates())
+            mirror_triangle(tsp->distance);
+    }
     if (said.has("labels")) {
         const Json labels = said["labels"];
         if (labels.size() != n) labels.fail("there must be one label for each variable or city.");
@@ -122,11 +232,9 @@ void read_arrays_remarks(const std::string& name, const Json& said, std::size_t 
 
 }  // namespace
 
-Reading read_arrays(const std::string& name, std::string_view bytes) {
-    ByteReader file(name, bytes);
-    if (!bytes.starts_with(arrays_signature))
-        file.fail("this is not the arrays format. Check --format.");
-    file.take(arrays_signature.size());
+ParsedProblem read_arrays(const Text& text, const ReadSettings& /*settings*/) {
+    const std::string& name = text.name();
+    ByteReader file(text, arrays_signature);
     const auto header = file.number<ArraysHeader>();
     constexpr std::array last_kinds{ArraysKind::qap, ArraysKind::constrained, ArraysKind::points};
     if (header.version == 0 || header.version > last_kinds.size()) {
@@ -137,7 +245,8 @@ Reading read_arrays(const std::string& name, std::string_view bytes) {
     if (header.kind > last || header.maximise > 1 || header.n > max_variables) {
         file.fail("the arrays header holds an unknown kind or sense, or a size over the limit.");
     }
-    Reading reading{"arrays", Quadratic{}, header.maximise != 0 ? Sense::max : Sense::min};
+    ParsedProblem reading{"arrays", Quadratic{}, header.maximise != 0 ? Sense::max : Sense::min};
+    reading.directed = true;  // the format defines that opposite terms add up
     if (header.kind == ArraysKind::npp) {
         reading.data = read_partition_array(file, header);
     } else if (header.kind == ArraysKind::tsp) {
@@ -150,7 +259,7 @@ Reading read_arrays(const std::string& name, std::string_view bytes) {
         if (header.offset != 0) file.fail("a model with rows has no offset. Send it as a term.");
         reading.data = read_constrained_arrays(file, header.n, header.m);
         reading.labels = numbered_labels({0, header.n});
-        reading.layout = Layout::stated;
+        reading.leeway = Leeway::none;
     } else {
         reading.data = read_quadratic_arrays(name, file, header);
         reading.labels = numbered_labels({0, header.n});

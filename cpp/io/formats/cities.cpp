@@ -1,9 +1,6 @@
 // A table of cities: a name and coordinates on each row.
 #include "io/formats/readers.hpp"
-#include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -120,19 +117,50 @@ Position read_position(const Sheet& sheet, std::size_t row, const Cells& cells,
     return position;
 }
 
-bool may_be_degrees(const std::vector<Position>& positions) {
-    const auto fits = [](const Position& p) {
-        return std::abs(p[0]) <= 180 && std::abs(p[1]) <= 180;
+/// Places on the globe have names, or else lie close together and far from (0, 0). Made-up points
+/// fill a square that has a corner there.
+bool may_be_degrees(const Coordinates& cities, bool have_names) {
+    const auto within = [&](double reach) {
+        return std::ranges::all_of(cities.positions, [&](const Position& p) {
+            return std::abs(p[0]) <= reach && std::abs(p[1]) <= reach;
+        });
     };
     const auto has_fractions = [](const Position& p) { return !is_whole(p[0]) && !is_whole(p[1]); };
-    return std::ranges::all_of(positions, fits) && std::ranges::any_of(positions, has_fractions);
+    const Position& first = cities.positions[0];
+    const bool is_far = std::hypot(first[0], first[1]) > 1.5 * cities.diameter();
+    return within(180) && !within(1) && (have_names || is_far) &&
+           std::ranges::any_of(cities.positions, has_fractions);
 }
 
 }  // namespace
 
 bool has_coordinate_columns(const Sheet& sheet) { return named_axes(sheet).has_value(); }
 
-Reading read_cities(const Text& text, const ReadSettings& /*settings*/) {
+Claim sniff_cities(const Clues& clues) {
+    const double n = clues.lone_count();
+    if (n > 2 && clues.width(1) == 2 && clues.words_after_first() == 2 * n &&
+        clues.lines_after_first() == n)
+        return {Evidence::counts};
+    const bool is_tour = clues.kind == Kind::tsp;
+    if (!clues.sheet || (clues.kind && !is_tour)) return {};
+    const Sheet& sheet = *clues.sheet;
+    const bool heads_column = clues.named && sheet.column({lowered(clues.row[0])});
+    if (has_coordinate_columns(sheet)) {
+        // The variables of a matrix may be called x and y too.
+        const bool has_labels = heads_column || (!clues.named && !is_tour);
+        return claim_if(!has_labels || !has_matrix_shape(sheet), Evidence::columns);
+    }
+    if (is_tour && sheet.has_two_columns() && !(sheet.width(1) > 2 && has_matrix_shape(sheet)))
+        return {Evidence::narrow};
+    if (is_tour) return claim_if(clues.numbers <= 3 && !heads_column, Evidence::row_width);
+    if (!clues.named || clues.numbers != 2)
+        return claim_if(clues.row.size() == 3 && sheet.is_index(0), Evidence::row_width);
+    return {Evidence::row_width,
+            "its rows may be cities, or items with two numbers. Pass --problem tsp, or --column "
+            "NAME to partition a column."};
+}
+
+ParsedProblem read_cities(const Text& text, const ReadSettings& settings) {
     Sheet sheet(text);
     sheet.drop_row_count();
     if (sheet.rows() == 0 || sheet.rows() > max_cities) {
@@ -155,27 +183,27 @@ Reading read_cities(const Text& text, const ReadSettings& /*settings*/) {
                           counted(width, "column") +
                           ". Put quotes around a name or number that holds a comma.");
         }
-        refuse_total_row(sheet, row, cells);
+        if (row + 1 == sheet.rows()) refuse_total_row(sheet, row, cells);
         cells.resize(width + 1);
         positions.push_back(read_position(sheet, row, cells, columns));
         if (columns.name) names.push_back(label_of(cells[*columns.name]));
     }
-    const bool like_degrees = may_be_degrees(positions);
     Coordinates cities{std::move(positions), Metric::hypotenuse};
+    if (settings.format.empty() && !has_coordinate_columns(sheet) &&
+        may_be_degrees(cities, columns.name || named > 0)) {
+        text.fail(0,
+                  "its coordinates may be degrees. If so, add a first row that names the columns, "
+                  "with lat and lon among them. For points in a plane, pass --format cities.");
+    }
     // The quicker formula squares the gaps, which must neither vanish nor overflow.
     const double span = cities.diameter();
     if (span > 1e-150 && span < 1e153) cities.metric = Metric::straight;
     if (columns.on_globe) cities.metric = Metric::great_circle;
     auto points = cities.on_map();
-    Reading reading{"table of cities", Tsp{Distances(std::move(cities)), std::move(points)}};
+    ParsedProblem reading{"table of cities", Tsp{Distances(std::move(cities)), std::move(points)}};
     reading.labels = std::move(names);
     reading.remarks.emplace_back(columns.on_globe ? "great-circle distances in km"
                                                   : "straight-line distances, not rounded");
-    if (!has_coordinate_columns(sheet) && (columns.name || named > 0) && like_degrees) {
-        reading.warnings.emplace_back(
-            "the coordinates were read as points in a plane. Name the columns lat and lon if they "
-            "are degrees, or x and y if not.");
-    }
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }

@@ -1,10 +1,8 @@
 // Lines "i j w" with no header of counts: dimod's COO text, and edge lists as NetworkX writes them.
+#include <set>
+
 #include "io/formats/entries.hpp"
-#include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/sheet.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -79,7 +77,7 @@ EntryColumns find_entry_columns(const Sheet& sheet) {
     return weight == 1 ? EntryColumns{0, 2, 1} : EntryColumns{};
 }
 
-Reading read_named_entries(const Text& text, Form form) {
+ParsedProblem read_named_entries(const Text& text, Form form) {
     const Sheet sheet(text);
     if (sheet.rows() == 0) text.fail(0, "it holds no entries 'i j w'. Check --format.");
     const auto [first, second, weight, width] = find_entry_columns(sheet);
@@ -94,8 +92,8 @@ Reading read_named_entries(const Text& text, Form form) {
         entries.add(label_of(cells[first]), label_of(cells[second]),
                     text.number(cells[weight], sheet.line(row)));
     }
-    Reading reading = std::move(entries).assemble(text.name(), form);
-    sheet.doubt_header(weight, reading.warnings);
+    sheet.check_header(weight);
+    ParsedProblem reading = std::move(entries).assemble(text.name(), form);
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }
@@ -113,7 +111,7 @@ bool starts_numbered(const Text& text, Lines first) {
     return true;
 }
 
-Reading read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
+ParsedProblem read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
     Lines lines(text);
     std::optional<Entries> entries;
     if (!Lines(text).next()) {
@@ -122,24 +120,108 @@ Reading read_coo_as(const Text& text, const ReadSettings& settings, Form form) {
         entries = read_numbered_entries(lines, form == Form::cut);
     }
     if (entries && settings.format.empty()) refuse_lookalikes(text, *entries);
-    Reading reading = entries ? assemble(text.name(), std::move(*entries), form, {})
-                              : read_named_entries(text, form);
+    ParsedProblem reading = entries ? assemble(text.name(), std::move(*entries), form, {})
+                                    : read_named_entries(text, form);
     reading.format = form == Form::cut ? "edge list" : "COO list";
     return reading;
 }
 
+bool names_entry_columns(const Clues& clues) {
+    const Sheet& sheet = *clues.sheet;
+    const Cells& header = sheet.header();
+    const bool ends = sheet.column(first_end_names) && sheet.column(second_end_names);
+    if (header.size() == 3 && !header[0].empty()) return ends;
+    return ends && sheet.column(weight_names) &&
+           ((header[0].empty() && !clues.named) || !has_matrix_shape(sheet));
+}
+
+Claim claim_by_rows(const Clues& clues) {
+    const Sheet& sheet = *clues.sheet;
+    const Cells& row = clues.row;
+    if (names_entry_columns(clues)) return {Evidence::columns};
+    if (row.size() == 2 && clues.kind == Kind::maxcut) {
+        // An adjacency matrix of two vertices would end in 0.
+        const bool is_edge = sheet.cells(0).size() == 2 && clues.numbers == 2 && row[1] != "0";
+        return {is_edge || sheet.has_two_columns() ? Evidence::narrow : Evidence::typical_row};
+    }
+    if (row.size() != 3) return {};
+    if (sheet.rows() == 1 && !clues.kind && !clues.named) {
+        // Numbers to partition are not negative, and seldom start with 0.
+        if (row[2].starts_with('-') || clues.text.has_extension(".coo")) return {Evidence::columns};
+        return claim_if(row[0] == "0", Evidence::narrow);
+    }
+    if (clues.numbers == 1) return claim_if(is_numeric(row[2]), Evidence::typical_row);
+    if (has_matrix_shape(sheet))
+        return claim_if(square_of_three(clues) != SquareOfThree::matrix, Evidence::square);
+    const bool has_indices = clues.starts_with_indices(0) || clues.starts_with_indices(1);
+    return claim_if(clues.numbers == 3 && has_indices && (all_digits(row[1]) || !sheet.is_index(0)),
+                    Evidence::typical_row);
+}
+
 }  // namespace
 
-Reading read_coo(const Text& text, const ReadSettings& settings) {
+SquareOfThree square_of_three(const Clues& clues) {
+    using enum SquareOfThree;
+    const std::size_t rows = clues.sheet->rows();
+    // A title is no row of labels unless it has a word for each column.
+    const std::size_t names = clues.sheet->header().size();
+    const bool has_labels = names == rows || names == rows + 1;
+    if (has_labels || clues.kind == Kind::tsp || clues.rows() != rows || !clues.has_entries_from(0))
+        return matrix;
+    const bool by_blanks = clues.text.delimiter() == ' ';
+    // A first row "0,1,2" is how pandas names three columns.
+    if (rows != 3) return by_blanks ? entries : either;
+    if (clues.text.has_extension(".coo")) return entries;
+
+    std::array<std::array<double, 3>, 3> q{};
+    std::set<double> indices;
+    bool ordered = true;
+    Lines lines = clues.start;
+    for (auto& row : q) {
+        row = {lines.value(0), lines.value(1), lines.value(2)};
+        indices.insert({row[0], row[1]});
+        ordered = ordered && row[0] <= row[1];
+        lines.next();
+    }
+    // People's matrices are symmetric or triangular, and their lists have i <= j and no gaps.
+    const std::array upper{q[0][1], q[0][2], q[1][2]};
+    const std::array lower{q[1][0], q[2][0], q[2][1]};
+    constexpr std::array<double, 3> zeros{};
+    if (upper == lower || upper == zeros || lower == zeros || clues.text.was_bracketed())
+        return matrix;
+    const bool gapless = *indices.begin() <= 1 &&
+                         *indices.rbegin() - *indices.begin() < static_cast<double>(indices.size());
+    if (ordered && gapless && by_blanks) return entries;
+    return ordered || gapless ? either : matrix;
+}
+
+Claim sniff_coo(const Clues& clues) {
+    if (clues.kind == Kind::tsp || may_be_terms(clues, 0)) return {};
+    const std::size_t width = clues.width(0);
+    const bool has_vartype = contains(lowered(clues.text.heading()), "vartype");
+    const bool is_empty = !Lines(clues.text).next();
+    if ((has_vartype &&
+         (is_empty || (width == 3 && clues.width(1) <= 3 && !clues.text.was_bracketed()))) ||
+        (clues.heading.coupling_columns && width > 2 && width < 6))
+        return {Evidence::comment};
+    if (clues.sheet) return claim_by_rows(clues);
+    // This saves building a sheet of a file that may have millions of lines.
+    Lines first(clues.text);
+    const bool has_no_title = first.next() && first.number() == clues.start.number();
+    return claim_if(has_no_title && clues.rows() == 5 && clues.has_entries_from(0),
+                    Evidence::counts);
+}
+
+ParsedProblem read_coo(const Text& text, const ReadSettings& settings) {
     if (is_graph_kind(settings.kind)) return read_coo_as(text, settings, Form::cut);
-    Reading reading = read_coo_as(text, settings, Form::binary);
-    if (!settings.spin && stated_variables(text) == StatedVariables::none)
+    ParsedProblem reading = read_coo_as(text, settings, Form::binary);
+    if (!settings.spin && !read_heading(text).bits)
         reading.remarks.emplace_back("no vartype is stated");
     return reading;
 }
 
-Reading read_spin_coo(const Text& text, const ReadSettings& settings) {
-    if (stated_variables(text) == StatedVariables::bits)
+ParsedProblem read_spin_coo(const Text& text, const ReadSettings& settings) {
+    if (read_heading(text).bits)
         text.fail(0, "it states vartype BINARY. Leave out --format coo-spin.");
     return read_coo_as(text, settings, Form::spin);
 }

@@ -3,8 +3,6 @@
 #include <iterator>
 
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -66,7 +64,7 @@ std::optional<Partition> partition_with(const std::vector<Decimal>& numbers, int
 
 }  // namespace
 
-Reading exact_partition(const Text& text, const std::vector<NumberCell>& cells) {
+ParsedProblem exact_partition(const Text& text, const std::vector<NumberCell>& cells) {
     std::vector<Decimal> numbers;
     numbers.reserve(cells.size());
     std::int64_t needed = 0;
@@ -81,7 +79,7 @@ Reading exact_partition(const Text& text, const std::vector<NumberCell>& cells) 
         if (decimals < needed && partition->total() < 1'000'000'000) {
             text.fail(0, "the numbers are too small for the limit of 18 decimals. Scale them up.");
         }
-        Reading reading{"list of numbers", std::move(*partition)};
+        ParsedProblem reading{"list of numbers", std::move(*partition)};
         if (decimals < needed) {
             reading.warnings.push_back("the numbers were rounded to " +
                                        counted(static_cast<std::size_t>(decimals), "decimal") +

@@ -14,7 +14,7 @@ struct NumberCell {
 };
 
 /// The numbers in a common unit of 10^-decimals, digit for digit. Only decimals that no int64 sum
-/// can hold are rounded, with a remark.
-Reading exact_partition(const Text& text, const std::vector<NumberCell>& cells);
+/// can hold are rounded, with a warning.
+ParsedProblem exact_partition(const Text& text, const std::vector<NumberCell>& cells);
 
 }  // namespace qals::io

@@ -1,9 +1,6 @@
 // The formats of a header "n m" and m lines "i j w".
-#include "base/error.hpp"
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -54,33 +51,34 @@ EdgeList read_sole_list(const Text& text, bool weight_is_optional, bool may_star
     return list;
 }
 
-Reading as_graph(const Text& text, EdgeList list, const std::string& format) {
-    Reading reading =
+ParsedProblem as_graph(const Text& text, EdgeList list, const std::string& format) {
+    ParsedProblem reading =
         assemble(text.name(), std::move(list.entries), Quadratic::Form::cut, list.range);
     reading.format = format;
     return reading;
 }
 
 /// The entries are one triangle of a symmetric matrix, unless both are plainly there.
-Reading as_symmetric_qubo(const Text& text, EdgeList list, const std::string& format, Sense sense) {
+ParsedProblem as_symmetric_qubo(const Text& text, EdgeList list, const std::string& format,
+                                Sense sense) {
     const bool full = lists_both_triangles(list.entries, Mirror::any_weight);
     if (!full) double_off_diagonal(list.entries);
-    Reading reading =
+    ParsedProblem reading =
         assemble(text.name(), std::move(list.entries), Quadratic::Form::binary, list.range);
     reading.format = format;
     reading.sense = sense;
+    reading.leeway = Leeway::vartype;
     reading.counting = full ? "both triangles counted once" : counted_twice;
     return reading;
 }
 
-/// MQLib maximises and Biq Mac minimises, and only MQLib's files carry comments.
-bool looks_like_mqlib(const Text& text) {
-    const std::string_view body = text.body();
-    const auto header =
-        static_cast<std::size_t>(at_first_numbers(text).content().data() - body.data());
-    const std::string preamble = "\n" + lowered(body.substr(0, header));
-    return contains(preamble, "\n#") && !contains(preamble, "minim") &&
-           !contains(preamble, "biq") && !text.has_extension(".sparse");
+/// MQLib maximises and Biq Mac minimises, and their files look alike but for a name or a comment.
+std::string_view library_of(const Text& text) {
+    if (text.has_extension(".sparse") || text.has_extension(".biqmac")) return "biqmac";
+    if (const std::string_view stated = read_heading(text).library; !stated.empty()) return stated;
+    // MQLib's files have no ending of their own, so people keep them in a folder of that name.
+    const bool in_folder = contains("/" + lowered(text.name()), "/mqlib/");
+    return in_folder || text.has_extension(".mqlib") ? "mqlib" : "";
 }
 
 bool is_graph(const EdgeList& list, const ReadSettings& settings) {
@@ -94,26 +92,24 @@ bool uses_last_index(const EdgeList& list) {
 }
 
 /// Each coupling counts once. Qubist's header gives the size of a chip, most of which may be idle.
-Reading as_ising_list(const Text& text, EdgeList list) {
+ParsedProblem as_ising_list(const Text& text, EdgeList list) {
     const bool qubist = !uses_last_index(list);
-    Reading reading = assemble(text.name(), std::move(list.entries), Quadratic::Form::spin,
-                               qubist ? IndexRange{} : list.range);
+    ParsedProblem reading = assemble(text.name(), std::move(list.entries), Quadratic::Form::spin,
+                                     qubist ? IndexRange{} : list.range);
     reading.format = qubist ? "Qubist" : "Ising list";
     reading.declared = qubist ? IndexRange{0, list.range.count} : list.range;
     return reading;
 }
 
 /// Only a list that counts from 1 and has a diagonal can be Biq Mac's, with its doubled entries.
-Reading as_spins(const Text& text, EdgeList list) {
-    const StatedVariables stated = stated_variables(text);
-    const bool says_so = stated == StatedVariables::spins || stated == StatedVariables::ising;
-    if (says_so || !uses_last_index(list) || !has_diagonal(list.entries))
+ParsedProblem as_spins(const Text& text, EdgeList list) {
+    if (read_heading(text).spins || !uses_last_index(list) || !has_diagonal(list.entries))
         return as_ising_list(text, std::move(list));
-    Reading reading = as_symmetric_qubo(text, std::move(list), "Biq Mac QUBO", Sense::min);
+    ParsedProblem reading = as_symmetric_qubo(text, std::move(list), "Biq Mac QUBO", Sense::min);
     if (reading.counting == counted_twice) {
-        reading.warnings.emplace_back(
-            "each coupling was counted twice, as in Biq Mac's files. Pass --format qubist to count "
-            "it once, or --format biqmac to confirm.");
+        text.fail(0,
+                  "its couplings may count once or twice. Pass --format qubist for once, or "
+                  "--format biqmac for twice.");
     }
     return reading;
 }
@@ -133,53 +129,92 @@ double zimpl_offset(const Text& text) {
 
 }  // namespace
 
-Reading read_edges(const Text& text, const ReadSettings& settings) {
+ParsedProblem read_edges(const Text& text, const ReadSettings& settings) {
     EdgeList list = read_sole_list(text, true, settings.spin || is_graph_kind(settings.kind));
     if (!is_graph_kind(settings.kind) && text.has_extension(".sparse"))
         return as_symmetric_qubo(text, std::move(list), "Biq Mac QUBO", Sense::min);
     if (settings.spin) return as_spins(text, std::move(list));
     if (is_graph(list, settings)) return as_graph(text, std::move(list), "G-set edge list");
-    const bool mqlib = looks_like_mqlib(text);
-    Reading reading =
-        as_symmetric_qubo(text, std::move(list), mqlib ? "MQLib QUBO" : "Biq Mac QUBO",
-                          mqlib ? Sense::max : Sense::min);
-    reading.sense_doubt = mqlib ? "the file states no sense. It has comments like MQLib's, so it "
-                                  "is maximised: pass --minimize or --maximize."
-                                : "the file states no sense. It looks like Biq Mac's, so it is "
-                                  "minimised: pass --minimize or --maximize.";
+    const std::string_view library = library_of(text);
+    if (library == "mqlib")
+        return as_symmetric_qubo(text, std::move(list), "MQLib QUBO", Sense::max);
+    ParsedProblem reading =
+        as_symmetric_qubo(text, std::move(list),
+                          library.empty() ? "QUBO under its counts" : "Biq Mac QUBO", Sense::min);
+    if (library.empty()) {
+        reading.sense_question =
+            "it states no sense, and Biq Mac minimises such a QUBO where MQLib maximises it. Pass "
+            "--minimize or --maximize.";
+    }
     return reading;
 }
 
-Reading read_gset(const Text& text, const ReadSettings& settings) {
+Claim sniff_edges(const Clues& clues) {
+    if (clues.kind == Kind::tsp || clues.width(0) != 2 || !clues.starts_with_indices(0)) return {};
+    const double n = clues.at(0, 0);
+    const double m = clues.at(0, 1);
+    if (clues.rows() == 1 && m > 0 && !clues.kind) {
+        return {Evidence::counts,
+                "the file ends here, but as a header this promises " + number_text(m) +
+                    " entries. Download it again, or pass --problem npp if these are numbers to "
+                    "partition.",
+                clues.start.number()};
+    }
+    if (clues.rows() == 1) return {Evidence::counts};
+    if (may_be_terms(clues, 1)) return {};
+    if (clues.width(1) == 3) {
+        const bool has_entry = clues.starts_with_indices(1) && n > 0;
+        return claim_if(has_entry || m == clues.lines_after_first(), Evidence::counts);
+    }
+    // Edges without weights look like any two columns, so the header must fit them closely.
+    const bool is_cut = clues.kind == Kind::maxcut;
+    if (clues.width(1) != 2 || (clues.rows() == 2 && !is_cut)) return {};
+    for (std::size_t row = 1; row < clues.rows(); ++row) {
+        if (!clues.starts_with_indices(row) || std::max(clues.at(row, 0), clues.at(row, 1)) > n)
+            return {};
+    }
+    const double lines = clues.lines_after_first();
+    return claim_if(m == lines || (m > lines && is_cut), Evidence::counts);
+}
+
+ParsedProblem read_gset(const Text& text, const ReadSettings& settings) {
     EdgeList list = read_sole_list(text, true, true);
     if (settings.spin) return as_ising_list(text, std::move(list));
     return as_graph(text, std::move(list), "G-set edge list");
 }
 
-Reading read_qubist(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_qubist(const Text& text, const ReadSettings& /*settings*/) {
     return as_ising_list(text, read_sole_list(text, false, true));
 }
 
-Reading read_qs(const Text& text, const ReadSettings& /*settings*/) {
-    Reading reading =
+ParsedProblem read_qs(const Text& text, const ReadSettings& /*settings*/) {
+    ParsedProblem reading =
         as_symmetric_qubo(text, read_sole_list(text, false, true), "Zimpl QUBO", Sense::min);
     std::get<Quadratic>(reading.data).offset = zimpl_offset(text);
+    reading.is_fully_defined = true;  // the comments quote the model before its signs were turned
     return reading;
 }
 
-Reading read_mqlib(const Text& text, const ReadSettings& settings) {
+Claim sniff_qs(const Clues& clues) {
+    const bool says_so =
+        clues.text.has_extension(".qs") ||
+        contains_any(lowered(clues.text.heading()), {"objectiveoffset", "vars non-zeros"});
+    return claim_if(says_so && clues.width(0) == 2 && clues.kind != Kind::tsp, Evidence::comment);
+}
+
+ParsedProblem read_mqlib(const Text& text, const ReadSettings& settings) {
     EdgeList list = read_sole_list(text, false);
     if (is_graph(list, settings)) return as_graph(text, std::move(list), "MQLib edge list");
     return as_symmetric_qubo(text, std::move(list), "MQLib QUBO", Sense::max);
 }
 
-Reading read_biqmac(const Text& text, const ReadSettings& settings) {
+ParsedProblem read_biqmac(const Text& text, const ReadSettings& settings) {
     EdgeList list = read_sole_list(text, false);
     if (is_graph_kind(settings.kind)) return as_graph(text, std::move(list), "Biq Mac edge list");
     return as_symmetric_qubo(text, std::move(list), "Biq Mac QUBO", Sense::min);
 }
 
-Reading read_orlib(const Text& text, const ReadSettings& settings) {
+ParsedProblem read_orlib(const Text& text, const ReadSettings& settings) {
     Lines lines = at_first_numbers(text);
     lines.require_words(1, "the count of problems");
     const std::uint64_t problems = lines.count(0, max_entries, "problems");
@@ -197,13 +232,22 @@ Reading read_orlib(const Text& text, const ReadSettings& settings) {
         if (k == problems) require_end(lines, list.entries.size());
         if (k == wanted) chosen = std::move(list);
     }
-    Reading reading = as_symmetric_qubo(
+    ParsedProblem reading = as_symmetric_qubo(
         text, std::move(chosen),
         "OR-Library problem " + std::to_string(wanted) + " of " + std::to_string(problems),
         Sense::max);
+    reading.picked_instance = settings.instance_name.empty();
     if (!settings.instance && problems > 1)
         reading.remarks.emplace_back("--instance picks another");
     return reading;
+}
+
+Claim sniff_orlib(const Clues& clues) {
+    const bool has_header = clues.width(0) == 1 && clues.at(0, 0) >= 1 && clues.width(1) == 2 &&
+                            clues.starts_with_indices(1) && clues.kind != Kind::tsp;
+    const bool has_entries = clues.width(2) == 3 && clues.width(3) <= 3;
+    const bool is_empty = clues.at(0, 0) == 1 && clues.at(1, 1) == 0;
+    return claim_if(has_header && (has_entries || is_empty), Evidence::counts);
 }
 
 }  // namespace qals::io

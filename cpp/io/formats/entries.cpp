@@ -7,11 +7,10 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/exact_sum.hpp"
 #include "base/random.hpp"
 #include "io/json.hpp"
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -69,20 +68,22 @@ Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool w
     }
 }
 
+std::uint64_t hash_of(const Term& entry, Mirror mirror) {
+    const auto [low, high] = std::minmax(entry.first, entry.second);
+    const double compared = mirror == Mirror::same_weight ? entry.weight + 0.0 : 0;
+    return derive_seed(derive_seed(std::uint64_t{low} << 32 | high, 0),
+                       std::bit_cast<std::uint64_t>(compared));
+}
+
 bool lists_both_triangles(const Entries& entries, Mirror mirror) {
-    const auto upper = std::count_if(entries.begin(), entries.end(),
-                                     [](const Term& e) { return e.first < e.second; });
-    const auto lower = std::count_if(entries.begin(), entries.end(),
-                                     [](const Term& e) { return e.first > e.second; });
+    const auto upper = std::ranges::count_if(entries, [](Term e) { return e.first < e.second; });
+    const auto lower = std::ranges::count_if(entries, [](Term e) { return e.first > e.second; });
     if (upper != lower || upper == 0) return false;
     // A sum of hashes compares the triangles in any order, with no sorting.
     std::uint64_t balance = 0;
-    for (const auto& [i, j, weight] : entries) {
-        const std::uint64_t pair = std::uint64_t{std::min(i, j)} << 32 | std::max(i, j);
-        const double compared = mirror == Mirror::same_weight ? weight + 0.0 : 0;
-        const std::uint64_t hash =
-            derive_seed(derive_seed(pair, 0), std::bit_cast<std::uint64_t>(compared));
-        if (i != j) balance += i < j ? hash : 0 - hash;
+    for (const Term& entry : entries) {
+        if (entry.first < entry.second) balance += hash_of(entry, mirror);
+        if (entry.first > entry.second) balance -= hash_of(entry, mirror);
     }
     return balance == 0;
 }
@@ -100,10 +101,10 @@ bool is_modest(IndexRange declared, std::size_t entries) {
     return declared.count <= 100'000 + 8 * entries;
 }
 
-Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
-                 IndexRange declared) {
+ParsedProblem assemble(const std::string& name, Entries entries, Quadratic::Form form,
+                       IndexRange declared) {
     const bool cut = form == Quadratic::Form::cut;
-    Reading reading{"", Quadratic{}, cut ? Sense::max : Sense::min};
+    ParsedProblem reading{"", Quadratic{}, cut ? Sense::max : Sense::min};
     reading.counting = cut ? edges_counted_once : counted_once;
     reading.declared = declared;
     Variable first = 0;
@@ -122,14 +123,16 @@ Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
     auto& model = std::get<Quadratic>(reading.data);
     model.form = form;
     model.linear.resize(reading.labels.size());
+    DiagonalSums linear(model.linear);
     std::size_t kept = 0;
     for (const Term& entry : entries) {
         if (entry.first != entry.second) {
             entries[kept++] = {entry.first - first, entry.second - first, entry.weight};
         } else if (!cut) {
-            add_weight(name, model.linear[entry.first - first], entry.weight);
+            linear.add(entry.first - first, entry.weight);
         }
     }
+    linear.finish(name);
     if (cut && kept < entries.size()) {
         reading.remarks.push_back(counted(entries.size() - kept, "loop") + " left out");
     }
@@ -138,33 +141,38 @@ Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
     return reading;
 }
 
-bool adds_safely(double left, double right) {
+double lost_in_sum(double left, double right) {
     const double sum = left + right;
     const double taken = sum - left;
-    const double lost = (left - (sum - taken)) + (right - taken);
-    // An infinite sum is refused later, with the limit that it breaks.
-    if (lost == 0 || !std::isfinite(sum)) return true;
-    const bool integers = left == std::trunc(left) && right == std::trunc(right);
-    return !integers && std::abs(lost) <= 1e-6 * std::min(std::abs(left), std::abs(right));
+    return (left - (sum - taken)) + (right - taken);
 }
 
-void add_weight(const std::string& name, double& sum, double weight) {
-    if (!adds_safely(sum, weight)) {
-        throw InputError(
-            name + ": the weights " + number_text(sum) + " and " + number_text(weight) +
-            " of one term would be rounded when added, as their digits span beyond 2^53. Write "
-            "their sum as one weight, with an exponent to accept the rounding.");
+double rounded_sum(const std::string& name, std::span<const double> weights) {
+    ExactSum sum;
+    for (const double weight : weights) {
+        check_magnitude(name, std::abs(weight));
+        sum.add(weight);
     }
+    const double rounded = sum.value().to_double();
+    sum.add(-rounded);
+    if (std::abs(sum.value().to_double()) < 1) return rounded;
+    throw InputError(name + ": the repeats of one term add up to about " + number_text(rounded) +
+                     ", which is beyond 2^53 and would be rounded. Write their sum as one weight, "
+                     "with an exponent to accept the rounding.");
+}
+
+void DiagonalSums::add(Variable variable, double weight) {
+    double& sum = (*sums_)[variable];
+    // An infinite sum is refused later, with the limit that it breaks.
+    const double lost = std::isfinite(sum + weight) ? lost_in_sum(sum, weight) : 0;
+    if (lost != 0) lost_[variable].push_back(lost);
     sum += weight;
 }
 
-void add_product(const std::string& name, Quadratic& model, Term term) {
-    if (term.first != term.second) {
-        model.terms.push_back(term);
-    } else if (model.form == Quadratic::Form::binary) {
-        add_weight(name, model.linear[term.first], term.weight);
-    } else if (model.form == Quadratic::Form::spin) {
-        add_weight(name, model.offset, term.weight);
+void DiagonalSums::finish(const std::string& name) {
+    for (auto& [variable, parts] : lost_) {
+        parts.push_back((*sums_)[variable]);
+        (*sums_)[variable] = rounded_sum(name, parts);
     }
 }
 
@@ -190,15 +198,15 @@ void LabelledEntries::add(const Label& first, const Label& second, double weight
     entries_.push_back({index_.add(first), index_.add(second), weight});
 }
 
-void LabelledEntries::add(const std::string& name, std::span<const Label> factors, double weight) {
-    if (factors.empty()) return add_weight(name, offset_, weight);
+void LabelledEntries::add(std::span<const Label> factors, double weight) {
+    if (factors.empty()) return constants_.push_back(weight);
     if (factors.size() <= 2) return add(factors.front(), factors.back(), weight);
     Indices product;
     for (const Label& factor : factors) product.push_back(index_.add(factor));
     longer_.add(product, weight);
 }
 
-Reading LabelledEntries::assemble_polynomial(Quadratic::Form form, bool numbered) const {
+ParsedProblem LabelledEntries::assemble_polynomial(bool numbered) const {
     Labels labels = index_.labels();
     if (numbered)
         std::ranges::sort(labels, {}, [](const Label& l) { return std::get<std::int64_t>(l); });
@@ -206,9 +214,8 @@ Reading LabelledEntries::assemble_polynomial(Quadratic::Form form, bool numbered
     for (Variable v = 0; v < labels.size(); ++v) place[index_.find(labels[v]).value_or(v)] = v;
 
     Constrained model;
-    model.domains.assign(labels.size(),
-                         form == Quadratic::Form::spin ? Domain{-1, 1, true} : Domain{});
-    if (offset_ != 0) model.objective.add({}, offset_);
+    model.domains.resize(labels.size());
+    for (const double constant : constants_) model.objective.add({}, constant);
     for (const Term& entry : entries_) {
         const std::array pair{place[entry.first], place[entry.second]};
         model.objective.add(std::span(pair.data(), pair[0] == pair[1] ? 1 : 2), entry.weight);
@@ -222,22 +229,22 @@ Reading LabelledEntries::assemble_polynomial(Quadratic::Form form, bool numbered
     return {"", std::move(model), Sense::min, std::move(labels)};
 }
 
-Reading LabelledEntries::assemble(const std::string& name, Quadratic::Form form) && {
+ParsedProblem LabelledEntries::assemble(const std::string& name, Quadratic::Form form) && {
     const std::vector<Label>& labels = index_.labels();
     const bool numbered = std::ranges::all_of(labels, [](const Label& label) {
         const auto* whole = std::get_if<std::int64_t>(&label);
         return whole != nullptr && *whole >= 0 && std::cmp_less(*whole, max_variables);
     });
-    if (longer_.size() > 0) return assemble_polynomial(form, numbered);
+    if (longer_.size() > 0) return assemble_polynomial(numbered);
     if (numbered) {
         const auto own = [&](Variable i) {
             return static_cast<Variable>(std::get<std::int64_t>(labels[i]));
         };
         for (Term& entry : entries_) entry = {own(entry.first), own(entry.second), entry.weight};
     }
-    Reading reading = io::assemble(name, std::move(entries_), form, {});
+    ParsedProblem reading = io::assemble(name, std::move(entries_), form, {});
     if (!numbered) reading.labels = labels;
-    std::get<Quadratic>(reading.data).offset = offset_;
+    std::get<Quadratic>(reading.data).offset = rounded_sum(name, constants_);
     return reading;
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -19,6 +20,8 @@ using Entries = std::vector<Term>;
 Entries read_entries(Lines& lines, std::uint64_t count, IndexRange range, bool weight_is_optional);
 
 enum class Mirror : std::uint8_t { same_weight, any_weight };
+/// The same for an entry and its mirror image.
+std::uint64_t hash_of(const Term& entry, Mirror mirror);
 /// Whether every entry off the diagonal has its mirror image, so that both triangles are listed.
 bool lists_both_triangles(const Entries& entries, Mirror mirror = Mirror::same_weight);
 bool has_diagonal(const Entries& entries);
@@ -29,18 +32,27 @@ bool is_modest(IndexRange declared, std::size_t entries);
 
 /// Makes a problem whose labels are the entries' indices. Indices in `declared` that no entry uses
 /// stay as variables if they are modest in number. A diagonal entry is linear, or nothing in a cut.
-Reading assemble(const std::string& name, Entries entries, Quadratic::Form form,
-                 IndexRange declared);
+ParsedProblem assemble(const std::string& name, Entries entries, Quadratic::Form form,
+                       IndexRange declared);
 
-/// Whether a double holds the sum: exactly for integers, and otherwise so nearly that the smaller
-/// of the two keeps six digits.
-bool adds_safely(double left, double right);
+/// What rounding takes from the sum of two doubles, exactly (Knuth's two-sum).
+double lost_in_sum(double left, double right);
 
-/// Adds to a weight, and refuses a sum that is not safe.
-void add_weight(const std::string& name, double& sum, double weight);
+/// The exact sum, rounded once. Refuses one that would lose a whole unit that way.
+double rounded_sum(const std::string& name, std::span<const double> weights);
 
-/// Adds `weight` times two variables, which may be the same: x x = x, and s s = 1.
-void add_product(const std::string& name, Quadratic& model, Term term);
+/// Adds up the repeats of each diagonal entry as `rounded_sum` does, in whatever order they come.
+class DiagonalSums {
+public:
+    explicit DiagonalSums(std::vector<double>& sums) : sums_(&sums) {}
+
+    void add(Variable variable, double weight);
+    void finish(const std::string& name);
+
+private:
+    std::vector<double>* sums_;
+    std::map<Variable, std::vector<double>> lost_;  ///< to rounding, and put back at the end
+};
 
 std::vector<Label> numbered_labels(IndexRange range);
 
@@ -63,18 +75,18 @@ class LabelledEntries {
 public:
     void add(const Label& first, const Label& second, double weight);
     /// A product of any number of variables. Two that are the same are an entry on the diagonal.
-    void add(const std::string& name, std::span<const Label> factors, double weight);
+    void add(std::span<const Label> factors, double weight);
     /// Variables ascend if all are indices, and otherwise stand in the order of first appearance.
     /// With a product of three or more, the problem is a `Constrained`.
-    Reading assemble(const std::string& name, Quadratic::Form form) &&;
+    ParsedProblem assemble(const std::string& name, Quadratic::Form form) &&;
 
 private:
-    [[nodiscard]] Reading assemble_polynomial(Quadratic::Form form, bool numbered) const;
+    [[nodiscard]] ParsedProblem assemble_polynomial(bool numbered) const;
 
     LabelIndex index_;
     Entries entries_;
     Polynomial longer_;
-    double offset_ = 0;
+    std::vector<double> constants_;
 };
 
 /// Refuses labels of which two are the same.

@@ -3,10 +3,7 @@
 #include <set>
 
 #include "io/formats/entries.hpp"
-#include "io/formats/shapes.hpp"
 #include "io/formats/square.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -241,12 +238,37 @@ private:
 
 bool has_matrix_shape(const Sheet& sheet) { return find_matrix_frame(sheet).has_value(); }
 
-Reading read_matrix(const Text& text, const ReadSettings& settings) {
+Claim sniff_matrix(const Clues& clues) {
+    const double n = clues.lone_count();
+    if (n > 0 && clues.words_after_first() == n * n && clues.lines_after_first() == n) {
+        if (!(clues.settings.spin || clues.heading.spins) || !clues.has_entries_from(1))
+            return {Evidence::counts};
+        return {Evidence::counts,
+                "this may be the size of a matrix, or a count above entries 'i j w'. Pass --format "
+                "matrix, or delete it and pass --format coo.",
+                clues.start.number()};
+    }
+    if (!clues.sheet) return {};
+    const Cells& row = clues.row;
+    const bool is_named_entry =
+        row.size() == 3 && clues.numbers == 1 && !is_numeric(row[1]) && !is_no_road(row[1]);
+    // Lines of terms have a matrix's outline by chance, but do not grow or shrink as a triangle's.
+    const auto& widths = clues.widths;
+    const bool is_triangle =
+        std::ranges::adjacent_find(widths, std::less_equal()) == widths.end() ||
+        std::ranges::adjacent_find(widths, std::greater_equal()) == widths.end();
+    const bool is_square = !is_named_entry && has_matrix_shape(*clues.sheet) &&
+                           (is_triangle || !may_be_terms(clues, 0)) &&
+                           square_of_three(clues) != SquareOfThree::entries;
+    return {is_square ? Evidence::square : Evidence::leftover};
+}
+
+ParsedProblem read_matrix(const Text& text, const ReadSettings& settings) {
     const Sheet sheet(text);
     const auto frame = find_matrix_frame(sheet);
     if (!frame) fail_not_square(sheet);
     const MatrixCells cells(sheet, *frame, settings.kind);
-    Reading reading =
+    ParsedProblem reading =
         square_problem(text.name(), frame->size, settings.kind,
                        [&](std::size_t i, std::span<double> values) { cells.read_row(i, values); });
     if (!frame->labels.empty()) reading.labels.clear();

@@ -1,6 +1,5 @@
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -49,7 +48,7 @@ Entries read_market_array(Lines& lines, std::size_t n, bool symmetric) {
 
 }  // namespace
 
-Reading read_matrix_market(const Text& text, const ReadSettings& settings) {
+ParsedProblem read_matrix_market(const Text& text, const ReadSettings& settings) {
     const MarketBanner banner = read_market_banner(text);
     Lines lines(text);
     if (!lines.next_numeric()) lines.require_next("the matrix's size");
@@ -70,15 +69,18 @@ Reading read_matrix_market(const Text& text, const ReadSettings& settings) {
     }
 
     const bool graph = settings.kind ? is_graph_kind(settings.kind) : banner.pattern;
-    const bool full = lists_both_triangles(entries);
-    const bool twice = !graph && banner.symmetric && !full;
-    if (graph && full) std::erase_if(entries, [](const Term& e) { return e.first < e.second; });
+    const bool twice = !graph && banner.symmetric && !lists_both_triangles(entries);
     if (twice) double_off_diagonal(entries);
-    Reading reading = assemble(text.name(), std::move(entries),
-                               graph ? Quadratic::Form::cut : Quadratic::Form::binary, range);
+    ParsedProblem reading = assemble(text.name(), std::move(entries),
+                                     graph ? Quadratic::Form::cut : Quadratic::Form::binary, range);
     reading.format = graph ? "Matrix Market graph" : "Matrix Market QUBO";
     if (twice) reading.counting = counted_twice;
     return reading;
+}
+
+Claim sniff_matrix_market(const Clues& clues) {
+    return claim_if(contains(lowered(clues.text.body().substr(0, 4096)), "%matrixmarket"),
+                    Evidence::keyword);
 }
 
 }  // namespace qals::io

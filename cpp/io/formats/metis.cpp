@@ -1,9 +1,6 @@
 // METIS graphs: "n m [fmt [ncon]]", then a line for each vertex that lists its neighbours.
-#include "base/error.hpp"
 #include "io/formats/entries.hpp"
-#include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -62,7 +59,7 @@ bool has_line_for_each(Lines lines, std::size_t vertices) {
 
 }  // namespace
 
-Reading read_metis(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_metis(const Text& text, const ReadSettings& /*settings*/) {
     Lines lines(text);
     const MetisHeader header = read_metis_header(lines);
     const bool blanks_count = !has_line_for_each(lines, header.range.count);
@@ -82,18 +79,28 @@ Reading read_metis(const Text& text, const ReadSettings& /*settings*/) {
                   "alike from both: correct the file.");
     }
     std::erase_if(arcs, [](const Term& arc) { return arc.first > arc.second; });
-    Reading reading = assemble(text.name(), std::move(arcs), Quadratic::Form::cut, header.range);
+    ParsedProblem reading =
+        assemble(text.name(), std::move(arcs), Quadratic::Form::cut, header.range);
     reading.format = "METIS graph";
-    if (header.vertex_words > 0) reading.warnings.emplace_back(vertex_weights_ignored);
+    if (header.vertex_words > 0) reading.remarks.emplace_back(vertex_weights_ignored);
     return reading;
 }
 
-bool is_metis_graph(const Text& text) {
+/// Other files are not METIS graphs in every detail by chance, so the test is to read it.
+Claim sniff_metis(const Clues& clues) {
+    if (clues.width(0) < 2 || clues.width(0) > 4 || !clues.starts_with_indices(0)) return {};
+    const bool named = clues.text.has_extension(".graph") || clues.text.has_extension(".metis");
+    bool even = true;
+    for (std::size_t row = 2; row < clues.rows(); ++row)
+        even = even && clues.width(row) == clues.width(1);
+    if (named && !even) return {Evidence::comment};  // if it is damaged, the reader says how
     try {
-        return !std::get<Quadratic>(read_metis(text, {}).data).terms.empty();
+        if (std::get<Quadratic>(read_metis(clues.text, {}).data).terms.empty()) return {};
     } catch (const InputError&) {
-        return false;
+        return {};
     }
+    // A ring's lines of two neighbours are also a list of edges, which in a triangle are the same.
+    return {named || !even || clues.at(0, 0) < 4 ? Evidence::comment : Evidence::counts};
 }
 
 }  // namespace qals::io

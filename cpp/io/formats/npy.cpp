@@ -4,8 +4,6 @@
 
 #include "io/bytes.hpp"
 #include "io/formats/square.hpp"
-#include "io/text/literals.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -37,41 +35,37 @@ constexpr std::array npy_types{npy_type<double>("<f8"),       npy_type<float>("<
                                npy_type<std::int16_t>("<i2"), npy_type<std::int8_t>("|i1"),
                                npy_type<std::uint8_t>("|u1"), npy_type<std::uint8_t>("|b1")};
 
-/// A value of the header, which is a Python dict, without its quotes or brackets.
-std::string_view npy_field(std::string_view header, std::string_view key) {
-    for (const std::string_view item : split_outside_brackets(trimmed(header, "{} \n"), ',')) {
-        const auto parts = split_outside_brackets(item, ':');
-        if (trimmed(parts[0], "'") == key) return trimmed(parts.back(), "'()");
-    }
-    return "";
+/// A value of the header, which NumPy always writes as "'key': value, ".
+std::string_view npy_field(std::string_view header, const std::string& key) {
+    const std::size_t at = header.find("'" + key + "':");
+    if (at == nowhere) return "";
+    const std::string_view rest = trimmed(header.substr(at + key.size() + 3));
+    return trimmed(rest.substr(0, rest.find_first_of(rest.starts_with('(') ? ")" : ",}")), "'( ");
 }
 
 }  // namespace
 
-Reading read_npy(const std::string& name, std::string_view bytes, const ReadSettings& settings) {
-    ByteReader file(name, bytes);
-    if (!bytes.starts_with(npy_signature)) file.fail("this is not a NumPy array. Check --format.");
-    file.take(npy_signature.size());
+ParsedProblem read_npy(const Text& text, const ReadSettings& settings) {
+    ByteReader file(text, npy_signature);
     const bool first_version = file.take(2)[0] == 1;
     const std::string_view header =
         file.take(first_version ? file.number<std::uint16_t>() : file.number<std::uint32_t>());
 
-    if (too_deep_at(header) != nowhere) file.fail(too_deep_message());
     const std::string_view descr = npy_field(header, "descr");
     const auto* const type = std::ranges::find(npy_types, descr, &NpyType::name);
     if (type == npy_types.end())
         file.fail("NumPy's type " + shown(descr) + " is not supported. Save it astype(float).");
-    const auto shape = split_outside_brackets(npy_field(header, "shape"), ',');
-    const std::int64_t side = short_integer(shape[0]).value_or(0);
-    if (shape.size() != 2 || shape[0] != shape[1] || side < 1) {
-        file.fail("the array of shape " + shown(npy_field(header, "shape")) +
+    const std::string_view shape = npy_field(header, "shape");
+    const std::int64_t side = short_integer(shape.substr(0, shape.find(','))).value_or(0);
+    if (side < 1 || shape != std::to_string(side) + ", " + std::to_string(side)) {
+        file.fail("the array of shape " + shown(shape) +
                   " is no square matrix. Save other data with numpy.savetxt.");
     }
     const auto n = static_cast<std::size_t>(side);
     const std::string_view data = file.take(n, n * type->width);
     const bool by_columns = npy_field(header, "fortran_order") == "True";
-    Reading reading =
-        square_problem(name, n, settings.kind, [&](std::size_t i, std::span<double> row) {
+    ParsedProblem reading =
+        square_problem(text.name(), n, settings.kind, [&](std::size_t i, std::span<double> row) {
             for (std::size_t j = 0; j < n; ++j)
                 row[j] = type->item(file, data, by_columns ? j * n + i : i * n + j);
         });

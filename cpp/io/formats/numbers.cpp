@@ -1,9 +1,6 @@
 // Numbers to partition: by line, by comma, or in one column of a table.
 #include "io/formats/decimals.hpp"
 #include "io/formats/units.hpp"
-#include "io/text/number.hpp"
-#include "io/text/sheet.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -107,16 +104,40 @@ std::vector<NumberCell> number_cells(const Sheet& sheet, std::optional<std::size
     return found;
 }
 
-Reading read_bare_numbers(const Text& text, const ReadSettings& settings, const BareNumbers& bare) {
-    const Sheet sheet(text);
+bool is_year(std::string_view cell) {
+    const std::int64_t value = short_integer(cell).value_or(0);
+    return value > 1950 && value < 2050 && value != 2000;
+}
+
+/// A first row such as "item,2024" names the columns, though it looks like an item.
+void settle_numeric_header(Sheet& sheet, const ReadSettings& settings) {
+    const Cells first = sheet.cells(0);
+    if (!sheet.header().empty() || sheet.rows() < 2 || first.size() < 2 || is_numeric(first[0]))
+        return;
+    const auto year = std::ranges::find_if(first, is_year);
+    const bool is_heading = is_one_of(first[0], {"item", "items", "name", "id", "label", "product",
+                                                 "category", "region", "country", "city", "task"});
+    if (year != first.end() && (is_heading || std::ranges::count(first, settings.column) > 0))
+        return sheet.take_header();
+    const bool is_lone_year = year != first.end() && std::ranges::none_of(sheet.cells(1), is_year);
+    if (!settings.format.empty() || !(is_lone_year || is_heading)) return;
+    sheet.text().fail(sheet.line(0),
+                      "this row may name the columns, or be an item. Delete it if it names them, "
+                      "or else pass --format numbers.");
+}
+
+ParsedProblem read_bare_numbers(const Text& text, const ReadSettings& settings,
+                                const BareNumbers& bare) {
+    Sheet sheet(text);
     if (sheet.rows() == 0) text.fail(0, "it holds no numbers. Check the step that wrote it.");
+    settle_numeric_header(sheet, settings);
     if (!settings.decimal_mark && settings.column.empty() && !text.was_bracketed())
         refuse_split_numbers(sheet);
     const auto column = settings.column.empty() ? find_number_column(sheet)
                                                 : requested_column(sheet, settings.column);
     std::vector<NumberCell> cells = number_cells(sheet, column);
 
-    // 4 5 6 7 8 is a fair list, so a leading count is dropped only where the layout sets it apart.
+    // 4 5 6 7 8 is a fair list, so a leading count is certain only where the layout sets it apart.
     const bool may_be_count = !column && cells.size() > 2 && sheet.cells(0).size() == 1 &&
                               cells[0].word == std::to_string(cells.size() - 1);
     const bool is_count =
@@ -126,6 +147,12 @@ Reading read_bare_numbers(const Text& text, const ReadSettings& settings, const 
                   "this line does not hold the count of the numbers after it. Correct it, or use "
                   "--format numbers.");
     }
+    if (may_be_count && !is_count && settings.format.empty() && !settings.kind) {
+        text.fail(sheet.line(0),
+                  "this may be one of the numbers, or their count. Pass --format numbers or "
+                  "--format counted-numbers.");
+    }
+    if (column && settings.column.empty()) sheet.check_header(*column);
     if (is_count) cells.erase(cells.begin());
 
     Cells units = column ? units_beside(sheet, *column) : Cells{};
@@ -135,23 +162,40 @@ Reading read_bare_numbers(const Text& text, const ReadSettings& settings, const 
     }
     require_one_unit(text, cells, units);
 
-    Reading reading = exact_partition(text, cells);
-    if (column) sheet.doubt_header(*column, reading.warnings);
+    ParsedProblem reading = exact_partition(text, cells);
     if (column) reading.remarks.push_back("from column " + std::to_string(*column + 1));
     if (!units.empty() && !units[0].empty()) reading.remarks.push_back("in " + shown(units[0]));
-    if (is_count) reading.remarks.emplace_back("the first line is their count");
-    if (may_be_count && !is_count && settings.format.empty()) {
-        reading.warnings.emplace_back(
-            "the first line was read as one of the numbers. If it is their count, pass --format "
-            "counted-numbers.");
-    }
+    if (may_be_count)
+        reading.remarks.emplace_back(is_count ? "the first line is their count"
+                                              : "the first is one of them");
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }
 
 }  // namespace
 
-Reading read_numbers(const Text& text, const ReadSettings& settings) {
+Claim sniff_numbers(const Clues& clues) {
+    if (clues.kind == Kind::npp || (!clues.kind && !clues.settings.column.empty()))
+        return {Evidence::flag};
+    const double n = clues.lone_count();
+    if (n > 1 && clues.words_after_first() == n) return {Evidence::counts};
+    if (!clues.sheet || clues.kind) return {};
+    const Sheet& sheet = *clues.sheet;
+    const std::size_t width = clues.row.size();
+    // A lone negative number is left to be a matrix.
+    if (sheet.rows() == 1 && (!clues.named || width > 3))
+        return claim_if(width > 1 || !clues.row[0].starts_with('-'), Evidence::narrow);
+    if (sheet.rows() == 2 && width == 1 && sheet.cells(0).size() == 1) return {Evidence::narrow};
+    if (clues.numbers <= 1 || (width == 2 && sheet.header().size() == 2 && sheet.is_index(0)))
+        return {Evidence::row_width};
+    if (width != 2) return {};
+    return {Evidence::row_width,
+            "two columns may be numbers, cities or edges. Pass --problem npp, --problem tsp or "
+            "--problem maxcut.",
+            sheet.line(0)};
+}
+
+ParsedProblem read_numbers(const Text& text, const ReadSettings& settings) {
     const BareNumbers bare(text, !settings.column.empty());
     if (!bare.had_units()) return read_bare_numbers(text, settings, bare);
     return read_bare_numbers(Text(text.name(), bare.body(), settings.decimal_mark), settings, bare);

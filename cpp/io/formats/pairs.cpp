@@ -1,28 +1,20 @@
 // A graph as lines of two vertices, with or without the attributes that NetworkX writes.
 #include "io/formats/entries.hpp"
-#include "io/formats/shapes.hpp"
 #include "io/text/literals.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
 
-/// The weight among an edge's attributes, which default to 1 as in NetworkX.
-double attribute_weight(const Lines& lines, std::string_view attributes) {
-    if (!is_enclosed(attributes, '{', '}')) lines.fail("the attributes do not end on their line.");
-    if (too_deep_at(attributes) != nowhere) lines.fail(too_deep_message());
-    for (const std::string_view item : split_outside_brackets(inside(attributes), ',')) {
-        const Cells parts = split_outside_brackets(item, ':');
-        if (parts.size() == 2 && is_one_of(trimmed(parts[0], "'\""), {"weight"}))
-            return lines.text().number(without_numpy_type(parts[1]), lines.number());
-    }
-    return 1;
+/// Whether the first line ends in a dict, as those of NetworkX's write_edgelist do.
+bool has_attributes(const Text& text) {
+    Lines lines(text);
+    return lines.next() && lines[2].starts_with('{') && trimmed(lines.content()).ends_with('}');
 }
 
 /// Whether a row is column names. Single letters are as likely to be vertices.
 bool names_the_ends(const Cells& row) {
     return std::ranges::all_of(row, [](std::string_view cell) {
+        cell = trimmed(cell, "#");
         return cell.size() > 1 &&
                (is_one_of(cell, first_end_names) || is_one_of(cell, second_end_names));
     });
@@ -30,29 +22,39 @@ bool names_the_ends(const Cells& row) {
 
 }  // namespace
 
-Reading read_pairs(const Text& text, const ReadSettings& /*settings*/) {
+Claim sniff_pairs(const Clues& clues) {
+    if (has_attributes(clues.text)) return {Evidence::syntax};
+    if (clues.kind != Kind::maxcut) return {};
+    Lines lines(clues.text);
+    for (int seen = 0; seen < 3 && lines.next(); ++seen) {
+        const Cells cells = split_row(clues.text, 0, lines.content());
+        if (cells.size() != 2 || is_numeric(cells[0]) || is_numeric(cells[1])) return {};
+    }
+    return claim_if(lines.number() > 0, Evidence::flag);
+}
+
+ParsedProblem read_pairs(const Text& text, const ReadSettings& settings) {
+    if (has_attributes(text)) {
+        check_nesting(text.name(), text.body());
+        ParsedProblem reading = read_through_python("pairs", text, settings);
+        reading.directed.reset();
+        return reading;
+    }
     LabelledEntries entries;
-    std::vector<std::string> remarks;
-    bool first = true;
-    for (Lines lines(text); lines.next(); first = false) {
-        const std::string_view line = trimmed(lines.content());
-        const std::size_t brace = line.find('{');
-        const Cells ends = brace == nowhere
-                               ? split_row(text, lines.number(), line)
-                               : split_outside_brackets(trimmed(line.substr(0, brace)), ' ');
+    std::size_t first_line = 0;
+    for (Lines lines(text); lines.next();) {
+        const Cells ends = split_row(text, lines.number(), trimmed(lines.content()));
         if (ends.size() != 2 || ends[0].empty()) {
-            lines.fail("expected two vertices, but found " + shown(line) +
+            lines.fail("expected two vertices, but found " + shown(trimmed(lines.content())) +
                        ". Correct the line, or name the file's format with --format.");
         }
-        if (first && names_the_ends(ends)) continue;
-        if (first && brace == nowhere)
-            remarks.push_back("the edges start on line " + std::to_string(lines.number()));
-        entries.add(label_of(ends[0]), label_of(ends[1]),
-                    brace == nowhere ? 1 : attribute_weight(lines, line.substr(brace)));
+        if (first_line == 0 && names_the_ends(ends)) continue;
+        if (first_line == 0) first_line = lines.number();
+        entries.add(label_of(ends[0]), label_of(ends[1]), 1);
     }
-    Reading reading = std::move(entries).assemble(text.name(), Quadratic::Form::cut);
+    ParsedProblem reading = std::move(entries).assemble(text.name(), Quadratic::Form::cut);
     reading.format = "list of vertex pairs";
-    reading.remarks.insert(reading.remarks.end(), remarks.begin(), remarks.end());
+    reading.remarks.push_back("the edges start on line " + std::to_string(first_line));
     return reading;
 }
 

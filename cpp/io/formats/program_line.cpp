@@ -2,8 +2,6 @@
 #include "io/formats/entries.hpp"
 #include "io/json.hpp"
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -23,12 +21,13 @@ bool next_statement(Lines& lines) {
     return false;
 }
 
-/// Takes in what `qbsolv_text` keeps in comments.
-void apply_qbsolv_directives(const Text& text, Reading& reading) {
-    auto& model = std::get<Quadratic>(reading.data);
-    for (const std::string_view offset : text.directives("offset"))
-        model.offset = text.number(offset, 0);
-    const auto names = text.directives("label");
+/// Takes in the labels that `qbsolv_text` keeps in comments.
+void take_stated_labels(const Text& text, ParsedProblem& reading) {
+    const auto& model = std::get<Quadratic>(reading.data);
+    Cells names;
+    for (const auto& [key, value] : text.directives()) {
+        if (is_one_of(key, {"label"})) names.push_back(value);
+    }
     if (names.empty()) return;
     if (names.size() != model.size()) {
         text.fail(0, "its comments name " + counted(names.size(), "variable") + ", but it has " +
@@ -42,12 +41,10 @@ void apply_qbsolv_directives(const Text& text, Reading& reading) {
 
 }  // namespace
 
-Reading read_qbsolv(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_qbsolv(const Text& text, const ReadSettings& /*settings*/) {
     const std::string shape = "p qubo 0 maxNodes nDiagonals nCouplers";
     Lines lines = at_program_line(text, shape);
     lines.require_words(6, "'" + shape + "'");
-    const std::string_view preamble =
-        text.body().substr(0, text.body().size() - lines.bytes_left());
     const IndexRange range{0, lines.count(3, max_variables, "variables")};
     const std::uint64_t diagonals = lines.count(4, max_entries, "diagonal entries");
     const std::uint64_t couplers = lines.count(5, max_entries, "couplers");
@@ -66,18 +63,28 @@ Reading read_qbsolv(const Text& text, const ReadSettings& /*settings*/) {
     if (entries.size() < diagonals + couplers) lines.fail_short(promised);
 
     // maxNodes is the size of a topology, so only the nodes that are listed are variables.
-    Reading reading = assemble(text.name(), std::move(entries), Quadratic::Form::binary, {});
+    ParsedProblem reading = assemble(text.name(), std::move(entries), Quadratic::Form::binary, {});
     reading.format = "qbsolv QUBO";
     reading.declared = range;
-    apply_qbsolv_directives(text, reading);
-    if (contains(preamble, "c offset :")) {
-        reading.warnings.emplace_back(
-            "the scale and offset in its comments were ignored, as qbsolv ignores them.");
-    }
+    take_stated_labels(text, reading);
+    // bqpjson's converter writes the QUBO for qbsolv itself, and lists its source's record above
+    // it.
+    reading.is_fully_defined = contains(text.heading(), "c id :") && text.directives().empty();
+    if (reading.is_fully_defined)
+        reading.remarks.emplace_back("its source's scale and offset are no part of it");
     return reading;
 }
 
-Reading read_dimacs(const Text& text, const ReadSettings& settings) {
+Claim sniff_qbsolv(const Clues& clues) {
+    return claim_if(clues.keyword_line({"p"}, {"qubo"}).has_value(), Evidence::keyword);
+}
+
+Claim sniff_dimacs(const Clues& clues) {
+    return claim_if(clues.keyword_line({"p"}, {"edge", "edges", "col"}).has_value(),
+                    Evidence::keyword);
+}
+
+ParsedProblem read_dimacs(const Text& text, const ReadSettings& settings) {
     Lines lines = at_program_line(text, "p edge vertices edges");
     lines.require_words(4, "'p edge vertices edges'");
     const IndexRange range{1, lines.count(2, max_variables, "vertices")};
@@ -103,12 +110,9 @@ Reading read_dimacs(const Text& text, const ReadSettings& settings) {
             {lines.index(1, range), lines.index(2, range), lines.size() == 4 ? lines.value(3) : 1});
     }
     if (entries.size() < edges) lines.fail_short(counted(edges, "edge"));
-    // Several of the standard colouring graphs list each edge from both ends.
-    if (lists_both_triangles(entries))
-        std::erase_if(entries, [](const Term& e) { return e.first > e.second; });
-    Reading reading = assemble(text.name(), std::move(entries), Quadratic::Form::cut, range);
+    ParsedProblem reading = assemble(text.name(), std::move(entries), Quadratic::Form::cut, range);
     reading.format = "DIMACS graph";
-    if (has_vertex_weights) reading.warnings.emplace_back(vertex_weights_ignored);
+    if (has_vertex_weights) reading.remarks.emplace_back(vertex_weights_ignored);
     return reading;
 }
 

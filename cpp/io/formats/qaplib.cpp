@@ -1,11 +1,9 @@
 #include "io/formats/readers.hpp"
 #include "io/limits.hpp"
-#include "io/text/lines.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 
-Reading read_qaplib(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_qaplib(const Text& text, const ReadSettings& /*settings*/) {
     Lines lines(text);
     if (!lines.next_numeric())
         text.fail(0, "no line holds the number of facilities. Check --problem.");
@@ -38,6 +36,30 @@ Reading read_qaplib(const Text& text, const ReadSettings& /*settings*/) {
     const std::string_view extra = words.next();
     if (!extra.empty() && !is_one_of(extra, {"eof"})) lines.fail_long(promised);
     return {"QAPLIB", std::move(qap)};
+}
+
+Claim sniff_qaplib(const Clues& clues) {
+    if (clues.kind == Kind::qap) return {Evidence::flag};
+    const bool spins = clues.settings.spin || clues.heading.spins;
+    const double n = clues.at(0, 0);
+    if (clues.lone_count() == 0) {
+        // The size may have a known optimum after it, as it has in QAPLIB's solutions.
+        if (clues.kind == Kind::tsp || clues.width(0) > 3 || n < 4 || clues.width(1) <= 3)
+            return {};
+        const double words = clues.words_after_first();
+        return claim_if(words == 2 * n * n || (words == n && clues.width(0) == 2),
+                        Evidence::counts);
+    }
+    if (clues.words_after_first() == 2 * n * n && !spins) return {Evidence::counts};
+    // One that has lost its second matrix.
+    if (clues.words_after_first() == n * n && !clues.kind && clues.text.has_extension(".dat"))
+        return {Evidence::comment};
+    if (clues.width(1) == 2 && clues.width(2) != 2) return {};  // the top of a triangle
+    if (!clues.has_entries_from(1) || (n == 3 && !clues.kind && !spins))
+        return {Evidence::first_line};
+    return {Evidence::narrow,
+            "one count stands above lines 'i j w'. Delete it, and they are read as a COO list.",
+            clues.start.number()};
 }
 
 }  // namespace qals::io

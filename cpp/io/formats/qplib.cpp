@@ -5,10 +5,7 @@
 #include "io/constrained/model_builder.hpp"
 #include "io/constrained/scattered_rows.hpp"
 #include "io/formats/entries.hpp"
-#include "io/formats/shapes.hpp"
 #include "io/limits.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -33,7 +30,7 @@ class QplibReader {
 public:
     explicit QplibReader(const Text& text) : in_(text), model_(text, "QPLIB", line_) {}
 
-    Reading read() {
+    ParsedProblem read() {
         const std::string type = take_qplib_type(in_, nowhere);
         if (!is_qplib_type(type)) {
             in_.fail(
@@ -45,7 +42,7 @@ public:
         is_qubo_ = !has_rows_ && type[1] == 'b';
         variables_.count = next_size("variables");
         if (has_rows_) rows_.count = next_size("rows");
-        Reading reading = is_qubo_ ? read_qubo(type) : read_model(type);
+        ParsedProblem reading = is_qubo_ ? read_qubo(type) : read_model(type);
         reading.format = "QPLIB";
         reading.sense = sense;
         if (type[0] != 'l' || is_qubo_)
@@ -55,11 +52,11 @@ public:
 
 private:
     /// Its header may declare far more variables than it uses, and its tail may be absent.
-    Reading read_qubo(std::string_view type) {
+    ParsedProblem read_qubo(std::string_view type) {
         Entries entries = next_products(type);
         read_linear(entries);
         const double constant = next_constant();
-        Reading reading =
+        ParsedProblem reading =
             assemble(in_.text().name(), std::move(entries), Quadratic::Form::binary, variables_);
         std::get<Quadratic>(reading.data).offset = constant;
         if (!in_.next()) return reading;  // the value of infinity
@@ -68,7 +65,7 @@ private:
         return reading;
     }
 
-    Reading read_model(std::string_view type) {
+    ParsedProblem read_model(std::string_view type) {
         for (std::size_t k = 1; k <= variables_.count; ++k) model_.variable(std::to_string(k));
         for (const Term& entry : next_products(type))
             model_.add_to_objective(std::array{entry.first - 1, entry.second - 1}, entry.weight);
@@ -244,13 +241,14 @@ private:
 
 }  // namespace
 
-Reading read_qplib(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_qplib(const Text& text, const ReadSettings& /*settings*/) {
     return QplibReader(text).read();
 }
 
-bool looks_like_qplib(const Text& text) {
-    Lines lines(text);
-    return is_qplib_type(take_qplib_type(lines, 3));
+Claim sniff_qplib(const Clues& clues) {
+    constexpr std::size_t longest_opening = 10;  // its name, type and sense, under any title
+    Lines lines(clues.text);
+    return claim_if(is_qplib_type(take_qplib_type(lines, longest_opening)), Evidence::keyword);
 }
 
 }  // namespace qals::io

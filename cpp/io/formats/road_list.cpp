@@ -2,8 +2,6 @@
 #include <map>
 
 #include "io/formats/entries.hpp"
-#include "io/formats/shapes.hpp"
-#include "io/text/number.hpp"
 
 namespace qals::io {
 namespace {
@@ -54,39 +52,44 @@ void check_road_counts(const Sheet& sheet, std::size_t cities) {
 
 }  // namespace
 
-Likelihood road_shape(const Sheet& sheet) {
+Claim sniff_roads(const Clues& clues) {
+    if (!clues.sheet || clues.kind != Kind::tsp) return {};
+    const Sheet& sheet = *clues.sheet;
     // The letters i, j and w may also label a matrix.
     const bool lettered = sheet.header().size() > 3 && sheet.column({"i", "u"});
     if (named_road_columns(sheet) && !(lettered && has_matrix_shape(sheet)))
-        return Likelihood::surely;
-    if (has_coordinate_columns(sheet)) return Likelihood::no;
+        return {Evidence::counts};
+    if (has_coordinate_columns(sheet)) return {};
     const std::size_t first = first_road_row(sheet);
     std::map<std::string_view, std::size_t> degrees;
     bool named = true;
     bool loops = false;
     for (std::size_t row = first; row < sheet.rows(); ++row) {
         const Cells cells = sheet.cells(row);
-        if (cells.size() < 2 || cells.size() > 3 || sheet.width(row) < 3) return Likelihood::no;
+        if (cells.size() < 2 || cells.size() > 3 || sheet.width(row) < 3) return {};
         named = named && !is_numeric(cells[0]) && !is_numeric(cells[1]) && !is_no_road(cells[1]);
-        if (!named && !(all_digits(cells[0]) && all_digits(cells[1]))) return Likelihood::no;
+        if (!named && !(all_digits(cells[0]) && all_digits(cells[1]))) return {};
         loops = loops || cells[0] == cells[1];
         ++degrees[cells[0]];
         ++degrees[cells[1]];
     }
     const std::size_t roads = sheet.rows() - first;
-    if (named || (first == 1 && sheet.cells(0).size() == 2)) return Likelihood::surely;
+    if (named || (first == 1 && sheet.cells(0).size() == 2)) return {Evidence::counts};
     // Numbered cities "id x y", or a matrix of three, can be roads only by forming one ring.
     Cells starts;
     for (std::size_t row = first; row < sheet.rows(); ++row)
         starts.push_back(sheet.first_cell(row));
     if (roads > 3 && !counts_up(starts))
-        return degrees.size() <= roads + 1 ? Likelihood::surely : Likelihood::no;
+        return claim_if(degrees.size() <= roads + 1, Evidence::counts);
     const bool ring = std::ranges::all_of(degrees, [](auto city) { return city.second == 2; });
     const bool hollow = roads == 3 && sheet.cells(first + 1)[1] == starts[0];
-    return ring && roads >= 3 && !loops && !hollow ? Likelihood::perhaps : Likelihood::no;
+    if (!ring || roads < 3 || loops || hollow) return {};
+    return {Evidence::counts,
+            "its rows may be roads 'from to length' or numbered cities. Pass --format roads, "
+            "--format cities or --format matrix."};
 }
 
-Reading read_roads(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_roads(const Text& text, const ReadSettings& /*settings*/) {
     const Sheet sheet(text);
     if (sheet.rows() == 0) text.fail(0, "it holds no roads 'from to length'. Check --format.");
     const auto named = named_road_columns(sheet);
@@ -106,11 +109,11 @@ Reading read_roads(const Text& text, const ReadSettings& /*settings*/) {
         roads.add(label_of(cells[from]), label_of(cells[to]),
                   text.distance(cells[length], sheet.line(row)));
     }
-    Reading reading = std::move(roads).assemble(text.name(), Quadratic::Form::cut);
+    ParsedProblem reading = std::move(roads).assemble(text.name(), Quadratic::Form::cut);
     if (first == 1) check_road_counts(sheet, reading.labels.size());
     reading.format = "list of roads";
     reading.remarks.clear();
-    sheet.doubt_header(length, reading.warnings);
+    sheet.check_header(length);
     sheet.remark_on_heading(reading.remarks);
     return reading;
 }

@@ -9,22 +9,6 @@
 namespace qals::io {
 namespace {
 
-/// Fills the empty half of a triangular table from the other.
-void mirror_triangle(Table& table) {
-    bool lower = false;
-    bool upper = false;
-    for (std::size_t i = 0; i < table.size(); ++i) {
-        for (std::size_t j = 0; j < i; ++j) {
-            lower = lower || table(i, j) != 0;
-            upper = upper || table(j, i) != 0;
-        }
-    }
-    if (lower && upper) return;
-    for (std::size_t i = 0; i < table.size(); ++i) {
-        for (std::size_t j = 0; j < i; ++j) table(i, j) = table(j, i) = table(i, j) + table(j, i);
-    }
-}
-
 Table hollow_table(std::size_t n, const RowSource& read_row) {
     Table table(n);
     for (std::size_t i = 0; i < n; ++i) {
@@ -52,6 +36,14 @@ Quadratic adjacency_model(const std::string& name, const Table& table) {
     return model;
 }
 
+/// Whether a double holds the sum: exactly for integers, and otherwise so nearly that the smaller
+/// of the two keeps six digits.
+bool adds_safely(double left, double right) {
+    const bool integers = left == std::trunc(left) && right == std::trunc(right);
+    const double allowed = integers ? 0 : 1e-6 * std::min(std::abs(left), std::abs(right));
+    return std::abs(left + right) < 0x1p53 && std::abs(lost_in_sum(left, right)) <= allowed;
+}
+
 /// x^T Q x, with no copy of the matrix. Mirror entries become one term where that is exact.
 Quadratic quadratic_form(std::size_t n, const RowSource& read_row) {
     Quadratic model{Quadratic::Form::binary, std::vector<double>(n), {}};
@@ -65,8 +57,7 @@ Quadratic quadratic_form(std::size_t n, const RowSource& read_row) {
         for (Variable j = 0; j < i; mirror += n - 2 - j, ++j) {
             if (row[j] == 0) continue;
             double& weight = terms[mirror].weight;
-            if (weight == row[j] ||
-                (std::abs(weight + row[j]) < 0x1p53 && adds_safely(weight, row[j]))) {
+            if (weight == row[j] || adds_safely(weight, row[j])) {
                 weight += row[j];
             } else {
                 apart.push_back({i, j, row[j]});
@@ -83,8 +74,23 @@ Quadratic quadratic_form(std::size_t n, const RowSource& read_row) {
 
 }  // namespace
 
-Reading square_problem(const std::string& name, std::size_t n, std::optional<Kind> kind,
-                       const RowSource& read_row) {
+void mirror_triangle(Table& table) {
+    bool lower = false;
+    bool upper = false;
+    for (std::size_t i = 0; i < table.size(); ++i) {
+        for (std::size_t j = 0; j < i; ++j) {
+            lower = lower || table(i, j) != 0;
+            upper = upper || table(j, i) != 0;
+        }
+    }
+    if (lower && upper) return;
+    for (std::size_t i = 0; i < table.size(); ++i) {
+        for (std::size_t j = 0; j < i; ++j) table(i, j) = table(j, i) = table(i, j) + table(j, i);
+    }
+}
+
+ParsedProblem square_problem(const std::string& name, std::size_t n, std::optional<Kind> kind,
+                             const RowSource& read_row) {
     if (kind == Kind::tsp) return {"distance matrix", Tsp{hollow_table(n, read_row), {}}};
     if (kind == Kind::maxcut) {
         return {"adjacency matrix", adjacency_model(name, hollow_table(n, read_row)), Sense::max,

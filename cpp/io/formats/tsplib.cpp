@@ -3,9 +3,6 @@
 
 #include "io/formats/readers.hpp"
 #include "io/limits.hpp"
-#include "io/text/lines.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
@@ -53,7 +50,7 @@ class TsplibReader {
 public:
     explicit TsplibReader(const Text& text) : lines_(text) {}
 
-    Reading read() {
+    ParsedProblem read() {
         while (lines_.next() && take_statement()) {
         }
         if (type_ == nullptr) fail_missing("EDGE_WEIGHT_TYPE");
@@ -236,8 +233,15 @@ private:
 
 }  // namespace
 
-Reading read_tsplib(const Text& text, const ReadSettings& /*settings*/) {
+ParsedProblem read_tsplib(const Text& text, const ReadSettings& /*settings*/) {
     return TsplibReader(text).read();
+}
+
+Claim sniff_tsplib(const Clues& clues) {
+    const auto line =
+        clues.keyword_line({"edge_weight_type", "node_coord_section", "edge_weight_section",
+                            "tour_section", "edge_data_section"});
+    return claim_if(line.has_value(), Evidence::keyword);
 }
 
 }  // namespace qals::io

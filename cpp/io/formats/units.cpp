@@ -3,9 +3,6 @@
 #include <array>
 #include <set>
 
-#include "io/text/lines.hpp"
-#include "io/text/number.hpp"
-
 namespace qals::io {
 namespace {
 

@@ -8,16 +8,6 @@
 namespace qals::io {
 namespace {
 
-/// `rest` starts at a word. A spreadsheet's #N/A is a value, and #1 in a table is a name.
-bool starts_comment(std::string_view rest, char delimiter) {
-    if (rest[0] == '#') {
-        const bool in_table = delimiter != ' ' && rest.size() > 1;
-        if (in_table && (is_digit(rest[1]) || rest[1] == delimiter)) return false;
-        return !is_failed_number(rest.substr(0, rest.find_first_of(" \t\r,;\"")));
-    }
-    return rest[0] == '%' || rest[0] == '!' || rest.starts_with("//") || rest.starts_with("```");
-}
-
 constexpr bool is_number_start(char c) { return c >= '-' && c <= '9' && c != '/'; }
 
 /// Reads along a line that surely ends in a line feed, and so needs no check of its length.
@@ -56,6 +46,15 @@ private:
 
 }  // namespace
 
+bool starts_comment(std::string_view rest, char delimiter) {
+    if (rest[0] == '#') {
+        const bool in_table = delimiter != ' ' && rest.size() > 1;
+        if (in_table && (is_digit(rest[1]) || rest[1] == delimiter)) return false;
+        return !is_failed_number(rest.substr(0, rest.find_first_of(" \t\r,;\"")));
+    }
+    return rest[0] == '%' || rest[0] == '!' || rest.starts_with("//") || rest.starts_with("```");
+}
+
 void Lines::take_plain_entries(IndexRange range, std::uint64_t total, std::vector<Term>& entries) {
     const char* at = rest_.data();
     const char* const end = at + (rest_.rfind('\n') + 1);
@@ -79,12 +78,11 @@ void Lines::take_plain_entries(IndexRange range, std::uint64_t total, std::vecto
 
 bool Lines::next() {
     for (std::size_t line = number_ + 1; !rest_.empty(); ++line) {
-        const std::string_view content = rest_.substr(0, rest_.find('\n'));
-        rest_.remove_prefix(std::min(content.size() + 1, rest_.size()));
+        const std::string_view content = take_line(rest_);
         if (content.empty()) continue;
         if (!is_number_start(content[0])) {
             if (content.find_first_not_of(" \t\r,;\"") == nowhere) continue;
-            if (starts_comment(trimmed(content), text_->delimiter())) continue;
+            if (text_->is_comment(trimmed(content), line)) continue;
         }
         content_ = content;
         number_ = line;
@@ -117,6 +115,12 @@ void Lines::require_next(std::string_view expected) {
         fail("the file ends here, before " + std::string(expected) + ". Download it again.");
 }
 
+void Lines::skip_to_last(std::size_t bytes) {
+    if (rest_.size() <= bytes) return;
+    rest_.remove_prefix(rest_.size() - bytes);
+    take_line(rest_);
+}
+
 std::size_t Lines::lines_left() const {
     Lines ahead(*this);
     std::size_t count = 0;
@@ -140,7 +144,8 @@ std::span<const std::string_view> Lines::words() {
             if (line[at++] == '"') in_quotes = !in_quotes;
             continue;
         }
-        if (!is_number_start(line[at]) && starts_comment(line.substr(at), text_->delimiter()))
+        if (!is_number_start(line[at]) && starts_comment(line.substr(at), text_->delimiter()) &&
+            !text_->may_be_name(words_.size(), line.substr(at)))
             break;
         const std::size_t start = at;
         while (at < line.size() && !separates(line[at])) ++at;

@@ -11,6 +11,10 @@
 
 namespace qals::io {
 
+/// Whether `rest`, which starts at a word, starts as a comment does. A spreadsheet's #N/A is a
+/// value, and #1 in a table is a name.
+bool starts_comment(std::string_view rest, char delimiter);
+
 /// A cursor over the lines that are neither blank nor comments. Copy it to look ahead.
 class Lines {
 public:
@@ -25,6 +29,8 @@ public:
     void take_plain_entries(IndexRange range, std::uint64_t total, std::vector<Term>& entries);
     /// Moves to the next line, and refuses a file that ends before `expected`.
     void require_next(std::string_view expected);
+    /// Passes over all but the lines in the last `bytes` of the text. Line numbers are then lost.
+    void skip_to_last(std::size_t bytes);
 
     [[nodiscard]] const Text& text() const { return *text_; }
     [[nodiscard]] std::size_t number() const { return number_; }
@@ -36,6 +42,7 @@ public:
     std::span<const std::string_view> words();
     std::size_t size() { return words().size(); }
     std::string_view operator[](std::size_t k) { return k < size() ? words_[k] : ""; }
+    std::string_view last_word() { return (*this)[size() - 1]; }
 
     /// Refuses a line that does not have `count` words, which `shape` describes.
     void require_words(std::size_t count, std::string_view shape);

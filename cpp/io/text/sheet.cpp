@@ -130,6 +130,7 @@ Cells split_row(const Text& text, std::size_t line, std::string_view content, st
     for (std::string_view rest = trimmed(content, padding); !rest.empty() && cells.size() < most;) {
         if (delimiter == ' ' && rest.starts_with("# ")) break;
         std::size_t end = rest[0] == '"' ? closing_quote(rest) : 0;
+        if (end == nowhere && line == 0) break;
         if (end == nowhere)
             text.fail(line, "a quoted cell does not end on its line. Remove the line break.");
         while (end < rest.size() && rest[end] != delimiter && rest[end] != other_end) ++end;
@@ -185,6 +186,11 @@ bool Sheet::is_index(std::size_t column) const {
     return counts_up(values);
 }
 
+bool Sheet::has_two_columns() const {
+    return rows() > (cells(0).size() == 1 ? 3 : 2) && cells(1).size() == 2 &&
+           cells(rows() - 1).size() == 2;
+}
+
 void Sheet::drop_row_count() {
     if (rows() < 2 || cells(0) != Cells{std::to_string(rows() - 1)}) return;
     last_heading_line_ = line(0);
@@ -196,18 +202,30 @@ void Sheet::remark_on_heading(std::vector<std::string>& remarks) const {
     remarks.push_back("the heading ends on line " + std::to_string(last_heading_line_));
 }
 
-void Sheet::doubt_header(std::size_t column, std::vector<std::string>& warnings) const {
+void Sheet::take_header() {
+    header_ = cells(0);
+    rows_.erase(rows_.begin());
+}
+
+void Sheet::check_header(std::size_t column) const {
     if (column >= header_.size() || column_under(column) != column) return;
-    if (is_numeric(header_[column]) || !is_mistyped_number(header_[column])) return;
-    warnings.push_back(shown(header_[column]) +
-                       " was read as a column's name, and its row left out. If that row is data, "
-                       "write a plain number there.");
+    const std::string_view name = header_[column];
+    // A unit is short, as in "1.2k", but "2024 sales" is a name.
+    const auto is_long = [](std::string_view word) { return word.size() > 3; };
+    if (is_numeric(name) || !is_mistyped_number(name) ||
+        std::ranges::any_of(plain_words(name), is_long))
+        return;
+    text_->fail(0, shown(name) +
+                       " may be a column's name or a number. Write a plain number or a "
+                       "word there, or pass it as --column.");
 }
 
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells) {
-    if (row + 1 < sheet.rows()) return;
     for (const std::string_view cell : cells) {
-        if (is_one_of(trimmed(cell, ":"), {"total", "totals", "sum", "grand total"})) {
+        if (cell.empty() || !is_letter(cell[0])) continue;
+        if (is_one_of(trimmed(cell.substr(0, cell.find('(')), ": "),
+                      {"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt",
+                       "totaal", "totale", "somme", "suma"})) {
             sheet.text().fail(
                 sheet.line(row),
                 "this looks like a row of totals, not an item. Delete it, or rename it.");

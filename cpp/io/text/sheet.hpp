@@ -13,6 +13,14 @@ namespace qals::io {
 
 using Cells = std::vector<std::string_view>;
 
+/// What people call the columns of a list of entries.
+inline const Names first_end_names{"i",    "u",    "row",   "source", "src",
+                                   "from", "head", "node1", "var1"};
+inline const Names second_end_names{"j",   "v",  "col",  "column", "target",
+                                    "dst", "to", "tail", "node2",  "var2"};
+inline const Names weight_names{"w",    "weight", "value",       "val",
+                                "bias", "coeff",  "coefficient", "data"};
+
 /// A text as a spreadsheet's table: any titles, perhaps a row of column names, then the data.
 /// Rows are split on demand, since the cells of a large matrix would outweigh its text.
 class Sheet {
@@ -36,12 +44,16 @@ public:
     [[nodiscard]] std::optional<std::size_t> column(Names names) const;
     /// Whether `column` counts the rows, from 0 or from 1.
     [[nodiscard]] bool is_index(std::size_t column) const;
+    /// Whether every row is two cells, but for a first row that may count them.
+    [[nodiscard]] bool has_two_columns() const;
     /// Makes a first row part of the heading if it holds just the count of the others.
     void drop_row_count();
     /// Says which lines were passed over, if any were but a row of column names.
     void remark_on_heading(std::vector<std::string>& remarks) const;
-    /// Warns if the name of a `column` of numbers may be its first number, misspelt.
-    void doubt_header(std::size_t column, std::vector<std::string>& warnings) const;
+    /// Makes the first row the columns' names, though it has numbers.
+    void take_header();
+    /// Refuses a name for a `column` of numbers that may be its first number, misspelt.
+    void check_header(std::size_t column) const;
 
 private:
     struct Row {
@@ -62,10 +74,11 @@ private:
 };
 
 /// The first `most` cells of a line, without padding, quotes, or empty cells at the end.
+/// An unclosed quote is refused, unless `line` is 0.
 Cells split_row(const Text& text, std::size_t line, std::string_view content,
                 std::size_t most = nowhere);
 
-/// Refuses a last row named Total or Sum, which would pass for one more item.
+/// Refuses a row named Total or Sum, which would pass for one more item.
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells);
 
 /// Whether a cell that is no number is a spoilt one, such as 12kg or $12, and no title or date.

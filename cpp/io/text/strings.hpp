@@ -68,6 +68,19 @@ inline std::string_view trimmed(std::string_view text, std::string_view padding 
     return text.substr(first, text.find_last_not_of(padding) - first + 1);
 }
 
+/// Takes the first line off `rest`, and returns it without its line feed.
+inline std::string_view take_line(std::string_view& rest) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    return line;
+}
+
+/// A line without the #, %, ! or // that opens a comment, or the c that does in DIMACS's formats.
+inline std::string_view without_comment_mark(std::string_view line) {
+    if (line.size() > 1 && to_lower(line[0]) == 'c' && line[1] <= ' ') line.remove_prefix(1);
+    return line.substr(std::min(line.find_first_not_of("#%!/ \t"), line.size()));
+}
+
 /// A user's text for a message: in quotes, short, and with no control codes.
 inline std::string shown(std::string_view text) {
     std::size_t length = std::min<std::size_t>(text.size(), 40);

@@ -12,11 +12,13 @@
 
 namespace qals::io {
 
-/// A text file however it was saved: decoded, with its delimiter and decimal mark worked out.
+/// A text file in UTF-8, with its delimiter, its comments and its decimal mark worked out.
 class Text {
 public:
     /// `bytes` must outlive it.
     Text(std::string name, std::string_view bytes, std::optional<DecimalMark> mark = {});
+    /// Just the name and the bytes, for a binary format.
+    static Text binary(const std::string& name, std::string_view bytes) { return {bytes, name}; }
     Text(const Text&) = delete;
     Text& operator=(const Text&) = delete;
     ~Text() = default;
@@ -27,16 +29,27 @@ public:
     [[nodiscard]] std::string_view heading() const { return heading_; }
     /// A comma, a semicolon, a tab, or a space for any run of blanks.
     [[nodiscard]] char delimiter() const { return delimiter_; }
-    [[nodiscard]] bool guessed_code_page() const { return guessed_code_page_; }
-    [[nodiscard]] bool is_json_object() const { return json_object_; }
+    /// Whether it is JSON or a literal of Python's, other than a table of numbers in brackets.
+    [[nodiscard]] bool is_literal() const { return literal_; }
     /// Whether it was a list in brackets, so that its commas are surely separators.
     [[nodiscard]] bool was_bracketed() const { return bracketed_; }
-    /// The list or dict as it was written, from its first bracket to its last. Otherwise empty.
-    [[nodiscard]] std::string_view literal() const { return literal_; }
     [[nodiscard]] bool has_extension(std::string_view extension) const;
 
-    /// What follows "qals KEY" in each leading comment that starts so.
-    [[nodiscard]] std::vector<std::string_view> directives(std::string_view key) const;
+    /// The comments "qals KEY VALUE", in order.
+    struct Directive {
+        std::string_view key;
+        std::string_view value;
+    };
+    [[nodiscard]] const std::vector<Directive>& directives() const { return directives_; }
+
+    /// Whether a trimmed line is a comment. One that fits the table is a row, whatever it starts
+    /// with.
+    [[nodiscard]] bool is_comment(std::string_view content, std::size_t line) const;
+    /// Whether `rest`, which starts like a comment, stands where the rows have a name.
+    [[nodiscard]] bool may_be_name(std::size_t column, std::string_view rest) const;
+    /// The number of the line that holds `part` of the heading or of a directive. It counts them,
+    /// so it is for messages.
+    [[nodiscard]] std::size_t line_of(std::string_view part) const;
 
     /// The value of `word`, which stands on `line`. Refuses all but a finite, unambiguous number.
     [[nodiscard]] double number(std::string_view word, std::size_t line) const {
@@ -59,21 +72,30 @@ public:
     [[noreturn]] void fail(std::size_t line, const std::string& cause) const;
 
 private:
+    Text(std::string_view bytes, std::string name) : name_(std::move(name)), body_(bytes) {}
+
+    void find_directives();
+    bool take_literal();
+    void infer_table_shape(bool commas_may_separate);
     void infer_decimal_mark();
     [[nodiscard]] double unusual_number(std::string_view word, std::size_t line) const;
 
     std::string name_;
-    std::string heading_;
-    std::string rewritten_;
-    std::string rows_;
+    std::string tidied_;
+    std::string rows_;          ///< a list in brackets, rewritten as lines
+    std::string_view written_;  ///< the text before that
     std::string_view body_;
-    std::string_view literal_;
+    std::string_view heading_;
+    std::vector<Directive> directives_;
     char delimiter_ = ' ';
+    std::vector<bool> holds_value_;      ///< for each cell of a typical row
+    const char* first_plain_ = nullptr;  ///< the first line that does not start like a comment
+    bool under_title_ = false;           ///< whether that line is a title or the columns' names
+    bool surveying_ = false;             ///< while those are found, any line may be a row
     std::optional<DecimalMark> given_mark_;
     bool has_decimal_commas_ = false;
     bool has_decimal_points_ = false;
-    bool guessed_code_page_ = false;
-    bool json_object_ = false;
+    bool literal_ = false;
     bool bracketed_ = false;
 };
 

@@ -1,1 +1,1 @@
-"""Turns a packed or foreign file into one that the binary reads. cpp/io/source.cpp starts it."""
+"""Turns a packed or foreign file into one that the binary reads. io/converter.cpp starts it."""

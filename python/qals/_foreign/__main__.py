@@ -1,7 +1,5 @@
-"""Usage: FORMAT NAME KIND INSTANCE HEAD, with the file as standard input and a socket as output."""
+"""Usage: FORMAT NAME KIND INSTANCE DIRECTION, with the file as standard input."""
 
-import _thread
-import contextlib
 import gc
 import os
 import sys
@@ -10,27 +8,24 @@ from importlib import import_module
 
 from qals._foreign.job import Job, Refusal, one_line
 
-# By the keys that cpp/io/source.cpp gives: a name for people, a module here, and its function.
+# By the keys that cpp/io gives: a name for people, a module here, and its function.
 _FORMATS = {
     "gzip": ("gzip", "packed", "gzip"),
     "xz": ("xz", "packed", "xz"),
     "bzip2": ("bzip2", "packed", "bzip2"),
     "zip": ("zip", "packed", "zip_archive"),
     "tar": ("tar", "packed", "tar"),
+    "text": ("text", "text", "text"),
+    "literal": ("printed", "literals", "literal"),
+    "pairs": ("edge list", "literals", "pairs"),
     "gml": ("GML", "graphs", "gml"),
     "graphml": ("GraphML", "graphs", "graphml"),
     "mat": ("MATLAB", "matrices", "mat"),
+    "bqm": ("BQM", "dimod_files", "bqm"),
     "cqm": ("CQM", "dimod_files", "cqm"),
     "dqm": ("DQM", "dimod_files", "dqm"),
     "qm": ("QM", "dimod_files", "qm"),
 }
-
-
-def _leave_with_the_binary() -> None:
-    """The binary never writes to the socket, so a read ends only when it has gone."""
-    with contextlib.suppress(OSError):
-        os.read(1, 1)
-    os._exit(1)
 
 
 def _cause(error: Exception, title: str) -> str:
@@ -52,15 +47,15 @@ def _cause(error: Exception, title: str) -> str:
 
 
 def main(key: str, *request: str) -> int:
-    _thread.start_new_thread(_leave_with_the_binary, ())
-    gc.set_threshold(100_000)  # collections are a quarter of the time that imports take
+    gc.disable()  # nothing here makes cycles worth collecting, and parsers make many objects
     warnings.simplefilter("ignore")
     title, module, function = _FORMATS[key]
     try:
         getattr(import_module(f"qals._foreign.{module}"), function)(Job(*request))
         sys.stdout.flush()
     except Exception as error:  # each library has its own ways to reject a file
-        os.write(2, one_line(f"qals: {_cause(error, title)}"))
+        line = f"{error.line}:" if isinstance(error, Refusal) and error.line else ""
+        os.write(2, one_line(f"qals:{line} {_cause(error, title)}"))
         return 2
     return 0
 

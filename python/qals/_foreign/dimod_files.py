@@ -1,4 +1,4 @@
-"""What `to_file` writes for dimod's models. The binary reads a BQM's file itself."""
+"""What `to_file` writes for dimod's models."""
 
 import io
 from collections.abc import Hashable
@@ -7,25 +7,36 @@ import dimod
 from dimod.serialization.fileview import VariablesSection, read_header
 from dimod.variables import serialize_variable
 
-from qals._arrays import Model
+from qals._arrays import Kind, Model
 from qals._cqm import cqm_model
 from qals._dqm import dqm_model
-from qals._foreign.job import Job, Refusal
+from qals._foreign.job import Job, Refusal, composed
+from qals._quadratic import terms_model
+
+
+def bqm(job: Job) -> None:
+    model = dimod.BinaryQuadraticModel.from_file(job.file)
+    labels = list(model.variables)
+    linear, (heads, tails, weights), offset = model.to_numpy_vectors(labels)
+    kind = Kind[model.vartype.name]
+    job.tell("open", "nothing")
+    arrays = terms_model(kind, labels, heads, tails, weights, linear, [offset])
+    _send(job, arrays, "dimod binary model")
 
 
 def cqm(job: Job) -> None:
-    model = dimod.ConstrainedQuadraticModel.from_file(job.file())
+    model = dimod.ConstrainedQuadraticModel.from_file(job.file)
     # dimod loads the rows in an order that changes from run to run, and a seed must replay.
     _send(job, cqm_model(model, sorted(model.constraints, key=repr)), "dimod constrained model")
 
 
 def qm(job: Job) -> None:
-    _send(job, cqm_model(dimod.QuadraticModel.from_file(job.file())), "dimod quadratic model")
+    _send(job, cqm_model(dimod.QuadraticModel.from_file(job.file)), "dimod quadratic model")
 
 
 def dqm(job: Job) -> None:
     # dimod's from_file cannot find the zipped biases if more than 64 KiB of labels follow them.
-    file = job.file()
+    file = job.file
     header = read_header(file, b"DIMODDQM")
     if header.version >= (2, 0):
         raise Refusal("this version of dimod's DQM file is unknown. Update qals.")
@@ -39,5 +50,5 @@ def dqm(job: Job) -> None:
 
 
 def _send(job: Job, model: Model, title: str) -> None:
-    labels: list[Hashable] = [*map(serialize_variable, model.labels or ())]
+    labels: list[Hashable] = [composed(serialize_variable(v)) for v in model.labels or ()]
     job.begin().writelines(model.views(format=title, labels=labels))

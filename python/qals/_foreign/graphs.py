@@ -1,7 +1,5 @@
 """GML and GraphML, which NetworkX parses."""
 
-import codecs
-import contextlib
 import re
 from collections.abc import Hashable
 from typing import Any
@@ -10,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from qals._arrays import Kind, Model, header
-from qals._foreign.job import Job, Refusal
+from qals._foreign.job import Job, Refusal, composed
 from qals._graphs import number_in, weight_key, weighted_edges
 from qals._quadratic import terms_model
 from qals._tours import road_table
@@ -20,7 +18,7 @@ _STRING_OR_COMMENT = r'"[^"]*"|#[^\n]*'
 
 
 def gml(job: Job) -> None:
-    text = "\n".join(_decoded(job.stream().read(), job).splitlines())
+    text = "\n".join(job.content.decode().splitlines())
     # NetworkX would take 1e-05 for the number 1 and a key e.
     text = re.sub(
         rf"{_STRING_OR_COMMENT}|(?<![\w.])(\d+)([eE][-+]?\d+)\b",
@@ -39,10 +37,7 @@ def gml(job: Job) -> None:
 
 
 def graphml(job: Job) -> None:
-    content = job.stream().read()
-    declared = re.match(rb"<\?xml[^>]*encoding=.((?!utf)[\w-]+)", content, re.IGNORECASE)
-    # An editor that saves the file in another encoding leaves its declaration of UTF-8 in place.
-    text = (content.decode(declared[1].decode()) if declared else _decoded(content, job)).lstrip()
+    text = job.content.decode().lstrip()
     graphs = list(nx.GraphMLReader()(string=text))
     if not graphs:  # for want of a namespace, as in many files typed by hand
         text = text.replace("<graphml", f'<graphml xmlns="{nx.GraphMLReader.NS_GRAPHML}"', 1)
@@ -52,19 +47,6 @@ def graphml(job: Job) -> None:
     # Editors and igraph number the nodes n0, n1, ..., and keep the user's names apart.
     numbered = all(re.fullmatch(r"n\d+", node) for node in graph)
     _send(job, graph, "GraphML", _distinct_names(graph, *(("name", "label") if numbered else ())))
-
-
-def _decoded(content: bytes, job: Job) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    if 0 in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be")
-    with contextlib.suppress(UnicodeDecodeError):
-        return content.decode("utf-8-sig")
-    job.warn("the encoding is not UTF-8, so names are read as Windows-1252")
-    return content.decode("cp1252", "replace")
 
 
 def _distinct_names(graph: Any, *keys: str) -> list[Hashable]:
@@ -77,20 +59,21 @@ def _distinct_names(graph: Any, *keys: str) -> list[Hashable]:
 
 
 def _label(name: object) -> Hashable:
-    return int(str(name)) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", str(name)) else str(name)
+    text = str(composed(name))
+    return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
 
 
 def _send(job: Job, graph: Any, title: str, labels: list[Hashable]) -> None:
-    doubts: list[str] = []
     if job.kind == "tsp":
         model = Model([header(Kind.TSP, len(graph)), road_table(graph)])
     else:
-        model = _quadratic(graph, labels, Kind.BINARY if job.kind == "qubo" else Kind.CUT, doubts)
-    job.begin().writelines(model.views(format=f"{title} graph", labels=labels, warnings=doubts))
+        model = _quadratic(job, graph, labels)
+    job.begin().writelines(model.views(format=f"{title} graph", labels=labels))
 
 
-def _quadratic(graph: Any, labels: list[Hashable], kind: Kind, doubts: list[str]) -> Model:
+def _quadratic(job: Job, graph: Any, labels: list[Hashable]) -> Model:
     """As a QUBO, an edge's weight is a coupling and a node's is linear."""
+    kind = Kind.BINARY if job.kind == "qubo" else Kind.CUT
     edges = weighted_edges(graph)
     stated = graph.graph.get("node_default") or {}
     key = weight_key([*stated, *(k for data in graph.nodes.values() for k in data)], _NODE_WEIGHTS)
@@ -102,11 +85,12 @@ def _quadratic(graph: Any, labels: list[Hashable], kind: Kind, doubts: list[str]
             "its nodes have biases, so it is a model and not a graph to cut. Add --problem qubo, "
             "and --spin if its variables are spins."
         )
-    elif key is not None:
-        doubts.append(f"a cut has no use for the nodes' {key!r}. With --problem qubo it is linear")
-    if graph.is_directed() and (both := sum(u != v and graph.has_edge(v, u) for u, v, _ in edges)):
-        doubts.append(f"the graph is directed, and {both} arcs have an opposite: each arc counts")
+    elif key is not None and job.kind != "maxcut":
+        raise Refusal(
+            f"its nodes have a {key!r}, and a cut has no use for that. Pass --problem maxcut to "
+            "leave it out, or --problem qubo to make it linear."
+        )
     place = {node: k for k, node in enumerate(graph)}
     ends = np.array([(place[u], place[v]) for u, v, _ in edges], int).reshape(-1, 2)
-    heads, tails = np.sort(ends).T  # or the binary would repeat the doubt about opposite arcs
+    heads, tails = ends.T if graph.is_directed() else np.sort(ends).T
     return terms_model(kind, labels, heads, tails, [weight for *_, weight in edges], linear)

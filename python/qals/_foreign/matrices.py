@@ -1,7 +1,7 @@
 """Named arrays, as NumPy, SciPy and MATLAB save them. Nothing is ever unpickled."""
 
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from qals._tours import tsp_model
 _NUMERIC = "biufc"
 
 
-def npz(job: Job, file: IO[bytes]) -> None:
+def npz(job: Job) -> None:
+    file = job.file
     file.seek(0)
     archive = np.load(file, allow_pickle=False)
     if {"format", "shape", "data"} <= set(archive):
@@ -26,19 +27,20 @@ def npz(job: Job, file: IO[bytes]) -> None:
             matrix.check_format(full_check=True)
         _send(job, {"matrix": matrix}, "SciPy")
         return
-    arrays = {}
+    arrays, pickled = {}, []
     for name in archive:
         try:
             arrays[name] = archive[name]
         except ValueError as error:
             if "allow_pickle" not in str(error):
                 raise
-            job.warn(f"{name!r} is left out: it holds pickled objects, which could run code")
+            pickled.append(name)
     if not arrays:
         raise Refusal(
             "it holds only pickled objects, which could run code. Save arrays of numbers, or a "
             "sparse matrix with scipy.sparse.save_npz."
         )
+    _leave_out(job, pickled, "are pickled objects, which could run code")
     _send(job, {name: a for name, a in arrays.items() if a.dtype.kind in _NUMERIC}, "NumPy")
 
 
@@ -46,7 +48,7 @@ def mat(job: Job) -> None:
     from scipy.io import loadmat
 
     try:
-        variables = loadmat(job.file())
+        variables = loadmat(job.file)
     except NotImplementedError:
         raise Refusal("this is MATLAB's format 7.3. Save it again with save(..., '-v7').") from None
     named = (
@@ -72,14 +74,13 @@ def _send(job: Job, arrays: dict[str, Any], title: str) -> None:
     names = _candidates(arrays, job.kind == "npp")
     if job.kind == "qap" and len(names) == 2:
         chosen = sorted(names, key=lambda name: name.lower().startswith("d"))
-        job.warn(f"{chosen[0]!r} is taken for the flows, and {chosen[1]!r} for the distances")
+        job.tell("remark", f"the flows are {chosen[0]!r}")
     elif job.kind == "qap":
         raise Refusal(f"a QAP needs two matrices, but it holds {len(names)}. Save just those two.")
     else:
         names = list(arrays) if job.instance in arrays else names
         chosen = [names[job.choose(names, "matrix", "matrices")]]
-    if not job.instance and (rest := [name for name in arrays if name not in chosen]):
-        job.warn(f"only {' and '.join(map(repr, chosen))} is read, not {repr(rest[:12])[1:-1]}")
+    _leave_out(job, _unread(arrays, chosen), "may be part of the problem")
     first = arrays[chosen[0]]
     if job.kind == "qap":
         model = qap_model(*(_dense(arrays[name]) for name in chosen))
@@ -95,7 +96,7 @@ def _send(job: Job, arrays: dict[str, Any], title: str) -> None:
     elif isinstance(first, np.ndarray):
         # The binary's reader of dense matrices knows every way to take one.
         matrix = reals(first, repr(chosen[0]))
-        job.credit(title)
+        job.tell("origin", title)
         output = job.begin()
         np.lib.format.write_array_header_1_0(
             output, np.lib.format.header_data_from_array_1_0(matrix)
@@ -109,7 +110,26 @@ def _send(job: Job, arrays: dict[str, Any], title: str) -> None:
             else quadratic_model(first, cut=job.kind == "maxcut")
         )
         title += " sparse"
-    job.begin().writelines(model.views(format=f"{title} array"))
+        job.tell("open", "vartype" if job.kind == "tsp" else "kind")
+    job.begin().writelines(model.views(format=f"{title} array", table=False))
+
+
+def _unread(arrays: dict[str, Any], chosen: list[str]) -> list[str]:
+    """A single number is a size, a seed or the like, unless its name says that it is a weight."""
+    weights = ("offset", "const", "scale")
+    return [
+        name
+        for name, array in arrays.items()
+        if name not in chosen and (_rank(array) > 0 or any(w in name.lower() for w in weights))
+    ]
+
+
+def _leave_out(job: Job, names: list[str], why: str) -> None:
+    if names and not job.instance:
+        raise Refusal(
+            f"it also holds {repr(names[:12])[1:-1]}, which {why}. Pick the one array to read "
+            "with --instance NAME, or save the problem alone."
+        )
 
 
 def _send_ising(job: Job, arrays: dict[str, Any], title: str) -> None:
@@ -120,11 +140,17 @@ def _send_ising(job: Job, arrays: dict[str, Any], title: str) -> None:
             "square matrix, or pick one array with --instance."
         )
     heads, tails = couplings.nonzero()
-    if (heads < tails).any() and (heads > tails).any():
-        job.warn("both triangles of 'J' count, as in s^T J s. To count one, save only that one")
-    if rest := [name for name in arrays if name not in ("h", "J")]:
-        job.warn(f"only 'h' and 'J' are read, not {repr(rest[:12])[1:-1]}")
-    model = quadratic_model((fields, couplings), spin=True)
+    if (heads < tails).any() and (heads > tails).any() and job.direction != "directed":
+        couplings = _dense(couplings)
+        if not job.direction or not np.array_equal(couplings, couplings.T):
+            raise Refusal(
+                "'J' has both triangles. Pass --directed to count both, as in s^T J s, or if they "
+                "are alike --undirected to count one."
+            )
+        couplings = np.triu(couplings)
+    _leave_out(job, _unread(arrays, ["h", "J", "offset"]), "may be part of the problem")
+    offset = _dense(arrays["offset"]).item() if "offset" in arrays else 0
+    model = quadratic_model((fields, couplings, offset), spin=True)
     job.begin().writelines(model.views(format=f"{title} arrays h and J"))
 
 
