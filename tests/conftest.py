@@ -35,14 +35,14 @@ def private_settings(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def pinned_python_runs():
     """Pins the runs that the Python package starts in this process, as `helpers.run` does."""
-    from qals import _solve
+    from qals._api import solve
 
     def pinned_launch(program, arguments, **options):
         return launch(program, helpers.pinned(arguments), **options)
 
-    launch = _solve.launch
+    launch = solve.launch
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_solve, "launch", pinned_launch)
+        patch.setattr(solve, "launch", pinned_launch)
         yield
 
 

@@ -22,7 +22,7 @@ import scipy.sparse
 
 import qals
 from benchmarks import tables
-from qals._objects import model_of
+from qals._models.objects import model_of
 
 Clock = Callable[[], float]
 

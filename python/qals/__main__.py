@@ -6,7 +6,7 @@ import signal
 import sys
 from importlib import import_module
 
-from qals._binary import binary_path, environment
+from qals._process.binary import binary_path, environment
 
 _PYTHON_COMMANDS = ("study", "report")
 

@@ -12,7 +12,7 @@ import qubovert
 import dimod_models as models
 import helpers
 import qals
-from qals._objects import model_of
+from qals._models.objects import model_of
 
 QUICK = {"method": "classical", "iterations": 10, "threads": 1, "seed": 1}
 CUBIC = {(0, 1, 2): -4, (0, 0): 1, (1, 1): 1, (2, 2): 1}

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from qals import InputError, solve
-from qals._objects import model_of
+from qals._models.objects import model_of
 
 Colour = enum.IntEnum("Colour", "red green blue")
 Cell = namedtuple("Cell", "row column")

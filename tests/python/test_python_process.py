@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -152,3 +153,14 @@ def test_the_public_names():
 def test_the_module_is_the_command():
     assert python("-m", "qals", "--version").communicate()[0] == helpers.run("--version").stdout
     assert "PLAN" in python("-m", "qals", "study", "--help").communicate()[0].upper()
+
+
+@pytest.mark.parametrize("home", ["python/qals/bin", "build"], ids=["installed", "checkout"])
+def test_the_package_finds_its_own_binary(tmp_path, home):
+    shutil.copytree(helpers.ROOT / "python", tmp_path / "python")
+    binary = tmp_path / home / "qals"
+    binary.parent.mkdir()
+    binary.write_text("#!/bin/sh\necho this one\n")
+    binary.chmod(0o755)
+    environment = {"PYTHONPATH": str(tmp_path / "python"), "QALS_BINARY": ""}
+    assert python("-m", "qals", env=environment, cwd=tmp_path).communicate()[0] == "this one\n"

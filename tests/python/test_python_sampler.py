@@ -87,7 +87,7 @@ def test_the_reads_share_the_time_limit(monkeypatch):
         limits.append(options["time_limit"])
         return qals.solve(SMALL, **QUICK)
 
-    monkeypatch.setattr("qals._reads.run", spy)
+    monkeypatch.setattr("qals._api.reads.run", spy)
     QALSSampler().sample(SMALL, num_reads=4, time_limit=1200)
     assert limits == pytest.approx([300, 400, 600, 1200], rel=0.1)
 
@@ -97,7 +97,7 @@ def test_no_read_starts_after_the_time_limit(monkeypatch):
         time.sleep(0.02)
         return qals.solve(SMALL, **QUICK)
 
-    monkeypatch.setattr("qals._reads.run", slow)
+    monkeypatch.setattr("qals._api.reads.run", slow)
     assert len(QALSSampler().sample(SMALL, num_reads=1000, time_limit=0.01)) == 1
 
 

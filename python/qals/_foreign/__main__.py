@@ -29,7 +29,7 @@ _FORMATS = {
 
 
 def _cause(error: Exception, title: str) -> str:
-    from qals._errors import InputError
+    from qals._results.errors import InputError
 
     if isinstance(error, Refusal | InputError):
         return str(error)

@@ -7,11 +7,11 @@ import dimod
 from dimod.serialization.fileview import VariablesSection, read_header
 from dimod.variables import serialize_variable
 
-from qals._arrays import Kind, Model
-from qals._cqm import cqm_model
-from qals._dqm import dqm_model
 from qals._foreign.job import Job, Refusal, composed
-from qals._quadratic import terms_model
+from qals._models.arrays import Kind, Model
+from qals._models.cqm import cqm_model
+from qals._models.dqm import dqm_model
+from qals._models.quadratic import terms_model
 
 
 def bqm(job: Job) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from qals._arrays import Kind, Model, header
 from qals._foreign.job import Job, Refusal, composed
-from qals._graphs import number_in, weight_key, weighted_edges
-from qals._quadratic import terms_model
-from qals._tours import road_table
+from qals._models.arrays import Kind, Model, header
+from qals._models.graphs import number_in, weight_key, weighted_edges
+from qals._models.quadratic import terms_model
+from qals._models.tours import road_table
 
 _NODE_WEIGHTS = ("weight", "bias")
 _STRING_OR_COMMENT = r'"[^"]*"|#[^\n]*'

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from qals._arrays import reals
-from qals._combinatorial import npp_model, qap_model
 from qals._foreign.job import Job, Refusal
-from qals._quadratic import quadratic_model
-from qals._tours import tsp_model
+from qals._models.arrays import reals
+from qals._models.combinatorial import npp_model, qap_model
+from qals._models.quadratic import quadratic_model
+from qals._models.tours import tsp_model
 
 _NUMERIC = "biufc"
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qals._kinds import traits_of
+from qals._results.kinds import traits_of
 from qals.report.page import Section
 from qals.study.tables import number_text
 

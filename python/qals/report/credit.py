@@ -4,7 +4,7 @@ from collections import Counter
 from statistics import fmean
 from typing import Any
 
-from qals._records import Credit, credit_of
+from qals._results.records import Credit, credit_of
 from qals.report.inputs import Trace, feasible_steps
 from qals.report.page import Section
 from qals.study.store import Run

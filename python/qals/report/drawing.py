@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from qals._kinds import objective_name
+from qals._results.kinds import objective_name
 
 WIDTH = 9.0
 DPI = 130

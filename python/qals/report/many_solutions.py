@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from qals._kinds import is_round_trip, traits_of
+from qals._results.kinds import is_round_trip, traits_of
 from qals.report import drawing
 from qals.report.answer_tables import MOST_LINES, cut_note, printable
 from qals.report.page import Picture, Section

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from qals._kinds import objective_name, traits_of
+from qals._results.kinds import objective_name, traits_of
 from qals.report import drawing
 from qals.report.answer_tables import values_section, violations_section
 from qals.report.chip_picture import clique_picture, placement_picture

@@ -8,7 +8,7 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from qals._kinds import is_round_trip, traits_of
+from qals._results.kinds import is_round_trip, traits_of
 from qals.report.drawing import FAINT, MOST_VECTOR_MARKS, PALETTE, label_text, new_figure, tick_text
 from qals.report.page import Picture
 from qals.study.tables import number_text

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from qals._records import credit_of
+from qals._results.records import credit_of
 from qals.report import drawing
 from qals.report.credit import study_credit_section
 from qals.report.inputs import feasible_steps

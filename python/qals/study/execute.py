@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qals._binary import program
-from qals._launch import ANSWERED, launch
-from qals._messages import last_error, warnings_in
+from qals._process.binary import program
+from qals._process.launch import ANSWERED, launch
+from qals._process.messages import last_error, warnings_in
 
 Outcome = dict[str, Any]
 # By role: the path by which the user knows a file, and the one that the run is to read.

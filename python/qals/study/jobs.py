@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from qals._binary import option_placeholders
+from qals._process.binary import option_placeholders
 from qals.study.errors import UsageError
 from qals.study.inputs import Input, Inputs
 from qals.study.plan import Cell, Options, Plan

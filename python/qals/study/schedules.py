@@ -7,7 +7,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from qals._result import infeasibility
+from qals._results.result import infeasibility
 from qals.study.jobs import Job, make_job
 from qals.study.plan import Plan, Rounds
 from qals.study.runner import Runner

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qals._launch import ANSWERED
+from qals._process.launch import ANSWERED
 from qals.study import migrations
 from qals.study.errors import UsageError
 from qals.study.execute import Outcome

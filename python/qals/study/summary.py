@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from qals._kinds import traits_of
+from qals._results.kinds import traits_of
 from qals.study.store import Run, Study
 
 Key = TypeVar("Key")

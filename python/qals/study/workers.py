@@ -13,7 +13,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from qals._binary import binary_path, version
+from qals._process.binary import binary_path, version
 from qals.study.errors import UsageError, missing_package
 from qals.study.execute import Outcome, execute, execute_on_worker
 from qals.study.jobs import Job

@@ -5,9 +5,9 @@ import os
 import sys
 from pathlib import Path
 
-from qals._forks import no_fork
+from qals._process.forks import no_fork
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def binary_path() -> Path:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from qals._arrays import reals
-from qals._constrained import ConstrainedModel, Domains, Row, Terms, constrained_model
-from qals._errors import InputError
-from qals._polynomials import in_order, look_up
+from qals._models.arrays import reals
+from qals._models.constrained import ConstrainedModel, Domains, Row, Terms, constrained_model
+from qals._models.polynomials import in_order, look_up
+from qals._results.errors import InputError
 
 Polynomial = Sequence[tuple[Any, Any]]  # products, each with its weight
 Constraint = tuple[Row, Polynomial]

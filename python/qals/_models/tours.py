@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qals._arrays import Buffer, Kind, Model, Reals, finite, header, reals, require_square
-from qals._errors import InputError
-from qals._frames import (
+from qals._models.arrays import Buffer, Kind, Model, Reals, finite, header, reals, require_square
+from qals._models.frames import (
     Labels,
     as_pandas,
     end_columns,
@@ -22,7 +21,8 @@ from qals._frames import (
     listed_pairs,
     places_of,
 )
-from qals._graphs import Edge, weighted_edges
+from qals._models.graphs import Edge, weighted_edges
+from qals._results.errors import InputError
 
 _MOST_CITIES = 20_000
 _LATITUDES = {"lat", "latitude"}

@@ -6,9 +6,9 @@ from functools import cached_property
 from itertools import compress
 from typing import Any, Literal
 
-from qals import _printing
-from qals._kinds import traits_of
-from qals._records import (
+from qals._results import printing
+from qals._results.kinds import traits_of
+from qals._results.records import (
     Credit,
     Gains,
     Progress,
@@ -72,7 +72,7 @@ class Solution:
         return replace(self._owner, objective=self.objective, solution=self.solution)
 
     def __repr__(self) -> str:
-        name, text = _printing.answer(self._as_result())
+        name, text = printing.answer(self._as_result())
         return f"Solution(objective={self.objective}, {name}={text})"
 
 
@@ -106,10 +106,10 @@ class Result:
     raw: dict[str, Any]
 
     def __repr__(self) -> str:
-        return _printing.as_text(self)
+        return printing.as_text(self)
 
     def _repr_html_(self) -> str:
-        return _printing.as_html(self)
+        return printing.as_html(self)
 
     @cached_property
     def solutions(self) -> list[Solution]:

@@ -3,11 +3,11 @@
 from collections.abc import Hashable
 from typing import Any
 
-from qals._arrays import Model
-from qals._errors import InputError
-from qals._forks import no_fork
-from qals._frames import end_columns, is_instance
-from qals._quadratic import quadratic_model
+from qals._models.arrays import Model
+from qals._models.frames import end_columns, is_instance
+from qals._models.quadratic import quadratic_model
+from qals._process.forks import no_fork
+from qals._results.errors import InputError
 
 _GENERAL = ("ConstrainedQuadraticModel", "QuadraticModel", "DiscreteQuadraticModel")
 
@@ -32,8 +32,8 @@ def model_of(
         raise InputError(f"a {type(problem).__name__} says what its variables are. Leave out spin.")
     # Imported late, since only these need dimod.
     with no_fork:
-        from qals._cqm import cqm_model
-        from qals._dqm import dqm_model
+        from qals._models.cqm import cqm_model
+        from qals._models.dqm import dqm_model
 
     is_discrete = is_instance(problem, "dimod", "DiscreteQuadraticModel")
     return dqm_model(problem) if is_discrete else cqm_model(problem)

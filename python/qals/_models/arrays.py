@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qals._errors import InputError
-from qals._result import Result, result_from
+from qals._results.errors import InputError
+from qals._results.result import Result, result_from
 
 Reals = NDArray[np.float64]
 Buffer = bytes | NDArray[Any]

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from qals._arrays import Model
-from qals._constrained import Domains, Row, constrained_model, quadratic_terms
-from qals._errors import InputError
-from qals._frames import as_pandas
-from qals._initial import by_label
-from qals._result import DiscreteResult, Result, Solution
+from qals._models.arrays import Model
+from qals._models.constrained import Domains, Row, constrained_model, quadratic_terms
+from qals._models.frames import as_pandas
+from qals._models.initial import by_label
+from qals._results.errors import InputError
+from qals._results.result import DiscreteResult, Result, Solution
 
 
 @dataclass(frozen=True, kw_only=True)

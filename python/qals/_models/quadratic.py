@@ -10,12 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qals._arrays import Kind, Model, Reals, first_not_finite, header, reals, require_square, square
-from qals._errors import InputError
-from qals._frames import as_pandas, is_instance, labelled_square, listed_pairs
-from qals._graphs import cut_edges, listed_cut
-from qals._higher_order import polynomial_model, qubovert_constraints
-from qals._polynomials import ABSENT, Listed, in_order, listed_terms
+from qals._models.arrays import (
+    Kind,
+    Model,
+    Reals,
+    first_not_finite,
+    header,
+    reals,
+    require_square,
+    square,
+)
+from qals._models.frames import as_pandas, is_instance, labelled_square, listed_pairs
+from qals._models.graphs import cut_edges, listed_cut
+from qals._models.higher_order import polynomial_model, qubovert_constraints
+from qals._models.polynomials import ABSENT, Listed, in_order, listed_terms
+from qals._results.errors import InputError
 
 
 def quadratic_model(

@@ -5,8 +5,8 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from qals._errors import InputError
-from qals._forks import PipeEnd, pipe
+from qals._process.forks import PipeEnd, pipe
+from qals._results.errors import InputError
 from solver_bridge.backend import Backend, Settings
 from solver_bridge.choose import backend_for, choose_backend
 from solver_bridge.wire.server import serve

@@ -4,13 +4,12 @@ A pipe ends only when every copy of its other end is closed, and a fork copies t
 would wait for ever for the end of its model, and would never learn that its caller had died.
 """
 
+import _thread
 import io
 import os
-import threading
-import weakref
 
-# A fork waits for whoever holds this.
-no_fork = threading.RLock()
+# A fork waits for whoever holds this. It is threading's RLock, without that module's import.
+no_fork = _thread.RLock()
 
 
 class PipeEnd(io.FileIO):
@@ -18,10 +17,11 @@ class PipeEnd(io.FileIO):
 
     def close(self) -> None:
         with no_fork:  # the object counts as closed a moment before its descriptor is
+            _open_ends.discard(self)
             super().close()
 
 
-_ends: weakref.WeakSet[PipeEnd] = weakref.WeakSet()
+_open_ends: set[PipeEnd] = set()
 
 
 def pipe() -> tuple[PipeEnd, PipeEnd]:
@@ -29,12 +29,12 @@ def pipe() -> tuple[PipeEnd, PipeEnd]:
     with no_fork:
         read_fd, write_fd = os.pipe()
         ends = PipeEnd(read_fd, "r"), PipeEnd(write_fd, "w")
-        _ends.update(ends)
+        _open_ends.update(ends)
     return ends
 
 
 def _let_go() -> None:
-    for end in list(_ends):
+    for end in list(_open_ends):
         end.close()
     no_fork.release()
 

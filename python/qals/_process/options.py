@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from qals._binary import option_placeholders
-from qals._errors import InputError
+from qals._process.binary import option_placeholders
+from qals._results.errors import InputError
 
 # These carry the conversation between this package and the binary.
 _RESERVED = frozenset({"input", "output", "json", "quiet", "progress_fd", "child_fds"})

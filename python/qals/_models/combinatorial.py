@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qals._arrays import Kind, Model, finite, header, square
-from qals._errors import InputError
-from qals._frames import Labels, as_pandas, labelled_rows, labelled_square
+from qals._models.arrays import Kind, Model, finite, header, square
+from qals._models.frames import Labels, as_pandas, labelled_rows, labelled_square
+from qals._results.errors import InputError
 
 _SUM_LIMIT = 2**62
 _MOST_DECIMALS = 18

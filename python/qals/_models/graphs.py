@@ -7,9 +7,9 @@ from itertools import chain, compress
 from operator import itemgetter
 from typing import Any
 
-from qals._errors import InputError
-from qals._polynomials import Listed, in_order_with, look_up
-from qals._weights import UNSET, WEIGHT_NAMES, edge_weights
+from qals._models.polynomials import Listed, in_order_with, look_up
+from qals._models.weights import UNSET, WEIGHT_NAMES, edge_weights
+from qals._results.errors import InputError
 
 Edge = tuple[Hashable, Hashable, Any]
 

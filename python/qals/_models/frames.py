@@ -4,8 +4,8 @@ import sys
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from qals._errors import InputError
-from qals._weights import edge_weights, is_identifier
+from qals._models.weights import edge_weights, is_identifier
+from qals._results.errors import InputError
 
 Labels = list[Hashable] | None
 

@@ -10,7 +10,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from qals._constrained import (
+from qals._models.constrained import (
     ConstrainedModel,
     Domains,
     Integers,
@@ -19,8 +19,8 @@ from qals._constrained import (
     constrained_model,
     quadratic_terms,
 )
-from qals._errors import InputError
-from qals._polynomials import in_order, look_up
+from qals._models.polynomials import in_order, look_up
+from qals._results.errors import InputError
 
 _SPIN, _REAL = 1, 3  # dimod's codes
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qals._errors import InputError
+from qals._results.errors import InputError
 
 Places = NDArray[np.uint32]
 Ends = tuple[Sequence[Hashable], Places, Places]

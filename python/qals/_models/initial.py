@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from qals._errors import InputError
-from qals._frames import as_pandas, places_of
-from qals._kinds import traits_of
-from qals._result import Result, Solution
+from qals._models.frames import as_pandas, places_of
+from qals._results.errors import InputError
+from qals._results.kinds import traits_of
+from qals._results.result import Result, Solution
 
 
 def start_bytes(initial: Any, labels: Sequence[Hashable] | None) -> bytes:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Number
 from typing import Any
 
-from qals._errors import InputError
+from qals._results.errors import InputError
 
 # Each attribute's value on every edge.
 Columns = Mapping[Hashable, Sequence[Any]]

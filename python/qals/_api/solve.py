@@ -12,21 +12,21 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from qals._arrays import Model
-from qals._binary import program
-from qals._combinatorial import npp_model, qap_model
-from qals._constrained import ConstrainedModel
-from qals._errors import InputError, QalsError, QalsWarning, SamplerError, interrupted
-from qals._frames import are_bare_pairs, end_columns
-from qals._initial import start_bytes
-from qals._kinds import traits_of
-from qals._launch import ANSWERED, Ending, launch, scratch_file
-from qals._messages import as_shown, last_error, warnings_in
-from qals._objects import check_weight, model_of
-from qals._options import as_arguments, declared_options, take_directed
-from qals._records import Progress
-from qals._result import Result, progress_from
-from qals._tours import Roads, end_options, tsp_model
+from qals._models.arrays import Model
+from qals._models.combinatorial import npp_model, qap_model
+from qals._models.constrained import ConstrainedModel
+from qals._models.frames import are_bare_pairs, end_columns
+from qals._models.initial import start_bytes
+from qals._models.objects import check_weight, model_of
+from qals._models.tours import Roads, end_options, tsp_model
+from qals._process.binary import program
+from qals._process.launch import ANSWERED, Ending, launch, scratch_file
+from qals._process.messages import as_shown, last_error, warnings_in
+from qals._process.options import as_arguments, declared_options, take_directed
+from qals._results.errors import InputError, QalsError, QalsWarning, SamplerError, interrupted
+from qals._results.kinds import traits_of
+from qals._results.records import Progress
+from qals._results.result import Result, progress_from
 
 Callback = Callable[[Progress], object]
 
@@ -130,7 +130,7 @@ def run(
             callers_names[options["initial"]] = "initial"
         if not isinstance(options.get("child"), str | os.PathLike | None):
             # Imported late, since most runs need neither msgpack nor the bridge.
-            from qals._lending import lend
+            from qals._process.lending import lend
 
             if options.get("sampler") is not None:
                 raise InputError("child and sampler each choose the sampler. Pass only one.")
@@ -155,7 +155,7 @@ def run(
 def _callers_level() -> int:
     """The stack level of the nearest code outside this package, where a warning should point."""
     frame, level = inspect.currentframe(), 0
-    while frame is not None and frame.f_globals.get("__package__") == "qals":
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("qals."):
         frame, level = frame.f_back, level + 1
     return level
 

@@ -1,6 +1,6 @@
 """One exception for each of the command line's exit statuses."""
 
-from qals._result import Result
+from qals._results.result import Result
 
 
 class QalsError(Exception):

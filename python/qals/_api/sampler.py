@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
-from qals._errors import InputError
-from qals._objects import model_of
-from qals._options import declared_options
-from qals._reads import billed_us, later_seeds, least_seconds, search_from_each
-from qals._records import Gains
-from qals._result import Result
-from qals._sample_sets import (
+from qals._api.reads import billed_us, later_seeds, least_seconds, search_from_each
+from qals._api.sample_sets import (
     Collector,
     best_distinct,
     binary_samples,
     constrained_samples,
     discrete_samples,
 )
+from qals._models.objects import model_of
+from qals._process.options import declared_options
+from qals._results.errors import InputError
+from qals._results.records import Gains
+from qals._results.result import Result
 
 _OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "progress", "label")
 # A sampler minimises the model that it is given, so the options that pose a problem are left out.

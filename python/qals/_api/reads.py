@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeGuard
 
-from qals._arrays import Model
-from qals._errors import InputError, QalsError, interrupted
-from qals._lending import BuiltInAnnealer
-from qals._result import Result, infeasibility
-from qals._solve import run
+from qals._api.solve import run
+from qals._models.arrays import Model
+from qals._process.lending import BuiltInAnnealer
+from qals._results.errors import InputError, QalsError, interrupted
+from qals._results.result import Result, infeasibility
 from solver_bridge.backend import Settings
 
 # With any of these the default child is not in use, or its calls may be too long to leave running.

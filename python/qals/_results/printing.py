@@ -3,32 +3,32 @@
 import html
 import reprlib
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING
+from typing import Any
 
-from qals._kinds import objective_name, traits_of
-from qals._records import Gains
+from qals._results.kinds import objective_name, traits_of
+from qals._results.records import Gains
 
-if TYPE_CHECKING:
-    from qals._result import Result
+# The class imports this module to print itself, so it cannot be named here.
+Result = Any
 
 _MOST_SHOWN = 8
 _LONGEST_LIST = 60
 
 
-def as_text(result: "Result") -> str:
+def as_text(result: Result) -> str:
     rows = _rows(result)
     width = max(map(len, rows))
     return "\n".join(["qals.Result", *(f"  {name:{width}}  {text}" for name, text in rows.items())])
 
 
-def as_html(result: "Result") -> str:
+def as_html(result: Result) -> str:
     # MathJax would take a label between dollar signs for a formula, but leaves code alone.
     row = '<tr><th>{}</th><td style="text-align: left"><code>{}</code></td></tr>'
     rows = (row.format(name, html.escape(text)) for name, text in _rows(result).items())
     return f"<table><caption>qals.Result</caption>{''.join(rows)}</table>"
 
 
-def answer(result: "Result") -> tuple[str, str]:
+def answer(result: Result) -> tuple[str, str]:
     """The attribute that holds the answer as its user knows it, and how that begins."""
     size, picture = len(result.solution), traits_of(result.problem).picture
     head = replace(result, solution=result.solution[:_MOST_SHOWN])
@@ -42,7 +42,7 @@ def answer(result: "Result") -> tuple[str, str]:
     return name, f"{{{_some(pairs, size)}}}"
 
 
-def _rows(result: "Result") -> dict[str, str]:
+def _rows(result: Result) -> dict[str, str]:
     verdict = "optimal" if result.proven_optimal else "not proven optimal"
     shown = f"{result.objective} ({verdict if result.feasible else 'infeasible'})"
     rows = dict(
@@ -68,11 +68,11 @@ def _rows(result: "Result") -> dict[str, str]:
     return rows
 
 
-def _goal(result: "Result") -> str:
+def _goal(result: Result) -> str:
     return f"{'maximise' if result.sense == 'max' else 'minimise'} the {objective_name(result.raw)}"
 
 
-def _credit(result: "Result") -> str:
+def _credit(result: Result) -> str:
     credit = result.credit
     gains = {part.name: getattr(credit, part.name) for part in fields(Gains)}
     listed = ", ".join(f"{name} {gain:.6g}" for name, gain in gains.items() if gain) or "none"

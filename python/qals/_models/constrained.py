@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qals._arrays import Kind, Model, Reals, first_not_finite, header
-from qals._errors import InputError
-from qals._result import ConstrainedResult, Result
+from qals._models.arrays import Kind, Model, Reals, first_not_finite, header
+from qals._results.errors import InputError
+from qals._results.result import ConstrainedResult, Result
 
 Integers = NDArray[np.integer[Any]]
 

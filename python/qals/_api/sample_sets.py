@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from qals._result import Result, Solution
+from qals._results.result import Result, Solution
 
 Answers = Sequence[Result | Solution]
 Collector = Callable[[Any, Answers], dimod.SampleSet]

@@ -11,9 +11,9 @@ import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import IO, Any, NamedTuple
 
-from qals._errors import QalsError
-from qals._forks import no_fork, pipe
-from qals._messages import AS_DATA, Message, read_messages
+from qals._process.forks import no_fork, pipe
+from qals._process.messages import AS_DATA, Message, read_messages
+from qals._results.errors import QalsError
 
 # The binary, and its environment.
 Program = tuple[str, Mapping[str, str]]

@@ -1,0 +1,1 @@
+"""The solve functions and the dimod sampler."""

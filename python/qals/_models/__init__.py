@@ -1,0 +1,1 @@
+"""From the caller's objects to the arrays that the binary reads."""

@@ -1,0 +1,1 @@
+"""Finding the binary, running it, and hearing from it."""
