@@ -48,7 +48,7 @@ double objective_bound(const Problem& problem) {
 
 void check_problem(const std::string& name, const Problem& problem, const ParsedProblem& reading,
                    const ReadSettings& settings) {
-    const std::string found = name + ": this file (" + reading.format + ") holds a " +
+    const std::string found = name + ": the input (" + reading.format + ") holds a " +
                               std::string(name_of(problem.kind())) + " problem";
     const bool is_model = problem.kind() == Kind::constrained;
     if (settings.kind && settings.kind != problem.kind() && !(is_model && settings.spin)) {
@@ -180,7 +180,7 @@ LoadedProblem read_and_finish(InputFile file) {
         close_roads(reading, settings.no_road);
         tsp->ends = tour_ends(settings, tsp->size(), reading.labels);
     } else if (!flag_for_tours(settings).empty()) {
-        throw InputError(name + ": this file (" + reading.format + ") holds no tour. Leave out " +
+        throw InputError(name + ": the input (" + reading.format + ") holds no tour. Leave out " +
                          flag_for_tours(settings) + ".");
     }
     const std::string question = question_of_meaning(reading, settings);

@@ -36,7 +36,7 @@ void turn_bits_to_spins(ParsedProblem& reading) {
 
 void apply_spin_flag(const std::string& name, ParsedProblem& reading) {
     if (is_over_spins(reading)) return;
-    const std::string file = name + ": this file (" + reading.format + ") ";
+    const std::string file = name + ": the input (" + reading.format + ") ";
     if (!is_over_bits(reading)) throw InputError(file + "holds no QUBO. Leave out --spin.");
     if (reading.leeway.value_or(Leeway::none) == Leeway::none)
         throw InputError(file + "says that its variables are 0 and 1. Leave out --spin.");
