@@ -70,6 +70,7 @@ def test_numbers_that_may_not_be_weights_are_asked_about(tmp_path, columns):
         (lambda: qals.solve({(0, 0): 1}, weight="cost"), "Leave it out"),
         (lambda: qals.solve(triangle(cost=[5, None, 4])), r"\('b', 'c'\) is None"),
         (lambda: qals.solve_tsp(triangle(weight=[5, None, 4])), r"\('b', 'c'\) is None"),
+        (lambda: qals.solve(nx.to_pandas_edgelist(triangle(weight=MEANT))), "problem='maxcut'"),
         (lambda: qals.solve([[1, None], [0, 1]]), r"\[0, 1\] is None"),
         (lambda: qals.solve(pd.DataFrame({"u": [0, 1], "v": [1, 2]})), "2 x 2 matrix or 2 rows"),
         (lambda: qals.solve(pd.DataFrame({"from": [0, 1], "to": [1, None]})), "lacks an end"),
@@ -88,6 +89,7 @@ def test_a_frame_of_edges_is_no_matrix_whatever_its_shape(rows):
     path = pd.DataFrame({"Source": range(rows), "Target": range(1, rows + 1)})
     assert qals.solve(path, **EXACT).objective == rows
     assert qals.solve(path.assign(key=0), problem="maxcut", **EXACT).objective == rows
+    assert qals.solve(path.assign(Target=0, weight=-1), **EXACT).objective == -rows
     wide = path.assign(weight=3, year=2020)
     assert qals.solve(wide, problem="maxcut", **EXACT).objective == 3 * rows
 
@@ -116,6 +118,7 @@ def test_half_a_table_serves_both_ways():
     typed = [[0, 5, 6], [None, 0, 7], [None, None, 0]]
     for half in (np.triu(table), np.tril(table), pd.DataFrame(np.triu(table)), typed):
         assert qals.solve_tsp(half, **EXACT).objective == 18
+    assert qals.solve_tsp(np.triu(table), directed=True, **EXACT).objective == 6
     assert not qals.solve_tsp(typed, directed=True, **EXACT).feasible
 
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from qals._models.arrays import Model
 from qals._models.combinatorial import npp_model, qap_model
 from qals._models.constrained import ConstrainedModel
-from qals._models.frames import are_bare_pairs, end_columns
+from qals._models.frames import end_columns, implied_kind
 from qals._models.initial import start_bytes
 from qals._models.objects import check_weight, model_of
 from qals._models.tours import Roads, end_options, tsp_model
@@ -59,8 +59,8 @@ def solve(
     if (function := traits_of(kind).function) != "solve":
         raise InputError(f"problem={kind!r} is for a file. For an object, use qals.{function}.")
     spin = bool(options.get("spin"))
-    if kind is None and not spin and are_bare_pairs(problem):
-        kind = "maxcut"  # as in a file
+    if kind is None and not spin:
+        kind = implied_kind(problem)
     directed = take_directed(options) if kind == "maxcut" and end_columns(problem) else None
     model = model_of(problem, spin=spin, cut=kind == "maxcut", weight=weight, directed=directed)
     if isinstance(model, ConstrainedModel):

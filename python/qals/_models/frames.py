@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Hashable, Sequence
+from operator import eq
 from typing import Any
 
 from qals._models.weights import edge_weights, is_identifier
@@ -17,6 +18,7 @@ _END_NAMES = (
     ("from", "to"),
     ("origin", "destination"),
 )
+_GRAPH_WORDS = ("source", "from", "origin")  # the others also name a matrix's entries
 
 
 def is_instance(value: object, module: str, *classes: str) -> bool:
@@ -61,8 +63,20 @@ def end_columns(table: Any) -> tuple[int, int] | None:
     return names.index(ends[0]), names.index(ends[1])
 
 
-def are_bare_pairs(table: Any) -> bool:
-    return end_columns(table) is not None and table.shape[1] == 2
+def implied_kind(table: Any) -> str | None:
+    """The keyword `problem` for a frame of edges whose caller gave none."""
+    if (ends := end_columns(table)) is None:
+        return None
+    if table.shape[1] == 2:
+        return "maxcut"  # bare pairs are a graph, as in a file
+    heads, tails = (table.iloc[:, k] for k in ends)
+    has_loop = any(map(eq, heads.dropna(), tails.dropna()))
+    if not has_loop and str(heads.name).lower() in _GRAPH_WORDS:
+        raise InputError(
+            "this frame may be a graph, or a QUBO with no linear term. Pass problem='maxcut' or "
+            "problem='qubo', or spin=True for an Ising model."
+        )
+    return None
 
 
 def listed_pairs(table: Any, weight: Hashable = None) -> list[tuple[Any, Any, Any]] | None:

@@ -66,8 +66,9 @@ def tsp_model(distances: Any, points: Any, roads: Roads | None = None) -> TourMo
     labels = cities or labels
     start = header(Kind.TSP, len(table), len(places))
     # A full table has no way to leave a road out, so the binary looks for zeros that stand in.
+    # It also mirrors a triangle, which `directed` forbids.
     is_full = roads.no_road is None and _is_table(distances) and table.max(initial=0) < np.inf
-    remarks = {"labels": _names(labels), "table": bool(is_full)}
+    remarks = {"labels": _names(labels), "table": bool(is_full and not roads.directed)}
     return TourModel([start, table, places], labels, remarks, size=len(table))
 
 
