@@ -33,6 +33,7 @@ void take_preface(InputFile& file) {
         if (line.starts_with("name ")) file.name += ": " + value;
         if (line.starts_with("remark ")) file.remarks.push_back(value);
         if (line.starts_with("origin ")) file.settings.array_origin = value;
+        if (line.starts_with("format ")) file.settings.format = value;
         if (line == "decimal point") file.settings.decimal_mark = DecimalMark::point;
         if (line == "open nothing") file.leeway = Leeway::none;
         if (line == "open vartype") file.leeway = Leeway::vartype;

@@ -148,6 +148,9 @@ ParsedProblem read_text(const InputFile& file) {
                                    ? format_by_content({text, settings, heading})
                                    : format_by_name(file.name, settings.format);
     const bool is_open = format.leeway != Leeway::none;
+    if (heading.orders_constant && (!is_open || settings.kind == Kind::tsp))
+        text.fail(0,
+                  "'qals offset' and 'qals scale' do not apply to this file. Delete the comment.");
     if (is_open) settle_vartype(text, heading, settings);
     ParsedProblem reading = read_as(format, text, settings);
     if (is_open) apply_statements(text, heading, settings, reading);

@@ -46,19 +46,24 @@ bool names_couplings(const Cells& names) {
     return is_end && is_one_of(names.back(), {"j", "jij"});
 }
 
-/// An offset or a scale, in each clause of a line such as "Ising, offset: 2".
-void take_constants(std::string_view line, Heading& heading) {
+/// An offset or a scale, in each clause of a line such as "Ising, offset: 2". Outside a comment
+/// it could be a variable's name and weight.
+void take_constants(std::string_view line, bool is_comment, Heading& heading) {
     for (const std::string_view word : plain_words(line)) {
         const bool is_scale = is_one_of(word, {"scale"});
         if (!is_scale && !is_one_of(word, {"offset", "constant"})) continue;
         std::string_view before(line.data(), word.data() + word.size());
-        const std::string_view after = trimmed(line.substr(before.size()), " \t:=");
+        std::string_view after = trimmed(line.substr(before.size()), " \t:=,;");
+        if (const auto next = after.substr(0, after.find_first_of(" :="));
+            is_one_of(next, {"factor", "term", "is", "of"}))
+            after = trimmed(after.substr(next.size()), " \t:=");
         const std::string_view value = trimmed(after.substr(0, after.find_first_of(" \t")), ",;");
         if (!is_number(value)) continue;
         before.remove_prefix(before.find_last_of(",;") + 1);
         const bool ends_clause = after.size() == value.size() || after[value.size()] != ' ';
         std::string_view& stated = is_scale ? heading.scale : heading.offset;
-        if (ends_clause && stated.empty() && states(before, {"offset", "constant", "scale"})) {
+        if (is_comment && ends_clause && stated.empty() &&
+            states(before, {"offset", "constant", "scale"})) {
             stated = value;
         } else if (value != (is_scale ? "1" : "0")) {
             heading.constant_prose = line;
@@ -70,10 +75,12 @@ void take_constants(std::string_view line, Heading& heading) {
 void take_statement(std::string_view line, Heading& heading) {
     const std::string lower = lowered(line);
     const std::string clause = lower.substr(0, lower.find_first_of(":,;("));
-    const bool negated = mentions(clause, {"no", "non", "not"});
+    const bool denied =
+        is_one_of(trimmed(lower.substr(clause.size()), " :,;"), {"no", "false", "0"});
+    const bool negated = denied || mentions(clause, {"no", "non", "not"});
     const bool also_bits = mentions(lower, {"qubo", "binary", "boolean", "cut", "maxcut", "not"}) ||
                            contains_any(lower, {"{0,1}", "{0, 1}", " 0/1"});
-    if (states(clause, {"ising", "spin", "spins", "spinglass"}) && !also_bits) {
+    if (states(clause, {"ising", "spin", "spins", "spinglass"}) && !also_bits && !denied) {
         heading.spins = true;
     } else if (!negated &&
                (mentions(lower, {"ising", "spinglass"}) ||
@@ -84,17 +91,32 @@ void take_statement(std::string_view line, Heading& heading) {
     // once)". KONECT writes "% sym" and "% asym".
     if (states(clause, {"directed", "asym"}) ||
         (states(clause, {"one"}) && mentions(clause, {"way"})))
-        heading.directed = !mentions(lower, {"unordered"});
+        heading.directed = !denied && !mentions(lower, {"unordered"});
     if (states(clause, {"undirected", "sym"}) ||
         (states(clause, {"two"}) && mentions(clause, {"way"})))
-        heading.directed = false;
-    if (states(lower, {"maximize", "maximise"})) heading.sense = Sense::max;
-    if (states(lower, {"minimize", "minimise"})) heading.sense = Sense::min;
+        heading.directed = denied;
+    const bool has_sense = mentions(clause, {"sense", "objective"}) && !is_digit(lower.back());
+    if (states(lower, {"maximize", "maximise"}) || (has_sense && states(lower, {"max"})))
+        heading.sense = Sense::max;
+    if (states(lower, {"minimize", "minimise"}) || (has_sense && states(lower, {"min"})))
+        heading.sense = Sense::min;
     if (states(clause, {"qubo"})) heading.qubo = true;
     if (states(clause, {"mqlib", "qubo"}) && contains(clause, "mqlib")) heading.library = "mqlib";
     if (states(clause, {"biq", "biqmac", "qubo"}) && contains(clause, "biq"))
         heading.library = "biqmac";
-    take_constants(line, heading);
+}
+
+void take_line_of_heading(const Text& text, std::string_view written, Heading& heading) {
+    const std::string_view whole = trimmed(written, " \t\r,;\"");
+    const std::string_view line = without_comment_mark(whole);
+    if (is_one_of(line.substr(0, 5), {"qals "})) return;
+    heading.coupling_columns = heading.coupling_columns || names_couplings(plain_words(line));
+    // A line that is divided as the rows are holds labels, unless it is spaced as a sentence is.
+    const std::size_t cells =
+        text.delimiter() == ' ' || line != whole ? 1 : split_row(text, 0, written).size();
+    const bool has_labels = cells > 1 && !contains(whole, ", ");
+    if (!has_labels) take_statement(line, heading);
+    if (!has_labels || cells == 2) take_constants(line, line != whole, heading);
 }
 
 /// The comment "# vartype=SPIN" that dimod can write, which it allows among the entries too.
@@ -126,6 +148,7 @@ void take_directive(const Text& text, const Text::Directive& directive, Heading&
     } else if (is_one_of(key, {"offset", "scale"}) && !value.empty()) {
         (is_one_of(key, {"scale"}) ? heading.scale : heading.offset) = value;
         heading.constant_prose = {};
+        heading.orders_constant = true;
     } else if (!is_one_of(key, {"label"})) {
         text.fail(
             text.line_of(key),
@@ -170,17 +193,16 @@ void apply_constants(const Text& text, const Heading& heading, ParsedProblem& re
 
 Heading read_heading(const Text& text) {
     Heading heading;
-    for (std::string_view rest = trimmed(text.heading()); !rest.empty();) {
-        const std::string_view written = take_line(rest);
-        const std::string_view whole = trimmed(written, " \t\r,;\"");
-        const std::string_view line = without_comment_mark(whole);
-        heading.coupling_columns = heading.coupling_columns || names_couplings(plain_words(line));
-        // The last line above the data holds the columns' labels, if it is divided as they are.
-        const bool has_labels =
-            rest.empty() && line == whole && text.delimiter() != ' ' &&
-            (written.starts_with(text.delimiter()) ||
-             (whole.find(text.delimiter()) != nowhere && !contains(whole, ", ")));
-        if (!has_labels && !is_one_of(line.substr(0, 5), {"qals "})) take_statement(line, heading);
+    for (std::string_view rest = text.heading(); !rest.empty();)
+        take_line_of_heading(text, take_line(rest), heading);
+    // Comments under the data count as those above it do.
+    std::string_view rest = text.was_bracketed() ? "" : trimmed(text.body());
+    for (std::size_t at = rest.rfind('\n'); at != nowhere && at >= text.heading().size();
+         at = rest.rfind('\n')) {
+        const std::string_view line = trimmed(rest.substr(at));
+        if (!line.empty() && !text.is_comment(line, 0)) break;
+        take_line_of_heading(text, line, heading);
+        rest = rest.substr(0, at);
     }
     heading.qubo =
         heading.qubo || mentions(text.name().substr(text.name().rfind('/') + 1), {"qubo"});

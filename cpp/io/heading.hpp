@@ -24,6 +24,7 @@ struct Heading {
     std::string_view ising_prose;   ///< a line that speaks of an Ising model, but states none
     std::string_view offset;
     std::string_view scale;
+    bool orders_constant = false;     ///< one of those two comes after "qals"
     std::string_view constant_prose;  ///< a line with an offset or scale that may be anything's
 };
 

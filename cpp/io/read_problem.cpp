@@ -177,7 +177,7 @@ LoadedProblem read_and_finish(InputFile file) {
         const bool is_table = reading.leeway == Leeway::kind;
         if (!settings.no_road && (is_table || is_graph) && tsp->distance.coordinates() == nullptr)
             ask_about_marks(name, tsp->distance, is_table);
-        close_roads(reading, settings.no_road);
+        close_roads(reading, settings.no_road.value_or(Tsp::no_road));
         tsp->ends = tour_ends(settings, tsp->size(), reading.labels);
     } else if (!flag_for_tours(settings).empty()) {
         throw InputError(name + ": the input (" + reading.format + ") holds no tour. Leave out " +

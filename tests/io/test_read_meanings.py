@@ -69,6 +69,15 @@ def optimum(path, *flags):
         ("# directed by the council\n" + TRIANGLE, TSP, 3),
         ("# qals sense maximize\n" + SMALL, (), 4),
         (SMALL + "%qals sense: MAX\n", (), 4),
+        ("# sense: max\n" + SMALL, (), 4),
+        ("# spin: false\n" + SMALL, (), -1),
+        ("# directed: no\n" + TRIANGLE, TSP, 3),
+        ("directed,film\nfilm,x\nx,film\nfilm,directed\n", MAXCUT, 2),
+        (SMALL + "\n# offset 10\n", (), 9),
+        ("# scale factor: 10\n" + SMALL, (), -10),
+        ('[{"x": 1, "y": 2}, {"x,y": 4}]', (), -5),
+        ('{"x": 0, "y": 0}\n{"x": 3, "y": 0}\n{"x": 3, "y": 4}\n', (), 12),
+        ("id,x,y\n1,0,0\n2,3,0\n3,3,4\n", (), 12),
         ("# maximise\n" + SMALL, (), 4),
         ("# offset 10\n" + SMALL, (), 9),
         ("# Ising, offset: -2\n" + SMALL, (), -8),
@@ -153,6 +162,7 @@ def test_clauses_are_never_a_matrix(tmp_path):
         (MARKED, (), ["Depot", "!Xai", "%Arabica", "#hub", "Shop", "Mill"]),
         ("# made today, 2024\n#a,0,0\n//b,1,0\n# a remark\n%c,0,1\n", TSP, ["#a", "//b", "%c"]),
         ("source,target,weight\n#python,#rust,5\nalice,#python,2\n", MAXCUT, TAGS),
+        ("#New York 7 3\nShop 0 3\n", TSP, ["#New York", "Shop"]),
         ("#python #rust 5\nalice #python 2\n", MAXCUT, TAGS),
         ("#python,#rust\nalice,#python\n", MAXCUT, TAGS),
         ("#python #rust {'weight': 5}\nalice #python {}\n", (), TAGS),
@@ -292,6 +302,7 @@ def test_points_in_json_are_a_tour_of_the_globe(tmp_path):
     ]
     for content in (
         records,
+        [{"name": n, "at": {"lat": lat, "lng": lon}} for n, (lat, lon) in places.items()],
         {"stops": records},
         {"type": "FeatureCollection", "features": features},
     ):

@@ -145,9 +145,10 @@ Claim sniff_cities(const Clues& clues) {
     if (!clues.sheet || (clues.kind && !is_tour)) return {};
     const Sheet& sheet = *clues.sheet;
     const bool heads_column = clues.named && sheet.column({lowered(clues.row[0])});
-    if (has_coordinate_columns(sheet)) {
+    if (const auto axes = named_axes(sheet)) {
         // The variables of a matrix may be called x and y too.
-        const bool has_labels = heads_column || (!clues.named && !is_tour);
+        const bool has_labels =
+            heads_column || (!clues.named && !is_tour && !axes->on_globe && !sheet.column({"id"}));
         return claim_if(!has_labels || !has_matrix_shape(sheet), Evidence::columns);
     }
     if (is_tour && sheet.has_two_columns() && !(sheet.width(1) > 2 && has_matrix_shape(sheet)))

@@ -112,22 +112,22 @@ void make_edges_roads(const std::string& name, ParsedProblem& graph) {
     graph.leeway = Leeway::none;  // a listed 0 is a road
 }
 
-void close_roads(ParsedProblem& tour, std::optional<double> mark) {
+void close_roads(ParsedProblem& tour, double mark) {
     Distances& distances = std::get<Tsp>(tour.data).distance;
-    if (mark == Tsp::no_road) mark.reset();
-    if (distances.coordinates() != nullptr && !mark) return;
+    const bool has_mark = mark != Tsp::no_road;
+    if (distances.coordinates() != nullptr && !has_mark) return;
     if (distances.size() > max_table_size) {
         throw InputError("--no-road needs a table of distances, which holds up to " +
                          std::to_string(max_table_size) + " cities. Leave it out.");
     }
     Table& distance = distances;
-    for (std::size_t i = 0; mark && i < distance.size(); ++i) {
+    for (std::size_t i = 0; has_mark && i < distance.size(); ++i) {
         for (std::size_t j = 0; j < distance.size(); ++j) {
-            if (i != j && distance(i, j) == *mark) distance(i, j) = Tsp::no_road;
+            if (i != j && distance(i, j) == mark) distance(i, j) = Tsp::no_road;
         }
     }
     const auto legs = static_cast<std::size_t>(std::ranges::count(distance.cells(), Tsp::no_road));
-    if (legs == 0 && !mark) return;
+    if (legs == 0 && !has_mark) return;
     tour.remarks.push_back(counted(distance.is_symmetric() ? legs / 2 : legs, "missing road"));
 }
 

@@ -12,6 +12,6 @@ void settle_edge_directions(const std::string& name, ParsedProblem& graph);
 void make_edges_roads(const std::string& name, ParsedProblem& graph);
 
 /// Takes away the roads of length `mark`, and says how many are missing.
-void close_roads(ParsedProblem& tour, std::optional<double> mark);
+void close_roads(ParsedProblem& tour, double mark);
 
 }  // namespace qals::io

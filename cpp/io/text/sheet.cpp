@@ -223,9 +223,13 @@ void Sheet::check_header(std::size_t column) const {
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells) {
     for (const std::string_view cell : cells) {
         if (cell.empty() || !is_letter(cell[0])) continue;
-        if (is_one_of(trimmed(cell.substr(0, cell.find('(')), ": "),
-                      {"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt",
-                       "totaal", "totale", "somme", "suma"})) {
+        const Cells words = plain_words(cell);
+        const auto is_total = [](std::string_view word) {
+            return is_one_of(word, {"total", "totals", "subtotal"});
+        };
+        if (is_total(words.front()) || is_total(words.back()) ||
+            is_one_of(trimmed(cell, ": "), {"sum", "all", "overall", "summe", "gesamt", "totaal",
+                                            "totale", "somme", "suma"})) {
             sheet.text().fail(
                 sheet.line(row),
                 "this looks like a row of totals, not an item. Delete it, or rename it.");

@@ -78,6 +78,7 @@ char infer_delimiter(const Text& text, bool commas_may_separate) {
 const char* data_start(const Text& text) {
     for (Lines lines(text); lines.next();) {
         if (lines.size() == 0 || is_one_of(lines[0], {"c", "p"})) continue;
+        if (lines.size() == 2 && mentions(lines[0], {"offset", "constant", "scale"})) continue;
         if (is_numeric(lines[0]) || is_numeric(lines[1]) ||
             (lines.size() == 3 && is_numeric(lines[2])))
             return lines.content().data();
@@ -189,7 +190,11 @@ bool Text::is_comment(std::string_view content, std::size_t line) const {
     const bool has_values = std::ranges::count(holds_value_, true) > 0;
     if (is_above && (is_spaced(content) || (under_title_ && has_values))) return true;
 
-    const Cells cells = split_row(*this, 0, content);
+    Cells cells = split_row(*this, 0, content);
+    // Between blanks, a city's name may be several words.
+    while (delimiter_ == ' ' && holds_value_ == std::vector{false, true, true} &&
+           cells.size() > 3 && !is_value(cells[1]))
+        cells.erase(cells.begin() + 1);
     // Between delimiters, a row may be shorter or longer, as in a triangle.
     const bool same_width = cells.size() == holds_value_.size();
     bool fits = same_width || (delimiter_ != ' ' && std::ranges::any_of(cells, is_value));

@@ -7,6 +7,7 @@ The preface may hold:
     remark TEXT     a few words for the line that says how the file was read
     origin PROGRAM  whose matrix it is, if it goes on in NumPy's format
     open WHAT       what the file leaves to the flags: nothing, vartype, or also the kind
+    format NAME     the format of the answer, if its content leaves that open
     decimal point   the numbers were not text, so their mark is not in doubt
     picked          --instance has been dealt with
 """

@@ -32,6 +32,9 @@ _TERM_WEIGHTS = ("c", "w", "weight", "bias", "coeff", "coefficient", "value")
 
 def literal(job: Job) -> None:
     values = printed_values(job.content.decode())
+    is_record_a_line = len(values) > 2 and all(isinstance(item.value, Items) for item in values)
+    if is_record_a_line and points.send(job, [item.value for item in values]):
+        return
     if len(values) == 1:
         whole = values[0].value
         members = whole.named() if isinstance(whole, Items) else {}

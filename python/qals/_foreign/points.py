@@ -6,7 +6,7 @@ from typing import Any
 from qals._foreign.job import Job, Refusal, composed, quoted
 from qals._foreign.printed import Items
 
-_FIRST_AXES = ("x", "lat", "latitude")
+_AXES = (("x", "y"), ("lat", "lon"), ("lat", "lng"), ("lat", "long"), ("latitude", "longitude"))
 _NAMES = ("name", "city", "title", "label", "id")
 
 Record = dict[str, Any]
@@ -25,6 +25,7 @@ def send(job: Job, value: Any) -> bool:
     )
     rows: list[list[Any]] = [columns, *([record.get(key) for key in columns] for record in records)]
     job.tell("decimal", "point")
+    job.tell("format", "cities")
     job.begin().writelines((",".join(map(_cell, row)) + "\n").encode() for row in rows)
     return True
 
@@ -33,14 +34,22 @@ def _records(value: Any) -> list[Record]:
     if not isinstance(value, list) or not value:
         return []
     if not isinstance(value, Items):
+        if (
+            not all(isinstance(record, Items) for record in value)
+            or (len(value) == 2
+            and any("," in str(key) for key in _members(value[1])))
+        ):
+            return []  # [h, J], whose spins may be called x and y
         first = _members(value[0])
-        if first.get("type") == "Feature":
+        if first.get("type") in ("Feature", "Point"):
             return [record for feature in value for record in _places(_members(feature))]
-        return [*map(_members, value)] if first.keys() & _FIRST_AXES else []
+        return [*map(_flat, value)] if _is_point(_flat(value[0])) else []
     members = _members(value)
     if members.get("type") in ("Feature", "MultiPoint", "Point", "LineString", "Polygon"):
         return _places(members)
-    if all(_members(item.value).keys() & _FIRST_AXES for item in value):  # by name
+    if all(
+        _is_point(_members(item.value)) and item.key not in ("h", "linear") for item in value
+    ):  # by name
         return [{"name": name} | _members(record) for name, record, _ in value]
     lists = [
         inner
@@ -53,6 +62,18 @@ def _records(value: Any) -> list[Record]:
 
 def _members(value: Any) -> Record:
     return {key.lower(): v for key, v in value.named().items()} if isinstance(value, Items) else {}
+
+
+def _is_point(record: Record) -> bool:
+    return any(record.keys() >= {*axes} for axes in _AXES)
+
+
+def _flat(value: Any) -> Record:
+    """A record, with the members of one inside it such as "location" as its own."""
+    record = _members(value)
+    return {
+        key: cell for inner in record.values() for key, cell in _members(inner).items()
+    } | record
 
 
 def _places(feature: Record) -> list[Record]:
