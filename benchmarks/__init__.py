@@ -19,5 +19,6 @@ SUITES = {
     "npp": Suite("the default search on the paper's partitioning table"),
     "paper": Suite("the pipe, an iteration of the paper's search, and its classical rivals"),
     "python": Suite("the cost of a call from Python"),
+    "compare": Suite("this build against another, before and after a change"),
     "read": Suite("the readers, on large files"),
 }

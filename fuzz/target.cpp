@@ -41,7 +41,8 @@ void allow_refusal(const std::function<void()>& read) {
 Solution plain_solution(const Problem& problem) {
     if (problem.is_permutation()) return {{}, identity_permutation(problem.size())};
     const auto* model = problem.as<Constrained>();
-    return {Bits(model != nullptr ? model->bit_count() : problem.size(), 1), {}};
+    if (model != nullptr) return {.values = model->values_of(Bits(model->bit_count(), 1))};
+    return {.bits = Bits(problem.size(), 1)};
 }
 
 void check_round_trip(const Problem& problem) {

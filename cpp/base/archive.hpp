@@ -23,6 +23,7 @@ public:
 
     [[nodiscard]] bool loading() const { return loading_; }
     [[nodiscard]] const std::string& bytes() const { return bytes_; }
+    [[nodiscard]] std::string_view unread() const { return unread_; }
 
     template <class... Items>
     void operator()(Items&... items) {
@@ -63,7 +64,7 @@ private:
         raw(text.data(), text.size());
     }
 
-    void item(Solution& solution) { (*this)(solution.bits, solution.order); }
+    void item(Solution& solution) { (*this)(solution.bits, solution.order, solution.values); }
 
     std::size_t length(std::uint64_t size) {
         raw(&size, sizeof size);

@@ -136,7 +136,9 @@ bool same_file(const std::string& first, const std::string& second) {
     std::error_code ignored;
     const auto status = std::filesystem::status(first, ignored);
     if (std::filesystem::exists(status) && !std::filesystem::is_regular_file(status)) return false;
-    return resolved_path(first) == resolved_path(second);
+    // A hard link, or a redirected standard input, is the same file under another name.
+    return std::filesystem::equivalent(first, second, ignored) ||
+           resolved_path(first) == resolved_path(second);
 }
 
 }  // namespace qals

@@ -19,8 +19,11 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cmath>
 #include <csignal>
 #include <cstdint>
+#include <fstream>
+#include <string>
 #include <string_view>
 #include <system_error>
 #include <thread>
@@ -67,14 +70,37 @@ bool kill_children() {
 
 }  // namespace
 
+double cpu_quota(const std::filesystem::path& root) {
+    double cores = HUGE_VAL;
+    std::ifstream groups(root / "proc/self/cgroup");
+    for (std::string line; std::getline(groups, line);) {
+        // A line is ID:CONTROLLERS:PATH. Each group above this process's may set a quota, and a
+        // container may have its own group mounted at the top.
+        std::filesystem::path group = line.substr(line.find(':', line.find(':') + 1) + 1);
+        for (group = group.relative_path();; group = group.parent_path()) {
+            const std::filesystem::path mount = root / "sys/fs/cgroup";
+            double quota = 0;  // "max" and -1 stand for none
+            double period = 0;
+            if (!(std::ifstream(mount / group / "cpu.max") >> quota >> period)) {
+                std::ifstream(mount / "cpu" / group / "cpu.cfs_quota_us") >> quota;
+                std::ifstream(mount / "cpu" / group / "cpu.cfs_period_us") >> period;
+            }
+            if (quota > 0 && period > 0) cores = std::min(cores, quota / period);
+            if (group.empty()) break;
+        }
+    }
+    return cores;
+}
+
 unsigned usable_cores() {
+    unsigned cores = std::thread::hardware_concurrency();
 #ifdef __linux__
     cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        return static_cast<unsigned>(CPU_COUNT(&allowed));
-    }
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        cores = static_cast<unsigned>(CPU_COUNT(&allowed));
 #endif
-    return std::max(1U, std::thread::hardware_concurrency());
+    return static_cast<unsigned>(
+        std::max(1.0, std::min<double>(cores, std::round(cpu_quota("/")))));
 }
 
 std::filesystem::path own_path() {

@@ -12,7 +12,11 @@
 // What each operating system does in its own way.
 namespace qals {
 
-/// The cores that this process may run on, which a container or `taskset` can make fewer than all.
+/// The cores' worth of time that Linux's control groups allow this process, or infinity. `root`
+/// holds proc/ and sys/.
+double cpu_quota(const std::filesystem::path& root);
+/// The cores that this process may keep busy. `taskset` or a container's quota can make them fewer
+/// than all.
 unsigned usable_cores();
 
 /// The running program's file, or an empty path if the system does not say.

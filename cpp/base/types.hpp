@@ -20,10 +20,14 @@ using Permutation = std::vector<Variable>;
 __extension__ using Int128 = __int128;
 __extension__ using UInt128 = unsigned __int128;
 
+/// One number for each variable of a model.
+using Values = std::vector<double>;
+
 /// An answer to any problem. Only the member that fits the problem is filled.
 struct Solution {
-    Bits bits;
-    Permutation order;
+    Bits bits = {};
+    Permutation order = {};
+    Values values = {};
 
     bool operator==(const Solution&) const = default;
 };

@@ -12,6 +12,9 @@
 namespace qals {
 namespace {
 
+/// What a checkpoint stores for an option that must be repeated.
+constexpr std::string_view withheld = "(withheld)";
+
 /// In the order of `Subcommand`.
 constexpr std::array<std::string_view, 4> subcommand_names{"evaluate", "convert", "bench-pipe",
                                                            "random"};
@@ -51,20 +54,18 @@ std::string task_phrase(const Options& options) {
            std::string(subcommand_names.at(static_cast<std::size_t>(*options.subcommand)));
 }
 
-/// Such as "--method guided|paper", or nothing if none of `names` is in `users`.
-template <class MethodOrSubcommand>
-std::string names_among(Tasks users, const char* lead, std::span<const std::string_view> names) {
-    std::string list;
-    for (std::size_t k = 0; k < names.size(); ++k) {
-        if (users.contains(MethodOrSubcommand(k)))
-            list.append(list.empty() ? lead : "|").append(names[k]);
-    }
-    return list;
-}
-
+/// Such as "--method guided|paper and qals convert".
 std::string users_of(const Option& option) {
-    const std::string methods = names_among<Method>(option.used_by, "--method ", method_names);
-    const std::string commands = names_among<Subcommand>(option.used_by, "qals ", subcommand_names);
+    std::string methods;
+    std::string commands;
+    for (std::size_t k = 0; k < method_table.size(); ++k) {
+        if (option.used_by.contains(Method(k)))
+            methods.append(methods.empty() ? "--method " : "|").append(name_of(Method(k)));
+    }
+    for (std::size_t k = 0; k < subcommand_names.size(); ++k) {
+        if (option.used_by.contains(Subcommand(k)))
+            commands.append(commands.empty() ? "qals " : "|").append(subcommand_names.at(k));
+    }
     return methods + (methods.empty() || commands.empty() ? "" : " and ") + commands;
 }
 
@@ -230,12 +231,20 @@ OptionValues CommandLine::remembered() const {
     OptionValues values;
     for (const Option* option : table_) {
         if (!option->remembered || !option->used_by.contains(options_.task())) continue;
-        values.emplace(option->name, option->binding.show());
+        if (option->is_harmless == nullptr || option->is_harmless(options_)) {
+            values.emplace(option->name, option->binding.show());
+        } else if (given(option->name)) {
+            values.emplace(option->name, withheld);
+        }
     }
     return values;
 }
 
 void CommandLine::recall(const OptionValues& saved) {
+    const auto saved_sampler = saved.find("sampler");
+    const bool has_new_sampler = given("sampler") && saved_sampler != saved.end() &&
+                                 (saved_sampler->second != options_.run.sampler.name ||
+                                  (saved.contains("child") && !given("child")));
     for (const Option* option : table_) {
         const auto found = saved.find(std::string(option->name));
         if (!option->remembered || given(option->name) || found == saved.end() ||
@@ -247,6 +256,16 @@ void CommandLine::recall(const OptionValues& saved) {
         if (option->name == "sampler" && (value == "qpu" || value.find(':') != std::string::npos)) {
             throw InputError(options_.resume + " was made with --sampler " + value +
                              ". Say which sampler is to carry on, with --sampler");
+        }
+        // What belonged to the old sampler lapses with it.
+        const auto holds = option->condition.holds;
+        if (has_new_sampler &&
+            (holds != nullptr ? !holds(options_) : option->is_harmless != nullptr))
+            continue;
+        if (value == withheld) {
+            const std::string flag = "--" + std::string(option->name);
+            throw InputError(options_.resume + " was made with " + flag +
+                             ", which a checkpoint does not store. Give " + flag + " again");
         }
         assign(*option, value);
     }

@@ -103,9 +103,7 @@ void write_converted(const Options& options, const Problem& problem, bool json) 
 int convert_command(const Options& options) {
     const Written format = format_of(options.output);
     const bool json = format == Written::json;
-    if (!options.output.empty() && same_file(options.file, options.output)) {
-        throw InputError("--output would overwrite " + options.file + ". Name another file");
-    }
+
     const Problem problem = load_problem(options).problem;
     if (format == Written::lp) {
         write_lp(options,

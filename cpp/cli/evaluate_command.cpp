@@ -15,10 +15,7 @@ int evaluate_command(const Options& options) {
     if (options.solution == "-" && options.file == "-") {
         throw InputError("only one of FILE and --solution can be standard input");
     }
-    for (const std::string& input : {options.file, options.solution}) {
-        if (options.output.empty() || !same_file(input, options.output)) continue;
-        throw InputError("--output would overwrite " + input + ". Name another file");
-    }
+
     const LoadedProblem loaded = load_problem(options);
     const auto [solution, remark] =
         load_solution(options.solution, loaded.problem, loaded.declared);

@@ -9,6 +9,10 @@
 // The program's own output, and what it says on standard error.
 namespace qals {
 
+/// Finds, before any work, a file that cannot be written, or whose writing would destroy an input,
+/// another output or a checkpoint. Throws InputError.
+void check_output_paths(const Options& options);
+
 /// To `path`, or to standard output if that is empty. Throws InputError.
 void write_output(const std::string& path, std::string_view text);
 

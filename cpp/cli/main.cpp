@@ -36,7 +36,7 @@ std::optional<std::string> requested_text(std::span<const std::string> arguments
 int run_subcommand(Subcommand subcommand, const CommandLine& line) {
     const Options& options = line.options();
     line.check();
-    if (!options.output.empty()) check_writable(options.output);
+    check_output_paths(options);
     switch (subcommand) {
         case Subcommand::evaluate:
             return evaluate_command(options);

@@ -20,35 +20,6 @@
 namespace qals {
 namespace {
 
-struct NamedPath {
-    std::string_view name;
-    const std::string& path;
-};
-
-/// Finds, before any search, a file that cannot be written or that would overwrite another.
-void check_output_paths(const Options& options) {
-    std::vector<NamedPath> taken{{"the problem", options.file}};
-    for (const NamedPath& output :
-         {NamedPath{"--checkpoint", options.run.checkpoint}, NamedPath{"--output", options.output},
-          NamedPath{"--trace", options.run.trace},
-          NamedPath{"--save-instance", options.save_instance}}) {
-        if (output.path == "-") {
-            throw InputError(std::string(output.name) +
-                             " needs a file's name, as standard output holds the result");
-        }
-        if (!output.path.empty()) check_writable(output.path);
-        for (const NamedPath& other : taken) {
-            if (!same_file(output.path, other.path)) continue;
-            throw InputError(std::string(output.name) + " " + output.path + " would overwrite " +
-                             std::string(other.name) + ". Name another file");
-        }
-        taken.push_back(output);
-        // A checkpoint may replace the one that it resumes, and a result the one that it improves.
-        if (output.name == "--checkpoint") taken.push_back({"--resume", options.resume});
-        if (output.name == "--output") taken.push_back({"--initial", options.initial});
-    }
-}
-
 std::string infeasible_line(const Result& result) {
     return std::string(result.reason == StopReason::infeasible ? "no feasible answer exists"
                                                                : "no feasible answer was found") +

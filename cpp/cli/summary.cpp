@@ -112,10 +112,7 @@ std::string gain_text(double gain) {
 
 std::string finder_text(const Best& best) {
     if (best.source == Source::start) return "nobody: no search improved on the start";
-    // Or it would seem to have found the answer while gaining nothing.
-    const bool early = best.source != Source::polish && best.credit &&
-                       best.credit->gains.sampler + best.credit->gains.perturbation == 0;
-    return std::string(name_of(best.source)) + (early ? ", before the engine answered" : "");
+    return std::string(name_of(best.source));
 }
 
 std::string credit_rows(const Result& result) {

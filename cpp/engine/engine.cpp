@@ -1,35 +1,53 @@
 #include "engine/engine.hpp"
 
-#include "engine/archipelago.hpp"
-#include "engine/assignment/qap_island.hpp"
-#include "engine/constrained/constrained_island.hpp"
-#include "engine/partition/partition_island.hpp"
-#include "engine/qubo/qubo_island.hpp"
-#include "engine/qubo/recovered_island.hpp"
-#include "engine/tour/tour_engine.hpp"
-#include "engine/tour/tsp_island.hpp"
+#include "engine/portfolio.hpp"
+#include "engine/qubo/one_hot.hpp"
+#include "engine/tour/tour_map.hpp"
+#include "exact/depth_first.hpp"
 
 namespace qals {
 namespace {
 
-MakeIsland islands_for(const Problem& problem, const Recovered* recovered) {
-    return problem.match(
-        [&](const Quadratic&) {
-            MakeIsland plain = qubo_islands(problem.qubo(), recovered);
-            return recovered == nullptr ? plain : recovered_islands(problem, *recovered, plain);
-        },
-        [](const Partition& partition) { return partition_islands(partition); },
-        [](const Tsp& tsp) { return tsp_islands(tsp); },
-        [&](const Qap& qap) { return qap_islands(qap, problem.sense()); },
-        [&](const Constrained& model) { return constrained_islands(model, problem.sense()); });
+/// Single flips can hardly move among firm penalties, so the model then gets most of the time.
+/// Weak ones may hide a lower minimum, and among one-hot groups the plain walks move by vectors.
+double share_of(const Recovered& recovered) {
+    return recovered.is_firm() && !has_only_groups(recovered) ? 6 : 0.5;
+}
+
+MakeWorker qubo_workers(const Qubo& qubo, const Recovered* recovered) {
+    if (recovered == nullptr) return qubo_walks(qubo, nullptr);
+    return portfolio_of(
+        {{"", 1, qubo_walks(qubo, recovered)},
+         {"on the recovered model", share_of(*recovered), row_walks(Translation(*recovered))}},
+        Portfolio::Shares::earned);
+}
+
+MakeWorker model_workers(const Constrained& model, Sense sense) {
+    std::vector<Member> members{{"", 1, row_walks({model, sense})}};
+    if (DepthFirst::choice_bits(model) <= DepthFirst::most_bits) {
+        // Most small models are settled at once, and the others would take minutes.
+        constexpr Work patience = 100 * millisecond;
+        const auto proof = [=, &model](Seat) {
+            return std::make_unique<DepthFirst>(model, sense, 1, patience);
+        };
+        members.push_back(
+            {.name = "depth-first search", .share = 0.25, .make = proof, .is_once = true});
+    }
+    return portfolio_of(members, Portfolio::Shares::fixed);
 }
 
 }  // namespace
 
-std::unique_ptr<Engine> make_engine(const Problem& problem, const EngineSettings& settings,
-                                    const StopFlag& stop) {
-    if (auto engine = make_tour_engine(problem, settings, stop)) return engine;
-    return std::make_unique<Archipelago>(settings, stop, islands_for(problem, settings.recovered));
+Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads) {
+    return problem.match(
+        [&](const Quadratic&) { return Engine{qubo_workers(problem.qubo(), recovered)}; },
+        [](const Partition& partition) { return Engine{partition_search(partition)}; },
+        [&](const Tsp& tsp) {
+            return TourMap::suits(tsp) ? Engine{tour_workers(tsp, threads), true}
+                                       : Engine{iterated_descent(tsp)};
+        },
+        [&](const Qap& qap) { return Engine{memetic_search(qap, problem.sense())}; },
+        [&](const Constrained& model) { return Engine{model_workers(model, problem.sense())}; });
 }
 
 }  // namespace qals

@@ -1,59 +1,31 @@
+// The classical engine: for each kind of problem, the workers that search it.
+
 #pragma once
 
-#include <cstdint>
-#include <memory>
-#include <string>
-
-#include "base/archive.hpp"
-#include "base/stop_flag.hpp"
+#include "base/worker.hpp"
 #include "model/problem.hpp"
+#include "rows/translation.hpp"
 
 namespace qals {
 
-class Recovered;
-
-struct EngineSettings {
-    std::uint64_t seed = 0;
-    unsigned threads = 1;
-    const Recovered* recovered = nullptr;  ///< what a QUBO's penalties spell out, if anything
-    /// The run ends by the clock and need not replay, so no thread waits idle for another.
-    bool is_timed = false;
+struct Engine {
+    MakeWorker make;
+    /// The workers of a long tour keep their own threads in step, so a run makes only one.
+    bool has_own_threads = false;
 };
 
-/// Counted work, in nominal nanoseconds of one thread. It never depends on the clock.
-using Work = std::uint64_t;
+/// Presolves, and chooses the workers. `recovered` may be null. Both must outlive the workers.
+Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads);
 
-/// The classical search, in steps of counted work: unless it `is_timed`, the same calls give the
-/// same answers.
-class Engine {
-public:
-    virtual ~Engine() = default;
+// The searches of each kind. What they are given must outlive their workers.
 
-    /// Takes in a solution from outside. `best()` is then at least as good.
-    virtual void adopt(const Solution& solution) = 0;
-
-    /// Searches a little further and returns the work that each thread did. Steps grow from a
-    /// fraction of a millisecond to about ten. A raised stop flag cuts the step short, and the
-    /// state is then valid but no longer that of an undisturbed run.
-    virtual Work step() = 0;
-
-    [[nodiscard]] virtual const Solution& best() const = 0;
-    /// Grows whenever `best()` changes, so that callers need not compare or rescore.
-    [[nodiscard]] virtual std::uint64_t improvements() const = 0;
-    /// True only after a finished proof that `best()` is optimal.
-    [[nodiscard]] virtual bool proven_optimal() const = 0;
-
-    /// Spin updates or moves tried so far, over all lanes and threads.
-    [[nodiscard]] virtual std::uint64_t updates() const = 0;
-    /// What runs, for people: "anneal, 64 x int8 lanes, avx512".
-    [[nodiscard]] virtual std::string description() const = 0;
-
-    /// Saves or restores everything that later steps depend on.
-    virtual void transfer(Archive& archive) = 0;
-};
-
-/// `problem` and `stop` must outlive the engine.
-std::unique_ptr<Engine> make_engine(const Problem& problem, const EngineSettings& settings,
-                                    const StopFlag& stop);
+MakeWorker qubo_walks(const Qubo& problem, const Recovered* recovered);
+MakeWorker row_walks(Translation model);
+MakeWorker partition_search(const Partition& problem);
+MakeWorker memetic_search(const Qap& problem, Sense sense);
+/// For a tour that is small, asymmetric, short of roads or very uneven.
+MakeWorker iterated_descent(const Tsp& problem);
+/// For any other, which `TourMap::suits`.
+MakeWorker tour_workers(const Tsp& problem, unsigned threads);
 
 }  // namespace qals

@@ -7,7 +7,7 @@
 namespace qals {
 
 ThreadTeam::ThreadTeam(std::size_t size)
-    : failures_(size), gate_(static_cast<std::ptrdiff_t>(size), {&openings_}) {
+    : size_(size), gate_(static_cast<std::ptrdiff_t>(size), {&openings_}) {
     for (std::size_t member = 1; member < size; ++member) {
         try {
             threads_.emplace_back([this, member] {
@@ -24,6 +24,7 @@ ThreadTeam::ThreadTeam(std::size_t size)
 }
 
 ThreadTeam::~ThreadTeam() {
+    if (is_loose_) pass_gate();
     task_ = nullptr;
     pass_gate();
     for (std::thread& thread : threads_) thread.join();
@@ -33,13 +34,22 @@ void ThreadTeam::run(const Task& task) {
     task_ = &task;
     pass_gate();
     perform(0);
-    for (std::size_t member = threads_.size() + 1; member < failures_.size(); ++member) {
+    for (std::size_t member = threads_.size() + 1; member < size_; ++member) {
         perform(member);
     }
     pass_gate();
-    for (std::exception_ptr& failure : failures_) {
-        if (failure) std::rethrow_exception(std::exchange(failure, nullptr));
-    }
+    check();
+}
+
+void ThreadTeam::set_loose(const Task& task) {
+    task_ = &task;
+    is_loose_ = true;
+    pass_gate();
+}
+
+void ThreadTeam::check() {
+    const std::lock_guard lock(failure_mutex_);
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
 }
 
 /// Waking a thread can take as long as a short step, so it stays awake for a while.
@@ -56,7 +66,8 @@ void ThreadTeam::perform(std::size_t member) {
     try {
         (*task_)(member);
     } catch (...) {
-        failures_[member] = std::current_exception();
+        const std::lock_guard lock(failure_mutex_);
+        if (!failure_) failure_ = std::current_exception();
     }
 }
 

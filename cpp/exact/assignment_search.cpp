@@ -42,9 +42,9 @@ bool costs_may_round(const Qap& qap) {
 /// its assignments are scored exactly.
 class AssignmentSearch final : public ExactSolver {
 public:
-    AssignmentSearch(const Qap& qap, Shortlist* list)
-        : qap_(qap),
-          list_(list),
+    AssignmentSearch(const Qap& qap, std::size_t wanted)
+        : ExactSolver(wanted),
+          qap_(qap),
           n_(qap.size()),
           rounds_(costs_may_round(qap)),
           flow_(qap.flow),
@@ -53,7 +53,7 @@ public:
           places_(identity_permutation(n_)),
           best_(places_),
           best_cost_(qap.score(best_)),
-          lowest_(list == nullptr ? 1 : list->wanted(), std::numeric_limits<double>::infinity()) {
+          lowest_(wanted, std::numeric_limits<double>::infinity()) {
         for (Table* table : {&flow_, &distance_}) {
             remove_floor(*table, false);
             // With no negative term, rounding is small beside the sum itself.
@@ -65,10 +65,11 @@ public:
         for (std::size_t left = n_; left > subtree_facilities; --left) subtrees_ *= left;
     }
 
-    std::uint64_t step() override {
+    Effort step(Work /*budget*/, const Listener& listener) override {
         nodes_ = 0;
+        listener_ = &listener;
         while (nodes_ < nodes_per_step && !finished()) branch(0, 0, next_++);
-        return nodes_;
+        return {step_work, nodes_};
     }
 
     [[nodiscard]] Solution best() const override { return {{}, best_}; }
@@ -102,9 +103,9 @@ private:
         } else if (rounds_) {
             ++close_calls_;
         }
-        if (list_ != nullptr) {
-            nodes_ += nodes_per_step / offers_per_step;
-            list_->offer({{}, places_});
+        if (wanted_ > 1) {
+            nodes_ += nodes_per_step / reports_per_step;
+            listener_->solution({{}, places_});
         }
         const Value exact = qap_.score(places_);
         if (exact >= best_cost_) return;
@@ -151,7 +152,7 @@ private:
     }
 
     Qap qap_;
-    Shortlist* list_;
+    const Listener* listener_ = nullptr;  ///< during a step
     std::size_t n_;
     bool rounds_;
     Table flow_;
@@ -170,8 +171,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<ExactSolver> make_assignment_search(const Qap& qap, Sense sense, Shortlist* list) {
-    return std::make_unique<AssignmentSearch>(MinimisedQap(qap, sense).get(), list);
+std::unique_ptr<Worker> make_assignment_search(const Qap& qap, Sense sense, std::size_t wanted) {
+    return std::make_unique<AssignmentSearch>(MinimisedQap(qap, sense).get(), wanted);
 }
 
 }  // namespace qals

@@ -72,10 +72,11 @@ double DepthFirst::choice_bits(const Constrained& model) {
     return bits;
 }
 
-DepthFirst::DepthFirst(const Constrained& model, Sense sense, Shortlist* list)
-    : model_(model),
+DepthFirst::DepthFirst(const Constrained& model, Sense sense, std::size_t wanted, Work patience)
+    : ExactSolver(wanted),
+      model_(model),
       sense_(sense),
-      list_(list),
+      patience_(patience),
       order_(branching_order(model)),
       bounds_(model, sense, order_),
       values_(model.values_of(Bits(model.bit_count()))),
@@ -86,7 +87,8 @@ DepthFirst::DepthFirst(const Constrained& model, Sense sense, Shortlist* list)
     if (bounds_.least_infeasibility() == 0 && !order_.empty()) descend();
 }
 
-std::uint64_t DepthFirst::advance(std::uint64_t work) {
+Effort DepthFirst::step(Work work, const Listener& listener) {
+    list_ = wanted_ > 1 ? &listener : nullptr;
     read_cutoff();
     std::uint64_t nodes = 0;
     for (const std::uint64_t end = work_ + work; work_ < end && !finished(); ++nodes) {
@@ -101,7 +103,8 @@ std::uint64_t DepthFirst::advance(std::uint64_t work) {
             path_.pop_back();
         }
     }
-    return nodes;
+    list_ = nullptr;
+    return {work, nodes};
 }
 
 void DepthFirst::descend() {
@@ -203,7 +206,7 @@ void DepthFirst::offer(const Values& values) {
     const Value cost = cost_of(values);
     if (list_ != nullptr && infeasibility == 0 && (!cutoff_ || cost < *cutoff_)) {
         work_ += 1000 + 6 * (model_.objective.size() + model_.sides.size());
-        list_->offer({model_.bits_of(values), {}});
+        list_->solution({.values = values});
         read_cutoff();
     }
     if (infeasibility == infeasibility_ && !(cost < cost_)) return;

@@ -1,35 +1,34 @@
 #pragma once
 
+#include "exact/exact_solver.hpp"
 #include "exact/partial_bounds.hpp"
-#include "exact/shortlist.hpp"
 
 namespace qals {
 
 /// Branch and bound over every assignment of a small model. It seeks the best feasible point, and
 /// if there is none, starts again for the least violating. Only the model scores a leaf.
-class DepthFirst {
+class DepthFirst final : public ExactSolver {
 public:
     /// The most `choice_bits` that a search can be expected to finish.
     static constexpr double most_bits = 34;
     /// The logarithm to base 2 of the number of assignments that keep the one-hot groups whole.
     static double choice_bits(const Constrained& model);
 
-    /// `model` must outlive the search. So must `list`, which is offered every feasible point that
-    /// beats its cutoff.
-    DepthFirst(const Constrained& model, Sense sense, Shortlist* list = nullptr);
+    /// `model` must outlive the search, which gives up after `patience`.
+    DepthFirst(const Constrained& model, Sense sense, std::size_t wanted, Work patience = ~Work{0});
 
-    /// Searches for about `work` nominal nanoseconds, and returns the number of nodes.
-    std::uint64_t advance(std::uint64_t work);
-    /// A good point from elsewhere shortens the search.
-    void offer(const Values& values);
-
-    [[nodiscard]] const Values& best() const { return best_; }
-    /// Then `best` is optimal, or else no point is feasible.
-    [[nodiscard]] bool finished() const { return phase_ == Phase::finished; }
-
-    void transfer(Archive& archive);
+    void adopt(const Solution& solution) override { offer(solution.values); }
+    void transfer(Archive& archive) override;
+    [[nodiscard]] State state() const override {
+        return work_ < patience_ ? ExactSolver::state() : State::finished;
+    }
 
 private:
+    Effort step(Work budget, const Listener& listener) override;
+    [[nodiscard]] Solution best() const override { return {.values = best_}; }
+    [[nodiscard]] bool finished() const override { return phase_ == Phase::finished; }
+    void offer(const Values& values);
+
     enum class Phase : std::uint8_t { feasible, least_violating, finished };
     /// A variable's way through its values.
     struct Level {
@@ -53,8 +52,9 @@ private:
 
     const Constrained& model_;
     Sense sense_;
-    Shortlist* list_;
-    std::optional<Value> cutoff_;  ///< that of the list, as a cost
+    Work patience_;
+    const Listener* list_ = nullptr;  ///< during a step, if runners-up are wanted
+    std::optional<Value> cutoff_;     ///< that of the list, as a cost
     Indices order_;
     PartialBounds bounds_;
     Phase phase_ = Phase::feasible;

@@ -10,11 +10,14 @@ namespace {
 
 constexpr std::uint64_t states_per_step = 1U << 22;
 
-class Enumeration final : public ExactSolver {
+class GrayCodeSearch final : public ExactSolver {
 public:
-    Enumeration(const Quadratic& input, Sense sense) : code_(input, sense == Sense::min ? 1 : -1) {}
+    GrayCodeSearch(const Quadratic& input, Sense sense)
+        : ExactSolver(1), code_(input, sign_of(sense)) {}
 
-    std::uint64_t step() override { return code_.advance(states_per_step); }
+    Effort step(Work /*budget*/, const Listener& /*listener*/) override {
+        return {step_work, code_.advance(states_per_step)};
+    }
 
     [[nodiscard]] Solution best() const override { return {code_.best(), {}}; }
     [[nodiscard]] bool finished() const override { return code_.finished(); }
@@ -26,33 +29,33 @@ private:
 };
 
 /// Offers each state that is among the K lowest so far.
-class RankedEnumeration final : public ExactSolver {
+class GrayCodeRanking final : public ExactSolver {
 public:
-    RankedEnumeration(const Quadratic& input, Sense sense, Shortlist& list)
-        : list_(list),
-          code_(input, sense == Sense::min ? 1 : -1),
-          lowest_(list.wanted(), static_cast<Int128>(~UInt128{0} >> 1)) {
+    GrayCodeRanking(const Quadratic& input, Sense sense, std::size_t wanted)
+        : ExactSolver(wanted),
+          code_(input, sign_of(sense)),
+          lowest_(wanted, static_cast<Int128>(~UInt128{0} >> 1)) {
         code_.start_low();
         if (input.form == Quadratic::Form::cut) code_.fix_one_variable();
         best_ = code_.current();
     }
 
-    std::uint64_t step() override {
+    Effort step(Work /*budget*/, const Listener& listener) override {
         std::uint64_t states = 0;
         std::uint64_t offers = 0;
-        while (states < states_per_step && offers < offers_per_step && !finished()) {
+        while (states < states_per_step && offers < reports_per_step && !finished()) {
             states += std::exchange(begun_, true)
                           ? code_.seek(states_per_step - states, lowest_.limit())
                           : 1;
             if (code_.energy() >= lowest_.limit()) continue;
             lowest_.add(code_.energy());
-            list_.offer({code_.current(), {}});
+            listener.solution({code_.current(), {}});
             ++offers;
             if (code_.energy() >= best_energy_) continue;
             best_energy_ = code_.energy();
             best_ = code_.current();
         }
-        return states;
+        return {step_work, states};
     }
 
     [[nodiscard]] Solution best() const override { return {best_, {}}; }
@@ -65,7 +68,6 @@ public:
     }
 
 private:
-    Shortlist& list_;
     GrayCode code_;
     bool begun_ = false;  ///< the first state has been offered
     LowestCosts<Int128> lowest_;
@@ -75,9 +77,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<ExactSolver> make_gray_code(const Quadratic& input, Sense sense, Shortlist* list) {
-    if (list != nullptr) return std::make_unique<RankedEnumeration>(input, sense, *list);
-    return std::make_unique<Enumeration>(input, sense);
+std::unique_ptr<Worker> make_gray_code(const Quadratic& input, Sense sense, std::size_t wanted) {
+    if (wanted > 1) return std::make_unique<GrayCodeRanking>(input, sense, wanted);
+    return std::make_unique<GrayCodeSearch>(input, sense);
 }
 
 }  // namespace qals

@@ -15,27 +15,27 @@ template <class Length>
 class HeldKarp final : public ExactSolver {
 public:
     /// `tsp` is the round trip of `given`. Lengths are counted in units of 2^`exponent`.
-    HeldKarp(const Tsp& given, const Tsp& tsp, int exponent, bool exact, Shortlist* list)
-        : given_(given),
+    HeldKarp(const Tsp& given, const Tsp& tsp, int exponent, bool exact, std::size_t wanted)
+        : ExactSolver(wanted),
+          given_(given),
           tsp_(tsp),
           exact_(exact),
-          list_(list),
+
           table_(tsp.distance, exponent),
           // With symmetric distances, every tour turns up in both directions.
-          ranking_(table_,
-                   list == nullptr ? 1 : list->wanted() * (tsp.distance.is_symmetric() ? 2 : 1)),
+          ranking_(table_, wanted == 1 ? 1 : wanted * (tsp.distance.is_symmetric() ? 2 : 1)),
           best_(solution_of(nearest_neighbour_tour(tsp, identity_permutation(tsp.size())))) {}
 
-    std::uint64_t step() override {
+    Effort step(Work /*budget*/, const Listener& listener) override {
         constexpr std::uint64_t sets_per_step = 1U << 14;
         const std::uint64_t begin = table_.filled();
         table_.fill_until(std::min(table_.sets(), begin + sets_per_step));
         std::uint64_t tours = 0;
-        for (; table_.is_full() && tours < offers_per_step && !finished(); ++tours) {
+        for (; table_.is_full() && tours < reports_per_step && !finished(); ++tours) {
             const Solution tour = take();
-            if (list_ != nullptr) list_->offer(tour);
+            if (wanted_ > 1) listener.solution(tour);
         }
-        return table_.filled() - begin + tours;
+        return {step_work, table_.filled() - begin + tours};
     }
 
     [[nodiscard]] Solution best() const override { return best_; }
@@ -48,7 +48,7 @@ public:
         archive(filled);
         // Without a list the layout is that of every release, and a full table gives its one tour.
         std::uint64_t taken = filled == table_.sets() ? 1 : 0;
-        if (list_ != nullptr) {
+        if (wanted_ > 1) {
             taken = taken_;
             archive(taken);
         }
@@ -75,7 +75,6 @@ private:
     Tsp given_;
     Tsp tsp_;
     bool exact_;
-    Shortlist* list_;
     PathTable<Length> table_;
     TourRanking<Length> ranking_;
     std::uint64_t taken_ = 0;
@@ -84,16 +83,16 @@ private:
 
 }  // namespace
 
-std::unique_ptr<ExactSolver> make_held_karp(const Tsp& tsp, Shortlist* list) {
+std::unique_ptr<Worker> make_held_karp(const Tsp& tsp, std::size_t wanted) {
     const TamedTsp tamed(tsp);
     const BinaryGrid grid = grid_of(tamed.get().distance);
     const int bits = grid.bits + bits_to_add(tamed.get().size());
     constexpr int long_bits = 127;
     // Long integers take twice the memory, so they are used only where they save the proof.
     if (bits > double_bits && bits <= long_bits) {
-        return std::make_unique<HeldKarp<Int128>>(tsp, tamed.get(), grid.exponent, true, list);
+        return std::make_unique<HeldKarp<Int128>>(tsp, tamed.get(), grid.exponent, true, wanted);
     }
-    return std::make_unique<HeldKarp<double>>(tsp, tamed.get(), 0, bits <= double_bits, list);
+    return std::make_unique<HeldKarp<double>>(tsp, tamed.get(), 0, bits <= double_bits, wanted);
 }
 
 }  // namespace qals

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "exact/exact_solver.hpp"
+#include "moves/differencing.hpp"
 
 namespace qals {
 namespace {
@@ -11,7 +12,8 @@ namespace {
 class CompleteDifferencing final : public ExactSolver {
 public:
     explicit CompleteDifferencing(const Partition& partition)
-        : partition_(partition),
+        : ExactSolver(1),
+          partition_(partition),
           piles_(ascending_piles(partition)),
           total_(partition.total()),
           perfect_(partition.lower_bound()) {
@@ -19,19 +21,18 @@ public:
         keep(differencing_partition(partition));
     }
 
-    std::uint64_t step() override {
+    Effort step(Work /*budget*/, const Listener& /*listener*/) override {
         constexpr std::uint64_t piles_per_step = 1U << 21;  // a node costs its number of piles
         std::uint64_t nodes = 0;
         for (std::uint64_t work = 0; work < piles_per_step && !finished(); ++nodes) {
             work += piles_.size();
             visit();
         }
-        return nodes;
+        return {step_work, nodes};
     }
 
     [[nodiscard]] Solution best() const override { return {best_, {}}; }
     [[nodiscard]] bool finished() const override { return exhausted_ || difference_ == perfect_; }
-    [[nodiscard]] bool proves() const override { return true; }
 
     void transfer(Archive& archive) override {
         Bits turns;
@@ -100,18 +101,7 @@ private:
 
 }  // namespace
 
-Bits greedy_partition(const Partition& partition) {
-    const std::vector<Pile> piles = ascending_piles(partition);
-    Bits bits(partition.size());
-    std::int64_t imbalance = 0;
-    for (auto pile = piles.rbegin(); pile != piles.rend(); ++pile) {
-        bits[pile->leader] = imbalance <= 0 ? 1 : 0;
-        imbalance += imbalance <= 0 ? pile->excess : -pile->excess;
-    }
-    return bits;
-}
-
-std::unique_ptr<ExactSolver> make_ckk(const Partition& partition) {
+std::unique_ptr<Worker> make_ckk(const Partition& partition) {
     return std::make_unique<CompleteDifferencing>(partition);
 }
 

@@ -150,8 +150,8 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
         values.push_back(whole);
     }
     LoadedSolution loaded;
-    loaded.solution.bits =
-        model != nullptr ? model->bits_of(values) : Bits(values.begin(), values.end());
+    loaded.solution = model != nullptr ? Solution{.values = values}
+                                       : Solution{.bits = Bits(values.begin(), values.end())};
     const auto absent = std::ranges::count(values, 0.0) -
                         std::ranges::count_if(stated.values, [](const StatedValue& one) {
                             return std::round(one.value) == 0;

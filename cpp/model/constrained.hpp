@@ -14,9 +14,6 @@ namespace qals {
 
 inline constexpr double unbounded = std::numeric_limits<double>::infinity();
 
-/// One whole number for each variable.
-using Values = std::vector<double>;
-
 /// The whole numbers from `lower` to `upper`, or for a spin just those two.
 struct Domain {
     double lower = 0;
@@ -61,7 +58,7 @@ struct Constrained {
 
     [[nodiscard]] std::size_t size() const { return domains.size(); }
 
-    // A `Solution` holds the bits of each variable in turn.
+    // The binary expansion, for a QUBO: the bits of each variable in turn.
     [[nodiscard]] std::size_t bit_count() const;
     [[nodiscard]] Values values_of(const Bits& bits) const;
     [[nodiscard]] Bits bits_of(const Values& values) const;

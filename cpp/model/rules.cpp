@@ -3,11 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "moves/moves.hpp"
-
 namespace qals {
-
-std::unique_ptr<Moves> Rules::moves() const { return nullptr; }
 
 std::string Rules::explain(const Violation& violation) const {
     return violation.constraint + (violation.hard ? "" : " (soft)") + " is off by " +

@@ -18,7 +18,7 @@ namespace qals {
 
 class Digest;
 class Encoding;
-class Moves;
+
 class Qubo;
 
 /// How good a solution is.
@@ -52,7 +52,7 @@ public:
     /// Adds the instance's numbers to its fingerprint.
     virtual void add_to(Digest& digest) const = 0;
 
-    // What a solution is. `BitRules` and `PermutationRules` supply these.
+    // What a solution is. `BitRules` and `PermutationRules` supply these for most kinds.
 
     [[nodiscard]] virtual bool is_permutation() const = 0;
     /// Whether `solution` is well formed. It may still be infeasible.
@@ -114,8 +114,6 @@ public:
     /// `penalty`, and chooses one if there is none.
     [[nodiscard]] virtual std::unique_ptr<Encoding> encoding(
         std::optional<double> penalty) const = 0;
-    /// The ways from a solution to its neighbours, or null. It must not outlive the problem.
-    [[nodiscard]] virtual std::unique_ptr<Moves> moves() const;
 };
 
 /// For a kind whose solution is `Solution::bits`.

@@ -63,6 +63,17 @@ Bits differencing_partition(const Partition& partition) {
     return undo_merges(partition.size(), take_largest(), merges);
 }
 
+Bits greedy_partition(const Partition& partition) {
+    const std::vector<Pile> piles = ascending_piles(partition);
+    Bits bits(partition.size());
+    std::int64_t imbalance = 0;
+    for (auto pile = piles.rbegin(); pile != piles.rend(); ++pile) {
+        bits[pile->leader] = imbalance <= 0 ? 1 : 0;
+        imbalance += imbalance <= 0 ? pile->excess : -pile->excess;
+    }
+    return bits;
+}
+
 Bits quick_partition(const Partition& partition) {
     constexpr std::size_t few = 8192;
     if (partition.size() <= few) return differencing_partition(partition);

@@ -32,6 +32,9 @@ std::vector<Pile> ascending_piles(const Partition& partition);
 /// The partition that sets `largest` against all the other piles that `merges` left.
 Bits undo_merges(std::size_t size, const Pile& largest, std::span<const Merge> merges);
 
+/// Each number, from the largest down, joins the lighter set.
+Bits greedy_partition(const Partition& partition);
+
 /// Karmarkar and Karp: the two largest numbers give way to their difference, until one is left.
 Bits differencing_partition(const Partition& partition);
 

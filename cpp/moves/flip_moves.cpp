@@ -2,7 +2,9 @@
 #include <cmath>
 #include <utility>
 
-#include "moves/makers.hpp"
+#include "moves/components.hpp"
+#include "moves/flip_state.hpp"
+#include "moves/moves.hpp"
 
 namespace qals {
 namespace {
@@ -26,9 +28,10 @@ public:
     FlipMoves(const Quadratic& input, const Qubo& rows)
         : rows_(rows),
           exact_(adds_exactly(input)),
-          mirrored_(input.form == Quadratic::Form::cut),
+
           strongest_(rows.size()),
-          tilts_(rows.size()) {
+          tilts_(rows.size()),
+          components_(find_components(rows)) {
         for (Variable i = 0; i < rows.size(); ++i) {
             tilts_[i] = rows.linear(i);
             for (const double weight : rows.row(i).weights) {
@@ -37,7 +40,11 @@ public:
             }
             entries_ += rows.row(i).size();
         }
-        find_components();
+        // Smaller ones are among the flips and pairs, and to flip all of a cut changes nothing.
+        std::erase_if(components_, [&](const Indices& members) {
+            return members.size() <= 2 ||
+                   (input.form == Quadratic::Form::cut && members.size() == rows.size());
+        });
     }
 
     std::uint64_t list(const Solution& centre, Rng& /*rng*/, MoveList& moves) override {
@@ -68,25 +75,13 @@ private:
     static constexpr std::uint32_t pair = 1;
     static constexpr std::uint32_t component = 2;
 
-    [[nodiscard]] double direction(Variable i) const { return 1 - 2 * bits_[i]; }
-    [[nodiscard]] double loss(Variable i) const { return direction(i) * fields_[i]; }
+    [[nodiscard]] double direction(Variable i) const { return state_->direction(i); }
+    [[nodiscard]] double loss(Variable i) const { return state_->delta(i); }
 
     /// Rounded fields are added up afresh, or they would depend on the centres before.
     std::uint64_t move_to(const Bits& bits) {
-        if (!exact_ || bits_.empty()) {
-            bits_.assign(rows_.size(), 0);
-            fields_.resize(rows_.size());
-            for (Variable i = 0; i < rows_.size(); ++i) fields_[i] = rows_.linear(i);
-        }
-        for (Variable i = 0; i < rows_.size(); ++i) {
-            if (bits[i] == bits_[i]) continue;
-            const Qubo::Row row = rows_.row(i);
-            const double sign = direction(i);
-            for (std::size_t k = 0; k < row.size(); ++k) {
-                fields_[row.neighbours[k]] += sign * row.weights[k];
-            }
-            bits_[i] = bits[i];
-        }
+        if (!exact_ || !state_) state_.emplace(rows_, Solution{.bits = bits});
+        state_->jump(bits);
         constexpr std::size_t usual_flips = 8;
         return exact_ ? usual_flips * entries_ / (rows_.size() + 1) : entries_ / 2;
     }
@@ -107,33 +102,14 @@ private:
         return 3 * row.size();
     }
 
-    void find_components() {
-        Bits seen(rows_.size());
-        Indices members;
-        for (Variable root = 0; root < rows_.size(); ++root) {
-            if (std::exchange(seen[root], 1) != 0) continue;
-            members.assign(1, root);
-            for (std::size_t at = 0; at < members.size(); ++at) {
-                const Qubo::Row row = rows_.row(members[at]);
-                for (std::size_t k = 0; k < row.size(); ++k) {
-                    const Variable j = row.neighbours[k];
-                    if (row.weights[k] != 0 && std::exchange(seen[j], 1) == 0) members.push_back(j);
-                }
-            }
-            const bool same_cut = mirrored_ && members.size() == rows_.size();
-            if (members.size() > 2 && !same_cut) components_.push_back(members);
-        }
-    }
-
     const Qubo& rows_;
     bool exact_;
-    bool mirrored_;
+
     std::size_t entries_ = 0;
     std::vector<double> strongest_;  ///< the largest coupling of each variable
     std::vector<double> tilts_;      ///< its field when all the others are at a half
     std::vector<Indices> components_;
-    Bits bits_;
-    std::vector<double> fields_;
+    std::optional<FlipState> state_;  ///< at the latest centre
 };
 
 }  // namespace

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "base/random.hpp"
-#include "base/types.hpp"
+#include "model/problem.hpp"
+#include "rows/translation.hpp"
 
 namespace qals {
 
@@ -81,5 +83,23 @@ public:
         return 10;
     }
 };
+
+using MoveKinds = std::vector<std::unique_ptr<Moves>>;
+
+// What they are given must outlive the moves.
+
+/// The moves of the problem's kind, and for a QUBO with rows inside, moves that keep those rows.
+MoveKinds moves_for(const Problem& problem, const Recovered* recovered);
+
+/// Flips of one variable, of a coupled pair, and of a whole connected component.
+std::unique_ptr<Moves> make_flip_moves(const Quadratic& input, const Qubo& rows);
+/// Every way to deal some two dozen of the numbers again.
+std::unique_ptr<Moves> make_partition_moves(const Partition& partition);
+/// A change to one variable, followed by changes that mend the rows which it breaks.
+std::unique_ptr<Moves> make_row_moves(Translation model);
+/// 2-opt and 3-opt moves that keep a path's ends.
+std::unique_ptr<Moves> make_tsp_moves(const Tsp& tsp);
+/// Swaps of two facilities, and on a small problem rotations of three.
+std::unique_ptr<Moves> make_qap_moves(const Qap& qap, Sense sense);
 
 }  // namespace qals

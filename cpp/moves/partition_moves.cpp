@@ -3,13 +3,14 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "moves/makers.hpp"
+#include "moves/moves.hpp"
+#include "moves/subset_sums.hpp"
 
 namespace qals {
 namespace {
 
-/// Good partitions lie far apart, so this tries all subsets of some changes at once. It sorts the
-/// sums of each half of them, and looks for sums that cancel (Horowitz and Sahni).
+/// Good partitions lie far apart, so this tries all subsets of some changes at once, by
+/// meeting in the middle.
 class PartitionMoves final : public Moves {
 public:
     explicit PartitionMoves(const Partition& partition)
@@ -26,20 +27,21 @@ public:
         const std::size_t most = usual_half + std::min(std::countr_zero(rng()), 8);
         choose_changes(centre.bits, 2 * most, rng);
         half_ = changes_.size() / 2;
-        const std::vector<Subset> left = sorted_subsets(0, half_);
-        const std::vector<Subset> right = sorted_subsets(half_, changes_.size());
+        const std::vector<SubsetSum> left = sorted_subsets(0, half_);
+        const std::vector<SubsetSum> right = sorted_subsets(half_, changes_.size());
         const std::int64_t imbalance = partition_.imbalance(centre.bits);
 
         std::size_t above = right.size();  // the first that leaves an imbalance of 0 or more
         std::uint64_t tried = 0;
-        for (const Subset& one : left) {
+        for (const SubsetSum& one : left) {
             const Int128 rest = Int128{imbalance} + one.sum;
-            const auto add = [&](const Subset& other) {
+            const auto add = [&](const SubsetSum& other) {
                 const Int128 after = rest + other.sum;
                 const Int128 units = (after < 0 ? -after : after) - std::abs(imbalance);
                 const double loss = static_cast<double>(units) * unit_;
                 ++tried;
-                if (one.mask != 0 || other.mask != 0) moves.add(loss, {one.mask, other.mask});
+                if (one.members != 0 || other.members != 0)
+                    moves.add(loss, {one.members, other.members});
                 return loss < moves.limit();
             };
             while (above > 0 && rest + right[above - 1].sum >= 0) --above;
@@ -66,10 +68,6 @@ private:
         Variable first;
         Variable second;
         std::int64_t shift;  ///< of the imbalance
-    };
-    struct Subset {
-        std::int64_t sum;
-        std::uint32_t mask;
     };
 
     /// In a long list, exchanges of numbers that are next in size give much finer steps.
@@ -98,22 +96,10 @@ private:
         changes_.resize(count);
     }
 
-    [[nodiscard]] std::vector<Subset> sorted_subsets(std::size_t begin, std::size_t end) const {
-        std::vector<Subset> subsets{{0, 0}};
-        std::vector<Subset> with;
-        std::vector<Subset> merged;
-        for (std::size_t k = begin; k < end; ++k) {
-            with = subsets;
-            for (Subset& subset : with) {
-                subset.sum += changes_[k].shift;
-                subset.mask |= 1U << (k - begin);
-            }
-            merged.resize(2 * with.size());
-            std::merge(subsets.begin(), subsets.end(), with.begin(), with.end(), merged.begin(),
-                       [](const Subset& a, const Subset& b) { return a.sum < b.sum; });
-            subsets.swap(merged);
-        }
-        return subsets;
+    [[nodiscard]] std::vector<SubsetSum> sorted_subsets(std::size_t begin, std::size_t end) const {
+        std::vector<std::int64_t> shifts;
+        for (std::size_t k = begin; k < end; ++k) shifts.push_back(changes_[k].shift);
+        return sorted_subset_sums(shifts);
     }
 
     const Partition& partition_;

@@ -2,7 +2,8 @@
 #include <cmath>
 #include <utility>
 
-#include "moves/makers.hpp"
+#include "moves/moves.hpp"
+#include "moves/swap_delta.hpp"
 
 namespace qals {
 namespace {
@@ -21,7 +22,7 @@ bool has_whole_costs(const Qap& qap) {
 class QapMoves final : public Moves {
 public:
     QapMoves(const Qap& qap, Sense sense)
-        : qap_(qap), sign_(sense == Sense::min ? 1 : -1), exact_(has_whole_costs(qap)) {}
+        : qap_(qap), sign_(sign_of(sense)), exact_(has_whole_costs(qap)) {}
 
     std::uint64_t list(const Solution& centre, Rng& rng, MoveList& moves) override {
         constexpr double most_products = 4e6;
@@ -58,19 +59,7 @@ public:
 
 private:
     [[nodiscard]] double loss(const Permutation& place, Variable r, Variable s) const {
-        const Table& a = qap_.flow;
-        const Table& b = qap_.distance;
-        const Variable pr = place[r];
-        const Variable ps = place[s];
-        double delta = (a(r, r) - a(s, s)) * (b(ps, ps) - b(pr, pr)) +
-                       (a(r, s) - a(s, r)) * (b(ps, pr) - b(pr, ps));
-        for (std::size_t k = 0; k < place.size(); ++k) {
-            if (k == r || k == s) continue;
-            const Variable pk = place[k];
-            delta += (a(k, r) - a(k, s)) * (b(pk, ps) - b(pk, pr)) +
-                     (a(r, k) - a(s, k)) * (b(ps, pk) - b(pr, pk));
-        }
-        return sign_ * delta;
+        return sign_ * swap_delta(qap_, place, r, s);
     }
 
     const Qap& qap_;

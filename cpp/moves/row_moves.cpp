@@ -1,216 +1,190 @@
-#include <algorithm>
-#include <bit>
-#include <cmath>
+// The neighbours of a feasible point, for the K best. It lists all chains of one step, then of two
+// and so on, until the work runs out, where each step after the first mends a row. Then it tries
+// all combinations of the steps that came cheapest, such as two small items of a knapsack for a
+// large one.
+
 #include <unordered_set>
-#include <utility>
 
-#include "moves/chain.hpp"
-#include "moves/makers.hpp"
+#include "moves/moves.hpp"
+#include "rows/moves.hpp"
 
-namespace qals {
+namespace qals::constrained {
 namespace {
 
-/// Lists all chains of one change, then of two and so on, until the work runs out. Each change
-/// after the first mends a row, so swaps, exchanges and slack variables need no code of their own.
-/// Then it tries all combinations of the changes that came cheapest, such as two small items of a
-/// knapsack for a large one.
+/// Not presolved, since that would remove ties and runners-up.
+Program whole_program(const Translation& translation) {
+    Program program = translation.program();
+    std::ranges::stable_partition(program.rows, &Row::is_hard);
+    return program;
+}
+
 class RowMoves final : public Moves {
 public:
-    RowMoves(const Constrained& model, Sense sense) : model_(model), chain_(model, sense) {
-        const std::uint64_t size = model.size() + model.objective.size() + model.sides.size();
-        allowance_ = std::min<std::uint64_t>(100'000 + 1000 * size, 5'000'000) + 50 * size;
-        for (Variable i = 0; i < model.size(); ++i) {
-            if (model.domains[i].lower < model.domains[i].upper) free_.push_back(i);
-        }
+    explicit RowMoves(Translation translation)
+        : translation_(translation),
+          program_(whole_program(translation)),
+          indexed_(program_),
+          point_(indexed_),
+          mover_(indexed_, point_) {
+        const Work size = indexed_.size() + indexed_.columns.total() + program_.couplings.size() +
+                          program_.costs.size();
+        allowance_ = std::min(100 * microsecond + microsecond * size, 5 * millisecond) + 50 * size;
     }
 
     std::uint64_t list(const Solution& centre, Rng& rng, MoveList& moves) override {
-        if (!begin(centre, moves)) return work();
-        Indices roots = free_;
-        shuffle(rng, roots);
+        if (!begin(centre, moves)) return point_.work;
+        const Indices roots = random_permutation(rng, indexed_.size());
         for (length_ = 1; length_ <= longest && std::exchange(unfinished_, false); ++length_) {
             for (const Variable root : roots) start_at(root, rng);
         }
-        choose_core(rng);
-        combine(0);
-        return work();
+        combine(cheap_steps(rng), 1);
+        return point_.work;
     }
 
     void apply(const Move& move, Solution& solution) const override {
-        Values values = chain_.values();
-        for (std::size_t k = move.what[0]; k < move.what[1]; ++k) {
-            values[listed_[k].variable] = listed_[k].value;
-        }
-        solution.bits = model_.bits_of(values);
+        Values values = point_.values();
+        for (std::size_t k = move.what[0]; k < move.what[1]; ++k)
+            values[listed_[k].column] += listed_[k].by;
+        solution = translation_.solution_of(std::move(values));
     }
 
     /// One of the shortest chains from a random variable.
     std::uint64_t kick(Solution& solution, Rng& rng) override {
         MoveList moves(unbounded, 64);
-        if (!begin(solution, moves) || free_.empty()) return work();
-        const Variable root = free_[below(rng, free_.size())];
+        if (!begin(solution, moves) || indexed_.size() == 0) return point_.work;
+        const auto root = static_cast<Variable>(below(rng, indexed_.size()));
         for (length_ = 1; length_ <= longest && listed_.empty(); ++length_) start_at(root, rng);
         const std::vector<Move>& found = moves.sorted();
         if (!found.empty()) apply(found[below(rng, found.size())], solution);
-        return work();
+        return point_.work;
     }
 
 private:
-    using Link = Chain::Link;
+    using Step = Point::Step;
+
     static constexpr std::size_t longest = 16;
-    static constexpr std::size_t core_size = 18;
+    static constexpr std::size_t most_cheap_steps = 18;
     static constexpr std::size_t most_combined = 5;
 
-    /// A change, and the least loss of a chain that held it.
+    /// A step, and the least loss of a chain that held it.
     struct Bargain {
         double loss = unbounded;
-        Link link{};
+        Step step{};
     };
 
-    [[nodiscard]] std::uint64_t work() const { return chain_.work() + own_work_; }
+    [[nodiscard]] bool is_feasible() const { return point_.totals().broken == 0; }
+    [[nodiscard]] double loss() const { return point_.rise(point_.totals()); }
 
     bool begin(const Solution& centre, MoveList& moves) {
-        chain_.reset(model_.values_of(centre.bits));
+        point_.work = 200;
+        point_.jump(translation_.values_of(centre));
         moves_ = &moves;
         listed_.clear();
         seen_.clear();
-        bargains_.assign(model_.size(), {});
-        own_work_ = 200;
+        bargains_.assign(indexed_.size(), {});
         unfinished_ = true;
-        return chain_.feasible();
-    }
-
-    /// The value that is `steps` from that of `i`, or the nearest that exists.
-    [[nodiscard]] Link moved(Variable i, double steps) const {
-        const Domain& domain = model_.domains[i];
-        const double value = chain_.values()[i] + (domain.spin ? 2 : 1) * steps;
-        return {i, std::clamp(value, domain.lower, domain.upper)};
+        return is_feasible();
     }
 
     void start_at(Variable root, Rng& rng) {
-        for (const double step : {-1, 1}) {
-            const Link link = moved(root, step);
-            if (link.value != chain_.values()[root]) extend(link, rng);
-        }
+        if (point_[root] > program_.domains[root].lower) extend({root, -1}, 1, rng);
+        if (point_[root] < program_.domains[root].upper) extend({root, 1}, 1, rng);
     }
 
-    void extend(const Link& link, Rng& rng) {
-        if (work() > allowance_) return;
-        chain_.push(link);
-        if (chain_.links().size() == length_) {
-            if (chain_.feasible()) {
-                record();
-                note_bargains();
-            }
-            unfinished_ = unfinished_ || !chain_.rows_to_mend().empty();
+    void extend(Step step, std::size_t length, Rng& rng) {
+        if (point_.work > allowance_) return;
+        const Point::Mark before = point_.mark();
+        point_.try_step(step.column, step.by);
+        if (length == length_) {
+            if (is_feasible()) record(true);
+            unfinished_ = unfinished_ || !rows_to_mend().empty();
         } else {
-            const std::vector<Link> links = fewest_mends();
-            const std::size_t first = links.empty() ? 0 : below(rng, links.size());
-            for (std::size_t k = 0; k < links.size(); ++k) {
-                extend(links[(first + k) % links.size()], rng);
-            }
+            std::vector<Step> repairs = fewest_repairs(rng);
+            shuffle(rng, repairs);
+            for (const Step repair : repairs) extend(repair, length + 1, rng);
         }
-        chain_.pop();
+        point_.undo_to(before);
+    }
+
+    /// A few rows that the chain broke: hard ones, or if there are none, soft ones.
+    [[nodiscard]] Indices rows_to_mend() const {
+        constexpr std::size_t few = 4;
+        Indices rows;
+        for (const auto& [row, activity, charge] : point_.touches()) {
+            const bool is_worse =
+                is_feasible() ? point_.charge(row) > charge : point_.excess(row) != 0;
+            if (is_worse && std::ranges::count(rows, row) == 0) rows.push_back(row);
+            if (rows.size() == few) break;
+        }
+        return rows;
     }
 
     /// Every broken row must be mended, so it is enough to try the ways for one of them.
-    std::vector<Link> fewest_mends() {
-        std::vector<Link> fewest;
-        for (const Variable row : chain_.rows_to_mend()) {
-            std::vector<Link> links = mends_of(row);
-            if (links.empty() && !chain_.feasible()) return {};
-            if (fewest.empty() || (!links.empty() && links.size() < fewest.size())) {
-                fewest = std::move(links);
-            }
+    std::vector<Step> fewest_repairs(Rng& rng) {
+        std::vector<Step> fewest;
+        for (const Variable row : rows_to_mend()) {
+            std::vector<Step> steps = mover_.repairs_of(row, rng);
+            if (steps.empty() && !is_feasible()) return {};
+            if (fewest.empty() || (!steps.empty() && steps.size() < fewest.size()))
+                fewest = std::move(steps);
         }
         return fewest;
     }
 
-    std::vector<Link> mends_of(std::size_t r) {
-        const Constraint& row = model_.rows[r];
-        const double shortfall = chain_.shortfall(r);
-        std::vector<Link> links;
-        for (std::size_t k = row.begin; k < row.end; ++k) {
-            for (const Variable i : model_.sides[k].factors) {
-                if (!chain_.has_changed(i)) add_mends(model_.sides[k], i, shortfall, links);
-            }
-        }
-        own_work_ += 100 + 15 * (row.end - row.begin);
-        return links;
-    }
-
-    /// One step of `i` that helps, and as many as the row needs.
-    void add_mends(const Monomial& term, Variable i, double shortfall,
-                   std::vector<Link>& links) const {
-        for (const double step : {-1, 1}) {
-            const Link near = moved(i, step);
-            const double share = chain_.effect(term, near) / shortfall;
-            if (share <= 0) continue;
-            links.push_back(near);
-            const Link far = moved(i, step * std::ceil((1 - 1e-12) / share));
-            if (far.value != near.value) links.push_back(far);
-        }
-    }
-
-    void note_bargains() {
-        for (const Link& link : chain_.links()) {
-            Bargain& bargain = bargains_[link.variable];
-            if (chain_.loss() < bargain.loss) bargain = {chain_.loss(), link};
-        }
-    }
-
     /// Mostly the cheapest, but not the same ones each time.
-    void choose_core(Rng& rng) {
-        std::erase_if(bargains_, [](const Bargain& one) { return one.loss == unbounded; });
-        std::stable_sort(bargains_.begin(), bargains_.end(),
-                         [](const Bargain& a, const Bargain& b) { return a.loss < b.loss; });
-        core_.clear();
-        for (std::size_t k = 0; k < bargains_.size() && core_.size() < core_size; ++k) {
-            if (below(rng, 3U) > 0) core_.push_back(bargains_[k].link);
+    std::vector<Step> cheap_steps(Rng& rng) {
+        std::ranges::stable_sort(bargains_, {}, &Bargain::loss);
+        std::vector<Step> steps;
+        for (const auto& [least_loss, step] : bargains_) {
+            if (least_loss == unbounded || steps.size() == most_cheap_steps) break;
+            if (below(rng, 3U) > 0) steps.push_back(step);
+        }
+        return steps;
+    }
+
+    void combine(std::span<const Step> steps, std::size_t length) {
+        const Point::Mark before = point_.mark();
+        for (std::size_t k = 0; k < steps.size() && point_.work < 2 * allowance_; ++k) {
+            point_.try_step(steps[k].column, steps[k].by);
+            if (is_feasible()) record(false);
+            if (length < most_combined) combine(steps.subspan(k + 1), length + 1);
+            point_.undo_to(before);
         }
     }
 
-    void combine(std::size_t from) {
-        for (std::size_t k = from; k < core_.size() && work() < 2 * allowance_; ++k) {
-            chain_.push(core_[k]);
-            if (chain_.feasible()) record();
-            if (chain_.links().size() < most_combined) combine(k + 1);
-            chain_.pop();
-        }
-    }
-
-    void record() {
-        if (chain_.loss() >= moves_->limit()) return;
-        own_work_ += 100;
-        std::uint64_t digest = 0;  // the same changes are met in several orders
-        for (const Link& link : chain_.links()) {
-            digest += derive_seed(std::bit_cast<std::uint64_t>(link.value), link.variable);
-        }
-        if (!seen_.insert(digest).second) return;
+    void record(bool is_chain) {
+        const bool is_new = loss() < moves_->limit() && seen_.insert(point_.digest()).second;
         const auto first = static_cast<std::uint32_t>(listed_.size());
-        listed_.insert(listed_.end(), chain_.links().begin(), chain_.links().end());
-        moves_->add(chain_.loss(), {first, static_cast<std::uint32_t>(listed_.size())});
+        for (const Step step : point_.steps()) {
+            if (program_.is_product(step.column)) continue;
+            if (is_chain && loss() < bargains_[step.column].loss)
+                bargains_[step.column] = {loss(), step};
+            if (is_new) listed_.push_back(step);
+        }
+        if (!is_new) return;
+        point_.work += 100;
+        moves_->add(loss(), {first, static_cast<std::uint32_t>(listed_.size())});
     }
 
-    const Constrained& model_;
-    Chain chain_;
-    Indices free_;
-    std::uint64_t allowance_;
+    Translation translation_;
+    Program program_;
+    IndexedProgram indexed_;
+    Point point_;
+    Mover mover_;
+    Work allowance_;
 
+    // For the list that is being made.
     MoveList* moves_ = nullptr;
     std::size_t length_ = 0;
     bool unfinished_ = false;  ///< some chain of this length left a row to mend
-    std::uint64_t own_work_ = 0;
-    std::vector<Link> listed_;
+    std::vector<Step> listed_;
     std::vector<Bargain> bargains_;
-    std::vector<Link> core_;
     std::unordered_set<std::uint64_t> seen_;
 };
 
 }  // namespace
+}  // namespace qals::constrained
 
-std::unique_ptr<Moves> make_row_moves(const Constrained& model, Sense sense) {
-    return std::make_unique<RowMoves>(model, sense);
+std::unique_ptr<qals::Moves> qals::make_row_moves(Translation model) {
+    return std::make_unique<constrained::RowMoves>(model);
 }
-
-}  // namespace qals

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <span>
 
-#include "moves/makers.hpp"
+#include "moves/moves.hpp"
 #include "moves/tour_route.hpp"
 
 namespace qals {

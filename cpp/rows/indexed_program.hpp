@@ -4,7 +4,7 @@
 #include <span>
 
 #include "base/lists.hpp"
-#include "engine/engine.hpp"
+#include "base/worker.hpp"
 #include "model/qubo.hpp"
 #include "rows/program.hpp"
 

@@ -218,20 +218,59 @@ Mover::Step Mover::best_repair(Variable row, Rng& rng) {
     return repair.step;
 }
 
+std::vector<Mover::Step> Mover::repairs_of(Variable row, Rng& rng) {
+    const Program& program = indexed_.program;
+    const Row& limits = indexed_.row(row);
+    const double excess =
+        point_.activity(row) - std::min(std::max(point_.activity(row), limits.lower), limits.upper);
+    std::vector<Step> steps;
+    const auto add = [&](Variable i, double by) {
+        const auto [least, most] = program.interval(i);
+        if (by != 0 && point_[i] + by >= least && point_[i] + by <= most && !point_.is_tried(i))
+            steps.push_back({i, by});
+    };
+    for (const Entry& entry : limits.entries) {
+        if (program.is_product(entry.index)) {
+            for (const Variable i : program.factors(entry.index)) {
+                for (const double by : {-1, 1}) add(i, by);
+            }
+            continue;
+        }
+        const double by = step_against(entry, excess, rng).by;
+        add(entry.index, by);
+        if (std::abs(by) > 1) add(entry.index, std::copysign(1, by));
+    }
+    point_.work += 100 + 15 * limits.entries.size();
+    return steps;
+}
+
+/// Reads the trial's touches from `touch` on, and stays at one that has made its row worse.
+Variable Mover::next_worse_row(std::size_t& touch) const {
+    for (; touch < point_.touches().size(); ++touch) {
+        const auto [row, before, charge] = point_.touches()[touch];
+        if (point_.excess(row) * (point_.activity(row) - before) > 0) return row;
+    }
+    return none;
+}
+
+bool Mover::mend(int links, Rng& rng) {
+    std::size_t touch = 0;
+    for (int link = 0;; ++link) {
+        const Variable row = next_worse_row(touch);
+        if (row == none) return true;
+        if (link == links || !try_whole(best_repair(row, rng), rng)) return false;
+    }
+}
+
+/// Unlike `mend`, it stops as soon as the move is cheap enough, broken rows and all.
 std::optional<double> Mover::follow_chain(double threshold, Rng& rng) {
-    // A limit of 2^k links comes with a chance of 2^-k, so that each length gets a like time.
-    const int links = 4 << std::countr_zero(rng() | 32U);
-    std::size_t next = 0;
+    const int links = draw_links(rng);
+    std::size_t touch = 0;
     for (int link = 0;; ++link) {
         point_.note();
         if (link > 0 && point_.rise(point_.totals()) <= threshold) return commit();
-        const std::vector<Point::Touch>& touches = point_.touches();
-        const auto is_worse = [&](const Point::Touch& touch) {
-            return point_.excess(touch.row) * (point_.activity(touch.row) - touch.activity) > 0;
-        };
-        while (next < touches.size() && !is_worse(touches[next])) ++next;
-        if (next == touches.size() || link == links) break;
-        if (!try_whole(best_repair(touches[next].row, rng), rng)) break;
+        const Variable row = next_worse_row(touch);
+        if (row == none || link == links || !try_whole(best_repair(row, rng), rng)) break;
     }
     point_.undo();
     return {};

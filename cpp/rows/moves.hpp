@@ -1,5 +1,11 @@
+// The moves of a model with rows, for the anneal, the guided search and the K best alike. A move
+// starts with a step of one variable. It goes on with what that variable's one-hot group needs to
+// stay whole, and then with steps that mend the rows which have broken, as in an ejection chain
+// (Glover). So swaps, exchanges and slack variables need no code of their own.
+
 #pragma once
 
+#include <bit>
 #include <optional>
 
 #include "base/random.hpp"
@@ -19,6 +25,8 @@ enum class MoveKind : std::uint8_t {
 /// Every feasible proposal is noted, made or not.
 class Mover {
 public:
+    using Step = Point::Step;
+
     Mover(const IndexedProgram& indexed, Point& point) : indexed_(indexed), point_(point) {}
 
     /// The kinds that can achieve anything on this program.
@@ -34,21 +42,33 @@ public:
     /// Finds the 1 of each group again, after the point was moved from outside.
     void find_holders();
 
+    // The parts of a move, for a caller that lists moves. Each adds to the point's trial.
+
+    /// `step`, with what its group needs. If that cannot be had, the trial is of no use.
+    bool try_whole(Step step, Rng& rng);
+    /// Up to `links` further steps. Returns whether no row is then worse than before the trial.
+    bool mend(int links, Rng& rng);
+    /// The cheapest of a few steps that bring a hard row nearer to holding. Its column may be
+    /// `none`.
+    Step best_repair(Variable row, Rng& rng);
+    /// All such steps, for any row: of one unit, and of as many as the row needs.
+    std::vector<Step> repairs_of(Variable row, Rng& rng);
+    /// A limit of 2^k links comes with a chance of 2^-k, so that each length gets a like time.
+    static int draw_links(Rng& rng) { return 4 << std::countr_zero(rng() | 32U); }
+
 private:
-    using Step = Point::Step;
+    Variable next_worse_row(std::size_t& touch) const;
 
     [[nodiscard]] Step random_step(Variable i, Rng& rng) const;
     [[nodiscard]] Step step_against(const Entry& entry, double excess, Rng& rng) const;
     [[nodiscard]] Step next_step_against(Variable row, double excess, std::size_t& at,
                                          std::size_t end, Rng& rng);
     [[nodiscard]] Step lead_up_to(Step step, Rng& rng);
-    bool try_whole(Step step, Rng& rng);
     [[nodiscard]] Step heir_of(Variable holder, Rng& rng);
     [[nodiscard]] Step swap_partner(Variable first, Rng& rng);
     [[nodiscard]] Step pair_partner(Variable first, Rng& rng);
     [[nodiscard]] Step exchange_partner(Variable first, Rng& rng);
-    [[nodiscard]] Step best_repair(Variable row, Rng& rng);
-    std::optional<double> follow_chain(double threshold, Rng& rng);
+    [[nodiscard]] std::optional<double> follow_chain(double threshold, Rng& rng);
     std::optional<double> finish(Step last, double threshold);
     double commit();
 

@@ -1,6 +1,9 @@
 #include "rows/point.hpp"
 
+#include <bit>
 #include <cmath>
+
+#include "base/random.hpp"
 
 namespace qals::constrained {
 
@@ -64,12 +67,10 @@ double Point::polynomial_change(Variable i, double by) const {
 
 Totals Point::probe(Variable i, double by) {
     if (!indexed_.products_of[i].empty()) {
-        const Totals before = totals_;
-        const std::size_t steps = steps_.size();
-        const std::size_t touches = touches_.size();
+        const Mark before = mark();
         try_step(i, by);
         const Totals after = totals_;
-        undo_to(steps, touches, before);
+        undo_to(before);
         return after;
     }
     Totals after = totals_;
@@ -120,7 +121,8 @@ void Point::shift_column(Variable column, double by) {
     work += 12 + 5 * entries.size();
 }
 
-void Point::undo_to(std::size_t steps, std::size_t touches, const Totals& totals) {
+void Point::undo_to(const Mark& mark) {
+    const auto& [steps, touches, totals] = mark;
     for (; steps_.size() > steps; steps_.pop_back())
         values_[steps_.back().column] -= steps_.back().by;
     for (; touches_.size() > touches; touches_.pop_back()) {
@@ -129,6 +131,13 @@ void Point::undo_to(std::size_t steps, std::size_t touches, const Totals& totals
         gauges_[touch.row].charge = touch.charge;
     }
     totals_ = totals;
+}
+
+std::uint64_t Point::digest() const {
+    std::uint64_t sum = 0;
+    for (const auto& [i, by] : steps_)
+        sum += i < indexed_.size() ? derive_seed(std::bit_cast<std::uint64_t>(by), i) : 0;
+    return sum;
 }
 
 void Point::commit() {

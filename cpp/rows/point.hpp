@@ -60,12 +60,17 @@ public:
     /// The totals after one more step.
     [[nodiscard]] Totals probe(Variable i, double by);
     void try_step(Variable i, double by);
-    void undo() { undo_to(0, 0, settled_); }
+    void undo() { undo_to({0, 0, settled_}); }
+    /// How far a trial has gone, so that the rest of it can be undone.
+    struct Mark {
+        std::size_t steps;
+        std::size_t touches;
+        Totals totals;
+    };
+    [[nodiscard]] Mark mark() const { return {steps_.size(), touches_.size(), totals_}; }
+    void undo_to(const Mark& mark);
     void commit();
-    void move(Variable i, double by) {
-        try_step(i, by);
-        commit();
-    }
+
     /// Only between trials.
     void set_price(Variable row, const Price& price);
 
@@ -92,6 +97,9 @@ public:
     [[nodiscard]] bool is_tried(Variable i) const {
         return std::ranges::find(steps_, i, &Step::column) != steps_.end();
     }
+
+    /// The same for every order of the trial's steps, so that a move is listed once.
+    [[nodiscard]] std::uint64_t digest() const;
 
     /// The best point that was noted since the last jump.
     [[nodiscard]] const Finding& record() const { return record_; }
@@ -123,7 +131,7 @@ private:
 
     [[nodiscard]] double polynomial_change(Variable i, double by) const;
     void shift_column(Variable column, double by);
-    void undo_to(std::size_t steps, std::size_t touches, const Totals& totals);
+
     void add_to_fields(Variable i, double by);
     void mark_changed(Variable i);
     void keep(double violation);

@@ -200,18 +200,4 @@ bool Program::is_linear() const {
            std::ranges::all_of(squares, [](double weight) { return weight == 0; });
 }
 
-Values spins_to_bits(const Constrained& model, Values values) {
-    for (std::size_t i = 0; i < model.size(); ++i) {
-        if (model.domains[i].spin) values[i] = (values[i] + 1) / 2;
-    }
-    return values;
-}
-
-Values bits_to_spins(const Constrained& model, Values values) {
-    for (std::size_t i = 0; i < model.size(); ++i) {
-        if (model.domains[i].spin) values[i] = 2 * values[i] - 1;
-    }
-    return values;
-}
-
 }  // namespace qals::constrained

@@ -64,8 +64,4 @@ struct Program {
     [[nodiscard]] bool is_linear() const;
 };
 
-/// The model's values as the program's, and back.
-Values spins_to_bits(const Constrained& model, Values values);
-Values bits_to_spins(const Constrained& model, Values values);
-
 }  // namespace qals::constrained

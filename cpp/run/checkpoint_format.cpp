@@ -1,6 +1,8 @@
 #include "run/checkpoint_format.hpp"
 
 #include <algorithm>
+#include <filesystem>
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "base/digest.hpp"
@@ -12,9 +14,7 @@ namespace qals {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "qals checkpoint ";
-constexpr std::string_view plain_version = "1 ";
-// Only with --solutions, since a release that knows nothing of them would drop them unsaid.
-constexpr std::string_view version_with_solutions = "2 ";
+
 constexpr std::string_view hexadecimal_digits = "0123456789abcdef";
 
 /// The stored fields of each struct, for writing and reading alike.
@@ -117,6 +117,7 @@ std::string summary_line(const CheckpointSummary& summary) {
     object.add("details", JsonObject().add_all(summary.snapshot.details));
     if (const Best* best = summary.snapshot.best.get()) {
         JsonObject fields = stored_fields(*best);
+        fields.add("values", best->solution.values);
         add_score(fields, "objective", best->score).add("source", name_of(best->source));
         if (best->credit) fields.add("credit", stored_fields(*best->credit));
         object.add("best", fields);
@@ -138,6 +139,7 @@ CheckpointSummary parse_summary(std::string_view line) {
     }
     if (object.contains("best")) {
         auto best = restore_fields<Best>(object.at("best"));
+        best.solution.values = object.at("best").value("values", Values());
         for (const Source source : {Source::sampler, Source::perturbation, Source::polish}) {
             if (object.at("best").at("source").get<std::string>() == name_of(source)) {
                 best.source = source;
@@ -162,12 +164,14 @@ std::string_view take_line(std::string_view& text) {
     return line;
 }
 
-std::string heading_line(std::string_view version, std::string_view summary,
-                         std::string_view state) {
+std::string heading_line(int version, std::string_view summary, std::string_view state) {
     Digest checksum;
+    // From version 3, so that a damaged digit cannot send the file through a migration.
+    if (version >= 3) checksum.add(std::to_string(version));
     checksum.add(summary);
     checksum.add(state);
-    return std::string(checkpoint_magic).append(version) + checksum.hexadecimal() + '\n';
+    return std::string(checkpoint_magic) + std::to_string(version) + ' ' + checksum.hexadecimal() +
+           '\n';
 }
 
 }  // namespace
@@ -175,8 +179,25 @@ std::string heading_line(std::string_view version, std::string_view summary,
 void write_checkpoint(const std::string& path, const CheckpointSummary& summary,
                       std::string_view state) {
     const std::string line = summary_line(summary);
-    const auto version = summary.snapshot.solutions ? version_with_solutions : plain_version;
-    replace_file(path, {heading_line(version, line, state), line, state});
+
+    replace_file(path, {heading_line(checkpoint_version, line, state), line, state});
+}
+
+bool is_checkpoint(const std::string& path) {
+    std::error_code absent;
+    std::string opening(checkpoint_magic.size(), ' ');
+    return std::filesystem::is_regular_file(path, absent) &&
+           std::ifstream(path).read(opening.data(), std::ssize(opening)) &&
+           opening == checkpoint_magic;
+}
+
+std::string spare_name(const std::string& path) {
+    std::error_code absent;
+    std::string name = path + ".previous";
+    for (int k = 2; std::filesystem::exists(std::filesystem::symlink_status(name, absent)); ++k) {
+        name = path + ".previous." + std::to_string(k);
+    }
+    return name;
 }
 
 Checkpoint read_checkpoint(const std::string& path) {
@@ -187,9 +208,8 @@ Checkpoint read_checkpoint(const std::string& path) {
     std::string_view state = bytes;
     const std::string_view heading = take_line(state);
     const std::string_view line = take_line(state);
-    const std::string_view version =
-        heading.empty() ? plain_version : heading.substr(checkpoint_magic.size(), 2);
-    if (version != plain_version && version != version_with_solutions) {
+    const int version = std::atoi(bytes.c_str() + checkpoint_magic.size());
+    if (version > checkpoint_version) {
         throw InputError(path + " is a checkpoint in a later format than this qals knows. Upgrade");
     }
     const std::string damaged =
@@ -198,7 +218,7 @@ Checkpoint read_checkpoint(const std::string& path) {
     try {
         CheckpointSummary summary = parse_summary(line);
         bytes.erase(0, bytes.size() - state.size());
-        return {path, std::move(summary), std::move(bytes)};
+        return {path, version, std::move(summary), std::move(bytes)};
     } catch (const nlohmann::json::exception&) {
         throw InputError(damaged);
     }

@@ -9,12 +9,15 @@
 
 namespace qals {
 
+/// Of the file. `migrate` brings the earlier ones up to it.
+inline constexpr int checkpoint_version = 3;
+
 /// Raise one of these with any change to what a `transfer` stores or to what its bytes mean. A
 /// checkpoint with another state version is resumed from its best solution.
 /// This one is for a run that has an engine or --solutions.
-inline constexpr int search_state_version = 2;
+inline constexpr int search_state_version = 4;
 /// For any other, so that a new engine does not cost anyone the hours spent on a proof.
-inline constexpr int plain_state_version = 1;
+inline constexpr int plain_state_version = 3;
 
 /// Options by name, each with its value as text.
 using OptionValues = std::map<std::string, std::string>;
@@ -30,6 +33,7 @@ struct CheckpointSummary {
 
 struct Checkpoint {
     std::string path;
+    int version = checkpoint_version;
     CheckpointSummary summary;
     std::string state;  ///< empty if the search had not got under way
 };
@@ -38,5 +42,9 @@ struct Checkpoint {
 void write_checkpoint(const std::string& path, const CheckpointSummary& summary,
                       std::string_view state);
 Checkpoint read_checkpoint(const std::string& path);
+/// Whether `path` is a file that begins as a checkpoint does, whole or not.
+bool is_checkpoint(const std::string& path);
+/// Where a checkpoint is set aside: the first of PATH.previous, PATH.previous.2, ... that is free.
+std::string spare_name(const std::string& path);
 
 }  // namespace qals

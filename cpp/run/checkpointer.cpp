@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "base/files.hpp"
 #include "model/fingerprint.hpp"
+#include "run/migrations.hpp"
 
 namespace qals {
 namespace {
@@ -17,9 +18,8 @@ constexpr int run_time_per_copy_time = 20;
 constexpr std::uint64_t end_of_state = 0x71616c73'2d656e64;
 
 int state_version(const Settings& settings) {
-    const bool has_engine =
-        settings.method == Method::guided || settings.method == Method::classical;
-    return has_engine || settings.solutions ? search_state_version : plain_state_version;
+    return traits_of(settings.method).has_engine || settings.solutions ? search_state_version
+                                                                       : plain_state_version;
 }
 
 bool is_of(const CheckpointSummary& saved, const Problem& problem) {
@@ -28,11 +28,9 @@ bool is_of(const CheckpointSummary& saved, const Problem& problem) {
 }
 
 /// Returns whether the state ended where it should.
-bool transfer_state(Archive& archive, const Settings& settings, Tracker& tracker, Search& search) {
-    archive(tracker);
-    if (state_version(settings) == search_state_version) tracker.transfer_pool_and_credit(archive);
+bool transfer_state(Archive& archive, Run& run, Search& search) {
     std::uint64_t end = end_of_state;
-    archive(search, end);
+    archive(run, search, end);
     return end == end_of_state;
 }
 
@@ -51,7 +49,9 @@ Checkpointer::Checkpointer(const Problem& problem, const Settings& settings,
         std::filesystem::file_size(path, absent) == 0 || absent) {
         return;
     }
-    if (!is_of(read_checkpoint(path).summary, problem)) {
+    Checkpoint earlier = read_checkpoint(path);
+    migrate(earlier, problem);
+    if (!is_of(earlier.summary, problem)) {
         throw InputError(path + " is a checkpoint of another problem. Remove it, or name another");
     }
     replaces_another_run_ = true;
@@ -73,26 +73,27 @@ void Checkpointer::save(const Snapshot& snapshot, const SamplerUsage& usage) {
     const std::string& path = settings_.checkpoint;
     last_save_ = Clock::now();
     // A forgotten --resume must not cost the hours that the old file holds.
-    if (std::exchange(replaces_another_run_, false)) {
-        replace_file(path + ".previous", {read_whole_file(path)});
-        observer_.note("the earlier checkpoint in " + path + " is now " + path + ".previous");
+    if (replaces_another_run_) {
+        const std::string aside = spare_name(path);
+        replace_file(aside, {read_whole_file(path)});
+        observer_.note("the earlier checkpoint in " + path + " is now " + aside);
+        replaces_another_run_ = false;
     }
     summary_.snapshot = snapshot;
     summary_.usage = usage;
     write_checkpoint(path, summary_, state_);
 }
 
-std::string save_state(const Settings& settings, Tracker& tracker, Search& search) {
+std::string save_state(Run& run, Search& search) {
     Archive archive;
-    transfer_state(archive, settings, tracker, search);
+    transfer_state(archive, run, search);
     return archive.bytes();
 }
 
-bool load_state(std::string_view state, const Settings& settings, Tracker& tracker,
-                Search& search) {
+bool load_state(std::string_view state, Run& run, Search& search) {
     Archive archive(state);
     try {
-        return transfer_state(archive, settings, tracker, search);
+        return transfer_state(archive, run, search);
     } catch (const InputError&) {
         return false;
     }

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "run/solve.hpp"
-#include "search/tracker.hpp"
+#include "search/search.hpp"
 
 namespace qals {
 
@@ -38,9 +38,9 @@ private:
 };
 
 /// The bytes from which `load_state` restores both.
-std::string save_state(const Settings& settings, Tracker& tracker, Search& search);
+std::string save_state(Run& run, Search& search);
 /// False if the bytes do not fit, and both are then in no state to be used as they are.
-bool load_state(std::string_view state, const Settings& settings, Tracker& tracker, Search& search);
+bool load_state(std::string_view state, Run& run, Search& search);
 
 /// The snapshot that `saved` holds, scored again. Throws InputError if it is of another problem.
 Snapshot snapshot_in(const Checkpoint& saved, const Problem& problem);

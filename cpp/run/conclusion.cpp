@@ -65,8 +65,8 @@ const Result& SolveSession::conclude() {
     Snapshot snapshot;
     if (!refused) {
         close_search(reason);
-        snapshot = tracker_.full_snapshot();
-        if (checkpointer_) attempt([&] { checkpointer_->save(snapshot, usage()); });
+        snapshot = run_.full_snapshot(false);
+        if (checkpointer_) attempt([&] { checkpointer_->save(run_.full_snapshot(true), usage()); });
     }
     if (!snapshot.best) {
         failure_ = excuse(failure_, usage());
@@ -86,18 +86,18 @@ void SolveSession::conclude_overdue() {
 void SolveSession::close_search(StopReason reason) {
     const bool out_of_time = reason == StopReason::time || reason == StopReason::iterations;
     if (reason == StopReason::time && !failure_ &&
-        lost_its_jobs(tracker_.snapshot(), usage(), earlier_usage_)) {
+        lost_its_jobs(run_.snapshot(), usage(), earlier_usage_)) {
         failure_ = std::make_exception_ptr(SamplerError(
             "the time limit came before the answer to a job that was sent. Raise --time-limit."));
-    } else if (out_of_time && !tracker_.snapshot().best) {
+    } else if (out_of_time && !run_.snapshot().best) {
         observer_.note("the limit came before the first answer, so this one is arbitrary");
-        tracker_.offer(problem_.rules().arbitrary_solution(), Source::start);
+        run_.offer(problem_.rules().arbitrary_solution(), Source::start);
     }
 
     // An iteration that was cut short counts if it found something, so that the trace shows it.
-    const IterationLog log = tracker_.take_log();
+    const IterationLog log = run_.take_log();
     if (!log.improvements.empty()) {
-        if (iterating_) tracker_.count_iteration();
+        if (iterating_ || run_.iterations() > 0) run_.count_iteration();
         write_trace_line(log);
     }
 }

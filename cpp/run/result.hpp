@@ -10,6 +10,7 @@
 #include "recover/recovered.hpp"
 #include "run/settings.hpp"
 #include "search/snapshot.hpp"
+#include "search/stopper.hpp"
 
 namespace qals {
 

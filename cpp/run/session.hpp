@@ -8,6 +8,7 @@
 #include "run/solve.hpp"
 #include "run/trace_file.hpp"
 #include "run/watchdog.hpp"
+#include "search/search.hpp"
 
 namespace qals {
 
@@ -28,7 +29,7 @@ private:
     void build_model();
     void recover_model();
     void search();
-    void start_sampler();
+    Sampler& sampler();
     [[nodiscard]] bool restore_search(const Checkpoint& saved);
     void iterate();
     void between_iterations();
@@ -50,7 +51,7 @@ private:
     const Observer& observer_;
     Stopper& stopper_;
     const SamplerUsage earlier_usage_;
-    Tracker tracker_;
+    Run run_;
 
     std::mutex mutex_;
     std::shared_ptr<const Recovered> recovered_;

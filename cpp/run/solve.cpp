@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <utility>
 
-#include "run/methods.hpp"
 #include "run/session.hpp"
 
 namespace qals {
 namespace {
 
 void check_solutions(const Problem& problem, Method method, std::size_t count) {
-    if (!lists_solutions(method)) {
+    if (!traits_of(method).lists_solutions) {
         throw InputError("--solutions needs --method guided, classical or exact");
     }
     if (count == 0 || count > most_solutions) {
@@ -30,6 +29,7 @@ Result solve(const Problem& problem, Settings settings, Observer observer) {
     if (observer.stopper == nullptr) observer.stopper = &own_stopper;
     if (!observer.note) observer.note = [](const std::string&) {};
     if (!observer.write_error) observer.write_error = [](const std::string&) {};
+    if (!settings.started) settings.started = std::chrono::steady_clock::now();
     if (settings.threads == 0) throw InputError("a run needs at least one thread");
     if (settings.initial && !problem.admits(*settings.initial)) {
         throw InputError("the initial solution does not fit the problem, which has " +

@@ -5,7 +5,7 @@
 #include "base/files.hpp"
 #include "run/json_object.hpp"
 #include "run/settings.hpp"
-#include "search/tracker.hpp"
+#include "search/run.hpp"
 
 namespace qals {
 

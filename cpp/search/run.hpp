@@ -1,96 +1,152 @@
+// The run: the one place where answers are scored, ranked and credited, and where it is decided
+// that a search is over. Methods and workers only tell it what they have found or proven.
+
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <string>
-#include <string_view>
+#include <atomic>
+#include <mutex>
 
-#include "base/stop_flag.hpp"
-#include "engine/engine.hpp"
-#include "model/problem.hpp"
-#include "search/record.hpp"
+#include "recover/recovered.hpp"
+#include "search/search_settings.hpp"
+#include "search/snapshot.hpp"
+#include "search/solutions/k_best.hpp"
+#include "search/stopper.hpp"
 
 namespace qals {
 
-/// Which part found a solution. `start` is a given or arbitrary first solution: nobody's gain.
-enum class Source : std::uint8_t { start, sampler, perturbation, polish };
-
-enum class StopReason : std::uint8_t {
-    optimal,
-    target,
-    converged,
-    iterations,
-    time,
-    budget,
-    interrupted,
-    sampler_error,
-    infeasible,  ///< a finished proof that no feasible solution exists
+struct Improvement {
+    double seconds = 0;
+    Score score;
+    Source source = Source::start;
 };
 
-/// What a search sees of its run: the best answer, the counters, the trace and when to stop.
+/// What happened since the last iteration ended, for the trace.
+struct IterationLog {
+    std::vector<Improvement> improvements;
+    Record fields;
+    /// As of this iteration: one that is replayed after a resume knows nothing of later ones.
+    std::optional<Score> best;
+};
+
+/// Any thread may report to it or take a snapshot.
 class Run {
 public:
-    virtual ~Run() = default;
+    using Clock = std::chrono::steady_clock;
 
-    [[nodiscard]] virtual const Problem& problem() const = 0;
-    /// The model that was found inside a QUBO, or null.
-    [[nodiscard]] virtual const Recovered* recovered() const = 0;
-    [[nodiscard]] virtual const StopFlag& stop_flag() const = 0;
-    [[nodiscard]] virtual std::uint64_t seed() const = 0;
-    [[nodiscard]] virtual unsigned threads() const = 0;
-    [[nodiscard]] virtual const std::optional<Solution>& initial() const = 0;
-    /// The value of --iterations, if given.
-    [[nodiscard]] virtual std::optional<std::uint64_t> iteration_limit() const = 0;
-    [[nodiscard]] virtual std::uint64_t iterations() const = 0;
-    /// Whether it ends by the clock, and nothing depends on its course being repeatable.
-    [[nodiscard]] virtual bool is_timed() const = 0;
+    /// `settings` must have `started`. All the arguments must outlive the run.
+    Run(const Problem& problem, const SearchSettings& settings, Stopper& stopper,
+        std::function<void(const std::string&)> note_to_user);
 
-    [[nodiscard]] EngineSettings engine_settings(std::uint64_t engine_seed) const {
-        return {engine_seed, threads(), recovered(), is_timed()};
-    }
-
-    /// Scores `solution` from the input and keeps it if it is the best so far, crediting the
-    /// improvement to `source`. The less infeasible is the better, whatever the objective. A
-    /// feasible one stops the run at the target or at the problem's own bound.
-    virtual bool offer(const Solution& solution, Source source) = 0;
-
-    /// The K of --solutions, or 0. With it, every feasible offer also goes to the pool, which
-    /// keeps the K best that are distinct.
-    [[nodiscard]] virtual std::size_t solutions_wanted() const = 0;
-    /// The objective that an offer must beat to join the K best. None until there are K.
-    [[nodiscard]] virtual std::optional<Value> cutoff() const = 0;
-    /// Says that the engine's answer, which was just offered, is feasible. Credit counts from the
-    /// first call.
-    virtual void engine_answered() = 0;
-
-    /// Ends the run. The first reason given stands; `optimal` claims a finished proof that the best
-    /// offer cannot be beaten. If that offer is infeasible, the reason becomes `infeasible`. With
-    /// `solutions_wanted`, the proof must cover all K.
-    virtual void stop(StopReason reason) = 0;
-    [[nodiscard]] virtual bool stopped() const = 0;
-
-    /// Counts work towards the stall rule, and updates towards the rate shown.
-    virtual void count_work(Work work, std::uint64_t updates) = 0;
-
-    /// Sets a field of the result that belongs to one method, or a line of its summary.
-    virtual void set_details(const Record& fields) = 0;
+    const Problem& problem;
+    const SearchSettings& settings;
     /// One line for the user, on standard error.
-    virtual void note(const std::string& line) = 0;
+    const std::function<void(const std::string&)> note;
+    /// The model that was found inside a QUBO, or null. It is set before the search is made.
+    const Recovered* recovered = nullptr;
 
-    [[nodiscard]] virtual bool tracing() const = 0;
+    // What a search tells the run.
+
+    /// Scores `solution` from the input. The less infeasible is the better, whatever the objective.
+    [[nodiscard]] Score judge(const Solution& solution) const;
+    /// Keeps `solution` if it is the best so far, and credits the gain to `source`. With
+    /// --solutions, a feasible one also goes to the K best.
+    bool offer(const Solution& solution, const Score& score, Source source);
+    bool offer(const Solution& solution, Source source) {
+        return offer(solution, judge(solution), source);
+    }
+    /// No feasible solution is better than `objective`.
+    void bound(const Value& objective, Proof proof);
+    /// Nothing is better than the `ranks` best so far.
+    void prove(Proof proof, std::size_t ranks = 1);
+    /// Those three for a worker, whose finds count as polish.
+    [[nodiscard]] Listener listener();
+
+    /// The engine has offered a feasible answer. Credit counts from the first call.
+    void engine_answered();
+    /// The method has nothing more to try. That ends the run, unless it seeks the K best.
+    void method_finished();
+    /// While this is set, a proof does not end the run, so that a sampler is heard first.
+    void defer_proof(bool is_deferred);
+    /// The first reason given stands.
+    void stop(StopReason reason) { stopper_.stop(reason); }
+    /// Work counts towards the stall rule, and updates towards the rate shown.
+    void count(Effort effort);
+    /// Sets a field of the result that belongs to one method, or a line of its summary.
+    void set_details(const Record& fields);
     /// Adds fields to this iteration's line of the trace.
-    virtual void trace(const Record& fields) = 0;
-};
+    void trace(const Record& fields);
 
-/// A method. The run calls `start` once, or `transfer` after a resume, and then `iterate` until
-/// it is stopped. Checkpoints are taken between iterations.
-class Search {
-public:
-    virtual ~Search() = default;
+    // What a search may ask.
 
-    virtual void start() = 0;
-    virtual void iterate() = 0;
-    virtual void transfer(Archive& archive) = 0;
+    [[nodiscard]] const StopFlag& stop_flag() const { return stopper_.flag(); }
+    [[nodiscard]] bool stopped() const { return stopper_.flag().raised(); }
+    [[nodiscard]] bool tracing() const { return !settings.trace.empty(); }
+    [[nodiscard]] const std::optional<Solution>& initial() const { return initial_; }
+    /// Null until there is an answer.
+    [[nodiscard]] std::shared_ptr<const Best> best() const;
+    [[nodiscard]] std::uint64_t iterations() const;
+    [[nodiscard]] Work work() const;
+    /// Only with --solutions.
+    [[nodiscard]] KBest& k_best() { return *k_best_; }
+    /// The objective that an offer must beat to be the best, or with --solutions among the K best.
+    [[nodiscard]] std::optional<Value> cutoff() const;
+    [[nodiscard]] bool meets_target() const;
+    /// Whether more work on the best solution is in vain: it is proven, it meets the target, or the
+    /// method has finished.
+    [[nodiscard]] bool method_is_done() const;
+    /// Whether neither the best solution nor the K best have improved for long.
+    [[nodiscard]] bool stalled() const;
+    /// Why a run that has stalled ends.
+    [[nodiscard]] StopReason reason_to_rest() const;
+
+    // For the session that drives it.
+
+    void start_search_clock() { search_start_ = Clock::now(); }
+    void start_from(const Solution& solution);
+    void count_iteration();
+    IterationLog take_log();
+    /// The iteration limit or the stall rule, if either is due.
+    [[nodiscard]] std::optional<StopReason> limit_reached() const;
+    /// Exchanges the answer for one of its ties, by the seed.
+    void break_ties();
+    [[nodiscard]] Snapshot snapshot() const;
+
+    // Resuming, in run_state.cpp.
+
+    /// With the K best, which take long to copy. One `to_store` also keeps all that was inherited.
+    [[nodiscard]] Snapshot full_snapshot(bool to_store) const;
+    /// Takes over the clock and the answer of a run that is being resumed. The search is not shown
+    /// that answer: its saved state may be from just before, and must replay undisturbed.
+    void inherit(const Snapshot& earlier);
+    /// For a resume without the search's state: starts from the inherited answer and counters.
+    void start_from_inherited();
+    /// The part of the run that goes with the search's own state.
+    void transfer(Archive& archive);
+
+private:
+    [[nodiscard]] Elapsed elapsed() const;
+    bool keep_if_best(const Solution& solution, const Score& score, Source source);
+    void stop_if_good_enough();
+    [[nodiscard]] bool meets_target(const Value& objective) const;
+    /// The better of this run's answer and the inherited one. The caller holds `mutex_`.
+    [[nodiscard]] const std::shared_ptr<const Best>& leader() const;
+
+    Stopper& stopper_;
+    std::atomic<Clock::time_point> search_start_ = Clock::time_point::max();
+    std::optional<Solution> initial_;
+    std::optional<KBest> k_best_;
+    std::vector<Listed> inherited_solutions_;
+
+    mutable std::mutex mutex_;
+    Snapshot now_;
+    Snapshot inherited_;
+    std::optional<Value> bound_;
+    std::size_t proven_ranks_ = 0;
+    bool is_proof_deferred_ = false;
+    bool is_method_finished_ = false;
+    Work work_ = 0;
+    Work work_at_best_ = 0;
+    IterationLog log_;
 };
 
 }  // namespace qals

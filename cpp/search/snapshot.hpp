@@ -1,15 +1,26 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include "search/pool/listed.hpp"
-#include "search/run.hpp"
+#include "base/worker.hpp"
+#include "model/rules.hpp"
+#include "search/record.hpp"
+#include "search/solutions/listed.hpp"
 
 namespace qals {
+
+/// Which part found a solution. `start` is a given or arbitrary first solution: nobody's gain.
+enum class Source : std::uint8_t { start, sampler, perturbation, polish };
+
+constexpr std::string_view name_of(Source source) {
+    constexpr std::array<std::string_view, 4> names{"start", "sampler", "perturbation", "polish"};
+    return names.at(static_cast<std::size_t>(source));
+}
 
 /// How far each part moved the best objective, in the problem's own units, from the first
 /// feasible answer on.
@@ -54,8 +65,5 @@ struct Snapshot {
     /// The K for which they are proven to be the K best, or all that there are; otherwise 0.
     std::uint64_t proven_solutions = 0;
 };
-
-std::string_view name_of(Source source);
-std::string_view name_of(StopReason reason);
 
 }  // namespace qals

@@ -1,13 +1,34 @@
 #pragma once
 
+#include <array>
 #include <atomic>
+#include <cstdint>
 #include <mutex>
 #include <optional>
+#include <string_view>
 
 #include "base/stop_flag.hpp"
-#include "search/run.hpp"
 
 namespace qals {
+
+enum class StopReason : std::uint8_t {
+    optimal,
+    target,
+    converged,
+    iterations,
+    time,
+    budget,
+    interrupted,
+    sampler_error,
+    infeasible,  ///< a finished proof that no feasible solution exists
+};
+
+constexpr std::string_view name_of(StopReason reason) {
+    constexpr std::array<std::string_view, 9> names{"optimal",     "target",        "converged",
+                                                    "iterations",  "time",          "budget",
+                                                    "interrupted", "sampler_error", "infeasible"};
+    return names.at(static_cast<std::size_t>(reason));
+}
 
 /// Whether a run has been stopped, and why. Any thread may use it. The first reason stands.
 class Stopper {

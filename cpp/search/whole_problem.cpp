@@ -1,4 +1,4 @@
-#include "search/whole_problem.hpp"
+#include "search/search.hpp"
 
 #include <algorithm>
 #include <string>
@@ -18,7 +18,7 @@ class WholeProblemSearch final : public Search {
 public:
     WholeProblemSearch(Run& run, Sampler& sampler, Layout layout, std::uint32_t reads,
                        std::optional<double> penalty)
-        : run_(&run), sampler_(&sampler), encoding_(run.problem().rules().encoding(penalty)) {
+        : run_(&run), sampler_(&sampler), encoding_(run.problem.rules().encoding(penalty)) {
         request_.layout = layout;
         request_.reads = reads;
     }
@@ -29,7 +29,7 @@ public:
 
     void iterate() override {
         if (request_.linear.empty()) fill_request();
-        request_.seed = derive_seed(run_->seed(), calls_);
+        request_.seed = derive_seed(run_->settings.seed, calls_);
         const Bits bits = lowest_read(sampler_->sample(request_));
         ++calls_;
         if (run_->tracing()) run_->trace({{"energy", encoding_->energy(bits).to_double()}});
@@ -90,13 +90,13 @@ private:
     /// A repair is classical work, so the sampler gets no credit for it.
     void offer(const Bits& bits) {
         const auto [solution, repaired] =
-            encoding_->decode(bits, derive_seed(~run_->seed(), calls_));
+            encoding_->decode(bits, derive_seed(~run_->settings.seed, calls_));
         if (run_->offer(solution, repaired ? Source::polish : Source::sampler)) refined_ = repaired;
         if (!encoding_->penalty()) return;
         const double energy = encoding_->energy(bits).to_double();
         if (calls_ == 1 || energy < lowest_energy_) {
             lowest_energy_ = energy;
-            raw_feasible_ = !repaired && run_->problem().rules().infeasibility(solution) == 0;
+            raw_feasible_ = !repaired && run_->problem.rules().infeasibility(solution) == 0;
         }
         report_refinement();
     }
@@ -111,7 +111,7 @@ private:
     }
 
     void stop_after_one_call() {
-        if (!run_->iteration_limit()) run_->stop(StopReason::iterations);
+        if (!run_->settings.limits.iterations) run_->stop(StopReason::iterations);
     }
 
     Run* run_;
@@ -126,12 +126,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Search> make_whole_problem_search(Run& run, Sampler& sampler, Layout layout,
-                                                  std::optional<std::uint32_t> reads,
-                                                  std::optional<double> penalty) {
+std::unique_ptr<Search> make_whole_problem_search(Run& run, Sampler& sampler, Layout layout) {
     const std::uint32_t count =
-        layout == Layout::hybrid ? 1 : reads.value_or(default_embedding_reads);
-    return std::make_unique<WholeProblemSearch>(run, sampler, layout, count, penalty);
+        layout == Layout::hybrid ? 1 : run.settings.reads.value_or(default_embedding_reads);
+    return std::make_unique<WholeProblemSearch>(run, sampler, layout, count, run.settings.penalty);
 }
 
 }  // namespace qals

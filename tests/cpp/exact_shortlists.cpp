@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <functional>
 #include <set>
+#include <tuple>
 #include <vector>
 
 #include "exact/exact_solver.hpp"
@@ -21,8 +22,7 @@ Solution representative(const Problem& problem, Solution solution) {
     if (mirrors && !bits.empty() && bits[0] == 1) {
         for (auto& bit : bits) bit ^= 1U;
     }
-    if (const auto* model = problem.as<Constrained>())
-        bits = model->bits_of(model->values_of(bits));
+
     if (const auto* tsp = problem.as<Tsp>()) {
         Permutation& order = solution.order;
         const TourEnds& ends = tsp->ends;
@@ -36,19 +36,18 @@ Solution representative(const Problem& problem, Solution solution) {
     return solution;
 }
 
-class Collector final : public Shortlist {
+class Collector {
 public:
     Collector(const Problem& problem, std::size_t wanted) : problem_(problem), wanted_(wanted) {}
 
-    [[nodiscard]] std::size_t wanted() const override { return wanted_; }
-    [[nodiscard]] std::optional<Value> cutoff() const override {
+    [[nodiscard]] std::optional<Value> cutoff() const {
         if (costs_.size() < wanted_) return std::nullopt;
         return signed_value(*costs_.rbegin());
     }
-    void offer(const Solution& solution) override {
+    void offer(const Solution& solution) {
         const Score score = problem_.judge(solution);
         const Solution one = representative(problem_, solution);
-        if (!score.feasible() || !seen_.emplace(one.bits, one.order).second) return;
+        if (!score.feasible() || !seen_.emplace(one.bits, one.order, one.values).second) return;
         costs_.insert(signed_value(score.objective));
         if (costs_.size() > wanted_) costs_.erase(std::prev(costs_.end()));
     }
@@ -61,11 +60,11 @@ private:
 
     const Problem& problem_;
     std::size_t wanted_;
-    std::set<std::pair<Bits, Permutation>> seen_;
+    std::set<std::tuple<Bits, Permutation, Values>> seen_;
     std::multiset<Value> costs_;
 };
 
-void offer_everything(const Problem& problem, Shortlist& list) {
+void offer_everything(const Problem& problem, Collector& list) {
     Solution solution = problem.rules().arbitrary_solution();
     if (problem.is_permutation()) {
         std::ranges::sort(solution.order);
@@ -74,9 +73,12 @@ void offer_everything(const Problem& problem, Shortlist& list) {
         } while (std::next_permutation(solution.order.begin(), solution.order.end()));
         return;
     }
-    for (std::size_t state = 0; state >> solution.bits.size() == 0; ++state) {
-        for (std::size_t k = 0; k < solution.bits.size(); ++k) solution.bits[k] = state >> k & 1U;
-        list.offer(solution);
+    const auto* model = problem.as<Constrained>();
+    Bits bits(model != nullptr ? model->bit_count() : problem.size());
+    for (std::size_t state = 0; state >> bits.size() == 0; ++state) {
+        for (std::size_t k = 0; k < bits.size(); ++k) bits[k] = state >> k & 1U;
+        list.offer(model != nullptr ? Solution{.values = model->values_of(bits)}
+                                    : Solution{.bits = bits});
     }
 }
 
@@ -84,19 +86,31 @@ bool finds_the_best(const Problem& problem, std::size_t wanted) {
     Collector expected(problem, wanted);
     offer_everything(problem, expected);
     Collector found(problem, wanted);
-    std::unique_ptr<ExactSolver> solver = make_exact(problem, &found);
-    found.offer(solver->best());
-    while (!solver->finished()) {
-        solver->step();
+    Collector first(problem, 1);
+    Solution last;
+    std::size_t proven = 0;
+    const StopFlag never;
+    const Listener listener{.solution =
+                                [&](const Solution& solution) {
+                                    found.offer(last = solution);
+                                    return false;
+                                },
+                            .nothing_better = [&](Proof, std::size_t ranks) { proven = ranks; },
+                            .cutoff = [&] { return found.cutoff(); },
+                            .stop = never};
+    std::unique_ptr<Worker> solver = make_exact(problem, wanted);
+    solver->advance(0, listener);
+    while (solver->state() != Worker::State::finished) {
+        solver->advance(ExactSolver::step_work, listener);
         Archive saved;
         solver->transfer(saved);
-        solver = make_exact(problem, &found);
+        solver = make_exact(problem, wanted);
         Archive restored(saved.bytes());
         solver->transfer(restored);
     }
-    Collector first(problem, 1);
-    first.offer(solver->best());
-    return solver->proves() && found.costs() == expected.costs() &&
+    solver->advance(0, listener);
+    first.offer(last);
+    return proven == wanted && found.costs() == expected.costs() &&
            (expected.costs().empty() || first.costs().count(*expected.costs().begin()) == 1);
 }
 
@@ -176,7 +190,7 @@ Problem random_problem(Rng& rng, unsigned kind, std::size_t size) {
 }
 
 bool moves_lose_what_they_say(const Problem& problem, Rng& rng) {
-    const std::unique_ptr<Moves> moves = problem.rules().moves();
+    const std::unique_ptr<Moves> moves = make_qap_moves(*problem.as<Qap>(), problem.sense());
     const Solution centre = problem.rules().random_solution(rng);
     MoveList list(1e300, 1000);
     moves->list(centre, rng, list);

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "base/random.hpp"
-#include "engine/archipelago.hpp"
-#include "engine/tour/tsp_island.hpp"
+#include "engine/engine.hpp"
 #include "exact/exact_solver.hpp"
+#include "hearing.hpp"
 
 namespace {
 
@@ -48,12 +48,14 @@ Rank brute_force(const Tsp& tsp) {
 
 bool engine_reaches(const Tsp& tsp, Rank goal) {
     constexpr Work patience = 2'000'000'000;
-    const StopFlag stop;
-    Archipelago engine({}, stop, tsp_islands(tsp));
-    Work work = 0;
-    while (work < patience && rank_of(tsp, engine.best().order) > goal) work += engine.step();
+    const Problem problem(tsp);
+    const auto search = iterated_descent(tsp)({});
+    Hearing heard(problem);
+    Work work = heard.advance(*search, 0);
+    while (work < patience && rank_of(tsp, heard.best->order) > goal)
+        work += heard.advance(*search, millisecond);
     std::printf("%zu cities: %zu missing after %.1f ms of work\n", tsp.size(),
-                tsp.missing_roads(engine.best().order), static_cast<double>(work) / 1e6);
+                tsp.missing_roads(heard.best->order), static_cast<double>(work) / 1e6);
     return work < patience;
 }
 
@@ -65,9 +67,13 @@ int main() {
     for (unsigned k = 0; k < 24; ++k) {
         const Tsp tsp = random_map(rng, 4 + k % 5, k % 3, k % 2 == 0, k % 4 == 1);
         const Rank best = brute_force(tsp);
-        const auto solver = make_held_karp(tsp);
-        while (!solver->finished()) solver->step();
-        good = good && solver->proves() && rank_of(tsp, solver->best().order) == best;
+        const Problem problem(tsp);
+        const auto solver = make_held_karp(tsp, 1);
+        Hearing heard(problem);
+        do {
+            heard.advance(*solver, millisecond);
+        } while (solver->state() != Worker::State::finished);
+        good = good && heard.is_proven && rank_of(tsp, heard.best->order) == best;
         good = engine_reaches(tsp, best) && good;
     }
     for (const bool two_way : {true, false}) {

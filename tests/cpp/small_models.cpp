@@ -6,8 +6,10 @@
 #include <cstdlib>
 #include <utility>
 
+#include "engine/engine.hpp"
 #include "exact/depth_first.hpp"
 #include "exact/gray_code.hpp"
+#include "hearing.hpp"
 #include "model/encoding.hpp"
 #include "rows/point.hpp"
 #include "rows/reduction.hpp"
@@ -90,9 +92,7 @@ struct Case {
         }
         return rank;
     }
-    [[nodiscard]] Rank rank_of(const Solution& solution) const {
-        return rank_of(model.values_of(solution.bits));
-    }
+    [[nodiscard]] Rank rank_of(const Solution& solution) const { return rank_of(solution.values); }
 };
 
 template <class Visit>
@@ -110,13 +110,14 @@ void for_each_point(const std::vector<Domain>& domains, double spin_step, const 
 }
 
 /// Each step is made by a new search, from the state that the last one saved.
-bool exact_agrees(const Case& one, Rank best) {
+bool exact_agrees(const Case& one, const Problem& problem, Rank best) {
     for (std::string saved;;) {
-        DepthFirst search(one.model, one.sense);
+        DepthFirst search(one.model, one.sense, 1);
         Archive in(saved);
         if (!saved.empty()) search.transfer(in);
-        search.advance(1000);
-        if (search.finished()) return one.rank_of(search.best()) == best;
+        Hearing heard(problem);
+        heard.advance(search, 1000);
+        if (heard.is_proven) return one.rank_of(*heard.best) == best;
         Archive out;
         search.transfer(out);
         saved = out.bytes();
@@ -124,12 +125,12 @@ bool exact_agrees(const Case& one, Rank best) {
 }
 
 bool engine_proves(const Case& one, const Problem& problem, Rank best) {
-    const StopFlag stop;
-    const auto engine = make_engine(problem, {}, stop);
-    for (int step = 0; step < 100 && !engine->proven_optimal(); ++step) engine->step();
-    const Rank found = one.rank_of(engine->best());
-    return engine->proven_optimal() &&
-           (best.first == 0 ? found == best : found.first == best.first);
+    const auto engine = make_engine(problem, nullptr, 1).make({});
+    Hearing heard(problem);
+    for (int step = 0; step < 100 && !heard.is_proven; ++step)
+        heard.advance(*engine, 50 * microsecond * step);
+    const Rank found = one.rank_of(*heard.best);
+    return heard.is_proven && (best.first == 0 ? found == best : found.first == best.first);
 }
 
 /// The engine's proof would hide a fault of presolve, which a larger model would suffer from.
@@ -142,7 +143,8 @@ bool presolve_keeps_an_optimum(const Case& one, Rank best) {
         point.jump(values);
         if (point.record().beats(lowest, 0)) lowest = point.record();
     });
-    return one.rank_of(constrained::bits_to_spins(one.model, reduction.expand(lowest.values))) ==
+    return one.rank_of(
+               Translation(one.model, one.sense).solution_of(reduction.expand(lowest.values))) ==
            best;
 }
 
@@ -171,7 +173,7 @@ Rank guided_walk(const Case& one, const Solution& start, Rank goal, bool idle, R
     const guided::Claims claims;
     const Bits taken;
     const guided::Room room{chip, claims, taken, chip.clique_size(), true, true, false, false};
-    const auto walk = guided::make_constrained_neighbourhood(one.model, one.sense, start);
+    const auto walk = guided::make_program_neighbourhood({one.model, one.sense}, start);
     Rank best = one.rank_of(walk->solution());
     for (int call = 0; call < (idle ? 3 : 100) && best != goal; ++call) {
         const guided::Piece piece = walk->place(room, call % 2, rng);
@@ -193,7 +195,7 @@ bool qubo_agrees(const Case& one, const Problem& problem, Rank best, int& enumer
     bool agrees = encoding->labels().size() == encoding->size();
     for_each_point(one.model.domains, 2, [&](const Values& values) {
         const Rank rank = one.rank_of(values);
-        const double energy = in_64ths(encoding->bits_of({one.model.bits_of(values), {}}));
+        const double energy = in_64ths(encoding->bits_of({.values = values}));
         agrees = agrees && (rank.first == 0 ? energy == static_cast<double>(rank.second)
                                             : energy > static_cast<double>(best.second));
     });
@@ -225,12 +227,12 @@ int main(int argc, char** argv) {
         Rank best = worst;
         for_each_point(one.model.domains, 2,
                        [&](const Values& values) { best = std::min(best, one.rank_of(values)); });
-        check(exact_agrees(one, best), "exact");
+        check(exact_agrees(one, problem, best), "exact");
         check(engine_proves(one, problem, best), "the engine");
 
         const Solution start = problem.rules().random_solution(rng);
         const Rank unmoved = one.rank_of(
-            guided::make_constrained_neighbourhood(one.model, one.sense, start)->solution());
+            guided::make_program_neighbourhood({one.model, one.sense}, start)->solution());
         check(guided_walk(one, start, worst, true, rng) == unmoved, "the sampler's credit");
         if (best.first > 0) continue;
         ++feasible;

@@ -9,7 +9,7 @@
 #include "io/generate.hpp"
 #include "model/encoding.hpp"
 #include "run/solve.hpp"
-#include "search/tracker.hpp"
+#include "search/run.hpp"
 
 namespace {
 
@@ -96,24 +96,24 @@ void feasibility_outranks_the_objective() {
     const Solution one_missing{{}, {0, 1, 3, 2}};  // 18
     const Solution backwards{{}, {0, 3, 2, 1}};    // 44
     const Solution forwards{{}, {0, 1, 2, 3}};     // 40
-    RunSettings settings;
+    SearchSettings settings;
     settings.limits.target = Value::exact(41);
     Stopper stopper;
-    Tracker tracker(problem, settings, stopper);
-    check(tracker.offer(two_missing, Source::start) && tracker.offer(one_missing, Source::sampler),
+    Run run(problem, settings, stopper, {});
+    check(run.offer(two_missing, Source::start) && run.offer(one_missing, Source::sampler),
           "the less infeasible wins");
-    check(!tracker.stopped(), "an infeasible answer meets no target");
-    check(tracker.offer(backwards, Source::sampler) && !tracker.offer(one_missing, Source::polish),
+    check(!run.stopped(), "an infeasible answer meets no target");
+    check(run.offer(backwards, Source::sampler) && !run.offer(one_missing, Source::polish),
           "a long feasible tour beats a short infeasible one");
-    check(tracker.offer(forwards, Source::polish) && stopper.reason() == StopReason::target,
+    check(run.offer(forwards, Source::polish) && stopper.reason() == StopReason::target,
           "a feasible answer meets the target");
-    const Gains gains = tracker.snapshot().best->gains;
+    const Gains gains = run.snapshot().best->gains;
     check(gains.sampler == 0 && gains.polish == 4, "gains count between feasible answers");
 
     Stopper second_stopper;
-    Tracker second(problem, {}, second_stopper);
+    Run second(problem, settings, second_stopper, {});
     second.offer(one_missing, Source::polish);
-    second.stop(StopReason::optimal);
+    second.prove(Proof::exact);
     check(second_stopper.reason() == StopReason::infeasible && !second.snapshot().proven_optimal,
           "a proof with an infeasible best is no optimum");
     const std::vector<Violation> broken = problem.violations(one_missing);

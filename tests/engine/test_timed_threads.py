@@ -1,4 +1,4 @@
-"""In a timed run, threads that are early work on. That must cost no answer and no checkpoint."""
+"""Against the clock, threads run freely. That must cost no answer and no checkpoint."""
 
 import random
 
@@ -7,7 +7,7 @@ import pytest
 import engine_problems as problems
 from helpers import outlasting, solve, solve_until_the_limit, write_qubo
 
-# Steps are long enough for overtime from about the 27th on.
+# Enough for every thread to have reported, and for the best solution to have migrated.
 LONG_STEPS = 35
 
 
@@ -28,7 +28,7 @@ def long_timed_run(*flags, saved=None):
 
 
 @pytest.mark.threaded
-def test_overtime_ends_at_the_limit_with_a_true_score(tmp_path, weights):
+def test_free_threads_end_at_the_limit_with_a_true_score(tmp_path, weights):
     path = write_qubo(tmp_path / "problem.qubo", weights)
     timed = long_timed_run(path, "--method", "classical", "--threads", 3)
     bits = dict(zip(timed["labels"], timed["solution"], strict=True))

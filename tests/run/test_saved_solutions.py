@@ -100,7 +100,7 @@ def test_credit_counts_from_the_engines_first_answer(tmp_path):
         "qpu_seconds": None,
         "qpu_jobs": None,
     }
-    assert result["gains"]["sampler"] > gains["sampler"]
+    assert result["gains"]["sampler"] == gains["sampler"]
     words = f"first answer ({steps[first]['objective']}): sampler {gains['sampler']}, polish"
     assert words in run(*flags).stdout
 
@@ -111,10 +111,11 @@ def test_without_an_engine_the_summary_says_what_the_gains_include():
     assert "found by    sampler" in text
 
 
-def test_a_sampler_that_was_first_to_the_optimum_is_said_to_be():
+def test_the_sampler_is_heard_but_not_credited_with_what_the_engine_had():
     flags = (*generated("maxcut", 4), *COINS, "--iterations", 2, "--reads", 200)
-    text = run(*flags).stdout
-    assert "): sampler 0, polish 0\nfound by    sampler, before the engine answered" in text
+    result = solve(*flags)
+    assert (result["found_by"], result["stop_reason"]) == ("polish", "optimal")
+    assert result["sampler"]["calls"] == 2 and result["gains"]["sampler"] == 0
 
 
 @pytest.mark.unsanitized

@@ -50,7 +50,8 @@ def test_a_stored_checkpoint_still_resumes(path, tmp_path):
     result = json.loads(done.stdout)
     assert result["objective"] >= old["best"]["objective"] and result["iterations"] == 8
 
-    if json.loads(fresh.read_bytes().split(b"\n")[1])["state_version"] == old["state_version"]:
+    today = json.loads(fresh.read_bytes().split(b"\n")[1])["state_version"]
+    if old["state_version"] == today or old["options"]["method"] == "paper":
         advice = "the search state has changed: raise search_state_version, and add fixtures"
         assert "resuming after iteration 4" in done.stderr, advice
     else:

@@ -38,7 +38,8 @@ def test_gains_go_to_whoever_made_them(tmp_path, kind):
 
     both = record(tmp_path, "descend", *args).result
     assert sum(both["gains"].values()) == start - case.score(both["solution"])
-    assert 0 < both["gains"]["sampler"] < alone["gains"]["sampler"]
+    # The engine answers first, so the easy descent is not the sampler's.
+    assert both["gains"]["sampler"] == both["credit"]["sampler"] < alone["gains"]["sampler"]
 
 
 @pytest.mark.threaded

@@ -101,7 +101,8 @@ Binding choice(Field& field, const std::vector<std::pair<std::string_view, Choic
 /// A switch, which stores `value`.
 template <class Field, class Stored>
 Binding constant(Field& field, Stored value) {
-    return {[&field, value](const std::string&) { field = value; }};
+    return {[&field, value](const std::string&) { field = value; },
+            [&field, value] { return std::string(field == value ? "on" : ""); }};
 }
 
 /// Any text but the empty one.

@@ -27,7 +27,7 @@ public:
 private:
     static constexpr std::size_t place_of(Task task) {
         const auto number = [](auto one) { return static_cast<std::size_t>(one); };
-        return std::visit(number, task) + (task.index() == 0 ? 0 : method_names.size());
+        return std::visit(number, task) + (task.index() == 0 ? 0 : method_table.size());
     }
 
     unsigned mask_ = 0;
@@ -70,6 +70,9 @@ struct Option {
     char letter = 0;  ///< qbsolv's short form
     /// The search's state depends on it, so a checkpoint stores it and --resume restores it.
     bool remembered = false;
+    /// Unless this holds, its value may spend money, name code or hold a secret. A checkpoint then
+    /// only says that it was given, and --resume asks for it again.
+    bool (*is_harmless)(const Options&) = nullptr;
 
     Option&& only_if(Condition needed) && {
         condition = needed;
@@ -79,7 +82,8 @@ struct Option {
         letter = short_form;
         return std::move(*this);
     }
-    Option&& remember() && {
+    Option&& remember(bool (*harmless)(const Options&) = nullptr) && {
+        is_harmless = harmless;
         remembered = true;
         return std::move(*this);
     }

@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <sstream>
 
 #include "cli/options/bindings.hpp"
 
@@ -22,6 +23,8 @@ bool may_have_budget(const Options& o) {
                              std::filesystem::exists(o.run.sampler.topology, ignored));
 }
 
+bool never(const Options& /*options*/) { return false; }
+
 Binding bind_budget(SamplerSettings& sampler) {
     Binding binding = bind::real(sampler.qpu_seconds, bind::not_negative);
     binding.set = [&sampler, set = binding.set](const std::string& text) {
@@ -42,11 +45,21 @@ Binding bind_sampler_name(std::string& name) {
 }
 
 Binding bind_sampler_parameter(std::vector<std::pair<std::string, std::string>>& parameters) {
-    return {[&parameters](const std::string& text) {
-        const std::size_t equals = text.find('=');
-        if (equals == 0 || equals == std::string::npos) throw InputError("KEY=VALUE");
-        parameters.emplace_back(text.substr(0, equals), text.substr(equals + 1));
-    }};
+    // A checkpoint stores them as one text, with a byte between them that no argument can hold.
+    return {[&parameters](const std::string& all) {
+                std::istringstream items(all + '\0');
+                for (std::string text; std::getline(items, text, '\0');) {
+                    const std::size_t equals = text.find('=');
+                    if (equals == 0 || equals == std::string::npos) throw InputError("KEY=VALUE");
+                    parameters.emplace_back(text.substr(0, equals), text.substr(equals + 1));
+                }
+            },
+            [&parameters] {
+                std::string all;
+                for (const auto& [key, value] : parameters)
+                    all.append(all.empty() ? 0 : 1, '\0').append(key + '=' + value);
+                return all;
+            }};
 }
 
 Binding bind_child_fds(std::optional<std::pair<int, int>>& descriptors) {
@@ -90,36 +103,46 @@ OptionGroup sampler_options(Options& options) {
                           "has no effect with --sampler qpu, which reports its own graph"})
                 .remember(),
             Option{"chains", "", "sample clique pieces through an embedding, as a QPU must",
-                   Tasks{Method::guided}, bind::constant(sampler.chains, true)},
+                   Tasks{Method::guided}, bind::constant(sampler.chains, true)}
+                .remember(),
             Option{"max-clique", "K", "the most variables in a piece that needs chains",
-                   Tasks{Method::guided}, bind::whole(sampler.max_clique, 2, 1'000'000)},
+                   Tasks{Method::guided}, bind::whole(sampler.max_clique, 2, 1'000'000)}
+                .remember(),
             Option{"in-flight", "K",
                    "the most sampler jobs pending at once (default: 4 on a QPU, else 1)",
-                   Tasks{Method::guided}, bind::whole(sampler.in_flight, 1, 64)},
+                   Tasks{Method::guided}, bind::whole(sampler.in_flight, 1, 64)}
+                .remember(),
             Option{"noise", "SIGMA",
                    "a local sampler sees Gaussian errors of this size, on weights scaled as for "
                    "a chip",
                    Tasks{Method::guided, Method::paper, Method::embedding},
-                   bind::real(sampler.noise, noise_level)},
+                   bind::real(sampler.noise, noise_level)}
+                .remember(),
             Option{"reverse", "S",
                    "reverse annealing from the current solution, turning at S; a local sampler "
                    "imitates it",
-                   Tasks{Method::guided}, bind::real(sampler.reverse, turning_point)},
+                   Tasks{Method::guided}, bind::real(sampler.reverse, turning_point)}
+                .remember(),
             Option{"sampler-param", "KEY=VALUE", "a parameter for the sampler; may be repeated",
-                   with_child, bind_sampler_parameter(sampler.parameters)},
+                   with_child, bind_sampler_parameter(sampler.parameters)}
+                .remember([](const Options& o) { return !may_be_qpu(o); }),
             Option{"sampler-timeout", "S", "seconds to wait for one answer", with_child,
                    bind::real(sampler.timeout_seconds, bind::positive)},
             Option{"child", "COMMAND", "a shell command to run in place of solver.py", with_child,
-                   bind::text(sampler.child_command)},
+                   bind::text(sampler.child_command)}
+                .remember(never),
             Option{"child-fds", "R,W", "", with_child, bind_child_fds(sampler.child_fds)},
             Option{"solver", "NAME", "which D-Wave solver", with_child, bind::text(sampler.solver)}
-                .only_if(on_qpu),
+                .only_if(on_qpu)
+                .remember(),
             Option{"annealing-time", "US", "microseconds per read on the QPU", with_chip,
                    bind::real(sampler.annealing_time_us, bind::positive)}
-                .only_if(on_qpu),
+                .only_if(on_qpu)
+                .remember(),
             Option{"qpu-seconds", "S", "a hard budget of billed QPU time", with_child,
                    bind_budget(sampler)}
-                .only_if({may_have_budget, "needs --sampler qpu, or a saved chip as --topology"}),
+                .only_if({may_have_budget, "needs --sampler qpu, or a saved chip as --topology"})
+                .remember(never),
         }};
 }
 

@@ -8,7 +8,8 @@ constexpr Tasks resumable = sampling_methods | Tasks{Method::classical, Method::
 
 Binding bind_method(Method& method) {
     std::vector<std::pair<std::string_view, Method>> words;
-    for (const auto name : method_names) words.emplace_back(name, Method(words.size()));
+    for (const MethodTraits& traits : method_table)
+        words.emplace_back(traits.name, Method(words.size()));
     return bind::choice(method, words);
 }
 

@@ -7,7 +7,7 @@
 
 namespace qals::assignment {
 
-/// What every island of one QAP shares. The QAP must outlive it.
+/// What every thread of one QAP shares. The QAP must outlive it.
 class Steering {
 public:
     Steering(const Qap& qap, Sense sense);

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "base/random.hpp"
+#include "base/worker.hpp"
 #include "engine/assignment/swap_rows.hpp"
-#include "engine/island.hpp"
 
 namespace qals::assignment {
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "base/random.hpp"
+#include "base/worker.hpp"
 #include "engine/assignment/swap_rows.hpp"
-#include "engine/island.hpp"
 
 namespace qals::assignment {
 

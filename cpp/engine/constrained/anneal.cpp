@@ -3,7 +3,7 @@
 #include "engine/constrained/walks.hpp"
 #include "engine/qubo/thresholds.hpp"
 #include "rows/moves.hpp"
-#include "rows/multipliers.hpp"
+#include "rows/prices.hpp"
 
 namespace qals::constrained {
 namespace {
@@ -24,7 +24,7 @@ struct Yield {
 };
 
 /// Where one attempt stands.
-struct Attempt {
+struct Course {
     double hot = 1;
     double cold = 1;
     double record_temperature = 0;  ///< at which it last improved its best
@@ -32,20 +32,20 @@ struct Attempt {
     std::uint64_t done = 0;
 };
 
-class Anneal final : public ProgramWalk {
+class Anneal final : public RowWalk {
 public:
-    explicit Anneal(const IndexedProgram& indexed)
-        : indexed_(indexed),
-          point_(indexed),
-          mover_(indexed, point_),
-          multipliers_(indexed),
+    explicit Anneal(Ground& ground)
+        : RowWalk(ground),
+          point_(indexed_),
+          mover_(indexed_, point_),
+          prices_(indexed_),
           kinds_(mover_.useful_kinds()),
           yields_(kinds_.size()),
-          sweep_work_(40 * indexed.size() + 6 * indexed.columns.total() +
-                      8 * indexed.products_of.total()),
-          freezing_(indexed.typical_cost / 30) {}
+          sweep_work_(40 * indexed_.size() + 6 * indexed_.columns.total() +
+                      8 * indexed_.products_of.total()),
+          freezing_(indexed_.typical_cost / 30) {}
 
-    Effort stride(Pool& pool, Rng& rng) override {
+    Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
         if (attempt_.done == attempt_.sweeps) begin(pool, rng);
         const double progress =
@@ -63,13 +63,14 @@ public:
     }
 
     void transfer(Archive& archive) override {
-        archive(point_, multipliers_, yields_, freezing_, attempt_, is_fresh_);
+        RowWalk::transfer(archive);
+        archive(point_, prices_, yields_, freezing_, attempt_, is_fresh_);
         Archive::require(yields_.size() == kinds_.size());
         mover_.find_holders();
     }
 
 private:
-    void begin(const Pool& pool, Rng& rng) {
+    void begin(const FindingPool& pool, Rng& rng) {
         is_fresh_ =
             !pool.best().is_feasible() || attempt_.sweeps == 0 || uniform(rng) < fresh_chance;
         const double so_far = static_cast<double>(point_.work) / static_cast<double>(sweep_work_);
@@ -88,13 +89,13 @@ private:
     }
 
     void melt(double temperature, Rng& rng) {
-        if (rng() % 2 == 0) multipliers_.reset(std::pow(0.03, uniform(rng)));
-        multipliers_.adapt(point_, 0, 0);
+        if (rng() % 2 == 0) prices_.reset(std::pow(0.03, uniform(rng)));
+        prices_.adapt(point_, {});
         for (int k = 0; k < 3; ++k) sweep(temperature, rng);
         point_.jump(point_.values());
     }
 
-    void end(Pool& pool) {
+    void end(FindingPool& pool) {
         pool.add(point_.record());
         if (!is_fresh_ || attempt_.record_temperature == 0) return;
         freezing_ *= std::pow(attempt_.record_temperature / freezing_, 0.3);
@@ -107,7 +108,12 @@ private:
         const auto rows = static_cast<double>(indexed_.hard_rows - indexed_.groups.size());
         const double first = 0.2;
         const double last = std::min(1.5 / std::max(rows, 1.0), first);
-        multipliers_.adapt(point_, rate, first * std::pow(last / first, progress));
+        const double share = first * std::pow(last / first, progress);
+        // Among thousands of rows each is seldom broken, so too many broken ones stiffen them all.
+        const bool too_many = static_cast<double>(point_.totals().broken) > 2 + 2 * share * rows;
+        prices_.adapt(point_, {.if_broken = 1 + rate,
+                               .if_kept = std::pow(1 + rate, too_many ? 0.5 : -share / (1 - share)),
+                               .pull = std::min(2.5 * rate, 0.5)});
     }
 
     /// Each kind of move gets time in proportion to the energy that it has moved (Hustin's rule).
@@ -136,22 +142,19 @@ private:
         return proposals;
     }
 
-    const IndexedProgram& indexed_;
     Point point_;
     Mover mover_;
-    Multipliers multipliers_;
+    Prices prices_;
     std::vector<MoveKind> kinds_;
     std::vector<Yield> yields_;
     Work sweep_work_;
     double freezing_;  ///< the temperature at which fresh attempts tend to find their best
-    Attempt attempt_;
+    Course attempt_;
     bool is_fresh_ = true;
 };
 
 }  // namespace
 
-std::unique_ptr<ProgramWalk> make_anneal(const IndexedProgram& indexed) {
-    return std::make_unique<Anneal>(indexed);
-}
+std::unique_ptr<Worker> make_anneal(Ground& ground) { return std::make_unique<Anneal>(ground); }
 
 }  // namespace qals::constrained

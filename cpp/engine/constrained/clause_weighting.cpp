@@ -46,16 +46,16 @@ bool is_like_independent_set(const Program& program) {
            std::ranges::all_of(program.costs, is_like_first);
 }
 
-class ClauseWeighting final : public ProgramWalk {
+class ClauseWeighting final : public RowWalk {
 public:
-    explicit ClauseWeighting(const IndexedProgram& indexed)
-        : indexed_(indexed),
-          gains_first_(is_like_independent_set(indexed.program)),
-          clauses_(indexed.program),
-          gainers_(indexed.size()),
-          factors_(indexed.size()) {}
+    explicit ClauseWeighting(Ground& ground)
+        : RowWalk(ground),
+          gains_first_(is_like_independent_set(indexed_.program)),
+          clauses_(indexed_.program),
+          gainers_(indexed_.size()),
+          factors_(indexed_.size()) {}
 
-    Effort stride(Pool& pool, Rng& rng) override {
+    Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = clauses_.work;
         const std::uint64_t first_step = steps_;
         if (before >= restart_at_) restart(pool, rng);
@@ -67,13 +67,14 @@ public:
     }
 
     void transfer(Archive& archive) override {
+        RowWalk::transfer(archive);
         archive(clauses_, moved_at_, last_, gainers_, factors_, record_, objective_, added_weight_,
                 steps_, restart_at_);
         Archive::require(factors_.size() == indexed_.size());
     }
 
 private:
-    void restart(Pool& pool, Rng& rng) {
+    void restart(FindingPool& pool, Rng& rng) {
         if (restart_at_ > 0) pool.add(record_);
         const Values& start = pool.draw(rng).values;
         clauses_.reset(rng() % 2 == 0 ? Bits(start.size()) : Bits(start.begin(), start.end()), 0);
@@ -198,7 +199,6 @@ private:
 
     static constexpr float barred = std::numeric_limits<float>::quiet_NaN();
 
-    const IndexedProgram& indexed_;
     bool gains_first_;  ///< NuMVC's order, which overshoots where flips differ in worth
     ClauseWeights clauses_;
     IndexSet gainers_;            ///< the variables whose flip lowers the objective
@@ -214,8 +214,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<ProgramWalk> make_clause_weighting(const IndexedProgram& indexed) {
-    return std::make_unique<ClauseWeighting>(indexed);
+std::unique_ptr<Worker> make_clause_weighting(Ground& ground) {
+    return std::make_unique<ClauseWeighting>(ground);
 }
 
 }  // namespace qals::constrained

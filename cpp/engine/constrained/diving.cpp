@@ -18,12 +18,12 @@ double dot(const std::vector<double>& weights, const Values& values) {
     return std::inner_product(values.begin(), values.end(), weights.begin(), 0.0);
 }
 
-class Diving final : public ProgramWalk {
+class Diving final : public RowWalk {
 public:
-    explicit Diving(const IndexedProgram& indexed)
-        : indexed_(indexed), is_small_(indexed.hard_rows <= most_rows), point_(indexed) {}
+    explicit Diving(Ground& ground)
+        : RowWalk(ground), is_small_(indexed_.hard_rows <= most_rows), point_(indexed_) {}
 
-    Effort stride(Pool& pool, Rng& rng) override {
+    Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
         std::uint64_t steps = 0;
         for (; point_.work < before + 20'000; ++steps) {
@@ -42,6 +42,7 @@ public:
     }
 
     void transfer(Archive& archive) override {
+        RowWalk::transfer(archive);
         bool under_way = tree_.has_value();
         archive(base_, free_, relaxation_, sizes_, focus_, is_fresh_, fresh_work_, refining_work_,
                 limit_, under_way);
@@ -60,7 +61,7 @@ private:
         return is_fresh_ ? sizes_.back() : sizes_[static_cast<std::size_t>(focus_)];
     }
 
-    void begin(const Pool& pool, Rng& rng) {
+    void begin(const FindingPool& pool, Rng& rng) {
         const Work before = point_.work;
         base_ = uniform(rng) < 0.7 ? pool.best() : pool.draw(rng);
         // Fresh dives get two thirds of the time until there is an answer, and then a twelfth.
@@ -106,7 +107,7 @@ private:
         tree_.emplace(core, base_.is_feasible() ? cutoff : unbounded, indexed_.finest_gain, rng);
     }
 
-    void advance(Pool& pool) {
+    void advance(FindingPool& pool) {
         const Work before = tree_->work();
         const Tree::Event event = tree_->advance();
         point_.work += tree_->work() - before;
@@ -135,7 +136,7 @@ private:
         }
     }
 
-    void harvest(Pool& pool) {
+    void harvest(FindingPool& pool) {
         Values values = is_whole() ? tree_->leaf() : base_.values;
         if (!is_whole()) {
             const Values part = part_->expand(tree_->leaf());
@@ -146,7 +147,6 @@ private:
         if (is_fresh_ && point_.record().is_feasible()) limit_ = 0;
     }
 
-    const IndexedProgram& indexed_;
     bool is_small_;
     Point point_;
     Finding base_;
@@ -165,8 +165,6 @@ private:
 
 }  // namespace
 
-std::unique_ptr<ProgramWalk> make_diving(const IndexedProgram& indexed) {
-    return std::make_unique<Diving>(indexed);
-}
+std::unique_ptr<Worker> make_diving(Ground& ground) { return std::make_unique<Diving>(ground); }
 
 }  // namespace qals::constrained

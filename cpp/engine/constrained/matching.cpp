@@ -15,11 +15,11 @@ std::uint64_t key_of(Variable row, double amount) {
     return derive_seed(row, 0) * static_cast<std::uint64_t>(static_cast<std::int64_t>(amount));
 }
 
-class Matching final : public ProgramWalk {
+class Matching final : public RowWalk {
 public:
-    explicit Matching(const IndexedProgram& indexed) : indexed_(indexed), point_(indexed) {}
+    explicit Matching(Ground& ground) : RowWalk(ground), point_(indexed_) {}
 
-    Effort stride(Pool& pool, Rng& rng) override {
+    Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
         point_.jump(pool.draw(rng).values);
         const Indices order = random_permutation(rng, indexed_.size());
@@ -38,7 +38,10 @@ public:
         return {point_.work - before, std::uint64_t{2} << half};
     }
 
-    void transfer(Archive& archive) override { archive(point_.work); }
+    void transfer(Archive& archive) override {
+        RowWalk::transfer(archive);
+        archive(point_.work);
+    }
 
 private:
     /// The key of every subset of some of the steps.
@@ -80,15 +83,12 @@ private:
         }
     }
 
-    const IndexedProgram& indexed_;
     Point point_;
     std::vector<Point::Step> steps_;
 };
 
 }  // namespace
 
-std::unique_ptr<ProgramWalk> make_matching(const IndexedProgram& indexed) {
-    return std::make_unique<Matching>(indexed);
-}
+std::unique_ptr<Worker> make_matching(Ground& ground) { return std::make_unique<Matching>(ground); }
 
 }  // namespace qals::constrained

@@ -59,12 +59,12 @@ private:
     std::size_t additions_ = 0;
 };
 
-class SpinTabu final : public ProgramWalk {
+class SpinTabu final : public RowWalk {
 public:
-    SpinTabu(const IndexedProgram& indexed, const SpinPolynomial& polynomial)
-        : indexed_(indexed), polynomial_(polynomial), point_(indexed) {}
+    SpinTabu(Ground& ground, const SpinPolynomial& polynomial)
+        : RowWalk(ground), polynomial_(polynomial), point_(indexed_) {}
 
-    Effort stride(Pool& pool, Rng& rng) override {
+    Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
         if (step_ >= last_step_) begin(pool, rng);
         const double lowest_before = lowest_;
@@ -80,12 +80,13 @@ public:
     }
 
     void transfer(Archive& archive) override {
+        RowWalk::transfer(archive);
         archive(point_.work, bits_, best_, terms_, sums_, free_at_, energy_, lowest_, offset_,
                 step_, last_step_, tenure_);
     }
 
 private:
-    void begin(Pool& pool, Rng& rng) {
+    void begin(FindingPool& pool, Rng& rng) {
         if (!best_.empty()) {
             point_.jump(best_);
             pool.add(point_.record());
@@ -138,7 +139,6 @@ private:
         best_ = bits_;
     }
 
-    const IndexedProgram& indexed_;
     const SpinPolynomial& polynomial_;
     Point point_;  ///< scores what is found
     Values bits_;
@@ -192,9 +192,8 @@ std::optional<SpinPolynomial> SpinPolynomial::of(const IndexedProgram& indexed) 
     return polynomial;
 }
 
-std::unique_ptr<ProgramWalk> make_spin_tabu(const IndexedProgram& indexed,
-                                            const SpinPolynomial& polynomial) {
-    return std::make_unique<SpinTabu>(indexed, polynomial);
+std::unique_ptr<Worker> make_spin_tabu(Ground& ground, const SpinPolynomial& polynomial) {
+    return std::make_unique<SpinTabu>(ground, polynomial);
 }
 
 }  // namespace qals::constrained

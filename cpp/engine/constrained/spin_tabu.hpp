@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "engine/constrained/pool.hpp"
+#include "engine/constrained/walks.hpp"
 
 namespace qals::constrained {
 
@@ -18,7 +18,6 @@ struct SpinPolynomial {
     static std::optional<SpinPolynomial> of(const IndexedProgram& indexed);
 };
 
-std::unique_ptr<ProgramWalk> make_spin_tabu(const IndexedProgram& indexed,
-                                            const SpinPolynomial& polynomial);
+std::unique_ptr<Worker> make_spin_tabu(Ground& ground, const SpinPolynomial& polynomial);
 
 }  // namespace qals::constrained

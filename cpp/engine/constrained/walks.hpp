@@ -2,26 +2,64 @@
 
 #include <memory>
 
-#include "engine/constrained/pool.hpp"
+#include "base/worker.hpp"
+#include "engine/constrained/finding_pool.hpp"
 
 namespace qals::constrained {
 
+/// What the walks of one thread share.
+struct Ground {
+    const IndexedProgram& indexed;
+    FindingPool pool;
+    Rng rng;
+};
+
+/// A walk over a presolved program. Its solutions are in that program's values.
+class RowWalk : public Worker {
+public:
+    explicit RowWalk(Ground& ground) : indexed_(ground.indexed), ground_(ground) {}
+
+    Effort advance(Work /*budget*/, const Listener& listener) final {
+        // Turns grow, since a long one keeps the walk's tables in the cache.
+        const Work turn = std::min(spent_ / 16, millisecond);
+        FindingPool& pool = ground_.pool;
+        const std::uint64_t improvements = pool.improvements();
+        Effort effort;
+        while (effort.work <= turn && !listener.stop.raised()) effort += stride(pool, ground_.rng);
+        spent_ += effort.work;
+        if (pool.improvements() != improvements) listener.solution({.values = pool.best().values});
+        return effort;
+    }
+
+    void transfer(Archive& archive) override { archive(spent_); }
+
+protected:
+    /// A sweep, or a like amount. What it finds goes into `pool`.
+    virtual Effort stride(FindingPool& pool, Rng& rng) = 0;
+
+    const IndexedProgram& indexed_;
+
+private:
+    Ground& ground_;
+    Work spent_ = 0;
+};
+
 /// Annealing on an augmented Lagrangian.
-std::unique_ptr<ProgramWalk> make_anneal(const IndexedProgram& indexed);
+std::unique_ptr<Worker> make_anneal(Ground& ground);
 
 /// Mends broken rows one at a time, and weighs most those that stay broken.
-std::unique_ptr<ProgramWalk> make_weighting(const IndexedProgram& indexed);
+std::unique_ptr<Worker> make_weighting(Ground& ground);
 
 /// The same, several times faster, for a linear program that `has_only_clauses`.
-std::unique_ptr<ProgramWalk> make_clause_weighting(const IndexedProgram& indexed);
+std::unique_ptr<Worker> make_clause_weighting(Ground& ground);
 /// Whether each row only asks that at least one of some bits has a certain value.
 bool has_only_clauses(const Program& program);
 
 /// Branch and bound on the linear relaxation of parts of a linear program.
-std::unique_ptr<ProgramWalk> make_diving(const IndexedProgram& indexed);
+std::unique_ptr<Worker> make_diving(Ground& ground);
 
 /// Meets a few whole equalities exactly, by matching the flips of one half of some bits with
 /// those of the other. The rows may have become ranges in presolve.
-std::unique_ptr<ProgramWalk> make_matching(const IndexedProgram& indexed);
+std::unique_ptr<Worker> make_matching(Ground& ground);
 
 }  // namespace qals::constrained

@@ -10,24 +10,24 @@
 namespace qals::constrained {
 namespace {
 
-class Weighting final : public ProgramWalk {
+class Weighting final : public RowWalk {
 public:
-    explicit Weighting(const IndexedProgram& indexed)
-        : indexed_(indexed),
-          program_(indexed.program),
+    explicit Weighting(Ground& ground)
+        : RowWalk(ground),
+          program_(indexed_.program),
           has_fixed_costs_(program_.is_linear()),
-          point_(indexed),
-          variables_(indexed.size()),
-          broken_(indexed.hard_rows),
-          gainers_(indexed.size()) {
-        for (Variable i = 0; i < indexed.size(); ++i) {
-            const std::span<const Entry> column = indexed.columns[i];
-            const bool is_hard = column.empty() || column.back().index < indexed.hard_rows;
-            is_tracked_.push_back(program_.is_bit(i) && indexed.products_of[i].empty() && is_hard);
+          point_(indexed_),
+          variables_(indexed_.size()),
+          broken_(indexed_.hard_rows),
+          gainers_(indexed_.size()) {
+        for (Variable i = 0; i < indexed_.size(); ++i) {
+            const std::span<const Entry> column = indexed_.columns[i];
+            const bool is_hard = column.empty() || column.back().index < indexed_.hard_rows;
+            is_tracked_.push_back(program_.is_bit(i) && indexed_.products_of[i].empty() && is_hard);
         }
     }
 
-    Effort stride(Pool& pool, Rng& rng) override {
+    Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
         const std::uint64_t first_step = steps_;
         if (point_.work >= restart_at_) restart(pool, rng);
@@ -39,6 +39,7 @@ public:
     }
 
     void transfer(Archive& archive) override {
+        RowWalk::transfer(archive);
         archive(point_, variables_, broken_, gainers_, seen_, steps_, restart_at_, added_weight_);
         Archive::require(variables_.size() == indexed_.size());
     }
@@ -63,7 +64,7 @@ private:
         }
     };
 
-    void restart(Pool& pool, Rng& rng) {
+    void restart(FindingPool& pool, Rng& rng) {
         if (restart_at_ > 0) pool.add(point_.record());
         const bool is_fresh = restart_at_ == 0 || rng() % 2 == 0;
         point_.jump(is_fresh ? program_.nearest_to_zero() : pool.draw(rng).values);
@@ -255,7 +256,6 @@ private:
         point_.work += 12 + entries.size();
     }
 
-    const IndexedProgram& indexed_;
     const Program& program_;
     bool has_fixed_costs_;
     Bits is_tracked_;  ///< a bit that is in no product and no soft row; the others are probed
@@ -271,8 +271,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<ProgramWalk> make_weighting(const IndexedProgram& indexed) {
-    return std::make_unique<Weighting>(indexed);
+std::unique_ptr<Worker> make_weighting(Ground& ground) {
+    return std::make_unique<Weighting>(ground);
 }
 
 }  // namespace qals::constrained

@@ -32,7 +32,7 @@ Drive drive_at(double left, double bias) {
 }
 
 template <class T>
-class Bifurcation final : public Walk {
+class Bifurcation final : public Attempt {
 public:
     Bifurcation(const Landscape& landscape, const FullRows<T>& rows)
         : profile_(landscape.profile()),
@@ -115,7 +115,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_bifurcation(const Landscape& landscape) {
+std::unique_ptr<Attempt> make_bifurcation(const Landscape& landscape) {
     return make_on_full_rows<Bifurcation>(landscape);
 }
 

@@ -5,6 +5,8 @@
 #include <cstring>
 #include <utility>
 
+#include "engine/qubo/region_merge.hpp"
+
 namespace qals {
 namespace {
 
@@ -36,6 +38,23 @@ void ElitePool::add_newcomer(const Candidate& candidate) {
     constexpr std::size_t capacity = 16;
     if (newcomers_.size() == capacity) newcomers_.erase(newcomers_.begin());
     newcomers_.push_back(candidate);
+}
+
+bool ElitePool::admit(Candidate candidate, Effort& effort) {
+    const auto rescore_if_unsure = [this](Candidate& one) {
+        if (landscape_.profile().drowns_weights)
+            one.energy = landscape_.qubo().varying_energy(one.bits);
+    };
+    const double before = best().energy;
+    rescore_if_unsure(candidate);
+    if (has_regions(landscape_)) {
+        Candidate merged = best();
+        effort.work += merge_regions(landscape_, merged, candidate.bits);
+        rescore_if_unsure(merged);
+        if (merged.energy < std::min(candidate.energy, before)) add(std::move(merged));
+    }
+    add(std::move(candidate));
+    return best().energy < before - landscape_.profile().noise;
 }
 
 void ElitePool::add(Candidate candidate) {

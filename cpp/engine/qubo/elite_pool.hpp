@@ -13,6 +13,7 @@ public:
     explicit ElitePool(const Landscape& landscape)
         : landscape_(landscape), members_{landscape.first_minimum()} {}
 
+    [[nodiscard]] const Landscape& landscape() const { return landscape_; }
     /// Best first, and never empty.
     [[nodiscard]] const std::vector<Candidate>& members() const { return members_; }
     [[nodiscard]] const Candidate& best() const { return members_.front(); }
@@ -26,11 +27,14 @@ public:
     [[nodiscard]] const std::vector<Candidate>& newcomers() const { return newcomers_; }
 
     void add_newcomer(const Candidate& candidate);
-    /// It takes the place of a worse member that it resembles, or else of the worst.
-    void add(Candidate candidate);
+    /// Adds `candidate`, and what comes of giving its good regions to the best. Returns whether the
+    /// best has improved.
+    bool admit(Candidate candidate, Effort& effort);
     void transfer(Archive& archive);
 
 private:
+    /// It takes the place of a worse member that it resembles, or else of the worst.
+    void add(Candidate candidate);
     [[nodiscard]] std::size_t distance(const Bits& left, const Bits& right) const;
 
     const Landscape& landscape_;

@@ -11,7 +11,7 @@ namespace qals {
 namespace {
 
 /// Contracts the variables that stand alike in several solutions, and anneals the blocks.
-class Fusion final : public Walk {
+class Fusion final : public Attempt {
 public:
     explicit Fusion(const Landscape& landscape) : landscape_(landscape) {}
 
@@ -128,11 +128,11 @@ private:
     Indices block_of_;
     Qubo blocks_;
     std::unique_ptr<Landscape> reduced_;
-    std::unique_ptr<Walk> anneal_;
+    std::unique_ptr<Attempt> anneal_;
 };
 
 /// Anneals families of replicas that never meet, and then fuses the best of each.
-class FusedAnneals final : public Walk {
+class FusedAnneals final : public Attempt {
 public:
     FusedAnneals(const Landscape& landscape, Start start)
         : families_(make_lane_anneal(landscape, start, Mingling::families)), fusion_(landscape) {}
@@ -149,7 +149,7 @@ public:
         fusing_ = true;
         Effort effort;
         Candidate best = families_->harvest(effort);
-        const std::vector<Candidate> others = families_->glean(effort);
+        const std::vector<Candidate> others = families_->runners_up(effort);
         effort += fusion_.fuse(std::move(best), others, allowance_ / 2, rng);
         return effort;
     }
@@ -163,7 +163,7 @@ public:
     }
 
 private:
-    std::unique_ptr<Walk> families_;
+    std::unique_ptr<Attempt> families_;
     Fusion fusion_;
     Work allowance_ = 0;
     bool fusing_ = false;
@@ -171,11 +171,11 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_fused_anneals(const Landscape& landscape, Start start) {
+std::unique_ptr<Attempt> make_fused_anneals(const Landscape& landscape, Start start) {
     return std::make_unique<FusedAnneals>(landscape, start);
 }
 
-std::unique_ptr<Walk> make_fusion(const Landscape& landscape) {
+std::unique_ptr<Attempt> make_fusion(const Landscape& landscape) {
     return std::make_unique<Fusion>(landscape);
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/tour/tsp_island.hpp"
+#include "engine/engine.hpp"
 
 namespace qals {
 namespace {
@@ -73,21 +73,25 @@ std::optional<HiddenTour> tour_along(const Assignment& matrix, const Lines& line
     return tour;
 }
 
-class TourSearch final : public Walk {
+class TourSearch final : public Attempt {
 public:
     TourSearch(const Landscape& landscape, const HiddenTour& tour)
-        : landscape_(landscape), tour_(tour), make_island_(tsp_islands(tour.tsp)) {}
+        : landscape_(landscape), tour_(tour), make_search_(iterated_descent(tour.tsp)) {}
 
     Effort begin(Work allowance, const ElitePool& /*pool*/, Rng& rng) override {
-        island_ = make_island_(rng());
+        search_ = make_search_({.seed = rng()});
         allowance_ = std::max(allowance, 4 * landscape_.pass_work());
         spent_ = 0;
         return {2 * landscape_.size(), 0};
     }
 
     Effort stride(Rng& /*rng*/) override {
-        constexpr Work slice = 20'000;
-        const Effort effort = island_->advance(slice, StopFlag());
+        const StopFlag never;
+        const auto keep = [this](const Solution& tour) {
+            best_ = tour.order;
+            return true;
+        };
+        const Effort effort = search_->advance(20 * microsecond, {.solution = keep, .stop = never});
         spent_ += effort.work;
         return effort;
     }
@@ -95,7 +99,7 @@ public:
     [[nodiscard]] bool finished() const override { return spent_ >= allowance_; }
 
     Candidate harvest(Effort& effort) override {
-        Permutation order = island_->best().order;
+        Permutation order = best_;
         const std::size_t n = tour_.steps.size();
         const auto start = order.size() > n ? std::ranges::find(order, n) + 1 : best_start(order);
         std::rotate(order.begin(), start, order.end());
@@ -110,8 +114,8 @@ public:
     }
 
     void transfer(Archive& archive) override {
-        if (archive.loading()) island_ = make_island_(0);
-        archive(*island_, allowance_, spent_);
+        if (archive.loading()) search_ = make_search_({});
+        archive(*search_, best_, allowance_, spent_);
     }
 
 private:
@@ -130,8 +134,9 @@ private:
 
     const Landscape& landscape_;
     const HiddenTour& tour_;
-    MakeIsland make_island_;
-    std::unique_ptr<Island> island_;
+    MakeWorker make_search_;
+    std::unique_ptr<Worker> search_;
+    Permutation best_;
     Work allowance_ = 0;
     Work spent_ = 0;
 };
@@ -143,7 +148,7 @@ std::optional<HiddenTour> find_tour(const Assignment& assignment) {
     return tour ? tour : tour_along(assignment, lines_of(assignment, true));
 }
 
-std::unique_ptr<Walk> make_tour_search(const Landscape& landscape, const HiddenTour& tour) {
+std::unique_ptr<Attempt> make_tour_search(const Landscape& landscape, const HiddenTour& tour) {
     return std::make_unique<TourSearch>(landscape, tour);
 }
 

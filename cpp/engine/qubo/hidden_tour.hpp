@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "engine/qubo/attempt.hpp"
 #include "engine/qubo/structure.hpp"
-#include "engine/qubo/walk.hpp"
 
 namespace qals {
 
@@ -18,6 +18,6 @@ struct HiddenTour {
 std::optional<HiddenTour> find_tour(const Assignment& assignment);
 
 /// Searches the tour by its own moves, and scores what it finds on the QUBO.
-std::unique_ptr<Walk> make_tour_search(const Landscape& landscape, const HiddenTour& tour);
+std::unique_ptr<Attempt> make_tour_search(const Landscape& landscape, const HiddenTour& tour);
 
 }  // namespace qals

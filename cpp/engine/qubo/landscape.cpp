@@ -3,8 +3,9 @@
 #include <utility>
 
 #include "base/random.hpp"
-#include "engine/qubo/components.hpp"
 #include "engine/qubo/replica.hpp"
+#include "moves/components.hpp"
+#include "moves/flip_state.hpp"
 
 namespace qals {
 namespace {
@@ -99,30 +100,21 @@ Candidate Landscape::score(Bits bits) const {
 }
 
 std::vector<double> Landscape::descend(Candidate& candidate) const {
-    Bits& bits = candidate.bits;
-    std::vector<double> fields = qubo().fields(bits);
-    candidate.energy = candidate.rounding_error = 0;
-    for (Variable i = 0; i < size(); ++i) {
-        candidate.energy += bits[i] * (qubo().linear(i) + fields[i]) / 2;
-    }
+    FlipState state(qubo(), {.bits = std::move(candidate.bits)});
     const double tolerance = profile().noise > 0 ? relative_noise : 0;
     for (bool moved = true; std::exchange(moved, false);) {
         for (Variable i = 0; i < size(); ++i) {
-            const double direction = 1 - 2 * bits[i];
-            if (direction * fields[i] >= -tolerance * profile().rows[i].reach()) continue;
-            candidate.energy += direction * fields[i];
-            bits[i] ^= 1;
+            if (state.delta(i) >= -tolerance * profile().rows[i].reach()) continue;
+            state.flip(i);
             moved = true;
-            const Qubo::Row row = qubo().row(i);
-            for (std::size_t k = 0; k < row.size(); ++k) {
-                fields[row.neighbours[k]] += direction * row.weights[k];
-            }
         }
     }
+    candidate = {state.solution().bits, state.energy()};
     check_tracked(candidate.energy, 1e4 * profile().noise,
-                  [&] { return qubo().varying_energy(bits); });
-    for (Variable i = 0; i < size(); ++i) fields[i] *= 1 - 2 * bits[i];
-    return fields;
+                  [&] { return qubo().varying_energy(candidate.bits); });
+    std::vector<double> costs(size());
+    for (Variable i = 0; i < size(); ++i) costs[i] = state.delta(i);
+    return costs;
 }
 
 }  // namespace qals

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <optional>
 
-#include "engine/island.hpp"
+#include "base/worker.hpp"
 #include "engine/qubo/bonds.hpp"
 #include "engine/qubo/full_rows.hpp"
 #include "engine/qubo/lane_rows.hpp"

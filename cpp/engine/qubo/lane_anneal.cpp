@@ -14,7 +14,7 @@ namespace {
 
 /// `Replicas` is Slices, or Lanes of some type.
 template <class Replicas>
-class PopulationAnneal final : public Walk {
+class PopulationAnneal final : public Attempt {
 public:
     PopulationAnneal(const Landscape& landscape, Replicas replicas, Temperatures range, Start start,
                      Mingling mingling)
@@ -77,7 +77,7 @@ public:
         return best;
     }
 
-    std::vector<Candidate> glean(Effort& effort) override {
+    std::vector<Candidate> runners_up(Effort& effort) override {
         std::vector<Candidate> others(in_families_ ? families - 1 : 0);
         for (Candidate& other : others) other = take_best();
         effort.work += 2 * others.size() * landscape_.size();
@@ -157,9 +157,9 @@ private:
     std::array<double, Replicas::count> energies_{};
 };
 
-std::unique_ptr<Walk> anneal_in_lanes(const Landscape& landscape, const LaneRows& rows, Start start,
-                                      Mingling mingling) {
-    return with_type(rows.scaling().type, [&]<class T>(T) -> std::unique_ptr<Walk> {
+std::unique_ptr<Attempt> anneal_in_lanes(const Landscape& landscape, const LaneRows& rows,
+                                         Start start, Mingling mingling) {
+    return with_type(rows.scaling().type, [&]<class T>(T) -> std::unique_ptr<Attempt> {
         return std::make_unique<PopulationAnneal<Lanes<T>>>(
             landscape, Lanes<T>(rows, landscape.kernels()), rows.temperatures(), start, mingling);
     });
@@ -167,14 +167,15 @@ std::unique_ptr<Walk> anneal_in_lanes(const Landscape& landscape, const LaneRows
 
 }  // namespace
 
-std::unique_ptr<Walk> make_lane_anneal(const Landscape& landscape, Start start, Mingling mingling) {
+std::unique_ptr<Attempt> make_lane_anneal(const Landscape& landscape, Start start,
+                                          Mingling mingling) {
     const Bonds* bonds = landscape.bonds();
     if (bonds == nullptr) return anneal_in_lanes(landscape, landscape.lane_rows(), start, mingling);
     return std::make_unique<PopulationAnneal<Slices>>(
         landscape, Slices(*bonds, landscape.kernels()), landscape.temperatures(), start, mingling);
 }
 
-std::unique_ptr<Walk> make_group_anneal(const Landscape& landscape, const LaneRows& groups) {
+std::unique_ptr<Attempt> make_group_anneal(const Landscape& landscape, const LaneRows& groups) {
     return anneal_in_lanes(landscape, groups, Start::fresh, Mingling::all);
 }
 

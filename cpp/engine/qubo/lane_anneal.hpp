@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "engine/qubo/walk.hpp"
+#include "engine/qubo/attempt.hpp"
 
 namespace qals {
 
@@ -11,11 +11,11 @@ enum class Mingling : std::uint8_t { all, families };
 
 /// Anneals many replicas at once, as slices or in lanes. On the way down poor ones are replaced by
 /// copies of good ones. If all mingle, their regions are merged at the end. Otherwise the best of
-/// the other families can be gleaned.
-std::unique_ptr<Walk> make_lane_anneal(const Landscape& landscape, Start start,
-                                       Mingling mingling = Mingling::all);
+/// the other families can be had as runners-up.
+std::unique_ptr<Attempt> make_lane_anneal(const Landscape& landscape, Start start,
+                                          Mingling mingling = Mingling::all);
 
 /// The same with moves that choose one member of each group.
-std::unique_ptr<Walk> make_group_anneal(const Landscape& landscape, const LaneRows& groups);
+std::unique_ptr<Attempt> make_group_anneal(const Landscape& landscape, const LaneRows& groups);
 
 }  // namespace qals

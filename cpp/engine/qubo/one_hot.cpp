@@ -8,24 +8,30 @@
 namespace qals {
 namespace {
 
-/// The rows that allow at most one of three or more bits, less the bits that presolve removed.
+/// The QUBO's bits in `row`, if it allows at most one of three or more. Otherwise none.
+Indices group_in(const Recovered& recovered, const Constraint& row) {
+    if (row.upper != 1 || row.end - row.begin < 3) return {};
+    Indices group;
+    for (std::size_t k = row.begin; k < row.end; ++k) {
+        const auto [factors, weight] = recovered.model().sides[k];
+        const auto& bits = recovered.variables()[factors[0]].bits;
+        if (weight != 1 || factors.size() != 1 || bits.size() != 1) return {};
+        group.push_back(bits[0].index);
+    }
+    return group;
+}
+
+/// In the variables of the core, less the bits that presolve removed.
 Groups all_groups(const Recovered& recovered, const Presolve& presolve) {
     constexpr Variable removed = ~Variable{0};
     Indices in_core(recovered.bit_count(), removed);
     for (Variable k = 0; k < presolve.names().size(); ++k) in_core[presolve.names()[k]] = k;
-    const Constrained& model = recovered.model();
     Groups groups;
-    for (const Constraint& row : model.rows) {
-        if (row.upper != 1 || row.end - row.begin < 3) continue;
-        Indices group;
-        bool is_one_hot = true;
-        for (std::size_t k = row.begin; k < row.end; ++k) {
-            const auto [factors, weight] = model.sides[k];
-            const recover::Links& bits = recovered.variables()[factors[0]].bits;
-            is_one_hot = is_one_hot && weight == 1 && factors.size() == 1 && bits.size() == 1;
-            if (in_core[bits[0].index] != removed) group.push_back(in_core[bits[0].index]);
-        }
-        if (is_one_hot) groups.push_back(std::move(group));
+    for (const Constraint& row : recovered.model().rows) {
+        Indices group = group_in(recovered, row);
+        for (Variable& i : group) i = in_core[i];
+        std::erase(group, removed);
+        if (!group.empty()) groups.push_back(std::move(group));
     }
     return groups;
 }
@@ -46,6 +52,16 @@ Groups take_family(Groups& groups, std::size_t size) {
 }
 
 }  // namespace
+
+bool has_only_groups(const Recovered& recovered) {
+    std::vector<std::size_t> uses(recovered.bit_count());
+    for (const Constraint& row : recovered.model().rows) {
+        const Indices group = group_in(recovered, row);
+        if (group.empty() || row.lower != 1) return false;
+        for (const Variable i : group) ++uses[i];
+    }
+    return std::ranges::all_of(uses, [](std::size_t count) { return count == 1; });
+}
 
 OneHot one_hot_of(const Recovered& recovered, const Presolve& presolve) {
     // Those walks would have to move the slack and product bits by single flips.

@@ -15,6 +15,9 @@ struct OneHot {
     Groups crossing;  ///< a second family, such as the columns of a permutation matrix
 };
 
+/// Whether the model is nothing but disjoint one-hot groups that hold every bit.
+bool has_only_groups(const Recovered& recovered);
+
 /// In the variables of the core.
 OneHot one_hot_of(const Recovered& recovered, const Presolve& presolve);
 

@@ -8,9 +8,28 @@
 #include <utility>
 
 #include "base/random.hpp"
-#include "engine/qubo/components.hpp"
+#include "exact/gray_code.hpp"
+#include "moves/components.hpp"
 
 namespace qals {
+
+namespace {
+
+/// The best bits for a whole component, in the order of `members`, by Gray-code enumeration.
+Bits solve_component(const Qubo& qubo, std::span<const Variable> members) {
+    Quadratic component;
+    for (Variable i = 0; i < members.size(); ++i) {
+        component.linear.push_back(qubo.linear(members[i]));
+        for (Variable j = 0; j < i; ++j) {
+            component.terms.push_back({j, i, qubo.coupling(members[i], members[j])});
+        }
+    }
+    GrayCode code(component, 1);
+    code.finish();
+    return code.best();
+}
+
+}  // namespace
 
 /// Removes variables that do not depend on each other, and then rebuilds the core once.
 class Presolve::Round {

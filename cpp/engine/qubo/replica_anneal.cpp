@@ -7,7 +7,7 @@ namespace qals {
 namespace {
 
 template <class T>
-class ReplicaAnneal final : public Walk {
+class ReplicaAnneal final : public Attempt {
 public:
     ReplicaAnneal(const Landscape& landscape, const FullRows<T>& rows, Start start)
         : landscape_(landscape),
@@ -49,7 +49,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_replica_anneal(const Landscape& landscape, Start start) {
+std::unique_ptr<Attempt> make_replica_anneal(const Landscape& landscape, Start start) {
     return make_on_full_rows<ReplicaAnneal>(landscape, start);
 }
 

@@ -8,7 +8,7 @@
 namespace qals {
 namespace {
 
-class SwapAnneal final : public Walk {
+class SwapAnneal final : public Attempt {
 public:
     SwapAnneal(const Landscape& landscape, const Assignment& assignment)
         : landscape_(landscape),
@@ -142,7 +142,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_swap_anneal(const Landscape& landscape, const Assignment& assignment) {
+std::unique_ptr<Attempt> make_swap_anneal(const Landscape& landscape,
+                                          const Assignment& assignment) {
     return std::make_unique<SwapAnneal>(landscape, assignment);
 }
 

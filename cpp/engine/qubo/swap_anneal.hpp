@@ -2,12 +2,12 @@
 
 #include <memory>
 
+#include "engine/qubo/attempt.hpp"
 #include "engine/qubo/structure.hpp"
-#include "engine/qubo/walk.hpp"
 
 namespace qals {
 
 /// Anneals a permutation matrix by swaps of two rows, and the other variables by flips.
-std::unique_ptr<Walk> make_swap_anneal(const Landscape& landscape, const Assignment& assignment);
+std::unique_ptr<Attempt> make_swap_anneal(const Landscape& landscape, const Assignment& assignment);
 
 }  // namespace qals

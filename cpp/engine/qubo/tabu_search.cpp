@@ -8,7 +8,7 @@ namespace qals {
 namespace {
 
 template <class T>
-class TabuSearch final : public Walk {
+class TabuSearch final : public Attempt {
 public:
     TabuSearch(const Landscape& landscape, const FullRows<T>& rows)
         : replica_(rows, landscape.kernels()),
@@ -87,7 +87,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Walk> make_tabu_search(const Landscape& landscape) {
+std::unique_ptr<Attempt> make_tabu_search(const Landscape& landscape) {
     return make_on_full_rows<TabuSearch>(landscape);
 }
 

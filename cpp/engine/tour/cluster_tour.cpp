@@ -1,5 +1,6 @@
 #include "engine/tour/cluster_tour.hpp"
 
+#include "base/worker.hpp"
 #include "engine/engine.hpp"
 
 namespace qals {
@@ -49,12 +50,20 @@ Permutation short_order(Tsp tsp, std::uint64_t seed, const StopFlag& stop) {
     const Work count = tsp.size();
     const Work budget = std::min<Work>(100'000 * count, 200'000'000 + 10'000 * count);
     const Problem problem(std::move(tsp), Sense::min, {});
-    const std::unique_ptr<Engine> engine = make_engine(problem, {seed, 1}, stop);
-    Work spent = 0;
-    do {
-        spent += engine->step();
-    } while (spent < budget && !engine->proven_optimal() && !stop.raised());
-    return engine->best().order;
+    const std::unique_ptr<Worker> search = make_engine(problem, nullptr, 1).make({.seed = seed});
+    Solution best = problem.rules().arbitrary_solution();
+    bool is_proven = false;
+    const Listener listener{.solution =
+                                [&](const Solution& tour) {
+                                    const bool gains = problem.score(tour) < problem.score(best);
+                                    if (gains) best = tour;
+                                    return gains;
+                                },
+                            .nothing_better = [&](Proof, std::size_t) { is_proven = true; },
+                            .stop = stop};
+    for (Work spent = 0; spent < budget && !is_proven && !stop.raised();)
+        spent += search->advance(millisecond, listener).work;
+    return best.order;
 }
 
 }  // namespace

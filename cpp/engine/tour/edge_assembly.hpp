@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/random.hpp"
-#include "engine/island.hpp"
+#include "base/worker.hpp"
 #include "engine/tour/links.hpp"
 #include "engine/tour/tour_map.hpp"
 

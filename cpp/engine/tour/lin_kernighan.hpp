@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/random.hpp"
-#include "engine/island.hpp"
+#include "base/worker.hpp"
 #include "engine/tour/block_tour.hpp"
 #include "engine/tour/tour_map.hpp"
 

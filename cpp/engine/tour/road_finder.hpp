@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "base/random.hpp"
-#include "engine/island.hpp"
+#include "base/worker.hpp"
 
 namespace qals {
 

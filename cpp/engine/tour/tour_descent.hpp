@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/island.hpp"
+#include "base/worker.hpp"
 #include "engine/tour/tour.hpp"
 #include "model/taming.hpp"
 

@@ -7,7 +7,6 @@
 #include "exact/depth_first.hpp"
 #include "model/kinds/encodings.hpp"
 #include "model/problem.hpp"
-#include "moves/makers.hpp"
 
 namespace qals {
 namespace {
@@ -25,10 +24,10 @@ void add_monomials(Digest& digest, const Polynomial& terms, std::size_t begin, s
     digest.add(sum);
 }
 
-class ConstrainedRules final : public BitRules {
+class ConstrainedRules final : public Rules {
 public:
     ConstrainedRules(const Constrained& model, Sense sense, const Labels& labels)
-        : BitRules(model.bit_count()), model_(model), sense_(sense), labels_(labels) {}
+        : model_(model), sense_(sense), labels_(labels) {}
 
     [[nodiscard]] Kind kind() const override { return Kind::constrained; }
 
@@ -61,32 +60,43 @@ public:
         if (model_.top_cost < unbounded) digest.add(model_.top_cost);
     }
 
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
-        const Values values = model_.values_of(solution.bits);
-        return {values.begin(), values.end()};
+    [[nodiscard]] bool is_permutation() const override { return false; }
+
+    [[nodiscard]] bool admits(const Solution& solution) const override {
+        const auto holds = [](const Domain& domain, double value) {
+            return value >= domain.lower && value <= domain.upper && is_whole(value) &&
+                   !(domain.spin && value == 0);
+        };
+        return std::ranges::equal(model_.domains, solution.values, holds);
     }
 
-    /// Different bits can spell the same integer.
-    [[nodiscard]] Solution canonical(Solution solution) const override {
-        return {model_.bits_of(model_.values_of(solution.bits)), {}};
+    [[nodiscard]] Solution arbitrary_solution() const override {
+        return {.values = model_.values_of(Bits(model_.bit_count()))};
+    }
+
+    [[nodiscard]] Solution random_solution(Rng& rng) const override {
+        return {.values = model_.values_of(random_bits(rng, model_.bit_count()))};
+    }
+
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+        return {solution.values.begin(), solution.values.end()};
     }
 
     [[nodiscard]] Value score(const Solution& solution) const override {
-        return model_.score(model_.values_of(solution.bits), sense_);
+        return model_.score(solution.values, sense_);
     }
 
     [[nodiscard]] double infeasibility(const Solution& solution) const override {
-        return model_.infeasibility(model_.values_of(solution.bits));
+        return model_.infeasibility(solution.values);
     }
 
     [[nodiscard]] std::vector<Violation> violations(const Solution& solution) const override {
-        const Values values = model_.values_of(solution.bits);
         std::vector<Violation> broken;
         for (const Constraint& row : model_.rows) {
-            const double amount = model_.violation(row, values);
+            const double amount = model_.violation(row, solution.values);
             if (amount > 0) broken.push_back({row.name, amount, row.is_hard()});
         }
-        if (const double amount = model_.top_cost_violation(values); amount > 0)
+        if (const double amount = model_.top_cost_violation(solution.values); amount > 0)
             broken.push_back({"the top cost", amount});
         return broken;
     }
@@ -108,7 +118,7 @@ public:
 
     /// Rows make a few dozen variables as hard as some hundreds in a QUBO.
     [[nodiscard]] std::uint64_t choices() const override {
-        return 4 * model_.size() + BitRules::choices() / 2;
+        return 4 * model_.size() + model_.bit_count() / 2;
     }
 
     [[nodiscard]] double space_bits() const override { return DepthFirst::choice_bits(model_); }
@@ -116,10 +126,6 @@ public:
 
     [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
         return make_penalty_encoding(model_, sense_, labels_, penalty);
-    }
-
-    [[nodiscard]] std::unique_ptr<Moves> moves() const override {
-        return make_row_moves(model_, sense_);
     }
 
 private:

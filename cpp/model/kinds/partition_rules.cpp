@@ -8,7 +8,6 @@
 #include "model/encoding.hpp"
 #include "model/problem.hpp"
 #include "moves/differencing.hpp"
-#include "moves/makers.hpp"
 
 namespace qals {
 namespace {
@@ -132,10 +131,6 @@ public:
     [[nodiscard]] std::unique_ptr<Encoding> encoding(
         std::optional<double> /*penalty*/) const override {
         return std::make_unique<PartitionEncoding>(partition_);
-    }
-
-    [[nodiscard]] std::unique_ptr<Moves> moves() const override {
-        return make_partition_moves(partition_);
     }
 
 private:

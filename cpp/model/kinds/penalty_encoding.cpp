@@ -115,7 +115,7 @@ public:
     }
 
     [[nodiscard]] Bits bits_of(const Solution& solution) const override {
-        Bits bits = solution.bits;
+        Bits bits = model_.bits_of(solution.values);
         for (const auto& [a, b] : in_bits_.products) bits.push_back(bits[a] & bits[b]);
         for (const PenalisedRow& row : rows_) {
             const double sum = row.whole.sum.at(bits);
@@ -130,8 +130,7 @@ public:
     }
 
     [[nodiscard]] Decoded decode(const Bits& bits, std::uint64_t /*seed*/) const override {
-        const auto count = static_cast<std::ptrdiff_t>(model_.bit_count());
-        return {{Bits(bits.begin(), bits.begin() + count), {}}};
+        return {{.values = model_.values_of(bits)}};
     }
 
     [[nodiscard]] std::string legend() const override {

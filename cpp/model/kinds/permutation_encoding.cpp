@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "model/kinds/encodings.hpp"
-#include "moves/refinement.hpp"
+#include "model/refinement.hpp"
 
 namespace qals {
 namespace {

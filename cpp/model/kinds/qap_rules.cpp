@@ -7,7 +7,6 @@
 #include "base/words.hpp"
 #include "model/kinds/encodings.hpp"
 #include "model/problem.hpp"
-#include "moves/makers.hpp"
 
 namespace qals {
 namespace {
@@ -62,10 +61,6 @@ public:
                 " r + c says that facility r is at place c, counting from 0; a permutation's "
                 "energy is its cost" +
                 (sense_ == Sense::min ? "" : ", negated"));
-    }
-
-    [[nodiscard]] std::unique_ptr<Moves> moves() const override {
-        return make_qap_moves(qap_, sense_);
     }
 
 private:

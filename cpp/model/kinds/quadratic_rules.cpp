@@ -7,7 +7,6 @@
 #include "base/words.hpp"
 #include "model/encoding.hpp"
 #include "model/problem.hpp"
-#include "moves/makers.hpp"
 
 namespace qals {
 namespace {
@@ -100,10 +99,6 @@ public:
     [[nodiscard]] std::unique_ptr<Encoding> encoding(
         std::optional<double> /*penalty*/) const override {
         return std::make_unique<QuadraticEncoding>(model_, sense_, *qubo());
-    }
-
-    [[nodiscard]] std::unique_ptr<Moves> moves() const override {
-        return make_flip_moves(model_, *qubo());
     }
 
 private:

@@ -11,7 +11,6 @@
 #include "model/kd_tree.hpp"
 #include "model/kinds/encodings.hpp"
 #include "model/problem.hpp"
-#include "moves/makers.hpp"
 
 namespace qals {
 namespace {
@@ -76,7 +75,6 @@ public:
         }
         return {{}, std::move(tour)};
     }
-    [[nodiscard]] std::unique_ptr<Moves> moves() const override { return make_tsp_moves(tsp_); }
 
     [[nodiscard]] Value score(const Solution& solution) const override {
         return tsp_.score(solution.order);

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "model/taming.hpp"
+#include "moves/swap_delta.hpp"
 #include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"
 
@@ -119,16 +120,7 @@ private:
     }
 
     [[nodiscard]] double delta(Swap swap) const {
-        const auto [r, s] = swap;
-        const Table& flow = qap_.flow;
-        double sum = (flow(r, r) - flow(s, s)) * (distance(s, s) - distance(r, r)) +
-                     (flow(r, s) - flow(s, r)) * (distance(s, r) - distance(r, s));
-        for (Variable k = 0; k < qap_.size(); ++k) {
-            if (k == r || k == s) continue;
-            sum += (flow(r, k) - flow(s, k)) * (distance(s, k) - distance(r, k)) +
-                   (flow(k, r) - flow(k, s)) * (distance(k, s) - distance(k, r));
-        }
-        return sum;
+        return swap_delta(qap_, current_.order, swap.first, swap.second);
     }
 
     /// What two disjoint swaps add to each other, through the flows from one to the other.

@@ -22,19 +22,20 @@ std::string signature_of(const Chip& chip) {
 
 }  // namespace
 
-Calls::Calls(Sampler& sampler, std::size_t problem_size, std::optional<std::uint32_t> reads,
-             bool counted)
-    : sampler_(sampler), problem_size_(problem_size), reads_(reads), counted_(counted) {}
+Calls::Calls(std::size_t problem_size, std::optional<std::uint32_t> reads, bool counted)
+    : problem_size_(problem_size), reads_(reads), counted_(counted) {}
 
-void Calls::connect() {
+void Calls::connect(Sampler& sampler) {
     if (packer_) return;
-    const Chip& chip = sampler_.chip();
-    const SamplerUsage usage = sampler_.usage();
+    sampler_ = &sampler;
+    const auto started = Allowance::Clock::now();
+    const Chip& chip = sampler_->chip();
+    const SamplerUsage usage = sampler_->usage();
     in_flight_ = chip.in_flight;
     shared_ = in_flight_ > 1 || !chip.tilings.empty();
-    const bool noisy = usage.remote || usage.chains || sampler_.settings().noise > 0;
+    const bool noisy = usage.remote || usage.chains || sampler_->settings().noise > 0;
     packer_.emplace(chip, problem_size_, shared_, noisy);
-    allowance_.emplace(sampler_, reads_, counted_, started_);
+    allowance_.emplace(sampler, reads_, counted_, started);
     fitted_ = shared_ || allowance_->is_billed();
 
     // A checkpoint's jobs are sent again as they were, unless they were bought from an old budget.
@@ -43,26 +44,27 @@ void Calls::connect() {
     if (pending_.empty()) pausing_ = false;
 }
 
-void Calls::refill(Team& team, const Demand& demand, Rng& rng) {
+void Calls::refill(Replicas& replicas, const Demand& demand, Rng& rng) {
     const std::size_t enough = std::min(in_flight_, demand.most_pending);
     send(demand.answers);
-    while (pending_.size() < enough && !pausing_ && place(team, demand, rng)) {
+    while (pending_.size() < enough && !pausing_ && place(replicas, demand, rng)) {
         send(demand.answers);
     }
 }
 
-bool Calls::place(Team& team, const Demand& demand, Rng& rng) {
+bool Calls::place(Replicas& replicas, const Demand& demand, Rng& rng) {
     const double more = demand.answers - static_cast<double>(pending_.size());
     if (more < 1 && allowance_->is_billed()) return false;
     const Outlook outlook = allowance_->outlook(more, pending_.size());
     if (!allowance_->affords(outlook.reads, pending_.size())) return false;
     const Turn turn = fitted_ ? fitted_schedule_.next(outlook.jobs, static_cast<double>(in_flight_))
                               : Turn{schedule_.heat(), false};
-    team.release();
+    replicas.release();
     for (const Pending& other : pending_) {
-        for (const Piece& piece : other.job.pieces) team.claim(piece);
+        for (const Piece& piece : other.job.pieces) replicas.claim(piece);
     }
-    Job job = packer_->pack(team, team.hire(walkers_, rng), turn.heat, growth_.steps(), rng);
+    Job job =
+        packer_->pack(replicas, replicas.hire(walkers_, rng), turn.heat, growth_.steps(), rng);
     if (job.pieces.empty()) return false;
     walkers_ = packer_->walkers_for(job);
     job.reads = outlook.reads;
@@ -81,12 +83,12 @@ void Calls::send(double allowed) {
         if (call.id != 0) continue;
         call.request = call.job.request(packer_->graph());
         call.sent = Allowance::Clock::now();
-        call.id = sampler_.submit(call.request);
+        call.id = sampler_->submit(call.request);
     }
 }
 
 Calls::Answer Calls::collect() {
-    Samples samples = sampler_.collect();
+    Samples samples = sampler_->collect();
     const auto answered = std::ranges::find(pending_, samples.id, &Pending::id);
     if (answered == pending_.end()) throw std::logic_error("an answer belongs to no job");
     allowance_->observe(Allowance::Clock::now() - answered->sent);

@@ -20,17 +20,17 @@ struct Demand {
 /// and which an answer belongs to.
 class Calls {
 public:
-    /// `counted`: the run has --iterations. Nothing here waits for the child before `connect`.
-    Calls(Sampler& sampler, std::size_t problem_size, std::optional<std::uint32_t> reads,
-          bool counted);
-    void connect();
+    /// `counted`: the run has --iterations.
+    Calls(std::size_t problem_size, std::optional<std::uint32_t> reads, bool counted);
+    /// Waits for the child's greeting. Call it before all else but `transfer`.
+    void connect(Sampler& sampler);
 
     /// Whether an answer may find the solution changed, by another job or another piece.
     [[nodiscard]] bool are_shared() const { return shared_; }
     [[nodiscard]] bool empty() const { return pending_.empty(); }
 
     /// Places and sends jobs until enough are in flight, or there is nothing to move.
-    void refill(Team& team, const Demand& demand, Rng& rng);
+    void refill(Replicas& replicas, const Demand& demand, Rng& rng);
     [[nodiscard]] const Request& oldest() const { return pending_.front().request; }
 
     struct Answer {
@@ -54,17 +54,16 @@ private:
         void transfer(Archive& archive) { archive(job); }
     };
 
-    bool place(Team& team, const Demand& demand, Rng& rng);
+    bool place(Replicas& replicas, const Demand& demand, Rng& rng);
     void send(double allowed);
 
-    Sampler& sampler_;
+    Sampler* sampler_ = nullptr;
     std::size_t problem_size_;
     std::optional<std::uint32_t> reads_;
     bool counted_;
-    Allowance::Clock::time_point started_ = Allowance::Clock::now();
 
     // Known once the child has greeted.
-    std::optional<Packer> packer_;
+    std::optional<JobPacker> packer_;
     std::optional<Allowance> allowance_;
     std::size_t in_flight_ = 1;
     bool shared_ = false;

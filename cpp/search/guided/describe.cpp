@@ -34,10 +34,10 @@ Record describe(const Job& job, const Outcome& outcome) {
 }
 
 Record describe_placement(const Job& job) {
-    if (!is_chain_free(job)) return {};
     Numbers qubits;
     Numbers couplers;
     for (const Piece& piece : job.pieces) {
+        if (piece.is_clique()) continue;
         const std::size_t first = qubits.size();
         for (const Qubit qubit : piece.qubits) qubits.push_back(static_cast<std::int64_t>(qubit));
         for (const Coupling& pair : piece.couplings) {

@@ -15,7 +15,7 @@ struct Outcome {
 /// A call's fields of the trace.
 Record describe(const Job& job, const Outcome& outcome);
 
-/// Where a chain-free call sat. This is long, so few lines of a trace have it.
+/// Where a call's chain-free pieces sat. This is long, so few lines of a trace have it.
 Record describe_placement(const Job& job);
 
 }  // namespace qals::guided

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <limits>
 
+#include "moves/flip_state.hpp"
 #include "search/guided/chain_free.hpp"
-#include "search/guided/flip_state.hpp"
 #include "search/guided/growth.hpp"
 #include "search/guided/neighbourhood.hpp"
 #include "search/guided/ranking.hpp"

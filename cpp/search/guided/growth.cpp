@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "search/guided/disjoint_sets.hpp"
+#include "base/disjoint_sets.hpp"
 #include "search/guided/frontier.hpp"
 
 namespace qals::guided {

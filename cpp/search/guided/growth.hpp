@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "search/guided/flip_state.hpp"
+#include "moves/flip_state.hpp"
 
 // A piece grows by the flip with the lowest key. Each member then lowers the keys of the flips
 // that it would make cheaper, so that moves which pay only together end up in one piece.

@@ -1,20 +1,44 @@
-#include "search/guided/guided_search.hpp"
+#include "search/search.hpp"
 
 #include <algorithm>
 #include <limits>
 #include <optional>
 #include <utility>
 
-#include "recover/recovered.hpp"
 #include "search/guided/calls.hpp"
 #include "search/guided/describe.hpp"
-#include "search/guided/polisher.hpp"
-#include "search/guided/team.hpp"
+#include "search/guided/replicas.hpp"
+#include "search/islands.hpp"
 
 namespace qals::guided {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
+/// Calls that are made even if the engine has already proven its answer.
 constexpr unsigned first_calls = 2;
+
+// A local sampler takes its core from the first island, so the two take turns.
+
+/// Against the clock, the engine then gets this many times what a call took.
+constexpr int engine_time_per_call = 8;
+/// A child takes a fifth of a second to start, and the engine goes first. With a target it goes on
+/// for so long that the start costs little beside it, if it is needed at all.
+constexpr std::chrono::milliseconds head_start(20);
+constexpr std::chrono::milliseconds head_start_to_target(1500);
+/// Placing a piece and scoring its answer read the whole problem. The engine gets this many times
+/// that.
+constexpr Work work_per_scoring = 8;
+/// How long the engine may go without a gain once the QPU budget is spent.
+constexpr Work final_stall = 1000 * millisecond;
+
+/// Nominal nanoseconds that a local annealer needs for `request`.
+Work sampling_work(const Request& request) {
+    constexpr Work per_variable = 1'500;
+    constexpr Work per_coupling = 40;
+    return millisecond + request.reads * (per_variable * request.linear.size() +
+                                          per_coupling * request.weights.size());
+}
 
 /// The best solution that a call has passed through, if it may be the run's best.
 struct Peak {
@@ -23,7 +47,7 @@ struct Peak {
 };
 
 Solution first_solution(const Run& run, Rng& rng) {
-    return run.initial() ? *run.initial() : run.problem().rules().random_solution(rng);
+    return run.initial() ? *run.initial() : run.problem.rules().random_solution(rng);
 }
 
 std::unique_ptr<Neighbourhood> make_neighbourhood(const Problem& problem, const Solution& start) {
@@ -33,49 +57,45 @@ std::unique_ptr<Neighbourhood> make_neighbourhood(const Problem& problem, const 
         [&](const Tsp& tsp) { return make_tour_neighbourhood(tsp, start); },
         [&](const Qap& qap) { return make_assignment_neighbourhood(qap, problem.sense(), start); },
         [&](const Constrained& model) {
-            return make_constrained_neighbourhood(model, problem.sense(), start);
+            return make_program_neighbourhood({model, problem.sense()}, start);
         });
 }
 
 class GuidedSearch final : public Search {
 public:
-    GuidedSearch(Run& run, Sampler& sampler, const GuidedSettings& settings)
+    GuidedSearch(Run& run, GetSampler sampler)
         : run_(run),
-          calls_(sampler, run.problem().size(), settings.reads, run.iteration_limit().has_value()),
-          rng_(derive_seed(run.seed(), 0x6775)),
+          sampler_(std::move(sampler)),
+          calls_(run.problem.size(), run.settings.reads,
+                 run.settings.limits.iterations.has_value()),
+          rng_(derive_seed(run.settings.seed, 0x6775)),
           best_(first_solution(run, rng_)),
-          team_(run.recovered() != nullptr ? make_recovered_neighbourhood(*run.recovered(), best_)
-                                           : make_neighbourhood(run.problem(), best_)) {
+          replicas_(run.recovered != nullptr
+                        ? make_program_neighbourhood(Translation(*run.recovered), best_)
+                        : make_neighbourhood(run.problem, best_)) {
         // With no engine beside it, only plain flips can find a minimum that breaks a row.
-        if (run.recovered() != nullptr && !run.recovered()->is_firm() && !settings.polish) {
-            resting_.emplace(make_neighbourhood(run.problem(), best_));
+        if (run.recovered != nullptr && !run.recovered->is_firm() && !run.settings.guided.polish) {
+            resting_.emplace(make_neighbourhood(run.problem, best_));
         }
-        if (settings.polish) polisher_.emplace(run, sampler);
+        if (run.settings.guided.polish) engine_.emplace(run);
     }
 
-    /// The engine's answers are held back until the sampler has given its first.
     void start() override {
+        run_.defer_proof(true);
         run_.offer(best_, Source::start);
         // What presolve makes of the start is no gain of the sampler's.
-        if (current().solution() != best_ && run_.offer(current().solution(), Source::start)) {
+        if (current().solution() != best_ && run_.offer(current().solution(), Source::start))
             best_ = current().solution();
-        }
         note_best();
-        if (polisher_ && run_.initial()) polisher_->adopt(best_);
+        give_engine_turn(run_.settings.limits.target ? head_start_to_target : head_start, 0);
         for (first_calls_left_ = first_calls; first_calls_left_ > 0 && !run_.stopped();
-             --first_calls_left_) {
-            learn_beside_engine();
-            remember();
-        }
-        if (polisher_ && polisher_->publish()) follow_engine();
+             --first_calls_left_)
+            take_turns();
+        run_.defer_proof(false);
     }
 
-    /// The engine offers first, so that the sampler is credited only with what it adds.
     void iterate() override {
-        learn_beside_engine();
-        const bool engine_led = polisher_ && polisher_->publish();
-        const bool sampler_leads = remember();
-        if (engine_led && !sampler_leads) follow_engine();
+        const bool sampler_leads = take_turns();
         if (run_.tracing()) trace(sampler_leads || run_.iterations() == 0);
     }
 
@@ -83,35 +103,86 @@ public:
         if (resting_) {
             bool swapped = swapped_;
             archive(swapped);
-            if (std::exchange(swapped_, swapped) != swapped) std::swap(team_, *resting_);
+            if (std::exchange(swapped_, swapped) != swapped) std::swap(replicas_, *resting_);
             archive(*resting_);
         }
-        archive(rng_, best_, team_, best_energy_, calls_);
-        Archive::require(run_.problem().admits(best_) &&
-                         run_.problem().admits(current().solution()));
-        if (polisher_) archive(*polisher_);
-        if (archive.loading()) best_is_feasible_ = is_feasible(best_);
+        archive(rng_, best_, replicas_, best_energy_, calls_);
+        Archive::require(run_.problem.admits(best_) && run_.problem.admits(current().solution()));
+        if (engine_) archive(*engine_, credit_);
+        if (archive.loading()) best_score_ = run_.judge(best_);
     }
 
 private:
-    [[nodiscard]] Neighbourhood& current() const { return team_.first(); }
+    [[nodiscard]] Neighbourhood& current() const { return replicas_.first(); }
+
+    /// A call from the run's best solution, and then the engine's turn. The engine reports what it
+    /// finds at once, so the sampler is credited only with what it adds. Returns whether it added
+    /// any.
+    bool take_turns() {
+        Sampler& sampler = sampler_();
+        calls_.connect(sampler);
+        const Clock::time_point begun = Clock::now();
+        follow_engine();
+        call_work_ = 0;
+        try {
+            learn();
+        } catch (const BudgetSpent&) {
+            run_.defer_proof(false);
+            work_until_stalled();
+            throw;
+        }
+        const bool sampler_leads = remember();
+        const bool waited_idle = !sampler.usage().remote;
+        give_engine_turn((Clock::now() - begun) * (waited_idle ? engine_time_per_call : 0),
+                         call_work_);
+        return sampler_leads;
+    }
+
+    [[nodiscard]] bool engine_has_work() const {
+        return engine_ && engine_->has_work() && !run_.stopped();
+    }
+
+    /// For `time`, or if the run counts its iterations, for `work`.
+    void give_engine_turn(Clock::duration time, Work work) {
+        const bool is_counted = run_.settings.limits.iterations.has_value();
+        const Clock::time_point end = Clock::now() + time;
+        const Work least = work_per_scoring * run_.problem.rules().scoring_work();
+        credit_ = std::min<std::int64_t>(credit_, 0) +
+                  static_cast<std::int64_t>(least + (is_counted ? work : 0));
+        const auto has_time = [&] {
+            return !is_counted && Clock::now() < end &&
+                   !(run_.settings.stops_by_default() && run_.stalled());
+        };
+        for (bool is_first = work == 0;
+             engine_has_work() && (std::exchange(is_first, false) || credit_ > 0 || has_time());) {
+            credit_ -= static_cast<std::int64_t>(engine_->step().work);
+        }
+        if (!is_counted) credit_ = 0;
+    }
+
+    void work_until_stalled() {
+        for (Work idle = 0; engine_has_work() && idle < final_stall;) {
+            const auto before = run_.best();
+            idle += engine_->step().work;
+            if (run_.best() != before) idle = 0;
+        }
+    }
 
     /// One turn of the loop: place until enough jobs are in flight, and judge the next answer.
     void learn() {
-        calls_.connect();
-        if (!current().has_moves()) return run_.stop(StopReason::optimal);
+        if (!current().has_moves()) return run_.prove(Proof::exact);
         job_ = {};
         outcome_ = {};
-        calls_.refill(team_, demand(), rng_);
+        calls_.refill(replicas_, demand(), rng_);
         if (calls_.empty()) {
             if (resting_) return change_neighbourhood();
-            if (!polisher_) run_.stop(StopReason::converged);
+            if (!engine_has_work()) run_.method_finished();
             return;
         }
         Calls::Answer answer = collect();
         Slot first = 0;
         for (const Piece& piece : answer.job.pieces) {
-            Neighbourhood& walker = *team_[piece.walker].at;
+            Neighbourhood& walker = *replicas_[piece.walker].at;
             calls_.are_shared() ? judge_late(walker, piece, answer, first)
                                 : judge(walker, piece, answer.samples);
             first += static_cast<Slot>(piece.size());
@@ -120,7 +191,7 @@ private:
         current().conclude(job_.pieces.front(), outcome_.yield);
         if (!calls_.ends_round(job_, outcome_.change < 0)) return;
         if (resting_) return change_neighbourhood();
-        team_.merge(best_, best_energy_);
+        replicas_.merge(best_, best_energy_);
     }
 
     void judge(Neighbourhood& walker, const Piece& piece, const Samples& samples) {
@@ -153,34 +224,29 @@ private:
 
     [[nodiscard]] Demand demand() const {
         Demand wanted{std::numeric_limits<double>::infinity(), SIZE_MAX, resting_.has_value()};
-        if (const std::optional<std::uint64_t> limit = run_.iteration_limit()) {
+        if (const std::optional<std::uint64_t> limit = run_.settings.limits.iterations) {
             const auto left = static_cast<double>(*limit - std::min(*limit, run_.iterations()));
             wanted.answers = std::max(left + first_calls_left_, 1.0);
         }
         // The engine's first answer may end the run, and jobs beyond it would be paid for in vain.
-        if (polisher_ && first_calls_left_ > 0) wanted.most_pending = first_calls_left_;
+        if (engine_ && first_calls_left_ > 0) wanted.most_pending = first_calls_left_;
         return wanted;
     }
 
     void change_neighbourhood() {
         remember();
-        std::swap(team_, *resting_);
+        std::swap(replicas_, *resting_);
         swapped_ = !swapped_;
-        team_.jump(best_);
+        replicas_.jump(best_);
         note_best();
     }
 
-    void learn_beside_engine() {
-        if (!polisher_) return learn();
-        polisher_->work_beside([this] { learn(); });
-    }
-
+    /// A remote sampler leaves the core free while it works.
     Calls::Answer collect() {
-        if (polisher_) {
-            polisher_->expect(calls_.oldest());
-        } else {
-            run_.count_work(sampling_work(calls_.oldest()), 0);
-        }
+        Sampler& sampler = sampler_();
+        while (sampler.usage().remote && engine_has_work() && !sampler.answered()) engine_->step();
+        call_work_ = sampling_work(calls_.oldest());
+        if (!engine_has_work()) run_.count({call_work_, 0});
         return calls_.collect();
     }
 
@@ -195,28 +261,27 @@ private:
     /// The run decides, from the input: the energy is a rounded figure, which only spares it the
     /// plainly worse.
     bool keep(const Solution& solution, double energy) {
-        if (best_is_feasible_ && energy > best_energy_) return false;
-        if (solution == best_ || !run_.offer(solution, Source::sampler)) return false;
+        if (solution == best_ || (best_score_.feasible() && energy > best_energy_)) return false;
+        const Score score = run_.judge(solution);
+        const bool leads = run_.offer(solution, score, Source::sampler);
+        if (!run_.problem.better(score, best_score_)) return false;
         best_ = solution;
+        best_score_ = score;
         best_energy_ = energy;
-        best_is_feasible_ = is_feasible(best_);
-        if (polisher_) polisher_->adopt(best_);
-        return true;
+        return leads;
     }
 
     void follow_engine() {
-        best_ = polisher_->best();
-        team_.jump(best_);
+        const std::shared_ptr<const Best> best = run_.best();
+        if (!engine_ || !run_.problem.better(best->score, best_score_)) return;
+        best_ = best->solution;
+        replicas_.jump(best_);
         note_best();
     }
 
     void note_best() {
         best_energy_ = current().energy();
-        best_is_feasible_ = is_feasible(best_);
-    }
-
-    [[nodiscard]] bool is_feasible(const Solution& solution) const {
-        return run_.problem().rules().infeasibility(solution) == 0;
+        best_score_ = run_.judge(best_);
     }
 
     void trace(bool with_placement) {
@@ -225,19 +290,22 @@ private:
     }
 
     Run& run_;
+    GetSampler sampler_;
     Calls calls_;
     unsigned first_calls_left_ = 0;
     Rng rng_;
     Solution best_;
-    Team team_;
-    std::optional<Team> resting_;  ///< takes every other round; usually none
+    Replicas replicas_;
+    std::optional<Replicas> resting_;  ///< takes every other round; usually none
     bool swapped_ = false;
     double best_energy_ = 0;
-    bool best_is_feasible_ = false;
+    Score best_score_;
     Job job_;  ///< that was answered last
     Outcome outcome_;
     std::optional<Peak> peak_;
-    std::optional<Polisher> polisher_;
+    std::optional<Islands> engine_;
+    Work call_work_ = 0;
+    std::int64_t credit_ = 0;  ///< work still due to the engine; below zero after a long step
 };
 
 }  // namespace
@@ -245,9 +313,8 @@ private:
 
 namespace qals {
 
-std::unique_ptr<Search> make_guided_search(Run& run, Sampler& sampler,
-                                           const GuidedSettings& settings) {
-    return std::make_unique<guided::GuidedSearch>(run, sampler, settings);
+std::unique_ptr<Search> make_guided_search(Run& run, GetSampler sampler) {
+    return std::make_unique<guided::GuidedSearch>(run, std::move(sampler));
 }
 
 }  // namespace qals

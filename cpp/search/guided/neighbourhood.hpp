@@ -5,8 +5,9 @@
 
 #include "base/archive.hpp"
 #include "base/random.hpp"
-#include "engine/engine.hpp"
+#include "base/worker.hpp"
 #include "model/problem.hpp"
+#include "rows/translation.hpp"
 #include "search/guided/piece.hpp"
 #include "search/guided/proposal.hpp"
 #include "search/guided/room.hpp"
@@ -54,14 +55,11 @@ public:
 };
 
 std::unique_ptr<Neighbourhood> make_flip_neighbourhood(const Qubo& qubo, const Solution& start);
-std::unique_ptr<Neighbourhood> make_recovered_neighbourhood(const Recovered& recovered,
-                                                            const Solution& start);
+std::unique_ptr<Neighbourhood> make_program_neighbourhood(Translation model, const Solution& start);
 std::unique_ptr<Neighbourhood> make_partition_neighbourhood(const Partition& partition,
                                                             const Solution& start);
 std::unique_ptr<Neighbourhood> make_tour_neighbourhood(const Tsp& tsp, const Solution& start);
 std::unique_ptr<Neighbourhood> make_assignment_neighbourhood(const Qap& qap, Sense sense,
                                                              const Solution& start);
-std::unique_ptr<Neighbourhood> make_constrained_neighbourhood(const Constrained& model, Sense sense,
-                                                              const Solution& start);
 
 }  // namespace qals::guided

@@ -17,7 +17,7 @@ constexpr std::size_t most_chain_free = 16;
 
 }  // namespace
 
-Packer::Packer(const Chip& chip, std::size_t problem_size, bool shared, bool noisy)
+JobPacker::JobPacker(const Chip& chip, std::size_t problem_size, bool shared, bool noisy)
     : graph_(chip),
       tilings_(chip.tilings),
       problem_size_(problem_size),
@@ -29,15 +29,15 @@ Packer::Packer(const Chip& chip, std::size_t problem_size, bool shared, bool noi
     }
 }
 
-Job Packer::pack(Team& team, const Indices& hired, double heat, std::size_t growth,
-                 Rng& rng) const {
+Job JobPacker::pack(Replicas& replicas, const Indices& hired, double heat, std::size_t growth,
+                    Rng& rng) const {
     Job job;
     job.growth = growth;
     Bits taken(graph_.size());
     std::size_t vacant = graph_.size();
     const auto place = [&](std::size_t clique_size) {
         const std::uint32_t index = hired[job.pieces.size() % hired.size()];
-        Team::Walker& walker = team[index];
+        Replicas::Replica& walker = replicas[index];
         const bool opens = !std::exchange(walker.placed, true);
         const Room room{graph_,           walker.claims, taken,   clique_size,
                         tilings_.empty(), opens,         shared_, noisy_};
@@ -51,7 +51,7 @@ Job Packer::pack(Team& team, const Indices& hired, double heat, std::size_t grow
         for (const Qubit qubit : qubits) taken[graph_.site(qubit)] = 1;
         vacant -= qubits.size();
         if (tile != nullptr) job.tiles.push_back(tile->id);
-        if (!tilings_.empty()) team.claim(piece);
+        if (!tilings_.empty()) replicas.claim(piece);
         job.pieces.push_back(std::move(piece));
         return job.pieces.size() < most_pieces_;
     };
@@ -61,7 +61,7 @@ Job Packer::pack(Team& team, const Indices& hired, double heat, std::size_t grow
     }
 
     // Chain-free pieces have first claim on the chip, and one shows how much of it they can use.
-    Piece trial = team.first().has_chain_free_pieces() ? place(0) : Piece();
+    Piece trial = replicas.first().has_chain_free_pieces() ? place(0) : Piece();
     const std::size_t reserved = trial.size() * most_chain_free * 3 / 2;
     const Tiling& tiling = tilings_[std::min(growth, most_growth())];
     for (const Tile& tile : tiling) {
@@ -78,7 +78,7 @@ Job Packer::pack(Team& team, const Indices& hired, double heat, std::size_t grow
     return job;
 }
 
-std::size_t Packer::walkers_for(const Job& job) const {
+std::size_t JobPacker::walkers_for(const Job& job) const {
     if (tilings_.empty()) return 0;
     std::size_t moves = 0;
     for (const Piece& piece : job.pieces) moves += piece.size();

@@ -1,21 +1,22 @@
 #pragma once
 
 #include "search/guided/job.hpp"
-#include "search/guided/team.hpp"
+#include "search/guided/replicas.hpp"
 
 namespace qals::guided {
 
 /// Fills the chip with pieces. A chip without tilings gets one piece a call.
-class Packer {
+class JobPacker {
 public:
     /// `shared`: a piece may be answered after the solution has moved on.
-    Packer(const Chip& chip, std::size_t problem_size, bool shared, bool noisy);
+    JobPacker(const Chip& chip, std::size_t problem_size, bool shared, bool noisy);
 
     [[nodiscard]] const ChipGraph& graph() const { return graph_; }
 
     /// The job has no piece if there is nothing to move. `growth` picks the size of its cliques,
     /// and the `hired` walkers get a piece each in turn.
-    Job pack(Team& team, const Indices& hired, double heat, std::size_t growth, Rng& rng) const;
+    Job pack(Replicas& replicas, const Indices& hired, double heat, std::size_t growth,
+             Rng& rng) const;
     /// How many walkers a job like this one can keep busy, with about a move for each variable.
     [[nodiscard]] std::size_t walkers_for(const Job& job) const;
     /// The most `growth` that makes a difference.

@@ -24,13 +24,13 @@ inline Variable claim_of(const constrained::IndexedProgram& indexed, Variable va
     return group == constrained::none ? variable : indexed.row(group).entries.front().index;
 }
 
-struct MoveList {
+struct ProgramMoves {
     std::vector<ProgramMove> simple;    ///< a flip, an integer's step, or a new place for a 1
     std::vector<ProgramMove> compound;  ///< one of those, and steps that mend the rows it breaks
 };
 
 /// Moves from `point`, which is left as it was. The work is bounded, whatever the program's size.
-MoveList list_moves(const constrained::IndexedProgram& indexed, constrained::Point& point,
-                    Rng& rng);
+ProgramMoves list_moves(const constrained::IndexedProgram& indexed, constrained::Point& point,
+                        Rng& rng);
 
 }  // namespace qals::guided

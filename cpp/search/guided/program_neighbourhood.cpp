@@ -1,29 +1,31 @@
-#include "search/guided/program_neighbourhood.hpp"
 
 #include <optional>
 
+#include "base/disjoint_sets.hpp"
 #include "recover/recovered.hpp"
 #include "rows/moves.hpp"
+#include "rows/prices.hpp"
 #include "rows/reduction.hpp"
-#include "search/guided/disjoint_sets.hpp"
+#include "search/guided/neighbourhood.hpp"
 #include "search/guided/program_piece.hpp"
 #include "search/guided/ranking.hpp"
-#include "search/guided/row_prices.hpp"
 
 namespace qals::guided {
 namespace {
 
 using Slots = std::vector<Slot>;
 
+/// Moves on a program, with its rows priced. The walk may break rows, so `solution` is the best
+/// point that the last call's reads led to, whether or not the walk went there.
 class ProgramNeighbourhood final : public Neighbourhood {
 public:
-    ProgramNeighbourhood(constrained::Program program, Translation translation,
-                         const Solution& start)
-        : translation_(std::move(translation)),
-          reduction_(std::move(program)),
+    ProgramNeighbourhood(Translation translation, const Solution& start)
+        : translation_(translation),
+          reduction_(translation.program()),
           indexed_(reduction_.core()),
           point_(indexed_),
-          prices_(indexed_, point_) {
+          prices_(indexed_) {
+        prices_.adapt(point_, {});
         jump(start);
     }
 
@@ -31,7 +33,7 @@ public:
     [[nodiscard]] double energy() const override {
         return found_.is_feasible() ? found_.objective : unbounded;
     }
-    [[nodiscard]] bool has_moves() const override { return !solution_.bits.empty(); }
+    [[nodiscard]] bool has_moves() const override { return solution_ != Solution(); }
 
     void jump(const Solution& solution) override {
         Rng rng;  // picks the 1 of a group that has none or several
@@ -52,7 +54,7 @@ public:
             size_ = std::min(std::max(size_, fewest_moves), static_cast<double>(room.clique_size));
             listed_ = list_moves(indexed_, point_, rng);
         }
-        const MoveList& listed = listed_;
+        const ProgramMoves& listed = listed_;
         const double temperature = heat * move_temperature * scale_of(listed);
         const auto size = std::min(static_cast<std::size_t>(size_), room.clique_size);
         // Compound moves get a third of the piece, and whatever the simple ones leave.
@@ -126,7 +128,16 @@ public:
         express_finding();
     }
 
-    void conclude(const Piece& /*first*/, double /*yield*/) override { prices_.adapt(point_); }
+    void conclude(const Piece& /*first*/, double /*yield*/) override {
+        // Rows stiffen while any is broken, those most of all. A short row is either kept or broken
+        // outright, so it has no price at the margin.
+        prices_.adapt(point_, {.if_broken = 1.6,
+                               .if_kept = point_.totals().broken > 0 ? 1.05 : 0.85,
+                               .pull = 0.5,
+                               .shortest_priced = 8,
+                               .softest = 1e-3,
+                               .stiffest = 1e9});
+    }
 
     void transfer(Archive& archive) override {
         archive(point_, prices_, found_, size_);
@@ -140,7 +151,7 @@ private:
     static constexpr double move_temperature = 0.15;  ///< at heat 1, relative to `scale_of`
 
     /// The typical rise among the cheaper moves. Stiff rows must not make the walk hotter.
-    [[nodiscard]] double scale_of(const MoveList& listed) const {
+    [[nodiscard]] double scale_of(const ProgramMoves& listed) const {
         constexpr std::size_t cheaper_moves = 180;
         std::vector<double> rises;
         for (const auto* moves : {&listed.simple, &listed.compound}) {
@@ -252,12 +263,12 @@ private:
     constrained::Reduction reduction_;
     constrained::IndexedProgram indexed_;
     constrained::Point point_;
-    RowPrices prices_;
+    constrained::Prices prices_;
     constrained::Finding found_;
     Solution solution_;        ///< `found_` in the problem's terms
     double size_ = unbounded;  ///< of the next piece, if the chip has room
 
-    MoveList listed_;  ///< for the call that is being filled
+    ProgramMoves listed_;  ///< for the call that is being filled
 
     // Of the piece that was placed or taken up last.
     std::optional<ProgramPiece> piece_;
@@ -266,33 +277,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Neighbourhood> make_program_neighbourhood(constrained::Program program,
-                                                          Translation translation,
+std::unique_ptr<Neighbourhood> make_program_neighbourhood(Translation model,
                                                           const Solution& start) {
-    return std::make_unique<ProgramNeighbourhood>(std::move(program), std::move(translation),
-                                                  start);
-}
-
-std::unique_ptr<Neighbourhood> make_constrained_neighbourhood(const Constrained& model, Sense sense,
-                                                              const Solution& start) {
-    Translation translation{
-        [&model](const Solution& solution) {
-            return constrained::spins_to_bits(model, model.values_of(solution.bits));
-        },
-        [&model](const Values& values) {
-            return Solution{model.bits_of(constrained::bits_to_spins(model, values)), {}};
-        }};
-    return make_program_neighbourhood({model, sense}, std::move(translation), start);
-}
-
-std::unique_ptr<Neighbourhood> make_recovered_neighbourhood(const Recovered& recovered,
-                                                            const Solution& start) {
-    Translation translation{
-        [&recovered](const Solution& solution) { return recovered.values_of(solution.bits); },
-        [&recovered](const Values& values) { return Solution{recovered.bits_of(values), {}}; },
-        [&recovered](Variable i) { return recovered.variables()[i].bits.front().index; }};
-    return make_program_neighbourhood({recovered.model(), Sense::min}, std::move(translation),
-                                      start);
+    return std::make_unique<ProgramNeighbourhood>(model, start);
 }
 
 }  // namespace qals::guided

@@ -4,7 +4,7 @@
 #include <limits>
 #include <numeric>
 
-#include "search/guided/disjoint_sets.hpp"
+#include "base/disjoint_sets.hpp"
 
 namespace qals::guided {
 namespace {

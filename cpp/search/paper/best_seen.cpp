@@ -30,12 +30,14 @@ bool BestSeen::consider_perturbed(const Bits& z, const Value& f, const Bits& sam
 }
 
 /// Refinement has draws of its own, so that it cannot shift those of the search.
-Decoded BestSeen::decoded() const { return q_.decode(z_, derive_seed(~run_.seed(), records_)); }
+Decoded BestSeen::decoded() const {
+    return q_.decode(z_, derive_seed(~run_.settings.seed, records_));
+}
 
 void BestSeen::report_raw_answer(const Decoded& answer) {
     const std::optional<double> penalty = q_.penalty();
     if (!penalty) return;
-    const Rules& rules = run_.problem().rules();
+    const Rules& rules = run_.problem.rules();
     run_.set_details(
         {{"raw_feasible", !answer.repaired && rules.infeasibility(answer.solution) == 0},
          {"raw_energy", energy_field(q_.energy(z_))},

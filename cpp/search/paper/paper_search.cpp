@@ -1,4 +1,4 @@
-#include "search/paper/paper_search.hpp"
+#include "search/search.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -32,12 +32,12 @@ class PaperSearch final : public Search {
 public:
     PaperSearch(Run& run, Sampler& sampler, const PaperSettings& settings)
         : run_(run),
-          given_(settings, run.problem(), run.iteration_limit()),
-          encoding_(run.problem().rules().encoding(settings.penalty)),
+          given_(settings, run.problem, run.settings.limits.iterations),
+          encoding_(run.problem.rules().encoding(settings.penalty)),
           q_(*encoding_),
           annealer_(sampler, q_, given_),
           best_(run, q_),
-          chance_(run.seed()),
+          chance_(run.settings.seed),
           s_(q_.size(), given_.tabu),
           lambda_(given_.lambda0) {}
 
@@ -117,7 +117,7 @@ void PaperSearch::stop_if_finished() {
 PaperCandidate PaperSearch::anneal(Permutation m, std::uint64_t call) {
     // The first sample can meet the target, and a call may cost money.
     if (run_.stopped()) throw WaitStopped();
-    Bits z = annealer_.sample(s_, lambda_, m, derive_seed(run_.seed(), call));
+    Bits z = annealer_.sample(s_, lambda_, m, derive_seed(run_.settings.seed, call));
     const Value f = q_.energy(z);
     return {std::move(m), std::move(z), f, {}};
 }
@@ -142,8 +142,8 @@ void PaperSearch::observe(const PaperCandidate& candidate) {
 
 void PaperSearch::start() {
     if (q_.size() == 0) {
-        run_.offer(run_.problem().rules().arbitrary_solution(), Source::start);
-        run_.stop(StopReason::optimal);
+        run_.offer(run_.problem.rules().arbitrary_solution(), Source::start);
+        run_.prove(Proof::exact);
         return;
     }
     annealer_.patch();
@@ -186,8 +186,10 @@ void PaperSearch::transfer(Archive& archive) {
 
 }  // namespace
 
-std::unique_ptr<Search> make_paper_search(Run& run, Sampler& sampler,
-                                          const PaperSettings& settings) {
+std::unique_ptr<Search> make_paper_search(Run& run, Sampler& sampler) {
+    PaperSettings settings = run.settings.paper;
+    if (run.settings.reads) settings.reads = run.settings.reads;
+    if (run.settings.penalty) settings.penalty = run.settings.penalty;
     return std::make_unique<PaperSearch>(run, sampler, settings);
 }
 

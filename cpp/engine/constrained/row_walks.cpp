@@ -1,0 +1,141 @@
+// One thread's search of a model with rows: a portfolio of walks on the presolved program.
+
+#include <utility>
+
+#include "engine/constrained/spin_tabu.hpp"
+#include "engine/engine.hpp"
+#include "engine/portfolio.hpp"
+#include "rows/reduction.hpp"
+
+namespace qals::constrained {
+namespace {
+
+/// With weights that differ, such rows are met so seldom that a walk must be lucky.
+bool are_few_equalities(const std::vector<Row>& rows) {
+    const auto is_equality = [](const Row& row) {
+        return row.is_hard() && row.lower == row.upper && row.is_whole();
+    };
+    const auto is_weighted = [](const Row& row) {
+        return std::ranges::any_of(row.entries,
+                                   [](const Entry& one) { return std::abs(one.weight) > 1; });
+    };
+    return rows.size() <= 12 && std::ranges::all_of(rows, is_equality) &&
+           std::ranges::any_of(rows, is_weighted);
+}
+
+/// What all threads share.
+struct Presolved {
+    Presolved(const Translation& given, Program whole)
+        : translation(given),
+          has_few_equalities(are_few_equalities(whole.rows)),
+          reduction(std::move(whole)),
+          indexed(reduction.core()),
+          spins(indexed.size() == 0 ? std::nullopt : SpinPolynomial::of(indexed)) {}
+
+    Translation translation;
+    bool has_few_equalities;
+    Reduction reduction;
+    IndexedProgram indexed;
+    std::optional<SpinPolynomial> spins;
+};
+
+Finding assess(const IndexedProgram& indexed, const Values& values) {
+    Point point(indexed);
+    point.jump(values);
+    return point.record();
+}
+
+/// The walks that suit the program's shape.
+std::vector<Member> walks_for(const Presolved& presolved, Ground& ground) {
+    const IndexedProgram& indexed = presolved.indexed;
+    std::vector<Member> walks;
+    const auto enter = [&](std::string_view name, double share, auto make) -> Member& {
+        const Work delay = walks.size() * 20 * indexed.pass_work();
+        return walks.emplace_back(
+            Member{name, share, [&ground, make](Seat) { return make(ground); }, delay});
+    };
+    // Row weighting is the surer way to a first feasible point, even where it gains little after.
+    const auto until_feasible = [&ground] { return ground.pool.best().is_feasible() ? 1.0 : 6.0; };
+    if (indexed.size() == 0) return walks;
+    if (const auto& spins = presolved.spins) {
+        enter("tabu search", 6, [&spins](Ground& on) { return make_spin_tabu(on, *spins); });
+    }
+    if (indexed.hard_rows == 0 || !indexed.program.is_linear()) {
+        enter("anneal", 1, make_anneal);
+        if (indexed.hard_rows > indexed.groups.size()) {
+            enter("row weighting", 0.1, make_weighting).boost = until_feasible;
+        }
+    } else if (has_only_clauses(indexed.program)) {
+        // The relaxations of covers and packings say little. Those of other programs say much.
+        enter("row weighting", 6, make_clause_weighting);
+        enter("branch and bound", 0.5, make_diving);
+        enter("anneal", 0.5, make_anneal);
+    } else {
+        enter("row weighting", 0.5, make_weighting).boost = until_feasible;
+        enter("branch and bound", 4, make_diving);
+        enter("anneal", 0.5, make_anneal);
+    }
+    if (presolved.has_few_equalities && indexed.hard_rows > 0 && indexed.program.products.empty()) {
+        enter("meeting in the middle", 1, make_matching);
+    }
+    return walks;
+}
+
+class RowWalks final : public Worker {
+public:
+    RowWalks(std::shared_ptr<const Presolved> presolved, Seat seat)
+        : presolved_(std::move(presolved)),
+          indexed_(presolved_->indexed),
+          ground_{indexed_,
+                  {assess(indexed_, indexed_.program.nearest_to_zero()), indexed_.finest_gain},
+                  Rng(seat.seed)},
+          walks_(walks_for(*presolved_, ground_), seat) {}
+
+    Effort advance(Work budget, const Listener& listener) override {
+        // Scoring from the input is slow, so the listener hears only of the last gain.
+        const Listener on_core{.solution = [](const Solution&) { return true; },
+                               .stop = listener.stop};
+        const Effort effort = budget == 0 ? Effort() : walks_.advance(budget, on_core);
+        if (std::exchange(reported_, ground_.pool.improvements()) != ground_.pool.improvements()) {
+            const Values whole = presolved_->reduction.expand(ground_.pool.best().values);
+            listener.solution(presolved_->translation.solution_of(whole));
+        }
+        return effort;
+    }
+
+    void adopt(const Solution& solution) override {
+        const Values whole = presolved_->translation.values_of(solution);
+        ground_.pool.add(assess(indexed_, presolved_->reduction.restrict_to_core(whole)));
+    }
+
+    void transfer(Archive& archive) override {
+        archive(ground_.rng, ground_.pool, walks_, reported_);
+        Archive::require(ground_.pool.best().values.size() == indexed_.size());
+    }
+
+    [[nodiscard]] State state() const override {
+        return reported_ == nothing_yet ? State::ready : walks_.state();
+    }
+
+    [[nodiscard]] std::string description() const override {
+        return indexed_.size() == 0 ? "presolve" : "presolve, " + walks_.description();
+    }
+
+private:
+    static constexpr std::uint64_t nothing_yet = ~std::uint64_t{0};
+
+    std::shared_ptr<const Presolved> presolved_;
+    const IndexedProgram& indexed_;
+    Ground ground_;
+    Portfolio walks_;
+    std::uint64_t reported_ = nothing_yet;  ///< the pool's count of improvements at the last report
+};
+
+}  // namespace
+}  // namespace qals::constrained
+
+qals::MakeWorker qals::row_walks(Translation model) {
+    const auto presolved = std::make_shared<const constrained::Presolved>(model, model.program());
+    return
+        [presolved](Seat seat) { return std::make_unique<constrained::RowWalks>(presolved, seat); };
+}

@@ -1,0 +1,144 @@
+#include "search/islands.hpp"
+
+#include <utility>
+
+namespace qals {
+namespace {
+
+// Short steps report an early answer promptly, and long ones spend less time between steps.
+constexpr Work shortest_step = 50 * microsecond;
+constexpr Work longest_step = 10 * millisecond;
+constexpr Work steps_per_doubling = 8;
+/// A step may end in a solution to score, and should take at least this many times as long.
+constexpr Work step_per_scoring = 2;
+constexpr Work migrations_per_doubling = 4;
+
+}  // namespace
+
+void Islands::set_up() {
+    if (team_) return;
+    engine_ = make_engine(run_.problem, run_.recovered, run_.settings.threads);
+    islands_.resize(engine_.has_own_threads ? 1 : run_.settings.threads);
+    team_.emplace(islands_.size());
+}
+
+Worker& Islands::worker(std::size_t k) {
+    std::unique_ptr<Worker>& made = islands_[k].worker;
+    if (!made) made = engine_.make({derive_seed(run_.settings.seed, k), static_cast<unsigned>(k)});
+    return *made;
+}
+
+Effort Islands::step() {
+    set_up();
+    // The solution that the engine was set up with may already end the run.
+    if (!islands_.front().best) {
+        advance(0, 0);
+        deliver(0);
+    }
+    // To name their numbers, a QUBO's walks would have to pack them first.
+    if (run_.stopped() && run_.meets_target() && run_.problem.rules().qubo() != nullptr) return {};
+    if (!std::exchange(is_described_, true))
+        run_.set_details({{"engine", worker(0).description()}});
+    if (run_.stopped() || !has_work()) return {};
+
+    if (!run_.settings.replays()) {
+        if (!std::exchange(are_loose_, true)) team_->set_loose(free_task_);
+        team_->check();
+        take_step(0);
+        deliver(0);
+        return islands_.front().latest;
+    }
+    team_->run([this](std::size_t k) { take_step(k); });
+    Effort all;
+    for (std::size_t k = 0; k < islands_.size(); ++k) {
+        deliver(k);
+        all = {std::max(all.work, islands_[k].latest.work),
+               all.updates + islands_[k].latest.updates};
+    }
+    return all;
+}
+
+bool Islands::has_work() const {
+    if (!team_ || !islands_.front().worker) return true;
+    return !run_.method_is_done() && islands_.front().worker->state() != Worker::State::finished;
+}
+
+void Islands::run_freely(std::size_t k) {
+    while (!is_dismissed_ && !run_.stopped() && !run_.method_is_done() &&
+           worker(k).state() != Worker::State::finished) {
+        take_step(k);
+        deliver(k);
+    }
+}
+
+void Islands::take_step(std::size_t k) {
+    Island& island = islands_[k];
+    if (!island.best) advance(k, 0);
+    const std::shared_ptr<const Best> best = run_.best();
+    const bool is_due = island.worked >= island.next_migration;
+    if (is_due) island.next_migration = island.worked + island.worked / migrations_per_doubling;
+    // What the sampler or the user brings goes to the first island at once.
+    const bool is_foreign = k == 0 && best->source != Source::polish;
+    if ((is_due || is_foreign) && run_.problem.better(best->score, island.score)) {
+        island.best = best->solution;
+        island.score = best->score;
+        worker(k).adopt(best->solution);
+    }
+    advance(k, std::max(std::clamp(island.worked / steps_per_doubling, shortest_step, longest_step),
+                        step_per_scoring * run_.problem.rules().scoring_work()));
+}
+
+/// The island's own thread scores what it finds, so that no other waits for that.
+void Islands::advance(std::size_t k, Work budget) {
+    Island& island = islands_[k];
+    Listener listener = run_.listener();
+    listener.solution = [&](const Solution& solution) {
+        const Score score = run_.judge(solution);
+        const bool is_better = !island.best || run_.problem.better(score, island.score);
+        if (is_better || run_.settings.solutions) {
+            island.news.emplace_back([this, solution, score] {
+                run_.offer(solution, score, Source::polish);
+                if (score.feasible()) run_.engine_answered();
+            });
+        }
+        if (!is_better) return false;
+        island.best = solution;
+        island.score = score;
+        return true;
+    };
+    listener.bound = [&](const Value& objective, Proof proof) {
+        island.news.emplace_back([this, objective, proof] { run_.bound(objective, proof); });
+    };
+    listener.nothing_better = [&](Proof proof, std::size_t ranks) {
+        island.news.emplace_back([this, proof, ranks] { run_.prove(proof, ranks); });
+    };
+    island.latest = worker(k).advance(budget, listener);
+    island.worked += island.latest.work;
+}
+
+void Islands::deliver(std::size_t k) {
+    Island& island = islands_[k];
+    // The stall rule counts the work of one thread.
+    run_.count({island.latest.work / islands_.size(), island.latest.updates});
+    for (const auto& item : std::exchange(island.news, {})) item();
+}
+
+void Islands::transfer(Archive& archive) {
+    bool is_set_up = team_.has_value();
+    archive(is_set_up);
+    if (!is_set_up) return;
+    set_up();
+    for (std::size_t k = 0; k < islands_.size(); ++k) {
+        Island& island = islands_[k];
+        bool has_answered = island.best.has_value();
+        archive(has_answered);
+        if (!has_answered) continue;
+        if (archive.loading()) island.best.emplace();
+        archive(*island.best, island.worked, island.next_migration, worker(k));
+        if (!archive.loading()) continue;
+        Archive::require(run_.problem.admits(*island.best));
+        island.score = run_.judge(*island.best);
+    }
+}
+
+}  // namespace qals

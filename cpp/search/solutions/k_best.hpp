@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "base/archive.hpp"
+#include "model/problem.hpp"
+#include "search/solutions/listed.hpp"
+
+namespace qals {
+
+/// The K best distinct solutions, and behind them a reserve of runners-up, over which the search
+/// climbs from one valley to the next. Any thread may use it.
+class KBest {
+public:
+    KBest(const Problem& problem, std::size_t wanted);
+
+    /// With the reserve.
+    [[nodiscard]] std::size_t capacity() const { return capacity_; }
+
+    enum class Place : std::uint8_t { none, reserve, listed };
+    /// `solution` must be feasible. Of equals, the earlier ranks first.
+    Place add(const Solution& solution, const Value& objective);
+    [[nodiscard]] bool contains(const Solution& solution) const;
+    void clear();
+
+    /// The objective of the K-th, once there is one.
+    [[nodiscard]] std::optional<Value> cutoff() const;
+    /// How much worse than `objective` a solution may be, and still be kept. It may be infinite.
+    [[nodiscard]] double slack(const Value& objective) const;
+    /// The `count` best, after those of `earlier` that are distinct from them have been ranked in.
+    [[nodiscard]] std::vector<Listed> list(const std::vector<Listed>& earlier,
+                                           std::size_t count) const;
+    /// One of the best few hundred.
+    [[nodiscard]] std::optional<Listed> random_member(Rng& rng) const;
+
+    // A member is open until its neighbours have been tried.
+    [[nodiscard]] Place best_open_place() const;
+    [[nodiscard]] std::optional<Listed> best_open() const;
+    void close(const Listed& member);
+
+    void transfer(Archive& archive);
+
+private:
+    struct Member : Listed {
+        std::uint64_t arrival = 0;
+    };
+    struct Ranking {
+        const Problem* problem;
+        bool operator()(const Member& a, const Member& b) const;
+        bool operator()(const Member* a, const Member* b) const { return (*this)(*a, *b); }
+    };
+    using Members = std::set<Member, Ranking>;
+
+    // The caller holds `mutex_`.
+    Place insert(Member member, bool open);
+    [[nodiscard]] Place place_of(const Member& member) const;
+
+    const Problem& problem_;
+    const std::size_t wanted_;
+    const std::size_t capacity_;
+
+    mutable std::mutex mutex_;
+    Members members_;
+    Members::const_iterator last_listed_;  ///< valid once there are K
+    std::set<const Member*, Ranking> open_;
+    std::unordered_map<std::string_view, const Member*> by_content_;
+    std::uint64_t arrivals_ = 0;
+};
+
+/// The objective of a solution that was stored with `Listed::stored_objective`.
+Value restored_objective(const Problem& problem, const Solution& solution, double stored);
+
+}  // namespace qals
