@@ -7,6 +7,7 @@
 #include <numeric>
 #include <optional>
 #include <span>
+#include <utility>
 
 namespace qals {
 
@@ -56,6 +57,12 @@ std::int64_t common_divisor(const Range& items, Projection number_of = {}) {
         if (divisor == 1) break;
     }
     return divisor;
+}
+
+/// The same for two doubles, by Euclid's algorithm, which rounds nothing.
+inline double common_divisor(double left, double right) {
+    while (right != 0) right = std::fmod(std::exchange(left, right), right);
+    return std::abs(left);
 }
 
 /// The middle one of some numbers, or the higher of the middle two. It reorders them.

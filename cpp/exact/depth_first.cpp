@@ -174,7 +174,7 @@ bool DepthFirst::is_hopeless_exactly(Interval range) {
     box[order_[path_.size() - 1]] = {range.least, range.most};
     if (may_lose) {
         const Value best = model_.best_score(box, sense_);
-        if ((sense_ == Sense::min ? best : -best) >= *to_beat) return true;
+        if (as_cost(best, sense_) >= *to_beat) return true;
     }
     return std::ranges::any_of(model_.rows, [&](const Constraint& row) {
         const auto breaks = [&](double side) {
@@ -223,7 +223,7 @@ void DepthFirst::read_cutoff() {
 
 Value DepthFirst::cost_of(const Values& values) const {
     const Value score = model_.score(values, sense_);
-    return sense_ == Sense::min ? score : -score;
+    return as_cost(score, sense_);
 }
 
 void DepthFirst::transfer(Archive& archive) {

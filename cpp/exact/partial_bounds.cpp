@@ -30,7 +30,7 @@ PartialBounds::PartialBounds(const Constrained& model, Sense sense, const Indice
     }
     for (std::size_t k = 0; k < model.objective.size(); ++k) {
         const auto [factors, weight] = model.objective[k];
-        add_monomial(model.rows.size(), {factors, sense == Sense::min ? weight : -weight}, ranks);
+        add_monomial(model.rows.size(), {factors, as_cost(weight, sense)}, ranks);
     }
     trail_ = {};
     choose_margins();

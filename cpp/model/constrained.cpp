@@ -79,7 +79,7 @@ Value Constrained::score(const Values& values, Sense sense) const {
     for (const Constraint& row : rows) {
         if (row.is_hard()) continue;
         const double amount = violation(row, values);
-        const double weight = sense == Sense::min ? row.weight : -row.weight;
+        const double weight = as_cost(row.weight, sense);
         const double power = row.squared ? amount * amount : amount;
         sum.add_product(weight, power);
         if (row.squared) sum.add_product(weight, std::fma(amount, amount, -power));
@@ -92,7 +92,7 @@ Value Constrained::best_score(const std::vector<Domain>& box, Sense sense) const
     ExactSum sum;
     for (std::size_t k = 0; k < objective.size(); ++k) {
         const auto [factors, weight] = objective[k];
-        const double cost = sense == Sense::min ? weight : -weight;
+        const double cost = as_cost(weight, sense);
         sum.add_product(weight, interval_of(factors, box).end_for_least(cost));
     }
     return sum.value();

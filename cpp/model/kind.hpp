@@ -10,8 +10,13 @@ namespace qals {
 enum class Kind : std::uint8_t { qubo, maxcut, npp, tsp, qap, constrained };
 enum class Sense : std::uint8_t { min, max };
 
-/// Turns an objective into a cost to minimise, and back.
 constexpr int sign_of(Sense sense) { return sense == Sense::min ? 1 : -1; }
+
+/// Turns an objective into a cost to minimise, and back.
+template <class Number>
+constexpr Number as_cost(const Number& objective, Sense sense) {
+    return sense == Sense::min ? objective : -objective;
+}
 
 /// How a kind becomes a QUBO, for the methods and programs that take nothing else.
 enum class AsQubo : std::uint8_t {

@@ -82,7 +82,7 @@ double leverage_of(const Table& table) {
     double unit = 0;
     for (const double cell : table.cells()) {
         largest = std::max(largest, std::abs(cell));
-        unit = common_unit(unit, std::abs(cell));
+        unit = common_divisor(unit, std::abs(cell));
         if (largest > most * unit) return most;
     }
     return unit == 0 ? 1 : largest / unit;

@@ -2,16 +2,13 @@
 
 #include <utility>
 
-namespace qals {
+#include "base/numbers.hpp"
 
-double common_unit(double left, double right) {
-    while (left != 0) left = std::fmod(std::exchange(right, left), left);
-    return right;
-}
+namespace qals {
 
 void Tiers::Tier::divide(double size) {
     // Real weights soon come down to the octave's last bit, which divides all the others.
-    if (unit == 0 || unit > largest * 0x1p-52) unit = common_unit(unit, size);
+    if (unit == 0 || unit > largest * 0x1p-52) unit = common_divisor(unit, size);
 }
 
 bool Tiers::has_wide_gap() const {
@@ -40,7 +37,7 @@ std::vector<Tiers::Tier> Tiers::separate() const {
         tier.end = k + 1;
         if (!tiers.empty()) tier.sum += tiers.back().sum;
         while (!tiers.empty() && tier.unit <= sway(tiers.back().sum, tiers.back().largest)) {
-            tier.unit = common_unit(tier.unit, tiers.back().unit);
+            tier.unit = common_divisor(tier.unit, tiers.back().unit);
             tiers.pop_back();
         }
         tiers.push_back(tier);

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/numbers.hpp"
+
 namespace qals {
 
 /// Weights fall into tiers if those of each are multiples of a unit that outweighs all lower
@@ -68,8 +70,5 @@ private:
     std::vector<Tier> octaves_ = std::vector<Tier>(0x800);
     bool has_gaps_ = false;
 };
-
-/// The greatest number of which both sizes are whole multiples. 0 is a multiple of anything.
-double common_unit(double left, double right);
 
 }  // namespace qals

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/exact_sum.hpp"
+#include "base/numbers.hpp"
 
 namespace qals::constrained {
 
@@ -103,10 +104,8 @@ void IndexedProgram::measure_objective() {
     }
     std::erase(spreads, 0.0);
     if (!spreads.empty()) {
-        const auto middle = spreads.begin() + std::ssize(spreads) / 2;
-        std::ranges::nth_element(spreads, middle);
-        typical_cost =
-            std::isinf(*middle) ? total / static_cast<double>(size()) : std::sqrt(*middle);
+        const double middle = median(spreads);
+        typical_cost = std::isinf(middle) ? total / static_cast<double>(size()) : std::sqrt(middle);
     }
     finest_gain = whole ? 0.5 : 1e-9 * typical_cost;
 }

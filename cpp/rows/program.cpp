@@ -149,7 +149,7 @@ Program::Program(const Constrained& model, Sense sense)
     for (std::size_t k = 0; k < model.objective.size(); ++k) {
         const Monomial term = model.objective[k];
         if (term.weight == 0) continue;
-        translator.add_to_objective(term, sense == Sense::min ? term.weight : -term.weight);
+        translator.add_to_objective(term, as_cost(term.weight, sense));
     }
     rows.reserve(model.rows.size());
     for (const Constraint& stated : model.rows) {

@@ -47,8 +47,18 @@ void migrate(Checkpoint& saved, const Problem& problem) {
         for (Listed& one : list) one.packed = pack(with_values(one.solution(), problem));
         snapshot.solutions = std::make_shared<std::vector<Listed>>(std::move(list));
     }
-    // In the first releases a search with an engine had this state version too.
     const std::string& method = saved.summary.options["method"];
+    // A row of decimals had a wider tolerance, so what was proven with one may be false.
+    const auto* model = problem.as<Constrained>();
+    if (model != nullptr && std::ranges::any_of(model->rows, [&](const Constraint& row) {
+            return model->tolerance(row, row.lower) + model->tolerance(row, row.upper) > 0;
+        })) {
+        snapshot.proven_optimal = false;
+        snapshot.proven_solutions = 0;
+        if (method == "exact") return;
+    }
+    // In the first releases a search with an engine had this state version too.
+
     if (saved.summary.state_version == 1 && method != "guided" && method != "classical") {
         if (!saved.state.empty()) saved.state = plain_state_from_1(saved.state, problem);
         saved.summary.state_version = plain_state_version;

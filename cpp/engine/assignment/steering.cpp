@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "base/numbers.hpp"
 #include "model/taming.hpp"
 
 namespace qals::assignment {
@@ -16,9 +17,7 @@ double unevenness(const Table& table) {
         if (cell != 0) sizes.push_back(std::abs(cell));
     }
     if (sizes.empty()) return 1;
-    const auto middle = sizes.begin() + std::ssize(sizes) / 2;
-    std::ranges::nth_element(sizes, middle);
-    return *std::max_element(middle, sizes.end()) / *middle;
+    return std::ranges::max(sizes) / median(sizes);
 }
 
 }  // namespace

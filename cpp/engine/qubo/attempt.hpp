@@ -28,20 +28,16 @@ public:
 
 /// Where an anneal starts.
 enum class Start : std::uint8_t {
-    fresh,      ///< from random bits
-    exploring,  ///< the same, and kept away from the elite
-    reheated,   ///< from the elite, warmed part of the way
-    crossed,    ///< the same, from mixtures of two of them
-};
+    fresh,  ///< from random bits
 
-constexpr bool is_from_elite(Start start) {
-    return start == Start::reheated || start == Start::crossed;
-}
+    reheated,  ///< from the elite, warmed part of the way
+    crossed,   ///< the same, from mixtures of two of them
+};
 
 /// `range` for a new start, its colder part for reheating, and now and then a wider range, in
 /// case the estimate misleads.
 inline Temperatures draw_temperatures(Temperatures range, Start start, Rng& rng) {
-    if (is_from_elite(start)) return {range.at(0.15 + 0.55 * uniform(rng)), range.cold};
+    if (start != Start::fresh) return {range.at(0.15 + 0.55 * uniform(rng)), range.cold};
     if (uniform(rng) < 0.15) return {range.hot * 2, range.cold / 2};
     return range;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/numbers.hpp"
 #include "engine/qubo/scaling.hpp"
 
 namespace qals {
@@ -15,14 +16,14 @@ double pull_of(const RowProfile& row) { return -(row.lowest + row.highest); }
 }  // namespace
 
 std::optional<double> Bonds::unit_of(const Qubo& qubo, const Profile& profile) {
-    if (profile.is_huge()) return {};
+    // Beyond this the replicas outgrow the cache, and fewer of them make more of the time.
+    constexpr std::size_t most_variables = 32'000;
+    if (qubo.size() > most_variables) return {};
     if (profile.noise > 0 || !std::isnormal(profile.unit) || profile.coupling_unit == 0) return {};
     double unit = profile.coupling_unit;
     double weight = 0;
     for (const RowProfile& row : profile.rows) {
-        for (double rest = std::abs(pull_of(row)); rest != 0;) {
-            rest = std::fmod(std::exchange(unit, rest), rest);
-        }
+        unit = common_divisor(unit, pull_of(row));
         weight += row.highest - row.lowest + 2 * std::abs(pull_of(row));
     }
     // A bond costs about as much as a coupling in lanes, and eight times the replicas repay three.

@@ -7,7 +7,6 @@
 #include "engine/qubo/lanes.hpp"
 #include "engine/qubo/region_merge.hpp"
 #include "engine/qubo/slices.hpp"
-#include "engine/qubo/valleys.hpp"
 
 namespace qals {
 namespace {
@@ -23,13 +22,12 @@ public:
           range_(range),
           start_(start),
           in_families_(mingling == Mingling::families),
-          sweep_work_(replicas_.sweep_work()),
-          valleys_(landscape) {}
+          sweep_work_(replicas_.sweep_work()) {}
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         plan(allowance, rng);
-        if (start_ == Start::exploring) valleys_.survey(pool, rng);
-        if (!is_from_elite(start_)) {
+
+        if (start_ == Start::fresh) {
             replicas_.mix(Bits(landscape_.size(), 0), Bits(landscape_.size(), 1), rng);
         } else {
             const Bits& one = pool.draw(rng).bits;
@@ -87,7 +85,6 @@ public:
     void transfer(Archive& archive) override {
         archive(cooling_, contrast_, period_, replicas_);
         Archive::require(period_ != 0);
-        if (start_ == Start::exploring) valleys_.transfer(archive);
     }
 
 private:
@@ -98,7 +95,7 @@ private:
     void plan(Work allowance, Rng& rng) {
         // Under some dozens of sweeps the harvest costs more than the anneal, but a huge problem
         // cannot wait.
-        const Work usual = in_families_ && !is_from_elite(start_) ? 28 : 54;
+        const Work usual = in_families_ && start_ == Start::fresh ? 28 : 54;
         const Work fewest = std::clamp<Work>(100'000'000 / sweep_work_, 16, usual);
         // Beyond about a thousand sweeps, more attempts gain as much as a slower one.
         const Work afforded = allowance / sweep_work_;
@@ -108,19 +105,15 @@ private:
         contrast_ = 0.75 + 0.5 * uniform(rng);
         // Slow anneals from one heat all follow the same drift. A cooler start leaves more to
         // chance.
-        if (!is_from_elite(start_) && sweeps > 1000) cooling_.range.hot /= 1 + uniform(rng);
+        if (start_ == Start::fresh && sweeps > 1000) cooling_.range.hot /= 1 + uniform(rng);
         // Strong selection gains at once, and weak selection keeps more valleys in the race.
         period_ = std::max<Work>(shortest_period,
                                  static_cast<Work>(std::sqrt(sweeps) / (1.3 + 4 * uniform(rng))));
-        // A selection gains as the root of the size, and the sweeps that it displaces as the size.
-        if (landscape_.profile().is_huge()) {
-            period_ = std::max(period_, static_cast<Work>(std::sqrt(landscape_.size()) / 8));
-        }
     }
 
     Work select(Rng& rng) {
         const std::size_t rivals = in_families_ ? family : Replicas::count;
-        const bool avoids = start_ == Start::exploring && cooling_.fraction() < 0.75;
+
         if (rivals == 1) return 0;
         Work work = 2 * sweep_work_;
         // Without its thermal noise, an energy says more about the valley. A brief anneal cannot
@@ -130,7 +123,7 @@ private:
             work += sweep_work_;
         }
         replicas_.measure(energies_);
-        if (avoids) work += valleys_.repel(replicas_, cooling_.temperature() / 2, energies_);
+
         replicas_.select(energies_, rivals, rng);
         return work;
     }
@@ -150,7 +143,7 @@ private:
     Start start_;
     bool in_families_;
     Work sweep_work_;
-    Valleys valleys_;
+
     Cooling cooling_;
     double contrast_ = 0;
     std::uint64_t period_ = 1;  ///< sweeps between selections

@@ -74,11 +74,6 @@ public:
         return bits;
     }
 
-    /// Writes variable `i` of replica l to bit l.
-    void copy_slice(Variable i, std::uint8_t* slice) const {
-        std::memcpy(slice, &states_[i], sizeof states_[i]);
-    }
-
     void transfer(Archive& archive) {
         archive(states_);
         Archive::require(states_.size() == packed_.view().size);

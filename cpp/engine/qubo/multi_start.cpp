@@ -42,7 +42,8 @@ private:
         Effort effort{8 * landscape_.size(), 0};
         Candidate found = attempt().harvest(effort);
         // On a large problem the walks' buffers together would be several times the problem.
-        if (landscape_.profile().is_huge()) attempt_.reset();
+        constexpr std::size_t large = 32'000;
+        if (landscape_.size() > large) attempt_.reset();
         // A pass over the true weights can cost more than the attempt, so only contenders get one.
         if (found.bits == pool_.best().bits) found = pool_.best();
         if (found.rounding_error > 0 &&

@@ -16,7 +16,6 @@ struct WalkPlan {
     double growth;  ///< an attempt's length, as a part of all that the walk has had
     Lineage lineage;
     std::function<std::unique_ptr<Attempt>(const Landscape&)> make;
-    bool is_for_stalls = false;
 };
 
 /// Its solutions are in the bits of the presolved core. The arguments must outlive it.

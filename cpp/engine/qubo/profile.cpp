@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "base/numbers.hpp"
 #include "engine/kernels/dispatch.hpp"
 
 namespace qals {
@@ -16,9 +17,8 @@ public:
     void add(double weight) {
         if (weight != 0) smallest_ = std::min(smallest_, std::abs(weight));
         if (lost_ || (weight * inverse_ + rounder - rounder) * unit_ == weight) return;
-        double rest = std::abs(weight);
-        largest_ = std::max(largest_, rest);
-        while (rest != 0) rest = std::fmod(std::exchange(unit_, rest), rest);
+        largest_ = std::max(largest_, std::abs(weight));
+        unit_ = common_divisor(unit_, weight);
         inverse_ = 1 / unit_;
         lost_ = unit_ < largest_ * 0x1p-44;
     }
@@ -58,10 +58,9 @@ double typical_spread_of(const std::vector<RowProfile>& rows) {
         if (row.spread > 0) spreads.push_back(row.spread);
     }
     if (spreads.empty()) return 0;
-    const auto middle = spreads.begin() + std::ssize(spreads) / 2;
-    std::ranges::nth_element(spreads, middle);
+    const double middle = median(spreads);
     double sum = 0;
-    for (const double spread : spreads) sum += std::min(spread, 8 * *middle);
+    for (const double spread : spreads) sum += std::min(spread, 8 * middle);
     return sum / static_cast<double>(spreads.size());
 }
 

@@ -24,9 +24,6 @@ struct Profile {
     Profile() = default;
     explicit Profile(const Qubo& qubo);
 
-    /// Its slices would outgrow the cache, and it needs sweeps more than replicas or their fusion.
-    [[nodiscard]] bool is_huge() const { return rows.size() > 32'000; }
-
     std::vector<RowProfile> rows;
     double largest_coupling = 0;
     double largest_reach = 0;

@@ -141,20 +141,19 @@ void QuboPlan::enter_dense_walks() {
 
 void QuboPlan::enter_sparse_walks() {
     // Where rows are long, all that differs between two solutions hangs together.
-    const bool is_local = landscape_->profile().effective_degree < 16;
-    const bool fuses = is_local && !landscape_->profile().is_huge();
+    const bool fuses = landscape_->profile().effective_degree < 16;
     const auto anneals = [fuses](Start start) {
         return [=](const Landscape& on) {
             return fuses ? make_fused_anneals(on, start) : make_lane_anneal(on, start);
         };
     };
-    const WalkPlan fused{
-        .name = "fused anneals",
-        .share = fuses ? 0.5 : 0.15,  // they earn more on a lattice, where they are far the best
-        .growth = long_attempts,
-        .lineage = Lineage::own,
-        .make = [](const Landscape& on) { return make_fused_anneals(on, Start::fresh); }};
-    if (fuses) enter(fused);
+    if (fuses) {
+        enter({.name = "fused anneals",
+               .share = 0.5,  // on a lattice they are far the best, and soon earn more
+               .growth = long_attempts,
+               .lineage = Lineage::own,
+               .make = anneals(Start::fresh)});
+    }
     enter({.name = "population anneal",
            .share = plain_share,
            .growth = 1.2,  // its replicas are restarts already, so slower cooling adds the most
@@ -175,13 +174,6 @@ void QuboPlan::enter_sparse_walks() {
            .growth = brief_attempts,
            .lineage = Lineage::elite,
            .make = anneals(Start::crossed)});
-    enter({.name = "exploration",
-           .share = 2,     // in a stall the others mostly repeat themselves
-           .growth = 0.1,  // valleys are many, and reheating finishes what it finds
-           .lineage = Lineage::own,
-           .make = anneals(Start::exploring),
-           .is_for_stalls = true});
-    if (is_local && !fuses) enter(fused);
 }
 
 }  // namespace qals

@@ -27,14 +27,10 @@ public:
             return {};
         }
         // Scoring from the input is slow, so the listener hears only of the last gain.
-        const Listener on_core{.solution =
-                                   [&](const Solution&) {
-                                       at_gain_ = worked_;
-                                       return gained = true;
-                                   },
+        const Listener on_core{.solution = [&](const Solution&) { return gained = true; },
                                .stop = listener.stop};
         const Effort effort = budget == 0 ? Effort() : walks_.advance(budget, on_core);
-        worked_ += effort.work;
+
         if (gained) listener.solution({.bits = presolve.expand(pool_.best().bits)});
         return effort;
     }
@@ -47,9 +43,7 @@ public:
         if (pool_.admit(landscape_.score(core), uncounted)) has_answered_ = false;
     }
 
-    void transfer(Archive& archive) override {
-        archive(pool_, rng_, walks_, has_answered_, worked_, at_gain_);
-    }
+    void transfer(Archive& archive) override { archive(pool_, rng_, walks_, has_answered_); }
 
     [[nodiscard]] State state() const override {
         return has_answered_ ? walks_.state() : State::ready;
@@ -68,10 +62,6 @@ private:
             const auto make = [this, &walk](Seat) { return make_multi_start(walk, pool_, rng_); };
             all.push_back(
                 {walk.name, walk.share, make, all.size() * plan_->work_between_first_turns()});
-            if (walk.is_for_stalls)
-                all.back().boost = [this] {
-                    return worked_ > 2 * at_gain_ + 100 * millisecond ? 1 : 0.02;
-                };
         }
         return all;
     }
@@ -82,8 +72,6 @@ private:
     Rng rng_;
     Portfolio walks_;
     bool has_answered_ = false;
-    Work worked_ = 0;
-    Work at_gain_ = 0;
 };
 
 }  // namespace

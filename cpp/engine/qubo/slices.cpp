@@ -113,14 +113,6 @@ Bits Slices::bits_of(std::size_t replica) const {
     return bits;
 }
 
-void Slices::copy_slice(Variable i, std::uint8_t* slice) const {
-    std::array<std::uint8_t, slice_bytes> bits{};
-    const std::uint8_t* own = &slices_[bonds_.places()[i] * slice_bytes];
-    const std::uint8_t* ground = &slices_[bonds_.places().back() * slice_bytes];
-    for (std::size_t at = 0; at < slice_bytes; ++at) bits[at] = own[at] ^ ground[at];
-    std::ranges::copy(bits, slice);
-}
-
 void Slices::transfer(Archive& archive) {
     archive(slices_);
     Archive::require(slices_.size() == bonds_.places().size() * slice_bytes);

@@ -48,7 +48,7 @@ public:
     void measure(std::span<double> energies) const;
     void select(std::span<const double> energies, std::size_t family, Rng& rng);
     [[nodiscard]] Bits bits_of(std::size_t replica) const;
-    void copy_slice(Variable i, std::uint8_t* slice) const;
+
     void transfer(Archive& archive);
 
 private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/numbers.hpp"
 #include "base/random.hpp"
 #include "model/round_trip.hpp"
 
@@ -35,10 +36,9 @@ TspNeighbours::TspNeighbours(const Tsp& given)
     for (const double cell : problem.distance.cells()) longest = std::max(longest, std::abs(cell));
     noise = longest * 1e-14;
     if (near.empty()) return;
-    const auto middle = near.begin() + std::ssize(near) / 2;
-    std::ranges::nth_element(near, middle);
+
     constexpr double harmless = 0x1p20;
-    uneven = uneven || noise >= 1 || longest > harmless * *middle;
+    uneven = uneven || noise >= 1 || longest > harmless * median(near);
 }
 
 TourDescent::TourDescent(const TspNeighbours& neighbours, Permutation order)

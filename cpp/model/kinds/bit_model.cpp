@@ -61,7 +61,7 @@ BitModel::BitModel(const Constrained& model, Sense sense) : domains_(model.domai
     Expansion sum;
     for (std::size_t k = 0; k < model.objective.size(); ++k) {
         const auto [factors, weight] = model.objective[k];
-        expand({factors, sense == Sense::min ? weight : -weight}, sum);
+        expand({factors, as_cost(weight, sense)}, sum);
     }
     for (const auto& [factors, weight] : sum) {
         if (factors.empty()) objective.offset = weight;

@@ -21,7 +21,7 @@ public:
 
     [[nodiscard]] Value energy(const Bits& bits) const override {
         const Value score = model_.score(bits);
-        return sense_ == Sense::min ? score : -score;
+        return as_cost(score, sense_);
     }
 
     [[nodiscard]] std::string legend() const override { return "bit i is variable i"; }
@@ -92,7 +92,7 @@ public:
     }
 
     [[nodiscard]] const Qubo* qubo() const override {
-        if (!rows_) rows_.emplace(model_, sense_ == Sense::min ? 1 : -1);
+        if (!rows_) rows_.emplace(model_, sign_of(sense_));
         return &*rows_;
     }
 

@@ -75,7 +75,7 @@ public:
                         : make_neighbourhood(run.problem, best_)) {
         // With no engine beside it, only plain flips can find a minimum that breaks a row.
         if (run.recovered != nullptr && !run.recovered->is_firm() && !run.settings.guided.polish) {
-            resting_.emplace(make_neighbourhood(run.problem, best_));
+            other_replicas_.emplace(make_neighbourhood(run.problem, best_));
         }
         if (run.settings.guided.polish) engine_.emplace(run);
     }
@@ -100,11 +100,11 @@ public:
     }
 
     void transfer(Archive& archive) override {
-        if (resting_) {
+        if (other_replicas_) {
             bool swapped = swapped_;
             archive(swapped);
-            if (std::exchange(swapped_, swapped) != swapped) std::swap(replicas_, *resting_);
-            archive(*resting_);
+            if (std::exchange(swapped_, swapped) != swapped) std::swap(replicas_, *other_replicas_);
+            archive(*other_replicas_);
         }
         archive(rng_, best_, replicas_, best_energy_, calls_);
         Archive::require(run_.problem.admits(best_) && run_.problem.admits(current().solution()));
@@ -175,7 +175,7 @@ private:
         outcome_ = {};
         calls_.refill(replicas_, demand(), rng_);
         if (calls_.empty()) {
-            if (resting_) return change_neighbourhood();
+            if (other_replicas_) return change_neighbourhood();
             if (!engine_has_work()) run_.method_finished();
             return;
         }
@@ -190,7 +190,7 @@ private:
         job_ = std::move(answer.job);
         current().conclude(job_.pieces.front(), outcome_.yield);
         if (!calls_.ends_round(job_, outcome_.change < 0)) return;
-        if (resting_) return change_neighbourhood();
+        if (other_replicas_) return change_neighbourhood();
         replicas_.merge(best_, best_energy_);
     }
 
@@ -223,7 +223,8 @@ private:
     }
 
     [[nodiscard]] Demand demand() const {
-        Demand wanted{std::numeric_limits<double>::infinity(), SIZE_MAX, resting_.has_value()};
+        Demand wanted{std::numeric_limits<double>::infinity(), SIZE_MAX,
+                      other_replicas_.has_value()};
         if (const std::optional<std::uint64_t> limit = run_.settings.limits.iterations) {
             const auto left = static_cast<double>(*limit - std::min(*limit, run_.iterations()));
             wanted.answers = std::max(left + first_calls_left_, 1.0);
@@ -235,7 +236,7 @@ private:
 
     void change_neighbourhood() {
         remember();
-        std::swap(replicas_, *resting_);
+        std::swap(replicas_, *other_replicas_);
         swapped_ = !swapped_;
         replicas_.jump(best_);
         note_best();
@@ -296,7 +297,7 @@ private:
     Rng rng_;
     Solution best_;
     Replicas replicas_;
-    std::optional<Replicas> resting_;  ///< takes every other round; usually none
+    std::optional<Replicas> other_replicas_;  ///< takes every other round; usually none
     bool swapped_ = false;
     double best_energy_ = 0;
     Score best_score_;

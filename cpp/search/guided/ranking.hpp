@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/numbers.hpp"
 #include "base/random.hpp"
 
 namespace qals::guided {
@@ -30,9 +31,7 @@ inline double typical_size(std::vector<double> values) {
     std::erase(values, 0.0);
     if (values.empty()) return 0;
     for (double& value : values) value = std::abs(value);
-    const auto middle = values.begin() + std::ssize(values) / 2;
-    std::ranges::nth_element(values, middle);
-    return *middle;
+    return median(values);
 }
 
 /// The Euclidean norm, even where the squares would overflow or vanish.
