@@ -83,7 +83,8 @@ ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng& rng) {
     start = point.work;
     for (std::size_t k = 0; k < tries * broken.size() && point.work - start <= listing_work / 2;
          ++k) {
-        if (mover.try_whole(mover.best_repair(broken[k % broken.size()], rng), rng))
+        const std::vector<Point::Step> repairs = mover.repairs_of(broken[k % broken.size()], rng);
+        if (!repairs.empty() && mover.try_whole(repairs[below(rng, repairs.size())], rng))
             complete_trial(longest_chain);
         point.undo();
     }
