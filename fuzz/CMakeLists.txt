@@ -11,4 +11,4 @@ set_target_properties(qals_fuzzed PROPERTIES UNITY_BUILD ${QALS_UNITY} UNITY_BUI
 set_source_files_properties(${fuzzed_sources} PROPERTIES UNITY_GROUP readers)
 
 add_executable(qals_fuzz target.cpp driver.cpp)
-target_link_libraries(qals_fuzz PRIVATE qals_fuzzed qals_base)
+target_link_libraries(qals_fuzz PRIVATE qals_fuzzed qals_core)

@@ -76,3 +76,11 @@ def test_what_is_no_polynomial_is_refused(tmp_path):
         (stated("BINARY")[0], "Leave out --spin", "--spin"),
     ]:
         assert cause in refused(saved(tmp_path, text), *flags)
+
+
+@pytest.mark.parametrize("label", [int, "x{}".format, "{}, y".format])
+def test_a_long_dict_means_what_a_short_one_does(tmp_path, label):
+    terms = {(label(i), label(j)): i - 2 * j for i in range(200) for j in range(i, 200)}
+    result = evaluate(saved(tmp_path, str(terms)), "1" * 200)
+    assert result["objective"] == sum(terms.values())
+    assert result["labels"] == [*map(label, range(200))]

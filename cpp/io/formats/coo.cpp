@@ -158,6 +158,22 @@ Claim claim_by_rows(const Clues& clues) {
                     Evidence::typical_row);
 }
 
+Claim claim_entries(const Clues& clues) {
+    const std::size_t width = clues.width(0);
+    const bool has_vartype = contains(lowered(clues.text.heading()), "vartype");
+    const bool is_empty = !Lines(clues.text).next();
+    if ((has_vartype &&
+         (is_empty || (width == 3 && clues.width(1) <= 3 && !clues.text.was_bracketed()))) ||
+        (clues.heading.coupling_columns && width > 2 && width < 6))
+        return {Evidence::comment};
+    if (clues.sheet) return claim_by_rows(clues);
+    // This saves building a sheet of a file that may have millions of lines.
+    Lines first(clues.text);
+    const bool has_no_title = first.next() && first.number() == clues.start.number();
+    return claim_if(has_no_title && clues.rows() == 5 && clues.has_entries_from(0),
+                    Evidence::counts);
+}
+
 }  // namespace
 
 SquareOfThree square_of_three(const Clues& clues) {
@@ -196,20 +212,8 @@ SquareOfThree square_of_three(const Clues& clues) {
 }
 
 Claim sniff_coo(const Clues& clues) {
-    if (clues.kind == Kind::tsp || may_be_terms(clues, 0)) return {};
-    const std::size_t width = clues.width(0);
-    const bool has_vartype = contains(lowered(clues.text.heading()), "vartype");
-    const bool is_empty = !Lines(clues.text).next();
-    if ((has_vartype &&
-         (is_empty || (width == 3 && clues.width(1) <= 3 && !clues.text.was_bracketed()))) ||
-        (clues.heading.coupling_columns && width > 2 && width < 6))
-        return {Evidence::comment};
-    if (clues.sheet) return claim_by_rows(clues);
-    // This saves building a sheet of a file that may have millions of lines.
-    Lines first(clues.text);
-    const bool has_no_title = first.next() && first.number() == clues.start.number();
-    return claim_if(has_no_title && clues.rows() == 5 && clues.has_entries_from(0),
-                    Evidence::counts);
+    const Claim claim = clues.kind == Kind::tsp ? Claim{} : claim_entries(clues);
+    return claim.evidence == Evidence::none || may_be_terms(clues, 0) ? Claim{} : claim;
 }
 
 ParsedProblem read_coo(const Text& text, const ReadSettings& settings) {

@@ -100,7 +100,9 @@ std::optional<MatrixFrame> frame_under_numbers(const Sheet& sheet, const MatrixO
 }
 
 std::optional<MatrixFrame> find_matrix_frame(const Sheet& sheet) {
-    if (sheet.rows() == 0) return std::nullopt;
+    // Even a triangle takes a byte for each cell, so a long list is no matrix.
+    if (sheet.rows() == 0 || sheet.rows() * sheet.rows() > 4 * sheet.text().body().size())
+        return std::nullopt;
     const MatrixOutline outline = outline_of(sheet);
     if (auto frame = frame_under_numbers(sheet, outline)) return frame;
     const std::size_t n = sheet.rows();

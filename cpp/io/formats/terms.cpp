@@ -122,6 +122,8 @@ Claim claim_fields(const Clues& clues, Lines first) {
 }
 
 Claim claim_terms(const Clues& clues) {
+    // Lines of three are entries, and a large file of them is spared the census.
+    if (std::ranges::all_of(clues.widths, [](std::size_t width) { return width == 3; })) return {};
     Lines lines(clues.text);
     if (!may_be_polynomial(clues.kind) || !find_first_term(lines)) return {};
     if (Claim fields = claim_fields(clues, lines); fields.evidence != Evidence::none) return fields;

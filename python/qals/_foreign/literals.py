@@ -1,5 +1,6 @@
 """Models in JSON or as Python prints them: dicts, (Q, offset), (h, J, offset), lists of terms."""
 
+import functools
 import math
 import re
 from collections.abc import Hashable, Iterator
@@ -26,6 +27,7 @@ _NOTES = (
     "num_terms",
     "degree",
 )
+_PLAIN_TUPLE = re.compile(r"\((?:[\w\s,]|'[^\W\d]\w*')*\)")  # which needs no parser
 _TERM_VARIABLES = ("ids", "indices", "variables", "vars", "term")
 _TERM_WEIGHTS = ("c", "w", "weight", "bias", "coeff", "coefficient", "value")
 
@@ -177,10 +179,10 @@ def _variables(key: Any) -> list[Hashable] | None:
         return [*map(_label, key)]
     if not isinstance(key, str):
         return None
-    if re.fullmatch(r"(frozenset)?[(\[].*[)\]]", key):
-        if not re.fullmatch(r"\([\w\s,]*\)", key):
-            return _variables(tuple(printed_values(key)[0].value))
+    if _PLAIN_TUPLE.fullmatch(key):
         key = key[1:-1]
+    elif key.startswith(("(", "[", "frozenset(")) and key.endswith((")", "]")):
+        return _variables(tuple(printed_values(key)[0].value))
     elif key and "," not in key and not key.isdecimal():
         return None
     names = [name.strip() for name in key.strip().removesuffix(",").split(",")] if key else []
@@ -193,6 +195,7 @@ def _label(value: object) -> Hashable:
     return str(composed(value))
 
 
+@functools.cache
 def _label_in_text(name: str) -> Hashable:
     return int(name) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) else _label(name.strip("'"))
 

@@ -34,10 +34,8 @@ def _records(value: Any) -> list[Record]:
     if not isinstance(value, list) or not value:
         return []
     if not isinstance(value, Items):
-        if (
-            not all(isinstance(record, Items) for record in value)
-            or (len(value) == 2
-            and any("," in str(key) for key in _members(value[1])))
+        if not all(isinstance(record, Items) for record in value) or (
+            len(value) == 2 and any("," in str(key) for key in _members(value[1]))
         ):
             return []  # [h, J], whose spins may be called x and y
         first = _members(value[0])

@@ -16,6 +16,10 @@ _UNPARSABLE = re.compile(
     r"|(?<=[}\]])([ \t]+)(?=[-\d{\[]|np\.)"
 )
 _OTHER_COMMENTS = re.compile(r"^[ \t]*(?:[#%!]|//|```).*", re.MULTILINE)
+# A syntax tree takes 4 KB for each term. A long dict is JSON once its keys are in quotes, and
+# loses only the line numbers of its faults that way.
+_LONG_TEXT = 1 << 18
+_TUPLE_KEY = re.compile(r"""\((?:[\d ,]|'[^'"\\\n]*')*\)(?=:)""")
 _WORDS = {"inf": math.inf, "infinity": math.inf, "nan": math.nan, "null": None}
 
 
@@ -35,12 +39,14 @@ class Items(list[Item]):
 def printed_values(text: str) -> list[Item]:
     """The values in a text, each under the name that is assigned to it or else under ""."""
     text = _OTHER_COMMENTS.sub("", text)
+    is_long_dict = len(text) > _LONG_TEXT and '"' not in text
+    as_json = _TUPLE_KEY.sub(r'"\g<0>"', text) if is_long_dict else text
     try:
         return [
             Item(
                 "",
                 json.loads(
-                    text, object_pairs_hook=lambda pairs: Items(Item(*pair) for pair in pairs)
+                    as_json, object_pairs_hook=lambda pairs: Items(Item(*pair) for pair in pairs)
                 ),
             )
         ]
