@@ -1,4 +1,4 @@
-"""The suites of `scripts/bench`. docs/benchmarks.md has the methods and the results."""
+"""The suites of `scripts/bench`. docs/benchmarks.md has their methods."""
 
 from typing import NamedTuple
 

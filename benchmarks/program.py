@@ -43,6 +43,13 @@ def best_known() -> list[dict[str, str]]:
         return list(csv.DictReader(table))
 
 
+def save_results(name: str, command: list[str], text: str) -> None:
+    """Writes benchmarks/results/NAME.md, under a line that says what measured it."""
+    version = subprocess.check_output([BINARY, "--version"], text=True).strip()
+    heading = f"Measured with {version} by `{shlex.join(command)}`."
+    (ROOT / "benchmarks" / "results" / f"{name}.md").write_text(f"{heading}\n\n{text}", "utf-8")
+
+
 def solve(*arguments: object, binary: str = BINARY) -> Result:
     command = _command(arguments, binary)
     done = subprocess.run(command, capture_output=True, text=True, check=False)

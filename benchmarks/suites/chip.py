@@ -1,4 +1,4 @@
-"""Prints the table of docs/search.md for a noisy chip with few round trips and a small budget.
+"""Measures the guided search on a noisy chip with few round trips and a small budget.
 
 The sampler is simulated annealing on a saved chip, with chains and control errors, and the bill is
 by that chip's timing model. A round trip is one wait for the service, and carries as many jobs as
@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 
-from benchmarks import program, tables
+from benchmarks import tables
 from benchmarks.program import DATA, Result
 from benchmarks.suites import guided
 from benchmarks.suites.guided import Instance
@@ -64,11 +64,6 @@ def by_qals(single: bool, sweeps: int | None, instance: Instance, chip: str, see
     return guided.solve(instance, seed, *flags_for(chip, in_flight, sweeps), *budget)
 
 
-def by_other_build(binary: str, sweeps: int, instance: Instance, chip: str, seed: int) -> Result:
-    flags = (*instance.flags, *flags_for(chip, 1, sweeps), "--seed", seed)
-    return program.solve(*flags, binary=binary)
-
-
 def by_decomposer(sweeps: int, instance: Instance, chip: str, seed: int) -> Result:
     """It gets as many jobs in flight, and all the reads that the budget then pays for."""
     from benchmarks import decomposer
@@ -96,8 +91,7 @@ def main(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("names", nargs="*", default=ROWS, help=f"rows, also {' and '.join(list(FILES)[1:])}")
     add("--chips", nargs="+", default=list(CHIPS), choices=list(CHIPS))
-    add("--columns", nargs="+", help="print only these: guided coins single hybrid before")
-    add("--before", metavar="BINARY", help="another build, which sends one job at a time")
+    add("--columns", nargs="+", help="print only these: guided coins single hybrid")
     add("--sweeps", type=int, default=30, help="of every simulated anneal (default: 30)")
     add("--seeds", type=int, default=5, help="how many seeds (default: 5)")
     add("--first-seed", type=int, default=1)
@@ -109,8 +103,6 @@ def main(parser: argparse.ArgumentParser) -> None:
         "single": partial(by_qals, True, options.sweeps),
         "hybrid": partial(by_decomposer, options.sweeps),
     }
-    if options.before:
-        solvers["before"] = partial(by_other_build, options.before, options.sweeps)
     columns = options.columns or list(solvers)
     if unknown := set(columns) - set(solvers):
         sys.exit(f"bench: there is no column {min(unknown)}. Choose from {', '.join(solvers)}.")

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/search.md: paper and guided, by neal and coin flips, by polish.
+"""Measures what the sampler adds: paper and guided, by neal and coin flips, by polish.
 
 A cell is the median gap to the best known value over the seeds. Those tables count calls, so load
 on the machine does not change them. --against-classical prints the one table that goes by time,

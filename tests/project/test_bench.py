@@ -2,19 +2,20 @@
 
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 from benchmarks import models
-from helpers import BINARY, ROOT
+from helpers import BINARY, ROOT, run
 
 pytestmark = pytest.mark.unsanitized
 
 
-def bench(*arguments):
-    command = [sys.executable, ROOT / "scripts" / "bench", *arguments]
+def bench(*arguments, root=ROOT):
+    command = [sys.executable, root / "scripts" / "bench", *arguments]
     environment = {**os.environ, "QALS_BINARY": str(BINARY)}
     return subprocess.run(command, env=environment, capture_output=True, text=True)
 
@@ -36,6 +37,17 @@ def test_a_suite_gets_its_options_and_prints_its_table():
     header, _, row = done.stdout.strip().splitlines()
     assert header == "| polish on | guided, neal | guided, coin flips |"
     assert row in ("| npp500 | 0 | 0 |", "| npp500 | 1 | 1 |")
+
+
+def test_only_a_finished_suite_is_saved_with_its_command_and_version(tmp_path):
+    for name in ("scripts", "benchmarks"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    words = "guided npp500 --save trial --method guided --polish on --seeds 1"
+    done = bench(*words.split(), root=tmp_path)
+    assert "| npp500 |" in done.stdout, done.stderr
+    assert bench(*words.split(), "--no-such-flag", root=tmp_path).returncode == 2
+    heading = f"Measured with {run('--version').stdout.strip()} by `scripts/bench {words}`."
+    assert (tmp_path / "benchmarks/results/trial.md").read_text() == f"{heading}\n\n{done.stdout}"
 
 
 def test_the_scorer_follows_a_model_with_products(tmp_path):
