@@ -68,8 +68,22 @@ def test_the_commands_run_as_shown(page, checkout):
         assert done.returncode == 0, f"{block}\n{done.stderr}"
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.M)
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_manual_stays_short():
+    """The two specifications are for those who write a program against them, and do not count."""
+    manual = [p for p in PAGES if p.name not in ("CHANGELOG.md", "protocol.md", "arrays.md")]
+    words = [word for page in manual for word in page.read_text().split()]
+    assert sum(any(map(str.isalnum, word)) for word in words) <= 16_000
