@@ -1,6 +1,7 @@
 #include "io/formats/roads.hpp"
 
 #include <bit>
+#include <iterator>
 #include <unordered_set>
 
 #include "io/formats/entries.hpp"
@@ -47,7 +48,13 @@ void drop_mirror_images(Entries& edges) {
 bool has_doubtful_mirrors(const ParsedProblem& graph) {
     const Entries& edges = std::get<Quadratic>(graph.data).terms;
     if (graph.declared.count == 0) return opposite_edges(edges, Mirror::any_weight) > 0;
-    return 2 * opposite_edges(edges, Mirror::same_weight) > edges.size();
+    // In a large graph, the edges of every so many vertices show the share as well as all would.
+    const auto stride = static_cast<Variable>(1 + edges.size() / 100'000);
+    Entries sample;
+    std::ranges::copy_if(edges, std::back_inserter(sample), [&](const Term& edge) {
+        return std::min(edge.first, edge.second) % stride == 0;
+    });
+    return 2 * opposite_edges(sample, Mirror::same_weight) > sample.size();
 }
 
 /// The roads as listed, each in one direction. Of parallel roads a tour would take the shortest.
