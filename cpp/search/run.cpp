@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "search/solutions/ties.hpp"
 
 namespace qals {
 namespace {

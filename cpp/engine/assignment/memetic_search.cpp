@@ -1,17 +1,130 @@
-#include "engine/engine.hpp"
+// A memetic algorithm for the quadratic assignment problem. Each thread breeds its own population.
+// A child is a cross of two members or a mutant of one, is perhaps annealed, and ends with a tabu
+// search. Neither way is best on all instances, so they share the time by their success. When
+// children stop getting in, a larger population starts afresh, with longer searches. The best
+// assignment of all threads joins only a stale population, so each finds its own minimum first.
 
-#include <algorithm>
-#include <utility>
-
-#include "engine/assignment/population.hpp"
-#include "engine/assignment/steering.hpp"
 #include "engine/assignment/swap_annealer.hpp"
 #include "engine/assignment/swap_tabu.hpp"
+#include "engine/engine.hpp"
 #include "engine/scheduler.hpp"
 
 namespace qals {
 namespace assignment {
 namespace {
+
+/// Good assignments that differ from each other, and the children that they breed.
+class Population {
+public:
+    /// `qap` must outlive this.
+    explicit Population(const Qap& qap) : qap_(qap) {}
+
+    [[nodiscard]] bool is_full() const { return members_.size() >= size_; }
+    /// Whether children have long failed to get in.
+    [[nodiscard]] bool is_stale() const { return failures_ > 3 * size_; }
+
+    /// Empties it, and makes room for more members than before.
+    void restart() {
+        constexpr std::size_t largest = 100;
+        size_ = std::min(size_ + 2, largest);
+        members_.clear();
+        failures_ = 0;
+    }
+
+    /// A newcomer competes with the members that are like it, or else with the worst. Returns
+    /// how many members are better, if it got in.
+    std::optional<std::size_t> offer(const Permutation& place, const Value& cost) {
+        // Two assignments are alike if they agree in four fifths of their places.
+        const auto is_like = [&](const Assignment& member) {
+            const int differences =
+                std::inner_product(place.begin(), place.end(), member.place.begin(), 0, std::plus(),
+                                   std::not_equal_to());
+            return 5 * differences <= std::ssize(place);
+        };
+        ++failures_;
+        const auto rival = std::ranges::find_if(members_, is_like);
+        if (rival != members_.end()) {
+            if (!(cost < rival->cost)) return std::nullopt;
+            members_.erase(rival);
+        } else if (is_full()) {
+            if (!(cost < members_.back().cost)) return std::nullopt;
+            members_.pop_back();
+        }
+        const auto slot = std::ranges::upper_bound(members_, cost, std::less(), &Assignment::cost);
+        const auto rank = static_cast<std::size_t>(slot - members_.begin());
+        members_.insert(slot, {place, cost});
+        failures_ = 0;
+        return rank;
+    }
+
+    // The population must be full.
+
+    /// Takes half of the facilities from each of two members, as far as their places do not clash.
+    [[nodiscard]] Permutation crossed(Rng& rng) const {
+        const std::size_t n = qap_.size();
+        const std::size_t first = below(rng, members_.size());
+        const std::size_t second = (first + 1 + below(rng, members_.size() - 1)) % members_.size();
+        const Permutation& mother = members_[first].place;
+        const Permutation& father = members_[second].place;
+
+        Permutation order = random_permutation(rng, n);
+        // Facilities that are near by flow or by distance are best inherited together.
+        if (const unsigned cut = below(rng, 3U); cut > 0) {
+            const Variable pivot = order[0];
+            std::ranges::stable_sort(order, {}, [&](Variable i) {
+                return cut == 1 ? qap_.flow(pivot, i) : qap_.distance(mother[pivot], mother[i]);
+            });
+        }
+        const auto unplaced = static_cast<Variable>(n);
+        Permutation child(n, unplaced);
+        Bits taken(n);
+        const auto settle = [&](Variable facility, Variable place) {
+            if (child[facility] != unplaced || taken[place] != 0) return;
+            child[facility] = place;
+            taken[place] = 1;
+        };
+        for (std::size_t k = 0; k < n; ++k)
+            settle(order[k], (k < n / 2 ? mother : father)[order[k]]);
+        Permutation left = random_permutation(rng, n);
+        for (const Variable facility : order) {
+            for (; child[facility] == unplaced; left.pop_back()) settle(facility, left.back());
+        }
+        return child;
+    }
+
+    /// A member after n/10 to n/5 random swaps.
+    [[nodiscard]] Permutation mutated(Rng& rng) const {
+        Permutation child = members_[below(rng, members_.size())].place;
+        const std::size_t n = child.size();
+        for (std::size_t swaps = 1 + (n + below(rng, n)) / 10; swaps > 0; --swaps) {
+            const std::size_t first = below(rng, n);
+            std::swap(child[first], child[below(rng, n)]);
+        }
+        return child;
+    }
+
+    void transfer(Archive& archive) {
+        archive(members_, size_, failures_);
+        if (!archive.loading()) return;
+        for (Assignment& member : members_) {
+            Archive::require(member.place.size() == qap_.size());
+            member.cost = qap_.score(member.place);
+        }
+    }
+
+private:
+    struct Assignment {
+        Permutation place;
+        Value cost;
+
+        void transfer(Archive& archive) { archive(place); }
+    };
+
+    const Qap& qap_;
+    std::vector<Assignment> members_;  ///< the best first
+    std::size_t size_ = 10;
+    std::size_t failures_ = 0;
+};
 
 /// How a child is made. Each ends with a tabu search. The first three share the time by how often
 /// their children get in among the best few.
@@ -24,21 +137,18 @@ enum class Recipe : std::uint8_t {
 
 enum class Stage : std::uint8_t { idle, annealing, tabu };
 
-/// Breeds a population until it is stale, and then starts a larger one with longer searches. The
-/// best assignment joins only a stale population, so every population finds its own valley first,
-/// whatever the other threads have found.
 template <class T>
 class MemeticSearch final : public Worker {
 public:
-    MemeticSearch(std::shared_ptr<const Steering> steering, const SwapRows<T>& rows,
+    MemeticSearch(std::shared_ptr<const SharedQap> shared, const SwapRows<T>& rows,
                   std::uint64_t seed)
-        : steering_(std::move(steering)),
-          qap_(steering_->minimised()),
+        : shared_(std::move(shared)),
+          qap_(shared_->minimised.get()),
           n_(qap_.size()),
-          to_coarse_(rows.exponent() - steering_->coarse.exponent()),
+          to_coarse_(rows.exponent() - shared_->coarse.exponent()),
           rng_(seed),
-          tabu_(rows, steering_->kernels.swaps, steering_->drifts() ? &qap_ : nullptr),
-          annealer_(steering_->coarse, steering_->kernels.swaps),
+          tabu_(rows, shared_->kernels.swaps, shared_->drifts ? &qap_ : nullptr),
+          annealer_(shared_->coarse, shared_->kernels.swaps),
           population_(qap_),
           best_(random_permutation(rng_, n_)),
           best_cost_(qap_.score(best_)) {
@@ -70,18 +180,24 @@ public:
 
     [[nodiscard]] std::string description() const override {
         return std::string("population, annealing and tabu search over swaps, ") +
-               (std::is_integral_v<T> ? "int32, " : "double, ") + steering_->kernels.name;
+               (std::is_integral_v<T> ? "int32, " : "double, ") + shared_->kernels.name;
     }
 
     void transfer(Archive& archive) override {
-        archive(rng_, tabu_, annealer_, population_, scheduler_, best_, stage_, recipe_, heat_,
-                era_, children_, sweeps_, best_has_joined_, unpolished_, child_work_,
-                unscored_work_, has_news_);
+        archive(rng_, tabu_, annealer_, population_, scheduler_, best_, stage_, recipe_,
+                temperatures_, restarts_, children_, sweeps_, best_has_joined_, unpolished_,
+                child_work_, unscored_work_, has_news_);
         Archive::require(best_.size() == n_);
         if (archive.loading()) best_cost_ = qap_.score(best_);
     }
 
 private:
+    // How many swaps without a gain end a tabu search, for each facility. A child that starts
+    // nearer to a minimum of its own needs fewer, and a mutant must get away from its parent's.
+    static constexpr double annealed_patience = 0.3;
+    static constexpr double crossed_patience = 0.7;
+    static constexpr double mutant_patience = 3;
+
     [[nodiscard]] Work scoring_work() const { return 4 * n_ * n_; }
 
     Value keep_if_best(const Permutation& place) {
@@ -99,15 +215,15 @@ private:
         if (stage_ == Stage::idle) return {begin_child(), 0};
         if (stage_ == Stage::annealing) {
             const Effort effort = annealer_.step(rng_);
-            if (annealer_.done()) start_tabu(annealer_.place(), 0.3);
+            if (annealer_.done()) start_tabu(annealer_.place(), annealed_patience);
             return effort;
         }
         return tabu_.done() ? Effort{end_child(), 0} : tabu_.step(rng_);
     }
 
-    /// `count` in the first era, and more in each later one.
+    /// `count` in the first population, and more in each later one.
     [[nodiscard]] std::uint64_t grown(double count) const {
-        return static_cast<std::uint64_t>(count * (1 + static_cast<double>(era_) / 2));
+        return static_cast<std::uint64_t>(count * (1 + static_cast<double>(restarts_) / 2));
     }
 
     void start_tabu(const Permutation& place, double patience_per_facility) {
@@ -116,7 +232,7 @@ private:
     }
 
     void start_annealing(const Permutation& place, double hot, std::uint64_t sweeps) {
-        annealer_.start(place, hot, heat_.cold, sweeps);
+        annealer_.start(place, hot, temperatures_.cold, sweeps);
         stage_ = Stage::annealing;
     }
 
@@ -132,15 +248,15 @@ private:
         };
         if (recipe_ == Recipe::polish) {
             start_tabu(best_, 1);
-        } else if (children_ == 0 && era_ == 0) {
+        } else if (children_ == 0 && restarts_ == 0) {
             // A quench gains at once, while a table of swaps would first have to be filled.
             start_annealing(best_, 0, 2);
         } else if (recipe_ == Recipe::anneal) {
             // The first are short, so that a large problem has good answers early.
             sweeps_ = std::min(2 * sweeps_, grown(20 + static_cast<double>(n_) / 2));
-            start_annealing(child(), founder ? heat_.hot : heat_.warm, sweeps_);
+            start_annealing(child(), founder ? temperatures_.hot : temperatures_.warm, sweeps_);
         } else {
-            start_tabu(child(), recipe_ == Recipe::cross ? 0.7 : 3);
+            start_tabu(child(), recipe_ == Recipe::cross ? crossed_patience : mutant_patience);
         }
         return 200 + 40 * n_ + n_ * n_ / 2;
     }
@@ -153,20 +269,20 @@ private:
         scheduler_.charge(walk, child_work_ + scoring_work());
         constexpr std::size_t elite = 3;
         if (population_.offer(tabu_.best(), cost).value_or(elite) < elite) scheduler_.reward(walk);
-        if (children_++ == 0) heat_ = heat_for(tabu_.rises(rng_), n_, to_coarse_);
+        if (children_++ == 0) temperatures_ = temperatures_for(tabu_.rises(rng_), n_, to_coarse_);
         if (population_.is_stale()) renew();
         return scoring_work();
     }
 
     void renew() {
         if (!std::exchange(best_has_joined_, true) && population_.offer(best_, best_cost_)) return;
-        ++era_;
+        ++restarts_;
         population_.restart();
         children_ = 0;
         best_has_joined_ = false;
     }
 
-    std::shared_ptr<const Steering> steering_;
+    std::shared_ptr<const SharedQap> shared_;
     const Qap& qap_;
     std::size_t n_;
     int to_coarse_;  ///< the power of two from the tabu search's units to the annealer's
@@ -179,9 +295,9 @@ private:
     Value best_cost_;
     Stage stage_ = Stage::idle;
     Recipe recipe_ = Recipe::cross;
-    Heat heat_;
-    std::uint64_t era_ = 0;       ///< how many populations have gone stale
-    std::uint64_t children_ = 0;  ///< in this era
+    SwapTemperatures temperatures_;
+    std::uint64_t restarts_ = 0;  ///< how many populations have gone stale
+    std::uint64_t children_ = 0;  ///< of this population
     std::uint64_t sweeps_ = 8;    ///< of the latest annealing
     bool has_news_ = true;
     bool best_has_joined_ = false;
@@ -190,21 +306,17 @@ private:
     Work unscored_work_ = 0;
 };
 
-template <class T>
-std::unique_ptr<Worker> search_on(const std::shared_ptr<const Steering>& steering,
-                                  const SwapRows<T>& rows, std::uint64_t seed) {
-    return std::make_unique<MemeticSearch<T>>(steering, rows, seed);
-}
-
 }  // namespace
 }  // namespace assignment
 
 MakeWorker memetic_search(const Qap& problem, Sense sense) {
-    const auto steering = std::make_shared<const assignment::Steering>(problem, sense);
-    return [steering](Seat seat) {
-        return std::visit(
-            [&](const auto& rows) { return assignment::search_on(steering, rows, seat.seed); },
-            steering->fine);
+    const auto shared = std::make_shared<const assignment::SharedQap>(problem, sense);
+    return [shared](Seat seat) {
+        const auto make = [&](const auto& rows) -> std::unique_ptr<Worker> {
+            using Search = decltype(assignment::MemeticSearch(shared, rows, seat.seed));
+            return std::make_unique<Search>(shared, rows, seat.seed);
+        };
+        return std::visit(make, shared->fine);
     };
 }
 

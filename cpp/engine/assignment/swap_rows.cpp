@@ -1,7 +1,9 @@
 #include "engine/assignment/swap_rows.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include <vector>
+
+#include "base/numbers.hpp"
+#include "model/taming.hpp"
 
 namespace qals::assignment {
 namespace {
@@ -14,7 +16,7 @@ auto in_units_of(int exponent) {
 }
 
 /// How a table becomes rows.
-struct Reading {
+struct TableRows {
     const Table& table;
     std::size_t layers;
     bool folded;  ///< added to its transpose
@@ -67,57 +69,64 @@ struct Reading {
     }
 };
 
-struct Readings {
-    explicit Readings(const Qap& qap) : flow{qap.flow, 1, false}, distance{qap.distance, 1, false} {
-        distance.folded = qap.flow.is_symmetric();
-        flow.folded = !distance.folded && qap.distance.is_symmetric();
-        if (!flow.folded && !distance.folded) flow.layers = distance.layers = 2;
-    }
+template <class T>
+SwapRows<T> rows_of(const TableRows& flow, int flow_exponent, const TableRows& distance,
+                    int distance_exponent) {
+    const std::size_t n = flow.table.size();
+    const std::size_t padded = (n + lane_count<T> - 1) / lane_count<T> * lane_count<T>;
+    return {{n, padded, flow.layers},
+            flow.factor<T>(padded, flow_exponent),
+            distance.factor<T>(padded, distance_exponent)};
+}
 
-    template <class T>
-    [[nodiscard]] SwapRows<T> rows(int flow_exponent, int distance_exponent) const {
-        const std::size_t n = flow.table.size();
-        const std::size_t padded = (n + lane_count<T> - 1) / lane_count<T> * lane_count<T>;
-        return {{n, padded, flow.layers},
-                flow.factor<T>(padded, flow_exponent),
-                distance.factor<T>(padded, distance_exponent)};
-    }
+/// A delta is four products of rows, and with its update at most 16 products of entries.
+bool has_int32_deltas(const TableRows& flow, const TableRows& distance) {
+    const double entries = std::ldexp(1.0, flow.top_exponent() + distance.top_exponent());
+    return std::ranges::all_of(flow.table.cells(), is_whole) &&
+           std::ranges::all_of(distance.table.cells(), is_whole) &&
+           4 * flow.longest_row(0) * distance.longest_row(0) + 16 * entries < INT32_MAX;
+}
 
-    Reading flow;
-    Reading distance;
-};
+/// The finest unit for rows of int16, as a power of two.
+int coarse_exponent(const TableRows& rows) {
+    // A delta is at most six times the product of two rows' lengths, and must fit an int32.
+    constexpr double most_length = 18'000;
+    constexpr int entry_bits = 13;
+    const int finest = rows.top_exponent() - entry_bits;
+    const double excess = rows.longest_row(finest) / most_length;
+    return excess > 1 ? finest + std::ilogb(excess) + 1 : finest;
+}
+
+/// How many times the largest entry exceeds the median of those that are not 0.
+double unevenness(const Table& table) {
+    std::vector<double> sizes;
+    for (const double cell : table.cells()) {
+        if (cell != 0) sizes.push_back(std::abs(cell));
+    }
+    if (sizes.empty()) return 1;
+    return std::ranges::max(sizes) / median(sizes);
+}
 
 }  // namespace
 
-// A delta is four products of rows, and with its update at most 16 products of entries.
-bool has_whole_deltas(const Qap& qap) {
-    if (!std::ranges::all_of(qap.flow.cells(), is_whole) ||
-        !std::ranges::all_of(qap.distance.cells(), is_whole)) {
-        return false;
+SharedQap::SharedQap(const Qap& qap, Sense sense) : minimised(qap, sense) {
+    const std::optional<Qap> changed = tamed(minimised.get());
+    const Qap& tame = changed ? *changed : minimised.get();
+    const bool folds_distance = tame.flow.is_symmetric();
+    const bool folds_flow = !folds_distance && tame.distance.is_symmetric();
+    const std::size_t layers = folds_flow || folds_distance ? 1 : 2;
+    const TableRows flow{tame.flow, layers, folds_flow};
+    const TableRows distance{tame.distance, layers, folds_distance};
+
+    coarse =
+        rows_of<std::int16_t>(flow, coarse_exponent(flow), distance, coarse_exponent(distance));
+    if (has_int32_deltas(flow, distance)) {
+        fine = rows_of<std::int32_t>(flow, 0, distance, 0);
+        return;
     }
-    const auto [flow, distance] = Readings(qap);
-    const double entries = std::ldexp(1.0, flow.top_exponent() + distance.top_exponent());
-    return 4 * flow.longest_row(0) * distance.longest_row(0) + 16 * entries < INT32_MAX;
-}
-
-SwapRows<std::int32_t> whole_rows(const Qap& qap) { return Readings(qap).rows<std::int32_t>(0, 0); }
-
-SwapRows<double> real_rows(const Qap& qap) {
-    const Readings both(qap);
-    return both.rows<double>(both.flow.top_exponent(), both.distance.top_exponent());
-}
-
-SwapRows<std::int16_t> coarse_rows(const Qap& qap) {
-    // A delta is at most six times the product of two rows' lengths.
-    constexpr double most_length = 18'000;
-    constexpr int entry_bits = 13;
-    const auto exponent = [&](const Reading& reading) {
-        const int finest = reading.top_exponent() - entry_bits;
-        const double excess = reading.longest_row(finest) / most_length;
-        return excess > 1 ? finest + std::ilogb(excess) + 1 : finest;
-    };
-    const Readings both(qap);
-    return both.rows<std::int16_t>(exponent(both.flow), exponent(both.distance));
+    fine = rows_of<double>(flow, flow.top_exponent(), distance, distance.top_exponent());
+    constexpr double harmless = 0x1p30;  // leaves 23 bits for the ordinary products
+    drifts = unevenness(tame.flow) * unevenness(tame.distance) > harmless;
 }
 
 }  // namespace qals::assignment

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <variant>
 
-#include "engine/kernels/swaps.hpp"
+#include "engine/kernels/dispatch.hpp"
 #include "engine/qubo/aligned.hpp"
 #include "model/qap.hpp"
 
@@ -31,12 +32,18 @@ struct SwapRows {
     [[nodiscard]] int exponent() const { return flow.exponent + distance.exponent; }
 };
 
-/// Whether `whole_rows` would hold every entry, and an int32 every delta.
-bool has_whole_deltas(const Qap& qap);
-SwapRows<std::int32_t> whole_rows(const Qap& qap);
-/// Scaled so that no entry is above 1.
-SwapRows<double> real_rows(const Qap& qap);
-/// Rounded as finely as the sums of a swap allow in an int32.
-SwapRows<std::int16_t> coarse_rows(const Qap& qap);
+/// What every thread of one QAP shares. The QAP must outlive it.
+struct SharedQap {
+    SharedQap(const Qap& qap, Sense sense);
+
+    MinimisedQap minimised;  ///< assignments are judged on this
+    KernelSet kernels = chosen_kernels();
+    /// For the tabu search: whole numbers if an int32 holds every delta, or else scaled to below 1.
+    std::variant<SwapRows<std::int32_t>, SwapRows<double>> fine;
+    /// For the annealer: rounded as finely as the sums of a swap allow in an int32.
+    SwapRows<std::int16_t> coarse;
+    /// Whether a delta that is updated through the largest products loses the ordinary ones.
+    bool drifts = false;
+};
 
 }  // namespace qals::assignment

@@ -4,8 +4,6 @@
 #include <cstdint>
 #include <type_traits>
 
-#include "engine/kernels/swaps.hpp"
-
 // The engine's inner loops. They take plain pointers: a standard container used here would be
 // compiled for AVX-512, and the linker might hand that copy to the rest of the program.
 namespace qals {
@@ -40,8 +38,9 @@ struct LaneRow {
     std::uint32_t heat = 0;  ///< which table of thresholds it reads
 };
 
-/// Sparse rows in sweep order. The first `wide` rows could overflow a lane, and hold Sum<T>.
-/// Rows of a four-byte T may fall into groups, which end at `group_ends` and hold at most one 1.
+/// Sparse rows in sweep order, for a replica in each vector lane. The first `wide` rows could
+/// overflow a lane, and hold Sum<T>. Rows of a four-byte T may fall into groups, which end at
+/// `group_ends` and hold at most one 1.
 struct LaneRowsView {
     const LaneRow* rows;
     const LaneEntry* entries;
@@ -50,11 +49,11 @@ struct LaneRowsView {
     const std::uint32_t* group_ends;
 };
 
-/// One variable in many replicas, a bit each.
+/// Multi-spin coding: a slice holds one variable in 512 replicas, a bit each.
 constexpr std::size_t slice_bytes = block_bytes;
-/// Rows of bonds are padded to a multiple of this, with bonds of the variable to itself.
+/// A row's unit couplings are padded to a multiple of this, by couplings of a variable to itself.
 constexpr std::size_t bonds_per_block = 2;
-/// Random bits are read from each of so many planes, at offsets below `plane_bytes`.
+/// Random numbers are read from so many bit planes, at offsets below `plane_bytes`.
 constexpr std::size_t plane_count = 7;
 constexpr std::size_t plane_bytes = 1024;
 constexpr std::size_t plane_stride = plane_bytes + slice_bytes;
@@ -167,6 +166,53 @@ struct Kernels {
                                std::size_t from);
     /// One step of simulated bifurcation. Returns how many rows it added or took.
     std::size_t (*bifurcate)(const FullRowsView<T>& rows, OscillatorsView<T> state, Drive drive);
+};
+
+// The rest serves the search for assignments.
+
+/// A row is `layers` stretches of `padded` entries, each a whole number of 64-byte blocks.
+struct RowShape {
+    std::size_t size;
+    std::size_t padded;
+    std::size_t layers;  ///< 1 or 2
+};
+
+/// Tables of the swaps u < v are cut into strips of this many v, so a scan reads them in order.
+/// The unused cells are in the first strip, which has the fewest u.
+constexpr std::size_t swap_strip = 16;
+constexpr std::int32_t no_swap = -1;
+
+template <class T>
+struct SwapTableKernels {
+    void (*subtract)(std::size_t count, T* difference, const T* left, const T* right);
+    /// Adds down[i] * across[k] to each cell (i, k) of a matrix of `padded` columns.
+    void (*add_product)(const RowShape& shape, T* cells, const T* down, const T* across);
+    /// Takes (flow[u] - flow[v]) (distance[u] - distance[v]) from each delta, for each layer.
+    /// Both must be preceded by `swap_strip` numbers that may be read.
+    /// Returns v * size + u for the cheapest swap that changes the cost, and is either free at
+    /// `now` or cheaper than `aspiration`. Ties go to the least such number.
+    std::int32_t (*update_and_choose)(const RowShape& shape, T* deltas, const T* tabu_until,
+                                      const T* flow, const T* distance, T now, T aspiration);
+};
+
+/// An assignment that is being annealed.
+struct AnnealedView {
+    RowShape shape;
+    const std::int16_t* flow;  ///< a row for each facility
+    std::int16_t* distance;    ///< a row for each place, with a column for each facility
+    const std::int16_t* flow_diagonal;
+    const std::int16_t* distance_diagonal;
+    std::uint32_t* place;
+};
+
+struct SwapKernels {
+    SwapTableKernels<std::int32_t> whole;
+    SwapTableKernels<double> real;
+    /// Tries to swap `facility` with each earlier one, by Metropolis's rule. Returns how many
+    /// swaps it made.
+    std::size_t (*anneal_facility)(const AnnealedView& view, std::size_t facility,
+                                   const float* unit_thresholds, float temperature,
+                                   std::uint64_t seed);
 };
 
 struct KernelSet {

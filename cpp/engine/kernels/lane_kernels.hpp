@@ -1,10 +1,13 @@
+// Metropolis sweeps of a sparse problem in 16 to 64 replicas, one in each vector lane. The replicas
+// of a variable are the bits of one word, so that even 10^6 variables stay in cache. Its fields are
+// summed afresh at each visit, by one masked addition for each neighbour. The random thresholds,
+// -T log u, are read from a table at a random offset, so a sweep takes no logarithm.
+
 #pragma once
 
 #include "engine/kernels/kernels.hpp"
 #include "engine/kernels/simd.hpp"
 
-// Many replicas of a sparse problem, one per lane. A variable's replicas are the bits of one word,
-// so that even 10^6 variables stay in cache, and fields are summed afresh at each visit.
 namespace qals {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header, google-build-namespaces)
 

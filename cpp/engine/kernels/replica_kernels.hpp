@@ -1,9 +1,13 @@
+// One replica of a dense problem, vectorised along the variables: Metropolis sweeps, the scan of
+// a tabu search, and simulated bifurcation (Goto, Tatsumura and Dixon, 2019). All three keep every
+// variable's field, so a flip adds a row of the matrix. Memory traffic is most of that cost, so
+// rows are added in batches.
+
 #pragma once
 
 #include "engine/kernels/kernels.hpp"
 #include "engine/kernels/simd.hpp"
 
-// One replica of a dense problem, with its fields cached and vectorised along the variables.
 namespace qals {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header, google-build-namespaces)
 

@@ -1,10 +1,13 @@
+// Multi-spin coding: Metropolis sweeps of 512 replicas, one in each bit, for problems whose
+// couplings are small multiples of one unit. A coupling counts as so many unit bonds. Numbers are
+// bit-sliced: a plane holds one binary digit of every replica's number, and carry-save adders made
+// of logic instructions count the broken bonds of all replicas at once.
+
 #pragma once
 
 #include "engine/kernels/kernels.hpp"
 #include "engine/kernels/simd.hpp"
 
-// Hundreds of replicas of a problem whose couplings are a few equal bonds. Every number is spread
-// over planes, with one bit of each replica to a plane, and is added by logic gates.
 namespace qals {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header, google-build-namespaces)
 
@@ -140,7 +143,7 @@ inline void sweep_slices(const BondsView& rows, std::uint8_t* slices, const std:
 
 /// Adds `tally` to the counts of its replicas, and clears it.
 template <std::size_t Digits>
-[[gnu::always_inline]] inline void cash_in(Tally<Digits>& tally, std::uint32_t* counts) {
+[[gnu::always_inline]] inline void flush(Tally<Digits>& tally, std::uint32_t* counts) {
     std::uint32_t words[Digits][width<std::uint32_t>];
 #pragma GCC unroll 16
     for (std::size_t d = 0; d < Digits; ++d) store(words[d], tally.digits[d]);
@@ -167,7 +170,7 @@ inline void count_broken(const BondsView& rows, const std::uint8_t* slices, std:
                 for (std::size_t left = padded_degree(*run); left != 0;) {
                     const std::size_t taken = left < capacity ? left : capacity;
                     if (taken > room) {
-                        cash_in(tally, counts + 8 * part);
+                        flush(tally, counts + 8 * part);
                         room = capacity;
                     }
                     tally.add(bond, taken, load_plane(own), slices + part);
@@ -177,7 +180,7 @@ inline void count_broken(const BondsView& rows, const std::uint8_t* slices, std:
                 }
             }
         }
-        cash_in(tally, counts + 8 * part);
+        flush(tally, counts + 8 * part);
     }
 }
 

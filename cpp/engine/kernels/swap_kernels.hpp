@@ -1,7 +1,10 @@
+// The inner loops of the assignment search: the tabu search's pass over its table of swaps, and
+// the annealer's products of rows. engine/assignment describes both.
+
 #pragma once
 
+#include "engine/kernels/kernels.hpp"
 #include "engine/kernels/simd.hpp"
-#include "engine/kernels/swaps.hpp"
 
 namespace qals {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header, google-build-namespaces)
@@ -148,12 +151,8 @@ inline std::size_t anneal_facility(const AnnealedView& view, std::size_t facilit
     return sweep(view, facility, unit_thresholds, temperature, seed);
 }
 
-inline SwapKernels swap_kernels() {
-    return {
-        {subtract_rows<std::int32_t>, add_product<std::int32_t>, update_and_choose<std::int32_t>},
-        {subtract_rows<double>, add_product<double>, update_and_choose<double>},
-        anneal_facility};
-}
+template <class T>
+constexpr SwapTableKernels<T> table_kernels{subtract_rows<T>, add_product<T>, update_and_choose<T>};
 
 }  // namespace
 }  // namespace qals

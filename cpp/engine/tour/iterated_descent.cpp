@@ -1,26 +1,24 @@
+// Iterated local search, for the tours that Lin-Kernighan does not take: small ones, asymmetric
+// ones, and those with missing roads or vastly unequal distances. Each step kicks the accepted tour
+// by a double bridge and descends. A longer tour is accepted up to a random threshold, which falls
+// to zero and starts again.
+
 #include "engine/engine.hpp"
 
-#include <algorithm>
-#include <array>
-#include <bit>
-#include <utility>
-
-#include "base/random.hpp"
 #include "engine/tour/road_finder.hpp"
 #include "engine/tour/tour_descent.hpp"
-#include "model/round_trip.hpp"
 
 namespace qals {
 namespace {
 
 class IteratedDescent final : public Worker {
 public:
-    /// `finder` is null if no road is missing.
+    /// `roads` is null if no road is missing.
     IteratedDescent(const Tsp& given, std::shared_ptr<const TspNeighbours> neighbours,
-                    std::shared_ptr<const RoadFinder> finder, std::uint64_t seed)
+                    std::shared_ptr<const Roads> roads, std::uint64_t seed)
         : given_(given),
           neighbours_(std::move(neighbours)),
-          finder_(std::move(finder)),
+          roads_(std::move(roads)),
           problem_(neighbours_->problem),
           rng_(seed),
           best_(nearest_neighbour_tour(problem_, random_permutation(rng_, problem_.size()))),
@@ -43,7 +41,7 @@ public:
                 kick();
             }
             effort += descent_.descend(stop);
-            if (finder_) effort += mend(stop);
+            if (roads_) effort += mend(stop);
             // Uneven lengths are added up afresh.
             if (neighbours_->uneven) effort.work += 6 * problem_.size();
             effort.work += 200 + problem_.size() / 2;
@@ -79,7 +77,8 @@ private:
     /// A double bridge among nearby positions, which no single move of the descent undoes.
     void kick() {
         const Tour& tour = descent_.tour();
-        const std::size_t reach = std::clamp<std::size_t>((tour.size() - 1) / 3, 1, 30);
+        constexpr std::size_t longest_stretch = 30;  // so that the repair stays local
+        const auto reach = std::clamp<std::size_t>((tour.size() - 1) / 3, 1, longest_stretch);
         std::array<Variable, 4> cuts{below(rng_, static_cast<Variable>(tour.size()))};
         for (std::size_t k = 1; k < cuts.size(); ++k) {
             cuts[k] = tour.after(cuts[k - 1], 1 + below(rng_, reach));
@@ -106,22 +105,21 @@ private:
         constexpr unsigned longest = 1U << 10;
         const Work budget = least_per_city * problem_.size() << std::countr_zero(rng_() | longest);
         Permutation order = descent_.tour().order();
-        Effort effort{finder_->mend(order, budget, rng_, stop), 0};
+        Effort effort{mend_tour(*roads_, order, budget, rng_, stop), 0};
         descent_.reset(Tour(order), problem_.score(order).to_double());
         descent_.wake_all();
         return effort += descent_.descend(stop);
     }
 
     void measure_best() {
-        edge_ = std::abs(best_length_.to_double()) / static_cast<double>(problem_.size());
+        typical_leg_ = std::abs(best_length_.to_double()) / static_cast<double>(problem_.size());
         if (!neighbours_->uneven) return;
         std::vector<double> legs;
         for (std::size_t stop = 0; stop < best_.size(); ++stop) {
             const double leg = problem_.leg(best_, stop);
             if (leg != 0 && leg != neighbours_->tamed.missing()) legs.push_back(std::abs(leg));
         }
-        std::ranges::sort(legs);
-        edge_ = legs.empty() ? 0 : legs[legs.size() / 2];
+        typical_leg_ = legs.empty() ? 0 : median(legs);
     }
 
     /// Threshold acceptance that cools over cycles of growing length, in units of a typical leg.
@@ -131,7 +129,7 @@ private:
             cycle_ += cycle_ / 2;
         }
         const double warmth = 1 - static_cast<double>(kicks_) / static_cast<double>(cycle_);
-        const double allowed = uniform(rng_) * warmth * edge_;
+        const double allowed = uniform(rng_) * warmth * typical_leg_;
         if (neighbours_->uneven) return accept_exactly(allowed);
         if (descent_.length() > accepted_length_ + allowed) return;
         accepted_ = descent_.tour();
@@ -162,12 +160,12 @@ private:
 
     const Tsp& given_;
     std::shared_ptr<const TspNeighbours> neighbours_;
-    std::shared_ptr<const RoadFinder> finder_;
+    std::shared_ptr<const Roads> roads_;
     const Tsp& problem_;
     Rng rng_;
     Permutation best_;
     Value best_length_;
-    double edge_ = 0;  ///< a typical leg of the best tour
+    double typical_leg_ = 0;  ///< of the best tour
     TourDescent descent_;
     Tour accepted_;
     double accepted_length_;
@@ -181,12 +179,11 @@ private:
 
 MakeWorker iterated_descent(const Tsp& problem) {
     const auto neighbours = std::make_shared<const TspNeighbours>(problem);
-    std::shared_ptr<const RoadFinder> finder;
-    if (neighbours->tamed.missing() != Tsp::no_road) {
-        finder = std::make_shared<const RoadFinder>(neighbours->round_trip);
-    }
-    return [&problem, neighbours, finder](Seat seat) {
-        return std::make_unique<IteratedDescent>(problem, neighbours, finder, seat.seed);
+    const bool misses_roads = neighbours->tamed.missing() != Tsp::no_road;
+    const auto roads =
+        misses_roads ? std::make_shared<const Roads>(neighbours->round_trip) : nullptr;
+    return [&problem, neighbours, roads](Seat seat) {
+        return std::make_unique<IteratedDescent>(problem, neighbours, roads, seat.seed);
     };
 }
 

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <utility>
-#include <vector>
 
 #include "base/types.hpp"
 
@@ -70,7 +69,7 @@ private:
     }
 
     Permutation order_;
-    std::vector<Variable> position_;
+    Indices position_;
 };
 
 }  // namespace qals

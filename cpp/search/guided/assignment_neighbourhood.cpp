@@ -1,9 +1,9 @@
-#include <algorithm>
+// Pieces of a quadratic assignment, in which a move swaps the places of two facilities. Swaps that
+// share a facility clash. Any two others are coupled exactly, through the flows between them.
 
 #include "model/taming.hpp"
 #include "moves/swap_delta.hpp"
 #include "search/guided/neighbourhood.hpp"
-#include "search/guided/ranking.hpp"
 
 namespace qals::guided {
 namespace {
@@ -19,15 +19,14 @@ constexpr unsigned swaps_per_facility = 4;
 /// Scoring a swap reads 8n entries, so on a large problem a call looks at only so many.
 constexpr std::size_t most_facilities = 100;
 
-/// Moves that swap the places of two facilities. Swaps that share a facility clash.
 class AssignmentNeighbourhood final : public Neighbourhood {
 public:
     AssignmentNeighbourhood(const Qap& qap, Sense sense, const Solution& start)
         : minimised_(std::make_shared<MinimisedQap>(qap, sense)),
           tamed_(std::make_shared<std::optional<Qap>>(tamed(minimised_->get()))),
-          qap_(tamed_->has_value() ? **tamed_ : minimised_->get()),
-          current_(start),
-          cost_(qap_.score(start.order).to_double()) {}
+          qap_(tamed_->has_value() ? **tamed_ : minimised_->get()) {
+        jump(start);
+    }
 
     [[nodiscard]] const Solution& solution() const override { return current_; }
     [[nodiscard]] double energy() const override { return cost_; }
@@ -47,8 +46,7 @@ public:
         const double typical = typical_size(deltas_);
         piece.temperature =
             heat * (room.shared ? shared_swap_temperature : swap_temperature) * typical;
-        std::vector<double> keys = deltas_;
-        for (double& key : keys) key += piece.temperature * logistic(rng);
+        const std::vector<double> keys = with_noise(deltas_, piece.temperature, rng);
         std::vector<double> ranks = keys;
         for (std::size_t k = 0; k < ranks.size(); ++k) {
             ranks[k] += swap_claim_cost * typical *
@@ -71,33 +69,29 @@ public:
     }
 
     std::optional<double> delta_now(const Piece& piece, Slot slot) override {
-        const auto has_moved = [&](const Step& step) {
-            return place_of(step.variable) != step.from;
+        const auto has_moved = [&](const MovePart& part) {
+            return place_of(part.variable) != part.from;
         };
-        if (std::ranges::any_of(piece.steps[slot], has_moved)) return std::nullopt;
+        if (std::ranges::any_of(piece.parts[slot], has_moved)) return std::nullopt;
         return delta(swap_at(piece, slot));
     }
 
     void apply(const Piece& piece, const Accepted& accepted) override {
-        if (std::ranges::count(accepted.moves, 1) == 0) return;
-        for (Slot slot = 0; slot < piece.size(); ++slot) {
-            if (accepted.moves[slot] == 0) continue;
+        const std::vector<Slot> made = made_in(accepted.moves);
+        for (const Slot slot : made) {
             const auto [r, s] = swap_at(piece, slot);
             std::swap(current_.order[r], current_.order[s]);
         }
-        cost_ = qap_.score(current_.order).to_double();
+        if (!made.empty()) cost_ = qap_.score(current_.order).to_double();
     }
 
     void transfer(Archive& archive) override { archive(current_, cost_); }
 
 private:
-    struct Swap {
-        Variable first;
-        Variable second;
-    };
+    using Pair = std::pair<Variable, Variable>;
 
-    static Swap swap_at(const Piece& piece, Slot slot) {
-        return {piece.steps[slot][0].variable, piece.steps[slot][1].variable};
+    static Pair swap_at(const Piece& piece, Slot slot) {
+        return {piece.parts[slot][0].variable, piece.parts[slot][1].variable};
     }
 
     void list_swaps(Rng& rng) {
@@ -107,7 +101,7 @@ private:
         deltas_.clear();
         for (std::size_t b = 1; b < facilities.size(); ++b) {
             for (std::size_t a = 0; a < b; ++a) {
-                listed_.push_back({facilities[a], facilities[b]});
+                listed_.emplace_back(facilities[a], facilities[b]);
                 deltas_.push_back(delta(listed_.back()));
             }
         }
@@ -119,12 +113,12 @@ private:
         return qap_.distance(current_.order[i], current_.order[j]);
     }
 
-    [[nodiscard]] double delta(Swap swap) const {
+    [[nodiscard]] double delta(Pair swap) const {
         return swap_delta(qap_, current_.order, swap.first, swap.second);
     }
 
     /// What two disjoint swaps add to each other, through the flows from one to the other.
-    [[nodiscard]] double interaction(Swap from, Swap to) const {
+    [[nodiscard]] double interaction(Pair from, Pair to) const {
         const auto [r, s] = from;
         const auto [u, v] = to;
         const Table& flow = qap_.flow;
@@ -134,9 +128,9 @@ private:
 
     void couple_newest(Piece& piece) const {
         const auto slot = static_cast<Slot>(piece.size() - 1);
-        const Swap swap = swap_at(piece, slot);
+        const Pair swap = swap_at(piece, slot);
         for (Slot k = 0; k < slot; ++k) {
-            const Swap other = swap_at(piece, k);
+            const Pair other = swap_at(piece, k);
             if (other.first == swap.first || other.first == swap.second ||
                 other.second == swap.first || other.second == swap.second) {
                 piece.add_clash(k, slot);
@@ -152,10 +146,10 @@ private:
     std::shared_ptr<const std::optional<Qap>> tamed_;
     const Qap& qap_;
     Solution current_;
-    double cost_;
+    double cost_ = 0;
 
     // For the call that is being filled.
-    std::vector<Swap> listed_;
+    std::vector<Pair> listed_;
     std::vector<double> deltas_;
 };
 

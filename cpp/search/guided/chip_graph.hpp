@@ -14,7 +14,17 @@ using Site = std::uint32_t;
 /// The working graph as neighbour lists.
 class ChipGraph {
 public:
-    explicit ChipGraph(const Chip& chip);
+    explicit ChipGraph(const Chip& chip)
+        : labels_(chip.qubits), neighbours_(chip.qubits.size()), clique_size_(chip.clique_size) {
+        for (const auto& [first, second] : chip.couplers) {
+            neighbours_.at(site(first)).push_back(site(second));
+            neighbours_.at(site(second)).push_back(site(first));
+        }
+        for (auto& sites : neighbours_) std::ranges::sort(sites);
+        if (clique_size_ > 0) return;
+        for (const Site at : greedy_clique()) native_clique_.push_back(label(at));
+        clique_size_ = native_clique_.size();
+    }
 
     [[nodiscard]] std::size_t size() const { return labels_.size(); }
     [[nodiscard]] std::size_t clique_size() const { return clique_size_; }
@@ -28,9 +38,29 @@ public:
     }
 
     /// Moves a clique request onto single qubits, if the sampler takes no cliques itself.
-    void lay_out(Request& request) const;
+    void lay_out(Request& request) const {
+        if (request.layout != Layout::clique || native_clique_.empty()) return;
+        request.layout = Layout::qubits;
+        request.qubits = native_clique_;
+        request.qubits.resize(request.linear.size());
+    }
 
 private:
+    /// Qubits that are all coupled to each other: the most that a greedy pass from any one finds.
+    [[nodiscard]] std::vector<Site> greedy_clique() const {
+        std::vector<Site> largest;
+        for (Site first = 0; first < size(); ++first) {
+            if (neighbours(first).size() < largest.size()) continue;
+            std::vector<Site> clique{first};
+            for (const Site next : neighbours(first)) {
+                const auto reaches = [&](Site member) { return coupled(member, next); };
+                if (std::ranges::all_of(clique, reaches)) clique.push_back(next);
+            }
+            if (clique.size() > largest.size()) largest = std::move(clique);
+        }
+        return largest;
+    }
+
     std::vector<Qubit> labels_;
     std::vector<std::vector<Site>> neighbours_;
     std::size_t clique_size_;

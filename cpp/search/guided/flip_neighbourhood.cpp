@@ -1,18 +1,45 @@
-#include <algorithm>
-#include <cmath>
-#include <limits>
+// Pieces of a QUBO or a cut, in which a move flips one variable. They take the flips that are
+// cheapest now, and those that become cheap with them. In a warm call a tabu term pushes each
+// variable away from its recent values, as the paper's tabu matrix does for whole solutions.
 
-#include "moves/flip_state.hpp"
-#include "search/guided/chain_free.hpp"
 #include "search/guided/growth.hpp"
-#include "search/guided/neighbourhood.hpp"
-#include "search/guided/ranking.hpp"
-#include "search/guided/shape_choice.hpp"
 
 namespace qals::guided {
 namespace {
 
-// All are relative to the problem's own scale. docs/search.md says how they were chosen.
+enum class Shape : std::uint8_t { chain_free, clique };
+
+/// Learns which shape of piece pays on this problem, as an epsilon-greedy bandit.
+class ShapeChoice {
+public:
+    Shape choose(Rng& rng) {
+        if (chosen_ < yields_.size()) return static_cast<Shape>(chosen_++);
+        if (calls_ < yields_.size()) return static_cast<Shape>(chosen_++ % yields_.size());
+        if (uniform(rng) < exploration) return static_cast<Shape>(below(rng, yields_.size()));
+        return yields_[1] >= yields_[0] ? Shape::clique : Shape::chain_free;
+    }
+
+    /// Yields fall by orders of magnitude during a run, so each counts against their recent mean.
+    void reward(Shape shape, double yield) {
+        yield = std::max(yield, 0.0);
+        mean_ += (calls_ == 0 ? 1 : yield_rate) * (yield - mean_);
+        const double relative = mean_ > 0 ? yield / mean_ : 1;
+        double& recent = yields_[static_cast<std::size_t>(shape)];
+        recent += (calls_ < yields_.size() ? 1 : yield_rate) * (relative - recent);
+        ++calls_;
+    }
+
+private:
+    static constexpr double yield_rate = 0.3;   ///< of the moving averages
+    static constexpr double exploration = 0.1;  ///< the share of choices that are random
+
+    std::array<double, 2> yields_{};
+    double mean_ = 0;
+    std::uint64_t calls_ = 0;   ///< that were answered
+    std::uint64_t chosen_ = 0;  ///< until each shape has had an answer
+};
+
+// Temperatures, jitter and claims are relative to how far neighbours typically move a delta.
 constexpr double flip_temperature = 0.3;  // at heat 1
 constexpr double recency = 0.4;           // the newest solution's share of a recent direction
 constexpr double jitter = 0.3;            // varies the pieces of a descent
@@ -24,8 +51,18 @@ constexpr double claim_cost = 0.35;
 
 constexpr Slot no_slot = std::numeric_limits<Slot>::max();
 
+/// The Euclidean norm, even where the squares would overflow or vanish.
+double norm(std::span<const double> values) {
+    double largest = 0;
+    for (const double value : values) largest = std::max(largest, std::abs(value));
+    if (largest == 0) return 0;
+    double sum = 0;
+    for (const double value : values) sum += (value / largest) * (value / largest);
+    return largest * std::sqrt(sum);
+}
+
 /// How much of the variance of a typical delta comes from its neighbours, and not from a fixed
-/// field. The less that is, the less frustration there is to melt.
+/// field. A problem that its fields decide has few local minima, and needs less heat.
 double coupling_share(const Qubo& qubo, const std::vector<double>& spreads) {
     std::vector<double> shares;
     for (Variable i = 0; i < qubo.size(); ++i) {
@@ -37,7 +74,6 @@ double coupling_share(const Qubo& qubo, const std::vector<double>& spreads) {
     return typical_size(std::move(shares));
 }
 
-/// Moves that flip one bit of a QUBO.
 class FlipNeighbourhood final : public Neighbourhood {
 public:
     FlipNeighbourhood(const Qubo& qubo, const Solution& start)
@@ -71,10 +107,13 @@ public:
     Piece place(const Room& room, double heat, Rng& rng) override {
         Piece piece;
         piece.temperature = heat * (room.shared ? shared_temperature_ : flip_temperature) * scale_;
-        if (room.opens_call) note_directions();
-        std::vector<double> pushes = tabu_term(piece.temperature);
-        for (Variable i = 0; room.shared && i < qubo_.size(); ++i) {
-            pushes[i] += coupled_[i] * shared_jitter * piece.temperature * logistic(rng);
+        std::vector<double> pushes(qubo_.size());
+        for (Variable i = 0; i < qubo_.size(); ++i) {
+            double& recent = recent_directions_[i];
+            if (room.opens_call) recent += recency * (state_.direction(i) - recent);
+            if (coupled_[i] != 0) pushes[i] = -piece.temperature * recent * state_.direction(i);
+            if (room.shared)
+                pushes[i] += coupled_[i] * shared_jitter * piece.temperature * logistic(rng);
         }
         std::vector<double> keys(qubo_.size());
         for (Variable i = 0; i < qubo_.size(); ++i) {
@@ -93,15 +132,13 @@ public:
     }
 
     std::optional<double> delta_now(const Piece& piece, Slot slot) override {
-        const Step& flip = piece.steps[slot].front();
+        const MovePart& flip = piece.parts[slot].front();
         if (bit(flip.variable) != flip.from) return std::nullopt;
         return state_.delta(flip.variable);
     }
 
     void apply(const Piece& piece, const Accepted& accepted) override {
-        for (Slot slot = 0; slot < piece.size(); ++slot) {
-            if (accepted.moves[slot] != 0) state_.flip(piece.variables[slot]);
-        }
+        for (const Slot slot : made_in(accepted.moves)) state_.flip(piece.variables[slot]);
     }
 
     void conclude(const Piece& first, double yield) override {
@@ -118,39 +155,23 @@ private:
 
     [[nodiscard]] double bit(Variable i) const { return state_.solution().bits[i]; }
 
-    void note_directions() {
-        for (Variable i = 0; i < qubo_.size(); ++i) {
-            recent_directions_[i] += recency * (state_.direction(i) - recent_directions_[i]);
-        }
-    }
-
-    /// Pushes each variable away from the value that it has had of late, by up to `temperature`.
-    [[nodiscard]] std::vector<double> tabu_term(double temperature) const {
-        std::vector<double> pushes(qubo_.size());
-        for (Variable i = 0; i < qubo_.size(); ++i) {
-            if (coupled_[i] == 0) continue;
-            pushes[i] = -temperature * recent_directions_[i] * state_.direction(i);
-        }
-        return pushes;
-    }
-
     Placement choose(const std::vector<double>& keys, const Room& room, Rng& rng) {
         if (qubo_.size() <= room.clique_size) return {identity_permutation(qubo_.size()), {}};
         const Shape given = room.clique_size > 0 ? Shape::clique : Shape::chain_free;
         if ((room.whole_chip ? shapes_.choose(rng) : given) == Shape::clique) {
-            std::vector<Variable> seeds = cheapest(keys, room.clique_size);
+            Indices seeds = cheapest(keys, room.clique_size);
             shuffle(rng, seeds);
             return {grow_ball(state_, keys, seeds, room.clique_size), {}};
         }
         // Many would close a cycle, so there must be more candidates than qubits.
         const auto vacant = static_cast<std::size_t>(std::ranges::count(room.taken, 0));
-        const std::vector<Variable> seeds = cheapest(keys, 3 * vacant);
+        const Indices seeds = cheapest(keys, 3 * vacant);
         return place_chain_free(qubo_, grow_forest(state_, keys, seeds, vacant), seeds, room, rng);
     }
 
     /// At least one variable, and otherwise none that is settled.
-    static std::vector<Variable> cheapest(const std::vector<double>& keys, std::size_t count) {
-        std::vector<Variable> variables = lowest(keys, count);
+    static Indices cheapest(const std::vector<double>& keys, std::size_t count) {
+        Indices variables = lowest(keys, count);
         while (variables.size() > 1 && keys[variables.back()] == settled) variables.pop_back();
         return variables;
     }

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "search/guided/calls.hpp"
-#include "search/guided/describe.hpp"
 #include "search/guided/replicas.hpp"
 #include "search/islands.hpp"
 
@@ -179,12 +178,12 @@ private:
             if (!engine_has_work()) run_.method_finished();
             return;
         }
-        Calls::Answer answer = collect();
+        Calls::Reply answer = collect();
         Slot first = 0;
         for (const Piece& piece : answer.job.pieces) {
-            Neighbourhood& walker = *replicas_[piece.walker].at;
-            calls_.are_shared() ? judge_late(walker, piece, answer, first)
-                                : judge(walker, piece, answer.samples);
+            Neighbourhood& replica = *replicas_[piece.replica].at;
+            calls_.are_shared() ? judge_late(replica, piece, answer, first)
+                                : judge(replica, piece, answer.samples);
             first += static_cast<Slot>(piece.size());
         }
         job_ = std::move(answer.job);
@@ -194,31 +193,31 @@ private:
         replicas_.merge(best_, best_energy_);
     }
 
-    void judge(Neighbourhood& walker, const Piece& piece, const Samples& samples) {
-        const Accepted accepted = walker.judge(piece, samples);
-        walker.apply(piece, accepted);
+    void judge(Neighbourhood& replica, const Piece& piece, const Samples& samples) {
+        const Accepted accepted = replica.judge(piece, samples);
+        replica.apply(piece, accepted);
         outcome_.moves += std::ranges::count(accepted.moves, 1);
         outcome_.change += accepted.change;
         outcome_.yield += accepted.yield;
     }
 
     /// The solution may have moved on since `piece` was placed, so each move is priced again.
-    void judge_late(Neighbourhood& walker, const Piece& piece, const Calls::Answer& answer,
+    void judge_late(Neighbourhood& replica, const Piece& piece, const Calls::Reply& answer,
                     Slot first) {
         std::vector<std::optional<double>> deltas;
         std::vector<Slot> standing;
         for (Slot slot = 0; slot < piece.size(); ++slot) {
-            deltas.push_back(walker.delta_now(piece, slot));
+            deltas.push_back(replica.delta_now(piece, slot));
             if (deltas.back()) standing.push_back(first + slot);
         }
         if (standing.empty()) return;
         Piece revised = piece.revised(deltas);
         if (answer.poor) revised.temperature = 0;  // a poor sample never leads uphill
-        walker.take_up(revised);
-        judge(walker, revised, columns_of(answer.samples, standing));
+        replica.take_up(revised);
+        judge(replica, revised, columns_of(answer.samples, standing));
         // The next piece may lead uphill again.
-        if (walker.energy() < (peak_ ? peak_->energy : best_energy_)) {
-            peak_ = {walker.solution(), walker.energy()};
+        if (replica.energy() < (peak_ ? peak_->energy : best_energy_)) {
+            peak_ = {replica.solution(), replica.energy()};
         }
     }
 
@@ -243,7 +242,7 @@ private:
     }
 
     /// A remote sampler leaves the core free while it works.
-    Calls::Answer collect() {
+    Calls::Reply collect() {
         Sampler& sampler = sampler_();
         while (sampler.usage().remote && engine_has_work() && !sampler.answered()) engine_->step();
         call_work_ = sampling_work(calls_.oldest());

@@ -1,13 +1,87 @@
-#include <algorithm>
-#include <cmath>
+// Pieces of a number partition, whose energy is the square of the imbalance. A move takes one
+// number to the other set, or swaps two of nearly the same size, and no number is in two moves.
+// Every move is coupled to every other, so on a noisy chip one large move would drown the rest.
+// There a piece gets moves of like size, which become differences, and differences of differences,
+// as the imbalance falls. That is the idea of Karmarkar and Karp's differencing.
+
 #include <cstdlib>
 
-#include "search/guided/differences.hpp"
 #include "search/guided/neighbourhood.hpp"
-#include "search/guided/ranking.hpp"
 
 namespace qals::guided {
 namespace {
+
+/// A move of a partition: all of these numbers go to the other set.
+struct Transfer {
+    Indices numbers;
+    double shift;  ///< of the imbalance
+};
+
+/// The moves that oppose the imbalance must add up to this multiple, to leave the sampler a choice.
+constexpr double spare_reach = 2;
+constexpr std::size_t fewest_moves = 4;
+/// Of few numbers, finer moves are also fewer, and neither choice is always the better.
+constexpr double coarser_chance = 0.3;
+
+void sort_by_size(std::vector<Transfer>& moves) {
+    std::erase_if(moves, [](const Transfer& move) { return move.shift == 0; });
+    std::ranges::stable_sort(moves, {}, [](const Transfer& move) { return std::abs(move.shift); });
+}
+
+/// Joins each move to the nearest smaller one that goes the other way and is still free.
+std::vector<Transfer> differences(const std::vector<Transfer>& moves) {
+    std::vector<Transfer> joined;
+    std::vector<const Transfer*> waiting;
+    for (const Transfer& move : moves) {
+        if (waiting.empty() || (waiting.back()->shift < 0) == (move.shift < 0)) {
+            waiting.push_back(&move);
+            continue;
+        }
+        Transfer pair = *waiting.back();
+        waiting.pop_back();
+        pair.numbers.insert(pair.numbers.end(), move.numbers.begin(), move.numbers.end());
+        pair.shift += move.shift;
+        joined.push_back(std::move(pair));
+    }
+    sort_by_size(joined);
+    return joined;
+}
+
+/// Where the first run of `count` moves ends that has the reach to cancel `imbalance`.
+std::optional<std::size_t> end_of_run(const std::vector<Transfer>& moves, double imbalance,
+                                      std::size_t count) {
+    const auto reach_of = [&](const Transfer& move) {
+        return (move.shift < 0) == (imbalance > 0) ? std::abs(move.shift) : 0.0;
+    };
+    double reach = 0;
+    for (std::size_t k = 0; k < moves.size(); ++k) {
+        reach += reach_of(moves[k]) - (k >= count ? reach_of(moves[k - count]) : 0);
+        if (k + 1 >= count && reach >= spare_reach * std::abs(imbalance)) return k + 1;
+    }
+    return std::nullopt;
+}
+
+/// Up to `count` moves of like size that are just large enough to cancel `imbalance`, so that
+/// noise, which goes by the largest weight, leaves most of the gain. Where `moves` are too coarse,
+/// pairs of them that nearly cancel are joined, and then pairs of pairs. No number is used twice.
+std::vector<Transfer> like_sized(std::vector<Transfer> moves, double imbalance, std::size_t count,
+                                 Rng& rng) {
+    sort_by_size(moves);
+    std::size_t end = end_of_run(moves, imbalance, count).value_or(moves.size());
+    // Only if even the smallest moves reach too far can finer ones do better.
+    while (end == std::min(count, moves.size())) {
+        std::vector<Transfer> finer = differences(moves);
+        const std::size_t fewer = std::min(count, finer.size());
+        const std::optional<std::size_t> finer_end = end_of_run(finer, imbalance, fewer);
+        if (!finer_end || fewer < fewest_moves) break;
+        if (fewer < count && uniform(rng) < coarser_chance) break;
+        moves = std::move(finer);
+        end = *finer_end;
+    }
+    moves.resize(end);
+    moves.erase(moves.begin(), moves.end() - static_cast<std::ptrdiff_t>(std::min(count, end)));
+    return moves;
+}
 
 /// How often two neighbours in size are offered as a swap, and not one by one.
 constexpr double pair_share = 0.5;
@@ -18,8 +92,6 @@ constexpr std::size_t most_like_sized = 24;
 /// Enough for differences of differences to reach any scale that 64 bits hold.
 constexpr double most_singles = 4000;
 
-/// Moves that take one number to the other set, or swap two numbers of nearly the same size. No
-/// number is in two moves of a piece. The piece's energy is the square of the imbalance.
 class PartitionNeighbourhood final : public Neighbourhood {
 public:
     PartitionNeighbourhood(const Partition& partition, const Solution& start)
@@ -62,20 +134,19 @@ public:
 
     std::optional<double> delta_now(const Piece& piece, Slot slot) override {
         std::int64_t half = 0;
-        for (const Step& step : piece.steps[slot]) {
-            if (current_.bits[step.variable] != step.from) return std::nullopt;
-            half += half_shift(step.variable);
+        for (const MovePart& part : piece.parts[slot]) {
+            if (current_.bits[part.variable] != part.from) return std::nullopt;
+            half += half_shift(part.variable);
         }
         return delta(2 * static_cast<double>(half));
     }
 
     void apply(const Piece& piece, const Accepted& accepted) override {
-        if (std::ranges::count(accepted.moves, 1) == 0) return;
-        for (Slot slot = 0; slot < piece.size(); ++slot) {
-            if (accepted.moves[slot] == 0) continue;
-            for (const Step& step : piece.steps[slot]) current_.bits[step.variable] ^= 1U;
+        const std::vector<Slot> made = made_in(accepted.moves);
+        for (const Slot slot : made) {
+            for (const MovePart& part : piece.parts[slot]) current_.bits[part.variable] ^= 1U;
         }
-        imbalance_ = partition_.imbalance(current_.bits);
+        if (!made.empty()) imbalance_ = partition_.imbalance(current_.bits);
     }
 
     void transfer(Archive& archive) override {
@@ -93,19 +164,21 @@ private:
             for (Slot k = 0; k < slot; ++k) {
                 piece.couplings.push_back({k, slot, 2 * moves[k].shift * moves[slot].shift});
             }
-            Steps steps;
+            MoveParts parts;
             for (const Variable i : moves[slot].numbers) {
-                steps.push_back({i, static_cast<double>(current_.bits[i])});
+                parts.push_back({i, static_cast<double>(current_.bits[i])});
             }
-            piece.add_move(std::move(steps), delta(moves[slot].shift), 0);
+            piece.add_move(std::move(parts), delta(moves[slot].shift), 0);
         }
         return piece;
     }
 
     /// Some numbers, each as a move of its own. Chance leaves a share out, so that pieces differ.
     std::vector<Transfer> singles(Rng& rng) const {
+        constexpr double largest_share = 0.8;
         const auto count = static_cast<double>(by_size_.size());
-        const double share = count <= most_like_sized ? 1 : std::min(0.8, most_singles / count);
+        const double share =
+            count <= most_like_sized ? 1 : std::min(largest_share, most_singles / count);
         std::vector<Transfer> moves;
         for (const Variable i : by_size_) {
             if (uniform(rng) < share)
@@ -118,7 +191,7 @@ private:
         return current_.bits[i] != 0 ? -partition_.numbers[i] : partition_.numbers[i];
     }
 
-    /// Swaps give the fine steps that single numbers lack. Chance decides which are offered.
+    /// Swaps give the fine parts that single numbers lack. Chance decides which are offered.
     std::vector<Transfer> list_moves(Rng& rng) const {
         std::vector<Transfer> moves;
         for (std::size_t rank = 0; rank < by_size_.size(); ++rank) {

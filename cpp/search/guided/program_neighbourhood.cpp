@@ -1,22 +1,18 @@
+// Pieces of a model with rows. A move flips a bit, steps an integer or moves a one-hot group's 1,
+// and may then mend the rows that this breaks. The search walks on an augmented Lagrangian, whose
+// prices adapt after each call, and the model itself judges every read. The walk may break rows,
+// so `solution` is the best point that the last call's reads led to, whether or not it went there.
 
-#include <optional>
-
-#include "base/disjoint_sets.hpp"
 #include "recover/recovered.hpp"
-#include "rows/moves.hpp"
 #include "rows/prices.hpp"
 #include "rows/reduction.hpp"
-#include "search/guided/neighbourhood.hpp"
 #include "search/guided/program_piece.hpp"
-#include "search/guided/ranking.hpp"
 
 namespace qals::guided {
 namespace {
 
 using Slots = std::vector<Slot>;
 
-/// Moves on a program, with its rows priced. The walk may break rows, so `solution` is the best
-/// point that the last call's reads led to, whether or not the walk went there.
 class ProgramNeighbourhood final : public Neighbourhood {
 public:
     ProgramNeighbourhood(Translation translation, const Solution& start)
@@ -37,7 +33,7 @@ public:
 
     void jump(const Solution& solution) override {
         Rng rng;  // picks the 1 of a group that has none or several
-        constrained::Mover(indexed_, point_)
+        Mover(indexed_, point_)
             .jump(reduction_.restrict_to_core(translation_.values_of(solution)), rng);
         found_ = {};
         note_trial();
@@ -54,15 +50,14 @@ public:
             size_ = std::min(std::max(size_, fewest_moves), static_cast<double>(room.clique_size));
             listed_ = list_moves(indexed_, point_, rng);
         }
-        const ProgramMoves& listed = listed_;
-        const double temperature = heat * move_temperature * scale_of(listed);
+        const double temperature = heat * move_temperature * scale();
         const auto size = std::min(static_cast<std::size_t>(size_), room.clique_size);
         // Compound moves get a third of the piece, and whatever the simple ones leave.
-        const auto kept = std::min(listed.compound.size(), size / 3);
+        const auto kept = std::min(listed_.compound.size(), size / 3);
         std::vector<ProgramMove> moves;
         pushes_.clear();
-        choose(listed.simple, size - kept, temperature, room.claims, moves, rng);
-        choose(listed.compound, size, temperature, room.claims, moves, rng);
+        choose(listed_.simple, size - kept, temperature, room.claims, moves, rng);
+        choose(listed_.compound, size, temperature, room.claims, moves, rng);
         Piece piece = piece_.emplace(indexed_, point_, std::move(moves)).written(point_, pushes_);
         piece.temperature = temperature;
         for (Variable& i : piece.variables) i = translation_.name_of(reduction_.names()[i]);
@@ -70,11 +65,10 @@ public:
     }
 
     std::optional<double> delta_now(const Piece& piece, Slot slot) override {
-        const auto has_changed = [&](const Step& step) {
-            return point_[step.variable] != step.from;
-        };
-        if (std::ranges::any_of(piece.steps[slot], has_changed)) return std::nullopt;
-        move_of(piece.steps[slot]).try_at(point_);
+        for (const MovePart& part : piece.parts[slot]) {
+            if (point_[part.variable] != part.from) return std::nullopt;
+        }
+        move_of(piece.parts[slot]).try_at(point_);
         const double rise = point_.rise(point_.totals());
         point_.undo();
         return rise;
@@ -84,8 +78,7 @@ public:
     void take_up(Piece& piece) override {
         std::vector<ProgramMove> moves;
         for (Slot slot = 0; slot < piece.size(); ++slot) {
-            moves.push_back(move_of(piece.steps[slot]));
-            moves.back().rise = piece.deltas[slot];
+            moves.push_back(move_of(piece.parts[slot], piece.deltas[slot]));
         }
         pushes_ = piece.pushes;
         piece = piece_.emplace(indexed_, point_, std::move(moves)).written(point_, pushes_);
@@ -98,7 +91,9 @@ public:
         std::vector<Bits> reads;
         for (std::size_t k = 0; k < samples.reads; ++k) {
             reads.push_back(without_clashes(piece, samples.read(k)));
-            note(made_in(reads.back(), identity_permutation(piece.size())));
+            for (const Slot slot : made_in(reads.back())) piece_->moves()[slot].try_at(point_);
+            note_trial();
+            point_.undo();
         }
         Accepted accepted{Bits(piece.size())};
         double promised = 0;
@@ -115,12 +110,14 @@ public:
             }
         }
         // Fewer moves at a time keep the squares and the pairs nearer to the truth.
-        size_ *= promised < 0 && delivered > 0 ? 0.7 : 1.2;
+        constexpr double shrinkage = 0.7;
+        constexpr double growth = 1.2;
+        size_ *= promised < 0 && delivered > 0 ? shrinkage : growth;
         return accepted;
     }
 
-    void apply(const Piece& piece, const Accepted& accepted) override {
-        for (const Slot slot : made_in(accepted.moves, identity_permutation(piece.size()))) {
+    void apply(const Piece& /*piece*/, const Accepted& accepted) override {
+        for (const Slot slot : made_in(accepted.moves)) {
             piece_->moves()[slot].try_at(point_);
             point_.commit();
         }
@@ -148,13 +145,13 @@ public:
 private:
     static constexpr double fewest_moves = 4;
     static constexpr double claim_weight = 0.5;       ///< keeps pending pieces apart
-    static constexpr double move_temperature = 0.15;  ///< at heat 1, relative to `scale_of`
+    static constexpr double move_temperature = 0.15;  ///< at heat 1, relative to `scale`
 
     /// The typical rise among the cheaper moves. Stiff rows must not make the walk hotter.
-    [[nodiscard]] double scale_of(const ProgramMoves& listed) const {
+    [[nodiscard]] double scale() const {
         constexpr std::size_t cheaper_moves = 180;
         std::vector<double> rises;
-        for (const auto* moves : {&listed.simple, &listed.compound}) {
+        for (const auto* moves : {&listed_.simple, &listed_.compound}) {
             for (const ProgramMove& move : *moves) rises.push_back(move.rise);
         }
         std::ranges::sort(rises);
@@ -174,7 +171,7 @@ private:
                                               pending[move.steps.front().column]);
         }
         Bits claims(indexed_.size());
-        const auto claims_on = [&](const constrained::Point::Step& step) -> std::uint8_t& {
+        const auto claims_on = [&](const Point::Step& step) -> std::uint8_t& {
             return claims[claim_of(indexed_, step.column)];
         };
         for (const std::uint32_t k : lowest(ranks, ranks.size())) {
@@ -187,15 +184,10 @@ private:
         }
     }
 
-    static ProgramMove move_of(const Steps& steps) {
-        ProgramMove move;
-        for (const Step& step : steps) move.steps.push_back({step.variable, step.by});
+    static ProgramMove move_of(const MoveParts& parts, double rise = 0) {
+        ProgramMove move{{}, rise};
+        for (const MovePart& part : parts) move.steps.push_back({part.variable, part.by});
         return move;
-    }
-
-    static Slots made_in(const Bits& read, Slots slots) {
-        std::erase_if(slots, [&](Slot slot) { return read[slot] == 0; });
-        return slots;
     }
 
     /// Into sets that have no bearing on each other.
@@ -216,7 +208,8 @@ private:
         Slots best;
         double lowest_rise = unbounded;
         for (const Bits& read : reads) {
-            Slots made = made_in(read, part);
+            Slots made = part;
+            std::erase_if(made, [&](Slot slot) { return read[slot] == 0; });
             const double rise = rise_of(made) + push_of(made);
             if (!(rise < lowest_rise)) continue;
             lowest_rise = rise;
@@ -238,12 +231,6 @@ private:
         return rise;
     }
 
-    void note(const Slots& slots) {
-        for (const Slot slot : slots) piece_->moves()[slot].try_at(point_);
-        note_trial();
-        point_.undo();
-    }
-
     /// Keeps the point as it is being tried, if it is the best of this call.
     void note_trial() {
         constrained::Finding trial{{}, 0, point_.totals().objective};
@@ -261,8 +248,8 @@ private:
 
     Translation translation_;
     constrained::Reduction reduction_;
-    constrained::IndexedProgram indexed_;
-    constrained::Point point_;
+    IndexedProgram indexed_;
+    Point point_;
     constrained::Prices prices_;
     constrained::Finding found_;
     Solution solution_;        ///< `found_` in the problem's terms

@@ -1,10 +1,10 @@
-#include <algorithm>
-#include <cmath>
+// Pieces of a tour, in which a move is a 2-opt or 3-opt change towards a near city. Moves that are
+// nested or apart are independent, and those that cross clash, so the sampler seeks the best set
+// of moves that fit together. Listing the good moves is nearly all the work, and is classical.
 
 #include "model/taming.hpp"
 #include "moves/tour_route.hpp"
 #include "search/guided/neighbourhood.hpp"
-#include "search/guided/ranking.hpp"
 
 namespace qals::guided {
 namespace {
@@ -17,8 +17,6 @@ constexpr std::size_t moves_per_edge = 3;
 /// On a long tour, a call looks at the moves around only so many edges.
 constexpr std::size_t most_edges = 400;
 
-/// Moves that cut and rejoin a tour. Those that are nested or apart are independent, and those
-/// that cross clash, so the sampler seeks the best set of moves that fit together.
 class TourNeighbourhood final : public Neighbourhood {
 public:
     TourNeighbourhood(const Tsp& tsp, const Solution& start)
@@ -30,24 +28,15 @@ public:
     [[nodiscard]] double energy() const override { return length_; }
     [[nodiscard]] bool has_moves() const override { return route_.has_moves(); }
 
-    void jump(const Solution& solution) override {
-        current_.order = tsp_.ends.fitted(solution.order);
-        laid_out_ = false;
-        length_ = tsp_.score(current_.order).to_double();
-    }
+    void jump(const Solution& solution) override { take_tour(tsp_.ends.fitted(solution.order)); }
 
     Piece place(const Room& room, double heat, Rng& rng) override {
-        if (room.opens_call) {
-            listed_ = list_moves(rng);
-            deltas_.clear();
-            for (const TourMove& move : listed_) deltas_.push_back(route_.delta(move));
-        }
+        if (room.opens_call) list_moves(rng);
         Piece piece;
         const double typical = typical_change(deltas_);
         piece.temperature =
             heat * (room.shared ? shared_tour_temperature : tour_temperature) * typical;
-        std::vector<double> keys = deltas_;
-        for (double& key : keys) key += piece.temperature * logistic(rng);
+        const std::vector<double> keys = with_noise(deltas_, piece.temperature, rng);
         std::vector<double> ranks = keys;
         for (std::size_t k = 0; k < ranks.size(); ++k) {
             for (const std::uint32_t cut : listed_[k].cuts) {
@@ -81,21 +70,23 @@ public:
         }
     }
 
-    void apply(const Piece& piece, const Accepted& accepted) override {
+    void apply(const Piece& /*piece*/, const Accepted& accepted) override {
         std::vector<TourMove> made;
-        for (Slot slot = 0; slot < piece.size(); ++slot) {
-            if (accepted.moves[slot] != 0) made.push_back(moves_[slot]);
-        }
+        for (const Slot slot : made_in(accepted.moves)) made.push_back(moves_[slot]);
         std::ranges::sort(made, {}, &TourMove::span);
         if (made.empty()) return;
-        current_.order = route_.after(made);
-        laid_out_ = false;
-        length_ = tsp_.score(current_.order).to_double();
+        take_tour(route_.after(made));
     }
 
     void transfer(Archive& archive) override { archive(current_, length_); }
 
 private:
+    void take_tour(Permutation order) {
+        current_.order = std::move(order);
+        laid_out_ = false;
+        length_ = tsp_.score(current_.order).to_double();
+    }
+
     void lay_out() {
         route_.lay_out(current_.order);
         laid_out_ = true;
@@ -108,9 +99,9 @@ private:
     }
 
     /// Each as a city and the road's other end.
-    [[nodiscard]] Steps roads_cut_by(const TourMove& move) const {
+    [[nodiscard]] MoveParts roads_cut_by(const TourMove& move) const {
         const Permutation& entries = route_.entries();
-        Steps roads;
+        MoveParts roads;
         for (const std::uint32_t cut : move.cuts) {
             const Variable city = route_.city_at(cut);
             const Variable other = entries[entries[cut] == city ? (cut + 1) % entries.size() : cut];
@@ -119,7 +110,7 @@ private:
         return roads;
     }
 
-    [[nodiscard]] std::optional<std::uint32_t> cut_at(const Step& road) const {
+    [[nodiscard]] std::optional<std::uint32_t> cut_at(const MovePart& road) const {
         const Permutation& entries = route_.entries();
         const auto n = static_cast<std::uint32_t>(entries.size());
         const std::uint32_t at = route_.position_of(road.variable);
@@ -134,7 +125,7 @@ private:
         if (!laid_out_) lay_out();
         std::array<std::uint32_t, 3> cuts{};
         for (std::size_t k = 0; k < cuts.size(); ++k) {
-            const std::optional<std::uint32_t> cut = cut_at(piece.steps[slot][k]);
+            const std::optional<std::uint32_t> cut = cut_at(piece.parts[slot][k]);
             if (!cut) return std::nullopt;
             cuts.at(k) = *cut;
         }
@@ -159,24 +150,27 @@ private:
     }
 
     /// The best few moves at each of some edges, so that one long edge does not fill the piece.
-    std::vector<TourMove> list_moves(Rng& rng) {
+    void list_moves(Rng& rng) {
         // Moves cannot straddle the ends of the list, so the ends must not stay in one place.
         Permutation& tour = current_.order;
         if (!tsp_.ends.open)
             std::rotate(tour.begin(), tour.begin() + below(rng, std::ssize(tour)), tour.end());
         lay_out();
-        const Indices cuts = route_.random_cuts(most_edges, rng);
-        std::vector<TourMove> chosen;
-        for (const std::uint32_t cut : cuts) {
+        listed_.clear();
+        for (const std::uint32_t cut : route_.random_cuts(most_edges, rng)) {
             const std::vector<TourMove> moves = route_.moves_at(cut);
-            std::vector<double> deltas;
-            deltas.reserve(moves.size());
-            for (const TourMove& move : moves) deltas.push_back(route_.delta(move));
-            for (const auto index : lowest(deltas, moves_per_edge)) chosen.push_back(moves[index]);
+            for (const auto k : lowest(deltas_of(moves), moves_per_edge))
+                listed_.push_back(moves[k]);
         }
-        std::ranges::sort(chosen);
-        chosen.erase(std::unique(chosen.begin(), chosen.end()), chosen.end());
-        return chosen;
+        std::ranges::sort(listed_);
+        listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());
+        deltas_ = deltas_of(listed_);
+    }
+
+    [[nodiscard]] std::vector<double> deltas_of(const std::vector<TourMove>& moves) const {
+        std::vector<double> deltas(moves.size());
+        for (std::size_t k = 0; k < moves.size(); ++k) deltas[k] = route_.delta(moves[k]);
+        return deltas;
     }
 
     TamedTsp tamed_;

@@ -22,20 +22,20 @@ struct PaperSettings {
     QubitChoice qubits = QubitChoice::first;
 };
 
-/// The inputs of Algorithm 2.
+/// The inputs of Algorithm 2. The defaults are those of the paper's two tables, one for NPP and one
+/// for TSP. Other permutation problems borrow the second.
 struct PaperParameters {
-    /// `iteration_limit` takes the place of the default i_max.
-    PaperParameters(const PaperSettings& settings, const Problem& problem,
-                    std::optional<std::uint64_t> iteration_limit);
-
-    double p_delta, eta, q, lambda0;
-    std::uint64_t period;
+    PaperSettings chosen;
+    bool is_tour;
     std::optional<std::uint64_t> i_max;  ///< none where the run's own limit stands in
-    std::uint64_t n_max, d_min;
-    std::uint32_t reads;
-    MapBack map_back;
-    Tabu tabu;
-    QubitChoice qubits;
+    double p_delta = chosen.p_delta.value_or(0.1);
+    double eta = chosen.eta.value_or(is_tour ? 0.2 : 0.01);
+    double q = chosen.q.value_or(0.2);
+    double lambda0 = chosen.lambda0.value_or(1.5);
+    std::uint64_t period = chosen.period.value_or(is_tour ? 5 : 10);
+    std::uint64_t n_max = chosen.n_max.value_or(100);
+    std::uint64_t d_min = chosen.d_min.value_or(70);
+    std::uint32_t reads = chosen.reads.value_or(is_tour ? 5 : 10);
 };
 
 }  // namespace qals

@@ -1,27 +1,19 @@
 #include "search/solutions/k_best.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <iterator>
 #include <limits>
-#include <utility>
+
+#include "base/numbers.hpp"
+#include "base/worker.hpp"
 
 namespace qals {
-namespace {
-
-/// As many as can be scored in a few hundredths of a second.
-std::size_t reserve_for(const Problem& problem) {
-    return std::clamp<std::size_t>(20'000'000 / (problem.rules().scoring_work() + 1), 16, 2000);
-}
-
-}  // namespace
 
 Value restored_objective(const Problem& problem, const Solution& solution, double stored) {
-    return std::abs(stored) < 0x1p53 ? Value::sum(static_cast<std::int64_t>(stored))
-                                     : problem.score(solution);
+    return std::abs(stored) < largest_exact_whole ? Value::sum(static_cast<std::int64_t>(stored))
+                                                  : problem.score(solution);
 }
 
-bool KBest::Ranking::operator()(const Member& a, const Member& b) const {
+bool KBest::Ranking::operator()(const Ranked& a, const Ranked& b) const {
     // Rounding never reverses an order, and doubles compare faster.
     std::partial_ordering order = a.objective.to_double() <=> b.objective.to_double();
     if (std::is_eq(order)) order = a.objective <=> b.objective;
@@ -32,7 +24,9 @@ bool KBest::Ranking::operator()(const Member& a, const Member& b) const {
 KBest::KBest(const Problem& problem, std::size_t wanted)
     : problem_(problem),
       wanted_(wanted),
-      capacity_(wanted + reserve_for(problem)),
+      // The reserve is as many as can be scored in a few hundredths of a second.
+      capacity_(wanted + std::clamp<Work>(20 * millisecond / (problem.rules().scoring_work() + 1),
+                                          16, 2000)),
       members_(Ranking{&problem}),
       open_(Ranking{&problem}) {}
 
@@ -44,9 +38,9 @@ KBest::Place KBest::add(const Solution& solution, const Value& objective) {
     return insert({{objective, pack(problem_.rules().canonical(solution))}, ++arrivals_}, true);
 }
 
-KBest::Place KBest::insert(Member member, bool open) {
+KBest::Place KBest::insert(Ranked member, bool open) {
     if (by_content_.contains(member.packed)) return Place::none;
-    const Member& added = *members_.insert(std::move(member)).first;
+    const Ranked& added = *members_.insert(std::move(member)).first;
     by_content_.emplace(added.packed, &added);
     if (open) open_.insert(&added);
 
@@ -62,7 +56,7 @@ KBest::Place KBest::insert(Member member, bool open) {
     return place;
 }
 
-KBest::Place KBest::place_of(const Member& member) const {
+KBest::Place KBest::place_of(const Ranked& member) const {
     const bool behind = members_.size() > wanted_ && members_.key_comp()(*last_listed_, member);
     return behind ? Place::reserve : Place::listed;
 }
@@ -142,7 +136,7 @@ void KBest::transfer(Archive& archive) {
     Archive::require(count <= capacity_);
     auto next = members_.begin();
     for (std::size_t k = 0; k < count; ++k) {
-        Member member = archive.loading() ? Member() : *next++;
+        Ranked member = archive.loading() ? Ranked() : *next++;
         bool open = !archive.loading() && open_.contains(&member);
         double stored = member.stored_objective();
         archive(member.packed, stored, open);

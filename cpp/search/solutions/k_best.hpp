@@ -1,12 +1,8 @@
 #pragma once
 
-#include <cstdint>
 #include <mutex>
-#include <optional>
 #include <set>
-#include <string_view>
 #include <unordered_map>
-#include <vector>
 
 #include "base/archive.hpp"
 #include "model/problem.hpp"
@@ -14,8 +10,8 @@
 
 namespace qals {
 
-/// The K best distinct solutions, and behind them a reserve of runners-up, over which the search
-/// climbs from one valley to the next. Any thread may use it.
+/// The K best distinct solutions, and behind them a reserve of runners-up, through which the search
+/// passes from one local minimum to the next. Any thread may use it.
 class KBest {
 public:
     KBest(const Problem& problem, std::size_t wanted);
@@ -47,19 +43,19 @@ public:
     void transfer(Archive& archive);
 
 private:
-    struct Member : Listed {
+    struct Ranked : Listed {
         std::uint64_t arrival = 0;
     };
     struct Ranking {
         const Problem* problem;
-        bool operator()(const Member& a, const Member& b) const;
-        bool operator()(const Member* a, const Member* b) const { return (*this)(*a, *b); }
+        bool operator()(const Ranked& a, const Ranked& b) const;
+        bool operator()(const Ranked* a, const Ranked* b) const { return (*this)(*a, *b); }
     };
-    using Members = std::set<Member, Ranking>;
+    using Members = std::set<Ranked, Ranking>;
 
     // The caller holds `mutex_`.
-    Place insert(Member member, bool open);
-    [[nodiscard]] Place place_of(const Member& member) const;
+    Place insert(Ranked member, bool open);
+    [[nodiscard]] Place place_of(const Ranked& member) const;
 
     const Problem& problem_;
     const std::size_t wanted_;
@@ -68,10 +64,18 @@ private:
     mutable std::mutex mutex_;
     Members members_;
     Members::const_iterator last_listed_;  ///< valid once there are K
-    std::set<const Member*, Ranking> open_;
-    std::unordered_map<std::string_view, const Member*> by_content_;
+    std::set<const Ranked*, Ranking> open_;
+    std::unordered_map<std::string_view, const Ranked*> by_content_;
     std::uint64_t arrivals_ = 0;
 };
+
+class Run;
+struct Best;
+
+/// A solution with the same objective as the feasible `best`, chosen by the run's seed. It takes a
+/// few milliseconds, or a few passes over a large problem. It leaves a large one as it is if it is
+/// a permutation, or if the run is `hurried` by a limit or a target.
+Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried);
 
 /// The objective of a solution that was stored with `Listed::stored_objective`.
 Value restored_objective(const Problem& problem, const Solution& solution, double stored);

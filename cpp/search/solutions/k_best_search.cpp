@@ -1,13 +1,196 @@
-// With --solutions, a method that seeks one best solution takes turns with a portfolio that seeks
-// the rest. The portfolio goes on once the method is done.
+// The search for the K best solutions. A method that seeks one best solution takes turns with a
+// portfolio that seeks the rest, and which goes on once the method is done. Runners-up mostly lie
+// next to good solutions, so a best-first search of neighbours leads. Kicks and restarts reach
+// other local minima, and enumeration settles small problems. All but the restarts work on the
+// problem as its user stated it, so they see the ties and near misses that presolve removes.
 
+#include <bit>
+
+#include "engine/engine.hpp"
 #include "engine/portfolio.hpp"
 #include "exact/exact_solver.hpp"
+#include "moves/moves.hpp"
+#include "search/run.hpp"
 #include "search/search.hpp"
-#include "search/solutions/explorers.hpp"
 
 namespace qals {
 namespace {
+
+/// A guess at presolve and the like, which an engine does not count.
+Work engine_setup_work(const Problem& problem) {
+    return 500 * microsecond + 100 * problem.rules().scoring_work();
+}
+
+/// Nominal nanoseconds to copy a solution, pack it and look it up.
+Work handling_work(const Problem& problem) { return 300 + 3 * problem.size(); }
+Work judging_work(const Problem& problem) { return 200 + 2 * problem.rules().scoring_work(); }
+
+/// Tries the neighbours of each kept solution, best first.
+class NeighbourSearch final : public Worker {
+public:
+    NeighbourSearch(Run& run, const MoveKinds& kinds, std::uint64_t seed)
+        : run_(run), problem_(run.problem), k_best_(run.k_best()), kinds_(kinds), rng_(seed) {}
+
+    Effort advance(Work /*budget*/, const Listener& listener) override {
+        const std::optional<Listed> member = k_best_.best_open();
+        work_ = handling_work(problem_);
+        if (!member) return {work_, 0};
+        const Solution centre = member->solution();
+        bool finished = true;
+        for (const std::unique_ptr<Moves>& kind : kinds_) {
+            MoveList list(k_best_.slack(member->objective), k_best_.capacity());
+            work_ += kind->list(centre, rng_, list);
+            const std::vector<Move>& moves = list.sorted();
+            work_ += 100 * moves.size();
+            finished = make(*kind, moves, centre, member->objective, listener) && finished;
+        }
+        if (finished) k_best_.close(*member);
+        return {work_, 0};
+    }
+
+    void transfer(Archive& archive) override { archive(rng_); }
+
+private:
+    /// Reports the end of each move in turn, and returns false if that was cut short.
+    bool make(const Moves& kind, const std::vector<Move>& moves, const Solution& centre,
+              const Value& objective, const Listener& listener) {
+        const bool exact = kind.is_exact() && objective.is_exact() && objective.decimals() == 0;
+        const Work handling = handling_work(problem_);
+        const Work keeping = microsecond + handling;
+        // New solutions get as much work as it took to reach them, so a long list soon ends.
+        Work allowance = work_ + millisecond;
+        Solution moved;
+        for (const Move& move : moves) {
+            if (move.loss >= k_best_.slack(objective)) break;
+            if (work_ > 2 * allowance) return false;
+            moved = centre;
+            kind.apply(move, moved);
+            work_ += handling;
+            if (k_best_.contains(moved)) {
+                allowance += handling;
+                continue;
+            }
+            work_ += keeping;
+            // Scoring each of 100000 runners-up from the input would take most of the time.
+            if (exact && move.loss >= 0) {
+                const Int128 units = objective.units() + sign_of(problem_.sense()) *
+                                                             static_cast<std::int64_t>(move.loss);
+                run_.offer(moved, {Value::sum(units), 0}, Source::polish);
+                continue;
+            }
+            listener.solution(moved);
+            work_ += judging_work(problem_);
+            const bool kept = k_best_.contains(moved);
+            // One that was turned away would be met again, so it must not cut the list short.
+            if (!kept) allowance += judging_work(problem_) + handling + keeping;
+            // The neighbours of a better solution are worth more than the rest of these.
+            if (move.loss < 0 && kept) return false;
+        }
+        return true;
+    }
+
+    Run& run_;
+    const Problem& problem_;
+    KBest& k_best_;
+    const MoveKinds& kinds_;
+    Rng rng_;
+    Work work_ = 0;  ///< in this turn
+};
+
+/// Iterated local search: makes random moves from a kept solution, and descends from there.
+class KickSearch final : public Worker {
+public:
+    KickSearch(Run& run, const MoveKinds& kinds, std::uint64_t seed)
+        : run_(run), kinds_(kinds), rng_(seed) {}
+
+    Effort advance(Work /*budget*/, const Listener& listener) override {
+        if (descents_left_ == 0 && !begin()) return {10 * microsecond, 0};
+        Moves& kind = *kinds_[kind_];
+        if (kicks_left_ > 0) {
+            --kicks_left_;
+            return {100 + kind.kick(point_, rng_), 0};
+        }
+        MoveList list(0, 1);
+        const Work work = kind.list(point_, rng_, list);
+        const std::vector<Move>& moves = list.sorted();
+        if (!moves.empty()) kind.apply(moves.front(), point_);
+        descents_left_ = moves.empty() ? 0 : descents_left_ - 1;
+        if (descents_left_ > 0) return {work, 0};
+        listener.solution(point_);
+        return {work + judging_work(run_.problem), 0};
+    }
+
+    void transfer(Archive& archive) override {
+        archive(rng_, point_, kind_, kicks_left_, descents_left_);
+        Archive::require(descents_left_ == 0 ||
+                         (kind_ < kinds_.size() && run_.problem.admits(point_)));
+    }
+
+private:
+    /// Kicks come in every strength from a few moves to about a hundred.
+    bool begin() {
+        const std::optional<Listed> member = run_.k_best().random_member(rng_);
+        if (!member) return false;
+        point_ = member->solution();
+        kind_ = below(rng_, kinds_.size());
+        const std::size_t most =
+            std::min<std::size_t>(run_.problem.size() / 2, 4U << below(rng_, 6U));
+        kicks_left_ = 2 + below(rng_, most + 1);
+        descents_left_ = 2 * kicks_left_ + 8;
+        return true;
+    }
+
+    Run& run_;
+    const MoveKinds& kinds_;
+    Rng rng_;
+    Solution point_;
+    std::size_t kind_ = 0;
+    std::size_t kicks_left_ = 0;
+    std::size_t descents_left_ = 0;
+};
+
+/// Runs the engine with other seeds. Most restarts get little work, and so end in different places.
+/// Every second gets twice as much, every fourth four times, and so on, much as in Luby's sequence.
+class Restarts final : public Worker {
+public:
+    Restarts(const Run& run, std::uint64_t seed)
+        : engine_(make_engine(run.problem, run.recovered, 1)),
+          setup_work_(engine_setup_work(run.problem)),
+          seed_(seed) {}
+
+    Effort advance(Work budget, const Listener& listener) override {
+        if (!worker_) renew();
+        Effort effort = worker_->advance(std::min(budget, setup_work_), listener);
+        spent_ += effort.work;
+        if (spent_ >= 2 * setup_work_ << std::countr_zero(count_) ||
+            worker_->state() == State::finished) {
+            worker_.reset();
+            ++count_;
+            spent_ = 0;
+            effort.work += setup_work_;
+        }
+        return effort;
+    }
+
+    void transfer(Archive& archive) override {
+        bool is_running = worker_ != nullptr;
+        archive(count_, spent_, is_running);
+        if (!is_running) return;
+        if (archive.loading()) renew();
+        archive(*worker_);
+    }
+
+private:
+    /// Workers that run once in a run are left to the method's own engine.
+    void renew() { worker_ = engine_.make({derive_seed(seed_, count_), 1}); }
+
+    Engine engine_;
+    Work setup_work_;
+    std::uint64_t seed_;
+    std::unique_ptr<Worker> worker_;
+    std::uint64_t count_ = 1;
+    Work spent_ = 0;
+};
 
 // How many solutions an enumeration may face, as powers of two.
 constexpr double tiny_bits = 24;     ///< it is over before a sampler has started
@@ -42,34 +225,37 @@ public:
 private:
     /// The neighbours of the K best come before all else but the enumeration.
     std::vector<Member> members() {
+        const auto enumeration = [this](Seat) {
+            return make_exact(run_.problem, *run_.settings.solutions);
+        };
+        const auto neighbours = [this](Seat seat) {
+            return std::make_unique<NeighbourSearch>(run_, kinds_, seat.seed);
+        };
+        const auto kicks = [this](Seat seat) {
+            return std::make_unique<KickSearch>(run_, kinds_, seat.seed);
+        };
+        const auto restarts = [this](Seat seat) {
+            return std::make_unique<Restarts>(run_, seat.seed);
+        };
         const auto unless_behind = [this] { return is_behind() ? 0.0 : 1.0; };
         std::vector<Member> all{
-            {.name = "enumeration",
-             .share = 1,
-             .make = [this](Seat) { return make_exact(run_.problem, *run_.settings.solutions); },
-             .boost = [this] { return worth_of_enumeration(); }},
-            {.name = "neighbours",
-             .share = 1,
-             .make = [this](Seat seat) { return make_neighbour_search(run_, kinds_, seat.seed); },
-             .boost =
-                 [this] {
-                     return run_.k_best().best_open_place() == KBest::Place::none ? 0.0 : 1.0;
-                 }},
-            {.name = "kicks",
-             .share = 1,
-             .make = [this](Seat seat) { return make_kick_search(run_, kinds_, seat.seed); },
-             .boost = unless_behind}};
+            {"enumeration", 1, enumeration}, {"neighbours", 1, neighbours}, {"kicks", 1, kicks}};
+        all[0].boost = [this] { return worth_of_enumeration(); };
+        all[1].boost = [this] { return has_open_member() ? 1.0 : 0.0; };
+        all[2].boost = unless_behind;
         // An engine is paid for in advance, so a short run on a vast problem builds no second one.
         if (run_.settings.guided.polish) {
-            all.push_back({.name = "restarts",
-                           .share = 1,
-                           .make = [this](Seat seat) { return make_restarts(run_, seat.seed); },
-                           .delay = engine_setup_work(run_.problem),
-                           .boost = unless_behind});
+            all.push_back({"restarts", 1, restarts, engine_setup_work(run_.problem)});
+            all.back().boost = unless_behind;
         }
         return all;
     }
 
+    [[nodiscard]] bool has_open_member() const {
+        return run_.k_best().best_open_place() != KBest::Place::none;
+    }
+
+    /// Its share, beside the 1 of each other worker. A list that is not full may be all there is.
     [[nodiscard]] double worth_of_enumeration() const {
         constexpr double above_all = 1e9;
         if (bits_ <= tiny_bits) return above_all;
@@ -97,12 +283,12 @@ private:
         }
         explore(share(run_.work() - before));
         if (run_.stopped()) return catch_up();
-        const bool is_settled =
-            run_.meets_target() && run_.k_best().best_open_place() == KBest::Place::none;
+        const bool is_settled = run_.meets_target() && !has_open_member();
         if (run_.method_is_done() && run_.cutoff() && (run_.stalled() || is_settled))
             run_.stop(run_.reason_to_rest());
     }
 
+    /// The explorers get a quarter of the time, or half while they are behind.
     [[nodiscard]] Work share(Work method_work) const {
         if (run_.method_is_done()) return long_turn;
         if (!is_behind()) return method_work / 3;
@@ -121,9 +307,9 @@ private:
 
     /// A run that is cut short still gets the nearest neighbours of its last answers.
     void catch_up() {
-        const auto neighbours = make_neighbour_search(run_, kinds_, run_.settings.seed);
+        NeighbourSearch neighbours(run_, kinds_, run_.settings.seed);
         for (Work done = 0; done < long_turn && is_behind();)
-            done += neighbours->advance(long_turn, run_.listener()).work;
+            done += neighbours.advance(long_turn, run_.listener()).work;
     }
 
     Run& run_;

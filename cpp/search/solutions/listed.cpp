@@ -1,12 +1,11 @@
 #include "search/solutions/listed.hpp"
 
-#include <algorithm>
 #include <bit>
-#include <cmath>
 #include <cstring>
 #include <limits>
 
 #include "base/exact_sum.hpp"
+#include "base/numbers.hpp"
 
 namespace qals {
 namespace {
@@ -55,8 +54,9 @@ std::string pack_items(const Items& items, unsigned width) {
 }
 
 std::string pack_values(const Values& values) {
-    const bool are_whole = std::ranges::all_of(
-        values, [](double value) { return is_whole(value) && std::abs(value) < 0x1p53; });
+    const bool are_whole = std::ranges::all_of(values, [](double value) {
+        return is_whole(value) && std::abs(value) < largest_exact_whole;
+    });
     std::vector<std::uint64_t> codes;
     for (const double value : values) {
         const auto size = are_whole ? 2 * static_cast<std::uint64_t>(std::abs(value)) : 0;
@@ -117,7 +117,7 @@ Solution unpack(std::string_view packed) {
 
 double Listed::stored_objective() const {
     const bool whole = objective.is_exact() && objective.decimals() == 0 &&
-                       std::abs(objective.to_double()) < 0x1p53;
+                       std::abs(objective.to_double()) < largest_exact_whole;
     return whole ? objective.to_double() : std::numeric_limits<double>::quiet_NaN();
 }
 

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <string>
 #include <string_view>
 
-#include "base/types.hpp"
 #include "base/value.hpp"
 
 namespace qals {

@@ -1,9 +1,11 @@
-#include "search/solutions/ties.hpp"
+// Presolve and enumeration settle a tie the same way each time, so all seeds would give one answer.
+// The answer therefore takes a short random walk among the neighbours that tie with it.
 
 #include <cmath>
 
 #include "exact/exact_solver.hpp"
 #include "moves/moves.hpp"
+#include "search/run.hpp"
 
 namespace qals {
 namespace {
@@ -54,14 +56,15 @@ std::size_t step_among_ties(const Problem& problem, Moves& kind, const Value& ob
 }  // namespace
 
 Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried) {
-    constexpr Work allowance = 2'000'000;
+    constexpr Work allowance = 2 * millisecond;
     const Problem& problem = run.problem;
     // Here even one step exceeds the allowance, though it costs less than reading the problem did.
     const bool large =
         problem.rules().scoring_work() > allowance / 4 || problem.rules().choices() > 100'000;
     if (large && (hurried || problem.is_permutation())) return best.solution;
-    Rng rng(derive_seed(run.settings.seed, 0x74696573));
-    const bool tiny = proven && problem.rules().space_bits() <= 20;
+    Rng rng(derive_seed(run.settings.seed, 0x74696573));  // a stream of its own: "ties" in ASCII
+    constexpr double most_enumerated_bits = 20;           // a million solutions take milliseconds
+    const bool tiny = proven && problem.rules().space_bits() <= most_enumerated_bits;
     Solution solution = tiny ? enumerated_tie(problem, best, rng) : best.solution;
     for (const std::unique_ptr<Moves>& kind : moves_for(problem, run.recovered)) {
         Work work = 0;
