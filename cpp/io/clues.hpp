@@ -11,7 +11,7 @@
 namespace qals::io {
 
 /// What a claim on a text rests on, from the weakest ground to the strongest.
-enum class Evidence : std::uint8_t {
+enum class Grounds : std::uint8_t {
     none,
     leftover,     ///< nothing else fits, and this reader says best what is wrong
     row_width,    ///< a typical row has the right number of cells
@@ -30,12 +30,12 @@ enum class Evidence : std::uint8_t {
 
 /// A format's answer to "is this text yours?".
 struct Claim {
-    Evidence evidence = Evidence::none;
+    Grounds grounds = Grounds::none;
     std::string question = {};  ///< if the claim wins, the file is refused with these words
     std::size_t line = 0;       ///< that the question is about
 };
 
-inline Claim claim_if(bool holds, Evidence evidence) { return {holds ? evidence : Evidence::none}; }
+inline Claim claim_if(bool holds, Grounds grounds) { return {holds ? grounds : Grounds::none}; }
 
 /// What the sniffs look at. It is gathered in steps, so that a large file whose first lines tell
 /// its format is never scanned for more. Before its step a clue is empty, and so supports no claim.

@@ -101,14 +101,14 @@ const FileFormat& format_by_name(const std::string& file, const std::string& nam
 }
 
 /// The one format with the strongest claim, or none if no claim rests on `least` or more.
-const FileFormat* strongest_claimant(const Clues& clues, Evidence least) {
+const FileFormat* strongest_claimant(const Clues& clues, Grounds least) {
     Claim best{least};
     std::vector<const FileFormat*> claimants;
     for (const FileFormat& format : file_formats) {
         const Claim claim = format.sniff != nullptr ? format.sniff(clues) : Claim{};
-        if (claim.evidence < best.evidence) continue;
-        if (claim.evidence > best.evidence) claimants.clear();
-        if (claim.evidence > best.evidence || best.question.empty()) best = claim;
+        if (claim.grounds < best.grounds) continue;
+        if (claim.grounds > best.grounds) claimants.clear();
+        if (claim.grounds > best.grounds || best.question.empty()) best = claim;
         claimants.push_back(&format);
     }
     if (!best.question.empty()) clues.text.fail(best.line, best.question);
@@ -122,11 +122,11 @@ const FileFormat* strongest_claimant(const Clues& clues, Evidence least) {
 
 /// Each round has more clues, and ends the search if the next could not overrule it.
 const FileFormat& format_by_content(Clues clues) {
-    if (const FileFormat* format = strongest_claimant(clues, Evidence::flag)) return *format;
+    if (const FileFormat* format = strongest_claimant(clues, Grounds::flag)) return *format;
     clues.read_opening();
-    if (const FileFormat* format = strongest_claimant(clues, Evidence::counts)) return *format;
+    if (const FileFormat* format = strongest_claimant(clues, Grounds::counts)) return *format;
     clues.read_sheet();
-    return *strongest_claimant(clues, Evidence::leftover);
+    return *strongest_claimant(clues, Grounds::leftover);
 }
 
 ParsedProblem read_as(const FileFormat& format, const Text& text, const ReadSettings& settings) {

@@ -260,8 +260,8 @@ ParsedProblem read_lp(const Text& text, const ReadSettings& settings) {
 
 Claim sniff_lp(const Clues& clues) {
     // "min:" also opens OPB and lp_solve's dialect.
-    const bool is_other = sniff_opb(clues).evidence != Evidence::none;
-    return claim_if(!is_other && looks_like_lp(clues.text), Evidence::syntax);
+    const bool is_other = sniff_opb(clues).grounds != Grounds::none;
+    return claim_if(!is_other && looks_like_lp(clues.text), Grounds::syntax);
 }
 
 }  // namespace qals::io

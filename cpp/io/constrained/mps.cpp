@@ -279,7 +279,7 @@ ParsedProblem read_mps(const Text& text, const ReadSettings& settings) {
 }
 
 Claim sniff_mps(const Clues& clues) {
-    return claim_if(looks_like_mps(clues.text), Evidence::keyword);
+    return claim_if(looks_like_mps(clues.text), Grounds::keyword);
 }
 
 }  // namespace qals::io

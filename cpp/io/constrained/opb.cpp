@@ -273,10 +273,10 @@ ParsedProblem read_opb(const Text& text, const ReadSettings& /*settings*/) {
 
 Claim sniff_opb(const Clues& clues) {
     const Text& text = clues.text;
-    if (opb_header_count(text.body(), "#variable=") > 0) return {Evidence::keyword};
+    if (opb_header_count(text.body(), "#variable=") > 0) return {Grounds::keyword};
     if (text.has_extension(".opb") || text.has_extension(".wbo") || !is_lp_solve(text))
-        return claim_if(starts_with_statement(text), Evidence::syntax);
-    return {Evidence::syntax, lp_solve_refusal};
+        return claim_if(starts_with_statement(text), Grounds::syntax);
+    return {Grounds::syntax, lp_solve_refusal};
 }
 
 void refuse_lp_solve(const Text& text) {

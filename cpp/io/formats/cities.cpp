@@ -140,7 +140,7 @@ Claim sniff_cities(const Clues& clues) {
     const double n = clues.lone_count();
     if (n > 2 && clues.width(1) == 2 && clues.words_after_first() == 2 * n &&
         clues.lines_after_first() == n)
-        return {Evidence::counts};
+        return {Grounds::counts};
     const bool is_tour = clues.kind == Kind::tsp;
     if (!clues.sheet || (clues.kind && !is_tour)) return {};
     const Sheet& sheet = *clues.sheet;
@@ -149,14 +149,14 @@ Claim sniff_cities(const Clues& clues) {
         // The variables of a matrix may be called x and y too.
         const bool has_labels =
             heads_column || (!clues.named && !is_tour && !axes->on_globe && !sheet.column({"id"}));
-        return claim_if(!has_labels || !has_matrix_shape(sheet), Evidence::columns);
+        return claim_if(!has_labels || !has_matrix_shape(sheet), Grounds::columns);
     }
     if (is_tour && sheet.has_two_columns() && !(sheet.width(1) > 2 && has_matrix_shape(sheet)))
-        return {Evidence::narrow};
-    if (is_tour) return claim_if(clues.numbers <= 3 && !heads_column, Evidence::row_width);
+        return {Grounds::narrow};
+    if (is_tour) return claim_if(clues.numbers <= 3 && !heads_column, Grounds::row_width);
     if (!clues.named || clues.numbers != 2)
-        return claim_if(clues.row.size() == 3 && sheet.is_index(0), Evidence::row_width);
-    return {Evidence::row_width,
+        return claim_if(clues.row.size() == 3 && sheet.is_index(0), Grounds::row_width);
+    return {Grounds::row_width,
             "its rows may be cities, or items with two numbers. Pass --problem tsp, or --column "
             "NAME to partition a column."};
 }

@@ -138,24 +138,24 @@ bool names_entry_columns(const Clues& clues) {
 Claim claim_by_rows(const Clues& clues) {
     const Sheet& sheet = *clues.sheet;
     const Cells& row = clues.row;
-    if (names_entry_columns(clues)) return {Evidence::columns};
+    if (names_entry_columns(clues)) return {Grounds::columns};
     if (row.size() == 2 && clues.kind == Kind::maxcut) {
         // An adjacency matrix of two vertices would end in 0.
         const bool is_edge = sheet.cells(0).size() == 2 && clues.numbers == 2 && row[1] != "0";
-        return {is_edge || sheet.has_two_columns() ? Evidence::narrow : Evidence::typical_row};
+        return {is_edge || sheet.has_two_columns() ? Grounds::narrow : Grounds::typical_row};
     }
     if (row.size() != 3) return {};
     if (sheet.rows() == 1 && !clues.kind && !clues.named) {
         // Numbers to partition are not negative, and seldom start with 0.
-        if (row[2].starts_with('-') || clues.text.has_extension(".coo")) return {Evidence::columns};
-        return claim_if(row[0] == "0", Evidence::narrow);
+        if (row[2].starts_with('-') || clues.text.has_extension(".coo")) return {Grounds::columns};
+        return claim_if(row[0] == "0", Grounds::narrow);
     }
-    if (clues.numbers == 1) return claim_if(is_numeric(row[2]), Evidence::typical_row);
+    if (clues.numbers == 1) return claim_if(is_numeric(row[2]), Grounds::typical_row);
     if (has_matrix_shape(sheet))
-        return claim_if(square_of_three(clues) != SquareOfThree::matrix, Evidence::square);
+        return claim_if(square_of_three(clues) != SquareOfThree::matrix, Grounds::square);
     const bool has_indices = clues.starts_with_indices(0) || clues.starts_with_indices(1);
     return claim_if(clues.numbers == 3 && has_indices && (all_digits(row[1]) || !sheet.is_index(0)),
-                    Evidence::typical_row);
+                    Grounds::typical_row);
 }
 
 Claim claim_entries(const Clues& clues) {
@@ -165,13 +165,13 @@ Claim claim_entries(const Clues& clues) {
     if ((has_vartype &&
          (is_empty || (width == 3 && clues.width(1) <= 3 && !clues.text.was_bracketed()))) ||
         (clues.heading.coupling_columns && width > 2 && width < 6))
-        return {Evidence::comment};
+        return {Grounds::comment};
     if (clues.sheet) return claim_by_rows(clues);
     // This saves building a sheet of a file that may have millions of lines.
     Lines first(clues.text);
     const bool has_no_title = first.next() && first.number() == clues.start.number();
     return claim_if(has_no_title && clues.rows() == 5 && clues.has_entries_from(0),
-                    Evidence::counts);
+                    Grounds::counts);
 }
 
 }  // namespace
@@ -213,7 +213,7 @@ SquareOfThree square_of_three(const Clues& clues) {
 
 Claim sniff_coo(const Clues& clues) {
     const Claim claim = clues.kind == Kind::tsp ? Claim{} : claim_entries(clues);
-    return claim.evidence == Evidence::none || may_be_terms(clues, 0) ? Claim{} : claim;
+    return claim.grounds == Grounds::none || may_be_terms(clues, 0) ? Claim{} : claim;
 }
 
 ParsedProblem read_coo(const Text& text, const ReadSettings& settings) {

@@ -154,17 +154,17 @@ Claim sniff_edges(const Clues& clues) {
     const double n = clues.at(0, 0);
     const double m = clues.at(0, 1);
     if (clues.rows() == 1 && m > 0 && !clues.kind) {
-        return {Evidence::counts,
+        return {Grounds::counts,
                 "the file ends here, but as a header this promises " + number_text(m) +
                     " entries. Download it again, or pass --problem npp if these are numbers to "
                     "partition.",
                 clues.start.number()};
     }
-    if (clues.rows() == 1) return {Evidence::counts};
+    if (clues.rows() == 1) return {Grounds::counts};
     if (may_be_terms(clues, 1)) return {};
     if (clues.width(1) == 3) {
         const bool has_entry = clues.starts_with_indices(1) && n > 0;
-        return claim_if(has_entry || m == clues.lines_after_first(), Evidence::counts);
+        return claim_if(has_entry || m == clues.lines_after_first(), Grounds::counts);
     }
     // Edges without weights look like any two columns, so the header must fit them closely.
     const bool is_cut = clues.kind == Kind::maxcut;
@@ -174,7 +174,7 @@ Claim sniff_edges(const Clues& clues) {
             return {};
     }
     const double lines = clues.lines_after_first();
-    return claim_if(m == lines || (m > lines && is_cut), Evidence::counts);
+    return claim_if(m == lines || (m > lines && is_cut), Grounds::counts);
 }
 
 ParsedProblem read_gset(const Text& text, const ReadSettings& settings) {
@@ -199,7 +199,7 @@ Claim sniff_qs(const Clues& clues) {
     const bool says_so =
         clues.text.has_extension(".qs") ||
         contains_any(lowered(clues.text.heading()), {"objectiveoffset", "vars non-zeros"});
-    return claim_if(says_so && clues.width(0) == 2 && clues.kind != Kind::tsp, Evidence::comment);
+    return claim_if(says_so && clues.width(0) == 2 && clues.kind != Kind::tsp, Grounds::comment);
 }
 
 ParsedProblem read_mqlib(const Text& text, const ReadSettings& settings) {
@@ -247,7 +247,7 @@ Claim sniff_orlib(const Clues& clues) {
                             clues.starts_with_indices(1) && clues.kind != Kind::tsp;
     const bool has_entries = clues.width(2) == 3 && clues.width(3) <= 3;
     const bool is_empty = clues.at(0, 0) == 1 && clues.at(1, 1) == 0;
-    return claim_if(has_header && (has_entries || is_empty), Evidence::counts);
+    return claim_if(has_header && (has_entries || is_empty), Grounds::counts);
 }
 
 }  // namespace qals::io

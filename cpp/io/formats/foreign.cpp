@@ -34,7 +34,7 @@ ParsedProblem read_through_python(std::string_view format, const Text& text,
 }
 
 Claim sniff_literal(const Clues& clues) {
-    return claim_if(clues.text.is_literal(), Evidence::keyword);
+    return claim_if(clues.text.is_literal(), Grounds::keyword);
 }
 
 ParsedProblem read_literal(const Text& text, const ReadSettings& settings) {
@@ -48,7 +48,7 @@ Claim sniff_gml(const Clues& clues) {
     const std::string markup = markup_of(clues.text);
     const std::size_t at = markup.find("graph[");
     const bool has_parts = contains_any(markup, {"node[", "edge["}) || markup.ends_with("graph[]");
-    return claim_if(at != nowhere && at < markup.find('[') && has_parts, Evidence::keyword);
+    return claim_if(at != nowhere && at < markup.find('[') && has_parts, Grounds::keyword);
 }
 
 ParsedProblem read_gml(const Text& text, const ReadSettings& settings) {
@@ -57,7 +57,7 @@ ParsedProblem read_gml(const Text& text, const ReadSettings& settings) {
 
 Claim sniff_graphml(const Clues& clues) {
     const std::string markup = markup_of(clues.text);
-    return claim_if(markup.starts_with('<') && contains(markup, "<graphml"), Evidence::keyword);
+    return claim_if(markup.starts_with('<') && contains(markup, "<graphml"), Grounds::keyword);
 }
 
 ParsedProblem read_graphml(const Text& text, const ReadSettings& settings) {

@@ -244,8 +244,8 @@ Claim sniff_matrix(const Clues& clues) {
     const double n = clues.lone_count();
     if (n > 0 && clues.words_after_first() == n * n && clues.lines_after_first() == n) {
         if (!(clues.settings.spin || clues.heading.spins) || !clues.has_entries_from(1))
-            return {Evidence::counts};
-        return {Evidence::counts,
+            return {Grounds::counts};
+        return {Grounds::counts,
                 "this may be the size of a matrix, or a count above entries 'i j w'. Pass --format "
                 "matrix, or delete it and pass --format coo.",
                 clues.start.number()};
@@ -262,7 +262,7 @@ Claim sniff_matrix(const Clues& clues) {
     const bool is_square = !is_named_entry && has_matrix_shape(*clues.sheet) &&
                            (is_triangle || !may_be_terms(clues, 0)) &&
                            square_of_three(clues) != SquareOfThree::entries;
-    return {is_square ? Evidence::square : Evidence::leftover};
+    return {is_square ? Grounds::square : Grounds::leftover};
 }
 
 ParsedProblem read_matrix(const Text& text, const ReadSettings& settings) {

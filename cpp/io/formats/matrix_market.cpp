@@ -80,7 +80,7 @@ ParsedProblem read_matrix_market(const Text& text, const ReadSettings& settings)
 
 Claim sniff_matrix_market(const Clues& clues) {
     return claim_if(contains(lowered(clues.text.body().substr(0, 4096)), "%matrixmarket"),
-                    Evidence::keyword);
+                    Grounds::keyword);
 }
 
 }  // namespace qals::io

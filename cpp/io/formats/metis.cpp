@@ -93,14 +93,14 @@ Claim sniff_metis(const Clues& clues) {
     bool even = true;
     for (std::size_t row = 2; row < clues.rows(); ++row)
         even = even && clues.width(row) == clues.width(1);
-    if (named && !even) return {Evidence::comment};  // if it is damaged, the reader says how
+    if (named && !even) return {Grounds::comment};  // if it is damaged, the reader says how
     try {
         if (std::get<Quadratic>(read_metis(clues.text, {}).data).terms.empty()) return {};
     } catch (const InputError&) {
         return {};
     }
     // A ring's lines of two neighbours are also a list of edges, which in a triangle are the same.
-    return {named || !even || clues.at(0, 0) < 4 ? Evidence::comment : Evidence::counts};
+    return {named || !even || clues.at(0, 0) < 4 ? Grounds::comment : Grounds::counts};
 }
 
 }  // namespace qals::io

@@ -176,20 +176,20 @@ ParsedProblem read_bare_numbers(const Text& text, const ReadSettings& settings,
 
 Claim sniff_numbers(const Clues& clues) {
     if (clues.kind == Kind::npp || (!clues.kind && !clues.settings.column.empty()))
-        return {Evidence::flag};
+        return {Grounds::flag};
     const double n = clues.lone_count();
-    if (n > 1 && clues.words_after_first() == n) return {Evidence::counts};
+    if (n > 1 && clues.words_after_first() == n) return {Grounds::counts};
     if (!clues.sheet || clues.kind) return {};
     const Sheet& sheet = *clues.sheet;
     const std::size_t width = clues.row.size();
     // A lone negative number is left to be a matrix.
     if (sheet.rows() == 1 && (!clues.named || width > 3))
-        return claim_if(width > 1 || !clues.row[0].starts_with('-'), Evidence::narrow);
-    if (sheet.rows() == 2 && width == 1 && sheet.cells(0).size() == 1) return {Evidence::narrow};
+        return claim_if(width > 1 || !clues.row[0].starts_with('-'), Grounds::narrow);
+    if (sheet.rows() == 2 && width == 1 && sheet.cells(0).size() == 1) return {Grounds::narrow};
     if (clues.numbers <= 1 || (width == 2 && sheet.header().size() == 2 && sheet.is_index(0)))
-        return {Evidence::row_width};
+        return {Grounds::row_width};
     if (width != 2) return {};
-    return {Evidence::row_width,
+    return {Grounds::row_width,
             "two columns may be numbers, cities or edges. Pass --problem npp, --problem tsp or "
             "--problem maxcut.",
             sheet.line(0)};

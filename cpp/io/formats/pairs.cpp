@@ -23,14 +23,14 @@ bool names_the_ends(const Cells& row) {
 }  // namespace
 
 Claim sniff_pairs(const Clues& clues) {
-    if (has_attributes(clues.text)) return {Evidence::syntax};
+    if (has_attributes(clues.text)) return {Grounds::syntax};
     if (clues.kind != Kind::maxcut) return {};
     Lines lines(clues.text);
     for (int seen = 0; seen < 3 && lines.next(); ++seen) {
         const Cells cells = split_row(clues.text, 0, lines.content());
         if (cells.size() != 2 || is_numeric(cells[0]) || is_numeric(cells[1])) return {};
     }
-    return claim_if(lines.number() > 0, Evidence::flag);
+    return claim_if(lines.number() > 0, Grounds::flag);
 }
 
 ParsedProblem read_pairs(const Text& text, const ReadSettings& settings) {

@@ -76,12 +76,12 @@ ParsedProblem read_qbsolv(const Text& text, const ReadSettings& /*settings*/) {
 }
 
 Claim sniff_qbsolv(const Clues& clues) {
-    return claim_if(clues.keyword_line({"p"}, {"qubo"}).has_value(), Evidence::keyword);
+    return claim_if(clues.keyword_line({"p"}, {"qubo"}).has_value(), Grounds::keyword);
 }
 
 Claim sniff_dimacs(const Clues& clues) {
     return claim_if(clues.keyword_line({"p"}, {"edge", "edges", "col"}).has_value(),
-                    Evidence::keyword);
+                    Grounds::keyword);
 }
 
 ParsedProblem read_dimacs(const Text& text, const ReadSettings& settings) {

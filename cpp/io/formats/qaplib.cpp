@@ -39,7 +39,7 @@ ParsedProblem read_qaplib(const Text& text, const ReadSettings& /*settings*/) {
 }
 
 Claim sniff_qaplib(const Clues& clues) {
-    if (clues.kind == Kind::qap) return {Evidence::flag};
+    if (clues.kind == Kind::qap) return {Grounds::flag};
     const bool spins = clues.settings.spin || clues.heading.spins;
     const double n = clues.at(0, 0);
     if (clues.lone_count() == 0) {
@@ -47,17 +47,16 @@ Claim sniff_qaplib(const Clues& clues) {
         if (clues.kind == Kind::tsp || clues.width(0) > 3 || n < 4 || clues.width(1) <= 3)
             return {};
         const double words = clues.words_after_first();
-        return claim_if(words == 2 * n * n || (words == n && clues.width(0) == 2),
-                        Evidence::counts);
+        return claim_if(words == 2 * n * n || (words == n && clues.width(0) == 2), Grounds::counts);
     }
-    if (clues.words_after_first() == 2 * n * n && !spins) return {Evidence::counts};
+    if (clues.words_after_first() == 2 * n * n && !spins) return {Grounds::counts};
     // One that has lost its second matrix.
     if (clues.words_after_first() == n * n && !clues.kind && clues.text.has_extension(".dat"))
-        return {Evidence::comment};
+        return {Grounds::comment};
     if (clues.width(1) == 2 && clues.width(2) != 2) return {};  // the top of a triangle
     if (!clues.has_entries_from(1) || (n == 3 && !clues.kind && !spins))
-        return {Evidence::first_line};
-    return {Evidence::narrow,
+        return {Grounds::first_line};
+    return {Grounds::narrow,
             "one count stands above lines 'i j w'. Delete it, and they are read as a COO list.",
             clues.start.number()};
 }

@@ -248,7 +248,7 @@ ParsedProblem read_qplib(const Text& text, const ReadSettings& /*settings*/) {
 Claim sniff_qplib(const Clues& clues) {
     constexpr std::size_t longest_opening = 10;  // its name, type and sense, under any title
     Lines lines(clues.text);
-    return claim_if(is_qplib_type(take_qplib_type(lines, longest_opening)), Evidence::keyword);
+    return claim_if(is_qplib_type(take_qplib_type(lines, longest_opening)), Grounds::keyword);
 }
 
 }  // namespace qals::io

@@ -58,7 +58,7 @@ Claim sniff_roads(const Clues& clues) {
     // The letters i, j and w may also label a matrix.
     const bool lettered = sheet.header().size() > 3 && sheet.column({"i", "u"});
     if (named_road_columns(sheet) && !(lettered && has_matrix_shape(sheet)))
-        return {Evidence::counts};
+        return {Grounds::counts};
     if (has_coordinate_columns(sheet)) return {};
     const std::size_t first = first_road_row(sheet);
     std::map<std::string_view, std::size_t> degrees;
@@ -74,17 +74,17 @@ Claim sniff_roads(const Clues& clues) {
         ++degrees[cells[1]];
     }
     const std::size_t roads = sheet.rows() - first;
-    if (named || (first == 1 && sheet.cells(0).size() == 2)) return {Evidence::counts};
+    if (named || (first == 1 && sheet.cells(0).size() == 2)) return {Grounds::counts};
     // Numbered cities "id x y", or a matrix of three, can be roads only by forming one ring.
     Cells starts;
     for (std::size_t row = first; row < sheet.rows(); ++row)
         starts.push_back(sheet.first_cell(row));
     if (roads > 3 && !counts_up(starts))
-        return claim_if(degrees.size() <= roads + 1, Evidence::counts);
+        return claim_if(degrees.size() <= roads + 1, Grounds::counts);
     const bool ring = std::ranges::all_of(degrees, [](auto city) { return city.second == 2; });
     const bool hollow = roads == 3 && sheet.cells(first + 1)[1] == starts[0];
     if (!ring || roads < 3 || loops || hollow) return {};
-    return {Evidence::counts,
+    return {Grounds::counts,
             "its rows may be roads 'from to length' or numbered cities. Pass --format roads, "
             "--format cities or --format matrix."};
 }

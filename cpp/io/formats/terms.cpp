@@ -90,7 +90,7 @@ struct FieldCensus {
 
 Claim claim_fields(const Clues& clues, Lines first) {
     const auto asking = [](const std::string& question, std::size_t line) {
-        return Claim{Evidence::every_line, question, line};
+        return Claim{Grounds::every_line, question, line};
     };
     FieldCensus census;
     for (Lines lines = first; lines.next();) {
@@ -115,7 +115,7 @@ Claim claim_fields(const Clues& clues, Lines first) {
             census.first_field_line);
     }
     if (spins || clues.kind || clues.heading.bits || clues.heading.qubo)
-        return {Evidence::every_line};
+        return {Grounds::every_line};
     return asking(
         "its lines 'i w' and 'i j w' may be over spins or over 0/1. Pass --spin or --problem qubo.",
         0);
@@ -126,7 +126,7 @@ Claim claim_terms(const Clues& clues) {
     if (std::ranges::all_of(clues.widths, [](std::size_t width) { return width == 3; })) return {};
     Lines lines(clues.text);
     if (!may_be_polynomial(clues.kind) || !find_first_term(lines)) return {};
-    if (Claim fields = claim_fields(clues, lines); fields.evidence != Evidence::none) return fields;
+    if (Claim fields = claim_fields(clues, lines); fields.grounds != Grounds::none) return fields;
     const bool has_counts = may_be_counts(lines);
     const bool starts_single = lines.size() == 2;
     TermCensus census;
@@ -140,9 +140,9 @@ Claim claim_terms(const Clues& clues) {
     const bool has_header = has_counts || (starts_single && census.singles == 1);
     const bool is_pattern = census.longer > 2 || census.singles > 1;
     if (census.ascending && census.has_weight && is_pattern && !has_header)
-        return {Evidence::every_line};
+        return {Grounds::every_line};
     return {
-        Evidence::typical_row,
+        Grounds::typical_row,
         "this line fits no list 'i j w', and the lines make no square matrix. Correct the file, "
         "or pass --format terms if they are terms 'i j k ... w'.",
         long_line};
@@ -153,11 +153,11 @@ Claim claim_terms(const Clues& clues) {
 bool may_be_terms(const Clues& clues, std::size_t first) {
     const auto widths = std::span(clues.widths).subspan(std::min(first, clues.widths.size()));
     return std::ranges::adjacent_find(widths, std::not_equal_to()) != widths.end() &&
-           claim_terms(clues).evidence != Evidence::none;
+           claim_terms(clues).grounds != Grounds::none;
 }
 
 Claim sniff_terms(const Clues& clues) {
-    if (clues.kind == Kind::constrained) return {Evidence::flag};
+    if (clues.kind == Kind::constrained) return {Grounds::flag};
     return clues.sheet ? claim_terms(clues) : Claim{};
 }
 

@@ -241,7 +241,7 @@ Claim sniff_tsplib(const Clues& clues) {
     const auto line =
         clues.keyword_line({"edge_weight_type", "node_coord_section", "edge_weight_section",
                             "tour_section", "edge_data_section"});
-    return claim_if(line.has_value(), Evidence::keyword);
+    return claim_if(line.has_value(), Grounds::keyword);
 }
 
 }  // namespace qals::io

@@ -26,7 +26,7 @@ Claim sniff_unread(const Clues& clues) {
     Lines first(text);
     first.next();
     const auto refusal = [](const std::string& format, std::size_t line, const std::string& way) {
-        return Claim{Evidence::syntax, "this is " + format + ", which qals does not read. " + way,
+        return Claim{Grounds::syntax, "this is " + format + ", which qals does not read. " + way,
                      line};
     };
     const std::string graph = "Save a graph as GraphML, GML or lines 'u v weight'.";
@@ -49,7 +49,7 @@ Claim sniff_unread(const Clues& clues) {
     if (text.has_extension(".wcnf") || text.has_extension(".cnf"))
         return refusal(satisfiability, 0, clauses);
     if (clues.kind || !clues.sheet || !starts_with_clauses(clues)) return {};
-    return {Evidence::narrow,
+    return {Grounds::narrow,
             "its lines look like the clauses of MaxSAT, which qals does not read. If they are not, "
             "pass --format matrix or --format terms."};
 }
