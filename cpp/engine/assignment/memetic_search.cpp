@@ -35,7 +35,7 @@ public:
     /// how many members are better, if it got in.
     std::optional<std::size_t> offer(const Permutation& place, const Value& cost) {
         // Two assignments are alike if they agree in four fifths of their places.
-        const auto is_like = [&](const Assignment& member) {
+        const auto is_like = [&](const Parent& member) {
             const int differences =
                 std::inner_product(place.begin(), place.end(), member.place.begin(), 0, std::plus(),
                                    std::not_equal_to());
@@ -50,7 +50,7 @@ public:
             if (!(cost < members_.back().cost)) return std::nullopt;
             members_.pop_back();
         }
-        const auto slot = std::ranges::upper_bound(members_, cost, std::less(), &Assignment::cost);
+        const auto slot = std::ranges::upper_bound(members_, cost, std::less(), &Parent::cost);
         const auto rank = static_cast<std::size_t>(slot - members_.begin());
         members_.insert(slot, {place, cost});
         failures_ = 0;
@@ -106,14 +106,14 @@ public:
     void transfer(Archive& archive) {
         archive(members_, size_, failures_);
         if (!archive.loading()) return;
-        for (Assignment& member : members_) {
+        for (Parent& member : members_) {
             Archive::require(member.place.size() == qap_.size());
             member.cost = qap_.score(member.place);
         }
     }
 
 private:
-    struct Assignment {
+    struct Parent {
         Permutation place;
         Value cost;
 
@@ -121,7 +121,7 @@ private:
     };
 
     const Qap& qap_;
-    std::vector<Assignment> members_;  ///< the best first
+    std::vector<Parent> members_;  ///< the best first
     std::size_t size_ = 10;
     std::size_t failures_ = 0;
 };

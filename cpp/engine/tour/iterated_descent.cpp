@@ -97,9 +97,8 @@ private:
     /// Now and then tries to close the gaps that a descent has left: often while no whole tour is
     /// known, and after that only to reach tours that kicks do not.
     Effort mend(const StopFlag& stop) {
-        const bool urgent = misses_a_road(accepted_.order());
-        if (below(rng_, urgent ? 8U : 128U) != 0 || !misses_a_road(descent_.tour().order()))
-            return {};
+        const unsigned kicks_per_try = misses_a_road(accepted_.order()) ? 8 : 128;
+        if (below(rng_, kicks_per_try) != 0 || !misses_a_road(descent_.tour().order())) return {};
         // Nothing tells how long it will take, so each length up to a limit gets the same time.
         constexpr Work least_per_city = 100;
         constexpr unsigned longest = 1U << 10;

@@ -115,10 +115,10 @@ private:
 
     /// Drops t1-t2, t3-t4 and t5-t6 for t2-t3, t4-t5 and t6-t1.
     struct Exchange {
-        enum class Form : std::uint8_t { two_opt, two_in_turn, exchange, reverse_each };
+        enum class Reconnection : std::uint8_t { two_opt, two_in_turn, exchange, reverse_each };
 
         Cost open_gain = TourMap::pinned / 2;  ///< before paying for the edge back to t1
-        Form form = Form::two_opt;
+        Reconnection way = Reconnection::two_opt;
         Variable t3 = 0;
         Variable t4 = 0;
         Variable t5 = 0;
@@ -146,7 +146,7 @@ private:
                 wake_since(start);
                 return probe.gain;
             }
-            if (depth == longest_chain || step.form == Exchange::Form::two_opt) break;
+            if (depth == longest_chain || step.way == Exchange::Reconnection::two_opt) break;
             make(t1, t2, step);
             added_.push_back(edge_key(t2, step.t3));
             added_.push_back(edge_key(step.t4, step.t5));
@@ -168,8 +168,8 @@ private:
                 const Variable t4 = tour_.step(t3, split_off == probe.forward);
                 if (was_added(t3, t4)) continue;
                 ++tried_;
-                const Exchange step{open_gain - cost + map_.cost(t3, t4), Exchange::Form::two_opt,
-                                    t3, t4};
+                const Exchange step{open_gain - cost + map_.cost(t3, t4),
+                                    Exchange::Reconnection::two_opt, t3, t4};
                 if (!split_off) probe.gain = step.open_gain - map_.cost(t4, probe.t1);
                 if (probe.gain > 0) {
                     probe.best = step;
@@ -189,16 +189,16 @@ private:
             if (t5 == step.t3 || t5 == beyond || t5 == probe.t1) continue;
             ++tried_;
             const bool inside = tour_.passes(probe.t2, t5, step.t3, forward);
-            const auto close = [&, t5_ = t5, left = step.open_gain - cost](Exchange::Form form,
-                                                                           bool on) {
-                consider(probe,
-                         {left, form, step.t3, step.t4, t5_, tour_.step(t5_, on == forward)});
+            const auto close = [&, t5_ = t5, left = step.open_gain - cost](
+                                   Exchange::Reconnection way, bool on) {
+                consider(probe, {left, way, step.t3, step.t4, t5_, tour_.step(t5_, on == forward)});
             };
             if (!split_off) {
-                close(Exchange::Form::two_in_turn, inside);
+                close(Exchange::Reconnection::two_in_turn, inside);
             } else if (inside) {
-                close(Exchange::Form::exchange, true);
-                if (probe.gain <= 0 && t5 != probe.t2) close(Exchange::Form::reverse_each, false);
+                close(Exchange::Reconnection::exchange, true);
+                if (probe.gain <= 0 && t5 != probe.t2)
+                    close(Exchange::Reconnection::reverse_each, false);
             }
         }
     }
@@ -219,18 +219,18 @@ private:
     }
 
     void make(Variable t1, Variable t2, const Exchange& step) {
-        const auto [gain, form, t3, t4, t5, t6] = step;
-        switch (form) {
-            case Exchange::Form::two_opt:
+        const auto [gain, way, t3, t4, t5, t6] = step;
+        switch (way) {
+            case Exchange::Reconnection::two_opt:
                 return make({t1, t2, t3, t4});
-            case Exchange::Form::two_in_turn:
+            case Exchange::Reconnection::two_in_turn:
                 make({t1, t2, t3, t4});
                 return make({t1, t4, t5, t6});
-            case Exchange::Form::exchange:
+            case Exchange::Reconnection::exchange:
                 make({t1, t2, t4, t3});
                 make({t1, t3, t5, t6});
                 return make({t3, t5, t4, t2});
-            case Exchange::Form::reverse_each:
+            case Exchange::Reconnection::reverse_each:
                 make({t1, t2, t5, t6});
                 return make({t2, t5, t4, t3});
         }

@@ -211,24 +211,24 @@ private:
 
     /// Cities that each have a road to the successor of the next, by a random depth-first search.
     Indices random_ring(Variable start) {
-        enum class Mark : std::uint8_t { fresh, on_path, dead_end };
-        std::vector<Mark> marks(size());
+        enum class Visited : std::uint8_t { fresh, on_path, dead_end };
+        std::vector<Visited> marks(size());
         Indices path{start};
         while (!path.empty()) {
             const Variable city = path.back();
-            marks[city] = Mark::on_path;
+            marks[city] = Visited::on_path;
             const Indices& roads = map_.from[city];
             const std::size_t first = roads.empty() ? 0 : below(rng_, roads.size());
             Variable holder = city;
             for (std::size_t k = 0; k < roads.size() && holder == city; ++k) {
                 const Variable other = previous_[roads[(first + k) % roads.size()]];
-                if (marks[other] != Mark::dead_end) holder = other;
+                if (marks[other] != Visited::dead_end) holder = other;
             }
             work += 30;
             if (holder == city) {
-                marks[city] = Mark::dead_end;
+                marks[city] = Visited::dead_end;
                 path.pop_back();
-            } else if (marks[holder] == Mark::on_path) {
+            } else if (marks[holder] == Visited::on_path) {
                 return {std::ranges::find(path, holder), path.end()};
             } else {
                 path.push_back(holder);

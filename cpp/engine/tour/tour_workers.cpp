@@ -73,7 +73,7 @@ public:
 
 private:
     /// Moves that are made together or not at all.
-    struct Gain {
+    struct Transaction {
         std::size_t end;  ///< in the journal; it begins where the one before it ends
         Int128 gain;
     };
@@ -81,7 +81,7 @@ private:
         LinKernighan search;
         Rng rng;
         std::vector<TwoOpt> moves = {};
-        std::vector<Gain> changes = {};
+        std::vector<Transaction> changes = {};
         Int128 gain = 0;
     };
 
@@ -131,7 +131,7 @@ private:
         copy.gain = 0;
         for (const Copy& author : copies_) {
             std::size_t begin = 0;
-            for (const Gain& change : author.changes) {
+            for (const Transaction& change : author.changes) {
                 const auto moves = std::span(author.moves).subspan(begin, change.end - begin);
                 begin = change.end;
                 if ((leads && &author == &copy) || copy.search.copy(moves)) {

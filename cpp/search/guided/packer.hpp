@@ -142,7 +142,7 @@ public:
         std::size_t vacant = graph_.size();
         const auto place = [&](std::size_t clique_size) {
             const std::uint32_t index = picked[job.pieces.size() % picked.size()];
-            Replicas::Entry& replica = replicas[index];
+            Replicas::Current& replica = replicas[index];
             const bool opens = !std::exchange(replica.placed, true);
             const Room room{graph_,           replica.claims, taken,   clique_size,
                             tilings_.empty(), opens,          shared_, noisy_};

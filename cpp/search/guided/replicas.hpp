@@ -11,7 +11,7 @@ namespace qals::guided {
 
 class Replicas {
 public:
-    struct Entry {
+    struct Current {
         std::unique_ptr<Neighbourhood> at;
         Claims claims;
         bool placed = false;  ///< it has a piece in the job that is being filled
@@ -24,14 +24,14 @@ public:
     /// The only replica, unless jobs are packed and the neighbourhood has a `clone`.
     [[nodiscard]] Neighbourhood& first() const { return *replicas_.front().at; }
 
-    [[nodiscard]] Entry& operator[](std::uint32_t index) {
+    [[nodiscard]] Current& operator[](std::uint32_t index) {
         Archive::require(index < replicas_.size());  // a piece may come from a checkpoint
         return replicas_[index];
     }
 
     /// Forgets all claims, before those of the pending pieces are made anew.
     void release() {
-        for (Entry& replica : replicas_) {
+        for (Current& replica : replicas_) {
             replica.claims = {};
             replica.placed = false;
         }
@@ -56,11 +56,11 @@ public:
     }
 
     void jump(const Solution& solution) {
-        for (const Entry& replica : replicas_) replica.at->jump(solution);
+        for (const Current& replica : replicas_) replica.at->jump(solution);
     }
 
     void merge(const Solution& other, double other_energy) {
-        for (const Entry& replica : replicas_) replica.at->merge(other, other_energy);
+        for (const Current& replica : replicas_) replica.at->merge(other, other_energy);
     }
 
     void transfer(Archive& archive) {
@@ -68,7 +68,7 @@ public:
             replicas_.size());  // a byte each, so that a damaged count cannot exhaust the memory
         archive(count);
         while (replicas_.size() < count.size()) Archive::require(grow());
-        for (const Entry& replica : replicas_) archive(*replica.at);
+        for (const Current& replica : replicas_) archive(*replica.at);
     }
 
 private:
@@ -82,7 +82,7 @@ private:
         return true;
     }
 
-    std::vector<Entry> replicas_;
+    std::vector<Current> replicas_;
 };
 
 }  // namespace qals::guided

@@ -37,7 +37,8 @@ Solution enumerated_tie(const Problem& problem, const Best& best, Rng& rng) {
 std::size_t step_among_ties(const Problem& problem, Moves& kind, const Value& objective,
                             Solution& solution, Rng& rng, Work& work) {
     const double rounding = kind.is_exact() ? 0.5 : 1e-12 * (1 + std::abs(objective.to_double()));
-    MoveList list(rounding, 4096);
+    constexpr std::size_t most_moves = 4096;  // enough for a fair draw, and quick to sort
+    MoveList list(rounding, most_moves);
     work += kind.list(solution, rng, list);
     std::vector<Move> ties = list.sorted();
     std::erase_if(ties, [rounding](const Move& move) { return move.loss <= -rounding; });
