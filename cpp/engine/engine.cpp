@@ -3,7 +3,7 @@
 #include "engine/portfolio.hpp"
 #include "engine/qubo/one_hot.hpp"
 #include "engine/tour/tour_map.hpp"
-#include "exact/depth_first.hpp"
+#include "exact/exact_solver.hpp"
 
 namespace qals {
 namespace {
@@ -24,11 +24,11 @@ MakeWorker qubo_workers(const Qubo& qubo, const Recovered* recovered) {
 
 MakeWorker model_workers(const Constrained& model, Sense sense) {
     std::vector<Member> members{{"", 1, row_walks({model, sense})}};
-    if (DepthFirst::choice_bits(model) <= DepthFirst::most_bits) {
+    if (choice_bits(model) <= most_choice_bits) {
         // Most small models are settled at once, and the others would take minutes.
         constexpr Work patience = 100 * millisecond;
         const auto proof = [=, &model](Seat) {
-            return std::make_unique<DepthFirst>(model, sense, 1, patience);
+            return make_depth_first(model, sense, 1, patience);
         };
         members.push_back(
             {.name = "depth-first search", .share = 0.25, .make = proof, .is_once = true});

@@ -1,12 +1,19 @@
+// Branch and bound that places the facilities in order. A branch is cut when even the cheapest
+// free place for each remaining facility cannot beat the K-th best. The tree is searched one
+// numbered subtree at a time, so that a counter says how far it has got.
+//
+// Where doubles may round, a branch that comes within rounding of that is followed too, and
+// its assignments are scored exactly.
+
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <utility>
 #include <vector>
 
+#include "base/magnitudes.hpp"
 #include "base/random.hpp"
 #include "exact/exact_solver.hpp"
-#include "exact/lowest_costs.hpp"
-#include "exact/magnitude.hpp"
 
 namespace qals {
 namespace {
@@ -27,19 +34,14 @@ void remove_floor(Table& table, bool diagonal) {
 }
 
 bool costs_may_round(const Qap& qap) {
-    const BinaryGrid flow = grid_of(qap.flow);
-    const BinaryGrid distance = grid_of(qap.distance);
+    const Magnitudes flow(qap.flow.cells());
+    const Magnitudes distance(qap.distance.cells());
+    const auto for_adding = static_cast<int>(std::bit_width(qap.size() * qap.size()));
     // Removing a floor may double the entries of each table.
-    return flow.bits + distance.bits + 2 + bits_to_add(qap.size() * qap.size()) > double_bits ||
+    return flow.bits() + distance.bits() + 2 + for_adding > Magnitudes::double_bits ||
            flow.exponent + distance.exponent < std::numeric_limits<double>::min_exponent;
 }
 
-/// Branch and bound that places the facilities in order. A branch is cut when even the cheapest
-/// free place for each remaining facility cannot beat the K-th best. The tree is searched one
-/// numbered subtree at a time, so that a counter says how far it has got.
-///
-/// Where doubles may round, a branch that comes within rounding of that is followed too, and
-/// its assignments are scored exactly.
 class AssignmentSearch final : public ExactSolver {
 public:
     AssignmentSearch(const Qap& qap, std::size_t wanted)
@@ -116,10 +118,7 @@ private:
     void branch(std::size_t facility, double cost, std::uint64_t subtree) {
         ++nodes_;
         const std::size_t left = n_ - facility;
-        if (left == 0) {
-            consider(cost);
-            return;
-        }
+        if (left == 0) return consider(cost);
         const bool dictated = left > subtree_facilities;
         const std::size_t first = facility + (dictated ? subtree % left : 0);
         for (std::size_t k = first; k < (dictated ? first + 1 : n_); ++k) {

@@ -1,20 +1,23 @@
 #include "base/error.hpp"
-#include "exact/depth_first.hpp"
-#include "model/round_trip.hpp"
+#include "exact/exact_solver.hpp"
 
 namespace qals {
 
 std::unique_ptr<Worker> make_exact(const Problem& problem, std::size_t wanted) {
     return problem.match(
         [&](const Quadratic& model) { return make_gray_code(model, problem.sense(), wanted); },
-        [&](const Partition& partition) {
-            return wanted == 1 ? make_ckk(partition) : make_partition_ranking(partition, wanted);
-        },
+        [&](const Partition& partition) { return make_ckk(partition, wanted); },
         [&](const Tsp& tsp) { return make_held_karp(tsp, wanted); },
         [&](const Qap& qap) { return make_assignment_search(qap, problem.sense(), wanted); },
-        [&](const Constrained& model) -> std::unique_ptr<Worker> {
-            return std::make_unique<DepthFirst>(model, problem.sense(), wanted);
-        });
+        [&](const Constrained& model) { return make_depth_first(model, problem.sense(), wanted); });
+}
+
+double space_bits(const Problem& problem) {
+    if (const auto* model = problem.as<Constrained>()) return choice_bits(*model);
+    if (!problem.is_permutation()) return static_cast<double>(problem.size());
+    double bits = 0;
+    for (std::size_t k = 2; k <= problem.size(); ++k) bits += std::log2(static_cast<double>(k));
+    return bits;
 }
 
 // At these sizes the worst case takes tens of seconds, or for Held-Karp 350 MB. A model whose
@@ -33,13 +36,13 @@ void require_small(const Problem& problem, std::size_t wanted) {
         [&](const Tsp& tsp) { at_most(22 + tsp.size() - round_trip_size(tsp), "cities"); },
         [&](const Qap&) { at_most(12, "facilities"); },
         [](const Constrained& model) {
-            const double bits = DepthFirst::choice_bits(model);
-            if (bits <= DepthFirst::most_bits) return;
+            const double bits = choice_bits(model);
+            if (bits <= most_choice_bits) return;
             const auto power = [](double exponent) {
                 return "2^" + std::to_string(std::llround(exponent));
             };
             throw InputError(
-                "--method exact can finish up to " + power(DepthFirst::most_bits) +
+                "--method exact can finish up to " + power(most_choice_bits) +
                 " assignments, and this model has more than " + power(std::ceil(bits) - 1) +
                 ". Use --method guided, or for a proof a MIP solver such as HiGHS or SCIP.");
         });

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <unordered_map>
+
 #include "io/formats/entries.hpp"
 #include "io/input_file.hpp"
 #include "io/json.hpp"
@@ -87,17 +89,15 @@ std::optional<StatedSolution> stated_by_name(const Text& text, const Problem& pr
     if (problem.labels().empty() || problem.kind() == Kind::constrained) return std::nullopt;
     StatedSolution stated;
     if (problem.is_permutation()) {
-        LabelIndex names;
-        Indices first_named;
+        std::unordered_map<std::string_view, Variable> cities;
         for (Variable city = 0; city < problem.size(); ++city) {
-            if (names.add(problem.labels()[city]) == first_named.size())
-                first_named.push_back(city);
+            const auto* name = std::get_if<std::string>(&problem.labels()[city]);
+            if (name != nullptr) cities.try_emplace(*name, city);
         }
         for (Lines lines(text); lines.next();) {
-            const Label name = std::string(trimmed(lines.content(), " \t\r\""));
-            const auto known = names.find(name);
-            if (!known || problem.labels()[first_named[*known]] != name) return std::nullopt;
-            stated.values.push_back({first_named[*known] + 1.0, lines.number()});
+            const auto known = cities.find(trimmed(lines.content(), " \t\r\""));
+            if (known == cities.end()) return std::nullopt;
+            stated.values.push_back({known->second + 1.0, lines.number()});
         }
         return stated;
     }
@@ -116,14 +116,6 @@ bool has_integers(const Problem& problem) {
     const auto* model = problem.as<Constrained>();
     return model != nullptr &&
            std::ranges::any_of(model->domains, [](const Domain& one) { return one.upper > 1; });
-}
-
-/// Whether a MIP solver may have read the same file, which for a QUBO has no rows.
-bool may_come_from_solver(const Problem& problem) {
-    const auto* model = problem.as<Quadratic>();
-    if (model == nullptr) return problem.kind() == Kind::constrained;
-    return model->form == Quadratic::Form::binary && !problem.labels().empty() &&
-           std::holds_alternative<std::string>(problem.labels()[0]);
 }
 
 StatedSolution stated_as_list(const Text& text, const Problem& problem) {
@@ -160,9 +152,7 @@ StatedSolution stated_solution(const Text& text, const Problem& problem) {
     if (text.is_literal()) return stated_in_json(text, problem);
     if (auto stated = stated_after_keyword(text)) return *stated;
     if (auto stated = stated_by_name(text, problem)) return *stated;
-    if (may_come_from_solver(problem)) {
-        if (auto stated = stated_by_solver(text, problem)) return *stated;
-    }
+    if (auto stated = stated_by_solver(text, problem)) return *stated;
     return stated_as_list(text, problem);
 }
 
@@ -175,9 +165,7 @@ void require_solution_length(const Text& text, std::size_t length, const Problem
 Bits stated_bits(const Text& text, const StatedSolution& stated, const Problem& problem) {
     const auto* model = problem.as<Quadratic>();
     const bool may_be_signs = model == nullptr || model->form != Quadratic::Form::binary;
-    const auto is_zero = [](const StatedValue& entry) { return entry.value == 0; };
-    const double low =
-        may_be_signs && std::none_of(stated.values.begin(), stated.values.end(), is_zero) ? -1 : 0;
+    const double low = may_be_signs && !stated.holds(0) ? -1 : 0;
     Bits bits;
     for (const auto& [value, line] : stated.values) {
         if (value != 1 && value != low) {
@@ -223,11 +211,7 @@ Permutation stated_order(const Text& text, const StatedSolution& stated, const P
         text.fail(0,
                   "the JSON has no list under 'solution'. Give a result of qals, or a plain list.");
     const auto n = static_cast<double>(problem.size());
-    const auto holds = [&](double value) {
-        return std::any_of(stated.values.begin(), stated.values.end(),
-                           [&](const StatedValue& entry) { return entry.value == value; });
-    };
-    const double first = holds(0) && !holds(n) ? 0 : 1;
+    const double first = stated.holds(0) && !stated.holds(n) ? 0 : 1;
     std::vector<bool> seen(problem.size());
     Permutation order;
     for (const auto& [value, line] : stated.values) {

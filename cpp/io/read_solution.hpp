@@ -22,8 +22,4 @@ LoadedSolution load_solution(const std::string& path, const Problem& problem,
 LoadedSolution parse_solution(const std::string& name, std::string_view bytes,
                               const Problem& problem, IndexRange declared = {});
 
-inline Solution read_solution(const std::string& path, const Problem& problem) {
-    return load_solution(path, problem).solution;
-}
-
 }  // namespace qals

@@ -92,9 +92,18 @@ std::vector<StatedValue> in_problem_order(const Text& text, const StatedSolution
     return values;
 }
 
+/// Whether a MIP solver may have read the same file, which for a QUBO has no rows.
+bool may_come_from_solver(const Problem& problem) {
+    const auto* model = problem.as<Quadratic>();
+    if (model == nullptr) return problem.kind() == Kind::constrained;
+    return model->form == Quadratic::Form::binary && !problem.labels().empty() &&
+           std::holds_alternative<std::string>(problem.labels()[0]);
+}
+
 }  // namespace
 
 std::optional<StatedSolution> stated_by_solver(const Text& text, const Problem& problem) {
+    if (!may_come_from_solver(problem)) return std::nullopt;
     const VariablesByName variables(problem.labels());
     // HiGHS has figures before the columns, and lists the rows after them in the same way.
     const std::string_view body = text.body().substr(0, text.body().find("\n# Rows"));
@@ -131,7 +140,7 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
     // As for a QUBO, a list for spins alone may have 0 for -1.
     const bool zero_is_down = !named && model != nullptr &&
                               std::ranges::all_of(model->domains, &Domain::spin) &&
-                              std::ranges::count(given, -1.0, &StatedValue::value) == 0;
+                              !stated.holds(-1);
     constexpr double solver_tolerance = 1e-5;
     Values values;
     for (const auto& [value, line] : given) {
@@ -140,8 +149,7 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
         const double whole = zero_is_down && value == 0 ? -1 : std::round(value);
         if (std::abs(value - std::round(value)) > solver_tolerance || whole < domain.lower ||
             whole > domain.upper || (domain.spin && whole == 0)) {
-            const Label label =
-                problem.labels().empty() ? static_cast<std::int64_t>(i) : problem.labels()[i];
+            const Label label = label_at(problem.labels(), i);
             text.fail(line, "the variable " + shown(plain_text(label)) + " is " +
                                 number_text(value) +
                                 (named && value == 0 && line == 0 ? " or absent" : "") +

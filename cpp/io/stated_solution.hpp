@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -19,6 +20,10 @@ struct StatedSolution {
     std::vector<Label> labels = {};  ///< of the values, if the file names them
     std::optional<double> cost = {};
     bool by_name = false;  ///< even if it names none
+
+    [[nodiscard]] bool holds(double value) const {
+        return std::ranges::count(values, value, &StatedValue::value) > 0;
+    }
 };
 
 /// Lines of a name and a value, as HiGHS, SCIP, Gurobi and CBC write them.

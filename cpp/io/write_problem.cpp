@@ -1,9 +1,8 @@
 #include "io/write_problem.hpp"
 
 #include <algorithm>
+#include <functional>
 
-#include "base/error.hpp"
-#include "base/numbers.hpp"
 #include "io/constrained/models.hpp"
 #include "io/formats/entries.hpp"
 #include "io/json.hpp"
@@ -14,25 +13,8 @@ namespace {
 
 using io::number_text;
 
-/// Neumaier's sum, which carries what each addition loses, so that weights may cancel.
-class WeightSum {
-public:
-    void add(double weight) {
-        lost_ += addition_error(sum_, weight);
-        sum_ += weight;
-    }
-    /// Decimals must be rounded to some double, but a file must not miss by whole units.
-    [[nodiscard]] double rounded() const {
-        if (std::abs(addition_error(sum_, lost_)) < 1) return sum_ + lost_;
-        throw InputError("cannot write the problem: the weights of one term add up to about " +
-                         number_text(sum_) +
-                         ", which is beyond 2^53 and would be rounded. Scale them down.");
-    }
-
-private:
-    double sum_ = 0;
-    double lost_ = 0;
-};
+/// Stands where a file's name would in the refusal of a sum that rounding would spoil.
+constexpr const char* writing = "cannot write the problem";
 
 /// One term for each pair, lower variable first, in order: what other programs expect.
 std::vector<Term> merged_terms(std::vector<Term> terms) {
@@ -44,12 +26,12 @@ std::vector<Term> merged_terms(std::vector<Term> terms) {
     };
     if (!std::is_sorted(terms.begin(), terms.end(), before))
         std::stable_sort(terms.begin(), terms.end(), before);
+    std::vector<double> repeats;
     std::size_t kept = 0;
-    for (std::size_t k = 0; k < terms.size();) {
+    for (std::size_t k = 0; k < terms.size(); repeats.clear()) {
         Term term = terms[k];
-        WeightSum sum;
-        for (; k < terms.size() && !before(term, terms[k]); ++k) sum.add(terms[k].weight);
-        term.weight = sum.rounded();
+        for (; k < terms.size() && !before(term, terms[k]); ++k) repeats.push_back(terms[k].weight);
+        if (repeats.size() > 1) term.weight = io::rounded_sum(writing, repeats);
         if (term.weight != 0) terms[kept++] = term;
     }
     terms.resize(kept);
@@ -60,20 +42,16 @@ std::vector<Term> merged_terms(std::vector<Term> terms) {
 Quadratic over_bits(Quadratic model) {
     const bool spin = model.form == Quadratic::Form::spin;
     if (model.form == Quadratic::Form::binary) return model;
-    WeightSum offset;
-    std::vector<WeightSum> linear(model.size());
-    offset.add(model.offset);
-    for (Variable i = 0; i < model.size(); ++i) {
-        offset.add(-model.linear[i]);
-        linear[i].add(2 * model.linear[i]);
-    }
+    std::vector<double> constants{model.offset};
+    for (double& weight : model.linear) constants.push_back(-std::exchange(weight, 2 * weight));
+    io::DiagonalSums linear(model.linear);
     for (auto& [i, j, weight] : model.terms) {
-        for (const Variable end : {i, j}) linear[end].add(spin ? -2 * weight : weight);
-        if (spin) offset.add(weight);
+        for (const Variable end : {i, j}) linear.add(end, spin ? -2 * weight : weight);
+        if (spin) constants.push_back(weight);
         weight *= spin ? 4 : -2;
     }
-    model.offset = offset.rounded();
-    std::ranges::transform(linear, model.linear.begin(), &WeightSum::rounded);
+    linear.finish(writing);
+    model.offset = io::rounded_sum(writing, constants);
     model.form = Quadratic::Form::binary;
     return model;
 }
@@ -95,10 +73,11 @@ void append_entry(std::string& text, std::int64_t i, std::int64_t j, double weig
     text += std::to_string(i) + " " + std::to_string(j) + " " + number_text(weight) + "\n";
 }
 
-template <class Items, class Spell>
-std::string json_list(const Items& items, Spell spell) {
+template <class Items, class Spell, class Part = std::identity>
+std::string json_list(const Items& items, Spell spell, Part part = {}) {
     std::string text = "[";
-    for (const auto& item : items) text.append(text.size() > 1 ? ", " : "").append(spell(item));
+    for (const auto& item : items)
+        text.append(text.size() > 1 ? ", " : "").append(spell(std::invoke(part, item)));
     return text + "]";
 }
 
@@ -151,20 +130,16 @@ std::string qaplib_text(const Qap& qap, Sense sense) {
            table_text(qap.distance);
 }
 
-std::string gset_text(const Problem& problem, const Quadratic& graph) {
-    std::string text = problem.sense() == Sense::min ? "# qals sense min\n" : "";
-    text += std::to_string(graph.size()) + " " + std::to_string(graph.terms.size()) + "\n";
-    for (const Term& edge : graph.terms)
-        append_entry(text, edge.first + 1, edge.second + 1, edge.weight);
-    return text;
-}
-
 std::string quadratic_text(const Problem& problem, const Quadratic& model) {
     const bool fits_gset = model.form == Quadratic::Form::cut && model.offset == 0 &&
                            !model.terms.empty() &&
                            problem.labels() == io::numbered_labels({1, model.size()});
-    if (fits_gset) return gset_text(problem, model);
-    return model.form == Quadratic::Form::spin ? dimod_json_text(problem) : qbsolv_text(problem);
+    if (model.form == Quadratic::Form::spin) return dimod_json_text(problem);
+    if (!fits_gset) return qbsolv_text(problem);
+    std::string text = problem.sense() == Sense::min ? "# qals sense min\n" : "";
+    text += std::to_string(model.size()) + " " + std::to_string(model.terms.size()) + "\n";
+    for (const auto& [i, j, weight] : model.terms) append_entry(text, i + 1, j + 1, weight);
+    return text;
 }
 
 }  // namespace
@@ -221,12 +196,10 @@ std::string dimod_json_text(const Problem& problem) {
     field("offset", json_weight(model.offset));
     field("info", problem.sense() == Sense::max ? R"({"qals_sense": "max"})" : "{}");
     field("linear_biases", json_list(model.linear, json_weight));
-    field("quadratic_biases",
-          json_list(terms, [](const Term& t) { return json_weight(t.weight); }));
-    field("quadratic_head",
-          json_list(terms, [](const Term& t) { return std::to_string(t.first); }));
-    field("quadratic_tail",
-          json_list(terms, [](const Term& t) { return std::to_string(t.second); }));
+    const auto index = [](Variable i) { return std::to_string(i); };
+    field("quadratic_biases", json_list(terms, json_weight, &Term::weight));
+    field("quadratic_head", json_list(terms, index, &Term::first));
+    field("quadratic_tail", json_list(terms, index, &Term::second));
     return text + "}\n";
 }
 

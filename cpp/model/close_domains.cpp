@@ -100,9 +100,7 @@ void propagate(Constrained& model) {
 }  // namespace
 
 void close_domains(Constrained& model, const Labels& labels) {
-    const auto name = [&](std::size_t i) {
-        return "'" + (labels.empty() ? std::to_string(i) : plain_text(labels[i])) + "'";
-    };
+    const auto name = [&](std::size_t i) { return "'" + plain_text(label_at(labels, i)) + "'"; };
     const auto first_open = [&] {
         return std::ranges::find_if(model.domains, [](const Domain& one) { return is_open(one); });
     };

@@ -1,7 +1,5 @@
 #include "model/constrained.hpp"
 
-#include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "model/headroom.hpp"
@@ -26,15 +24,6 @@ void add_in_parts(const Monomial& term, const Values& values, const Add& add) {
 }
 
 }  // namespace
-
-std::size_t Domain::bit_count() const {
-    return spin ? 1 : std::bit_width(static_cast<std::uint64_t>(upper - lower));
-}
-
-double Domain::bit_weight(std::size_t bit) const {
-    const auto power = static_cast<double>(std::uint64_t{1} << bit);
-    return bit + 1 < bit_count() ? power : upper - lower - (power - 1);
-}
 
 std::size_t Constrained::bit_count() const {
     std::size_t count = 0;

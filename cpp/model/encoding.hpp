@@ -2,11 +2,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "model/label.hpp"
+#include "base/error.hpp"
+#include "model/constrained.hpp"
 #include "model/qubo.hpp"
 
 namespace qals {
@@ -50,11 +52,28 @@ public:
     [[nodiscard]] virtual Labels labels() const { return {}; }
 
     /// The same QUBO in explicit terms, in binary form.
-    [[nodiscard]] Quadratic written_out() const;
+    [[nodiscard]] Quadratic written_out() const {
+        Quadratic qubo{.linear = std::vector<double>(size()), .terms = terms(), .offset = offset()};
+        for (Variable i = 0; i < size(); ++i) qubo.linear[i] = linear(i);
+        return qubo;
+    }
 
 protected:
     /// Throws InputError if `count` terms are too many to hold.
-    static void require_room_for_terms(std::size_t count);
+    static void require_room_for_terms(std::size_t count) {
+        constexpr std::size_t most = 50'000'000;  // 800 MB
+        if (count <= most) return;
+        throw InputError("as a QUBO this problem has up to " + std::to_string(count) +
+                         " couplings, and the limit is " + std::to_string(most) +
+                         ". Solve it as it is, with --method guided.");
+    }
+
+    /// Appends the couplings of `i` with the variables from `begin` to just before `end`.
+    void add_terms(Variable i, Variable begin, std::size_t end, std::vector<Term>& terms) const {
+        for (Variable j = begin; j < end; ++j) {
+            if (const double weight = coupling(i, j); weight != 0) terms.push_back({i, j, weight});
+        }
+    }
 };
 
 /// For an encoding whose weights are stored.
@@ -65,10 +84,27 @@ public:
     [[nodiscard]] double coupling(Variable i, Variable j) const final {
         return qubo().coupling(i, j);
     }
-    [[nodiscard]] std::vector<Term> terms() const final;
+
+    [[nodiscard]] std::vector<Term> terms() const final {
+        std::vector<Term> terms;
+        for (Variable i = 0; i < size(); ++i) {
+            const Qubo::Row row = qubo().row(i);
+            for (std::size_t k = 0; k < row.size(); ++k) {
+                const Term term{i, row.neighbours[k], row.weights[k]};
+                if (i < term.second && term.weight != 0) terms.push_back(term);
+            }
+        }
+        return terms;
+    }
 
 protected:
     [[nodiscard]] virtual const Qubo& qubo() const = 0;
 };
+
+/// A model as a QUBO: the solution's bits, then product bits, then slack bits. `model` and `labels`
+/// must outlive it.
+std::unique_ptr<Encoding> make_penalty_encoding(const Constrained& model, Sense sense,
+                                                const Labels& labels,
+                                                std::optional<double> penalty);
 
 }  // namespace qals

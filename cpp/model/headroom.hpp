@@ -12,7 +12,7 @@
 
 #include "base/exact_sum.hpp"
 #include "base/lists.hpp"
-#include "model/interval.hpp"
+#include "model/constrained.hpp"
 
 namespace qals {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "model/coordinates.hpp"
+#include "model/distances.hpp"
 
 namespace qals {
 

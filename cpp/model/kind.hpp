@@ -1,9 +1,14 @@
+// The words that all kinds of problem share: which kind, which sense, and what things are called.
+
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <variant>
+#include <vector>
 
 namespace qals {
 
@@ -46,5 +51,26 @@ constexpr const KindTraits& traits_of(Kind kind) {
 }
 constexpr std::string_view name_of(Kind kind) { return traits_of(kind).name; }
 constexpr std::string_view name_of(Sense sense) { return sense == Sense::min ? "min" : "max"; }
+
+/// A label that is neither an integer nor a string, such as a dimod tuple, kept as JSON text.
+struct JsonLabel {
+    std::string text;
+
+    bool operator==(const JsonLabel&) const = default;
+};
+using Label = std::variant<std::int64_t, std::string, JsonLabel>;
+using Labels = std::vector<Label>;
+
+/// Where there are no labels, a variable goes by its number.
+inline Label label_at(const Labels& labels, std::size_t i) {
+    return labels.empty() ? Label(static_cast<std::int64_t>(i)) : labels[i];
+}
+
+/// The label as it reads in a sentence: a string has no quotes.
+inline std::string plain_text(const Label& label) {
+    if (const auto* number = std::get_if<std::int64_t>(&label)) return std::to_string(*number);
+    if (const auto* text = std::get_if<std::string>(&label)) return *text;
+    return std::get<JsonLabel>(label).text;
+}
 
 }  // namespace qals

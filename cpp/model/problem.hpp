@@ -1,13 +1,14 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <string>
 #include <variant>
 #include <vector>
 
 #include "base/overloaded.hpp"
 #include "model/constrained.hpp"
-#include "model/label.hpp"
+#include "model/kind.hpp"
 #include "model/partition.hpp"
 #include "model/qap.hpp"
 #include "model/quadratic.hpp"
@@ -40,7 +41,9 @@ public:
     [[nodiscard]] const Labels& labels() const { return *labels_; }
     [[nodiscard]] const Data& data() const { return *data_; }
     /// Variables, numbers, cities or facilities.
-    [[nodiscard]] std::size_t size() const;
+    [[nodiscard]] std::size_t size() const {
+        return std::visit([](const auto& model) { return model.size(); }, *data_);
+    }
 
     /// The data if it is a `T`, otherwise null.
     template <class T>
@@ -80,10 +83,19 @@ public:
     [[nodiscard]] std::string fingerprint() const;
 
 private:
+    struct Fingerprint {
+        std::once_flag digested;
+        Digest digest;
+    };
+
+    std::shared_ptr<Fingerprint> fingerprint_ = std::make_shared<Fingerprint>();
     std::shared_ptr<const Data> data_;
     Sense sense_;
     std::shared_ptr<const Labels> labels_;
     std::shared_ptr<const Rules> rules_;
 };
+
+/// Whether this or an earlier release gives `problem` that fingerprint.
+[[nodiscard]] bool has_fingerprint(const Problem& problem, std::string_view stored);
 
 }  // namespace qals

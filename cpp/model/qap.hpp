@@ -24,18 +24,15 @@ struct Qap {
         }
         return cost.value();
     }
-
-    /// Every assignment's cost with the other sign, for a search that only minimises.
-    [[nodiscard]] Qap negated() const {
-        return {flow.transformed([](double cell) { return 0 - cell; }), distance};
-    }
 };
 
 /// A QAP as one to minimise. The given one must outlive this.
 class MinimisedQap {
 public:
     MinimisedQap(const Qap& given, Sense sense) : given_(given) {
-        if (sense == Sense::max) negated_ = given.negated();
+        if (sense == Sense::max)
+            negated_ =
+                Qap{given.flow.transformed([](double cell) { return 0 - cell; }), given.distance};
     }
 
     [[nodiscard]] const Qap& get() const { return negated_ ? *negated_ : given_; }

@@ -62,9 +62,7 @@ void Qubo::fill(const Quadratic& input, double sign) {
             if (spin) offset_ += sign * term.weight;
         }
     }
-    double factor = sign;
-    if (spin) factor *= 4;
-    if (cut) factor *= -2;
+    const double factor = sign * (spin ? 4 : 1) * (cut ? -2 : 1);
 
     // A sparse term takes 24 bytes in its two rows, a full entry 8.
     if (3 * input.terms.size() > size() * size()) {
@@ -127,9 +125,7 @@ void Qubo::merge_repeats() {
             entries.emplace_back(neighbours_[at], weights_[at]);
         }
         // Sorting by weight too makes both rows of a pair add its repeats in the same order.
-        if (!std::is_sorted(entries.begin(), entries.end())) {
-            std::sort(entries.begin(), entries.end());
-        }
+        if (!std::ranges::is_sorted(entries)) std::ranges::sort(entries);
         starts_[i] = kept;
         for (std::size_t at = 0; at < entries.size();) {
             const Variable neighbour = entries[at].first;

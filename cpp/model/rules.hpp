@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -18,7 +19,6 @@ namespace qals {
 
 class Digest;
 class Encoding;
-
 class Qubo;
 
 /// How good a solution is.
@@ -57,7 +57,7 @@ public:
     [[nodiscard]] virtual bool is_permutation() const = 0;
     /// Whether `solution` is well formed. It may still be infeasible.
     [[nodiscard]] virtual bool admits(const Solution& solution) const = 0;
-    /// A solution that took no search.
+    /// A solution that took no search. `first_solution` in moves/ may know a better one.
     [[nodiscard]] virtual Solution arbitrary_solution() const = 0;
     [[nodiscard]] virtual Solution random_solution(Rng& rng) const = 0;
     /// As users count: the value of each variable, or cities and places from 1.
@@ -85,7 +85,11 @@ public:
     // How a solution is shown.
 
     /// As a clause in a sentence: "capacity is off by 3".
-    [[nodiscard]] virtual std::string explain(const Violation& violation) const;
+    [[nodiscard]] virtual std::string explain(const Violation& violation) const {
+        return violation.constraint + (violation.hard ? "" : " (soft)") + " is off by " +
+               Value::real(violation.amount).to_string();
+    }
+
     /// Whether a summary should put each value beside its name.
     [[nodiscard]] virtual bool names_values() const { return false; }
     /// What follows from the solution, for a result and its summary.
@@ -103,9 +107,7 @@ public:
     [[nodiscard]] virtual std::uint64_t scoring_work() const = 0;
     /// The number of free choices, or a guess at as hard a QUBO's. The stall rule grows with it.
     [[nodiscard]] virtual std::uint64_t choices() const = 0;
-    /// The logarithm to base 2 of the number of solutions that an enumeration may have to try.
-    [[nodiscard]] virtual double space_bits() const = 0;
-    /// Whether constraints may rule out so many of those that a far larger space can be enumerated.
+    /// Whether constraints may rule out so much that a far larger space can be enumerated.
     [[nodiscard]] virtual bool prunes_enumeration() const { return false; }
     /// The rows to minimise if the kind is a QUBO already, otherwise null. They are built on first
     /// use, which is not thread-safe.
@@ -122,16 +124,30 @@ public:
     explicit BitRules(std::size_t bit_count) : bit_count_(bit_count) {}
 
     [[nodiscard]] bool is_permutation() const final { return false; }
-    [[nodiscard]] bool admits(const Solution& solution) const override;
-    [[nodiscard]] Solution arbitrary_solution() const override;
-    [[nodiscard]] Solution random_solution(Rng& rng) const override;
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override;
+
+    [[nodiscard]] bool admits(const Solution& solution) const override {
+        return solution.bits.size() == bit_count_ &&
+               std::ranges::all_of(solution.bits, [](std::uint8_t bit) { return bit <= 1; });
+    }
+
+    [[nodiscard]] Solution arbitrary_solution() const override { return {Bits(bit_count_), {}}; }
+    [[nodiscard]] Solution random_solution(Rng& rng) const override {
+        return {random_bits(rng, bit_count_), {}};
+    }
+
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+        return {solution.bits.begin(), solution.bits.end()};
+    }
+
     [[nodiscard]] std::uint64_t choices() const override { return bit_count_; }
-    [[nodiscard]] double space_bits() const override { return static_cast<double>(bit_count_); }
 
 protected:
     /// Of `solution` and its mirror image, the one whose first bit is 0.
-    [[nodiscard]] static Solution unmirrored(Solution solution);
+    [[nodiscard]] static Solution unmirrored(Solution solution) {
+        if (solution.bits.empty() || solution.bits.front() == 0) return solution;
+        for (std::uint8_t& bit : solution.bits) bit ^= 1;
+        return solution;
+    }
 
 private:
     std::size_t bit_count_;
@@ -143,12 +159,30 @@ public:
     explicit PermutationRules(std::size_t length) : length_(length) {}
 
     [[nodiscard]] bool is_permutation() const final { return true; }
-    [[nodiscard]] bool admits(const Solution& solution) const override;
-    [[nodiscard]] Solution arbitrary_solution() const override;
-    [[nodiscard]] Solution random_solution(Rng& rng) const override;
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override;
+
+    [[nodiscard]] bool admits(const Solution& solution) const override {
+        Bits seen(length_);
+        const auto is_new = [&](Variable i) {
+            return i < length_ && std::exchange(seen[i], 1) == 0;
+        };
+        return solution.order.size() == length_ && std::ranges::all_of(solution.order, is_new);
+    }
+
+    [[nodiscard]] Solution arbitrary_solution() const override {
+        return {{}, identity_permutation(length_)};
+    }
+
+    [[nodiscard]] Solution random_solution(Rng& rng) const override {
+        return {{}, random_permutation(rng, length_)};
+    }
+
+    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+        std::vector<std::int64_t> values(solution.order.begin(), solution.order.end());
+        for (std::int64_t& value : values) ++value;
+        return values;
+    }
+
     [[nodiscard]] std::uint64_t choices() const override { return length_ * length_; }
-    [[nodiscard]] double space_bits() const override;
 
 private:
     std::size_t length_;

@@ -17,7 +17,7 @@ std::optional<Quadratic> tamed(const Quadratic& input);
 /// missing roads, and then by length. The given problem must outlive this.
 class TamedTsp {
 public:
-    /// A path becomes its round trip, as in round_trip.hpp.
+    /// A path becomes its round trip, as in tsp.hpp.
     explicit TamedTsp(const Tsp& given) : TamedTsp(given, true) {}
     /// Keeps the cities and the ends, and leaves alone distances that have no table.
     static TamedTsp keeping_ends(const Tsp& given) { return {given, false}; }

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <optional>
 #include <vector>
 
+#include "base/digest.hpp"
 #include "base/exact_sum.hpp"
 #include "model/distances.hpp"
 
@@ -22,8 +24,17 @@ struct TourEnds {
     [[nodiscard]] bool misses_end(const Permutation& tour) const {
         return open && end && tour.back() != *end;
     }
+
     /// A path that has these ends and most legs of `tour`. A round trip stays as it is.
-    [[nodiscard]] Permutation fitted(Permutation tour) const;
+    [[nodiscard]] Permutation fitted(Permutation tour) const {
+        if (!misses_start(tour) && !misses_end(tour)) return tour;
+        if (tour.back() == start || tour.front() == end) std::ranges::reverse(tour);
+        const auto first =
+            start ? std::ranges::find(tour, *start) : std::ranges::find(tour, *end) + 1;
+        std::rotate(tour.begin(), first, tour.end());
+        if (misses_end(tour)) std::reverse(std::ranges::find(tour, *end), tour.end());
+        return tour;
+    }
 };
 
 /// The travelling salesman problem, symmetric or not. A solution lists every city once.
@@ -58,7 +69,28 @@ struct Tsp {
     }
 };
 
+/// Every distance, for a fingerprint.
+inline void add_cells(const Tsp& tsp, Digest& digest) {
+    for (std::size_t from = 0; from < tsp.size(); ++from) {
+        for (std::size_t to = 0; to < tsp.size(); ++to) digest.add(tsp.distance(from, to));
+    }
+}
+
 /// Goes from the first city of `order` always to the nearest that is left. `order` breaks ties.
 Permutation nearest_neighbour_tour(const Tsp& tsp, Permutation order);
+
+// A path as a round trip, for the methods that know nothing else. City 0 of the round trip is a
+// depot, which is left as the start is left and reached as the end is reached, and for nothing
+// where that end is free. The other cities follow in their order. Each cycle is then one path,
+// of the same length.
+
+std::size_t round_trip_size(const Tsp& tsp);
+/// `path.ends.open` must hold.
+Tsp round_trip_of(const Tsp& path);
+
+/// The solution of `tsp` that a cycle of its round trip stands for, and the other way. Neither
+/// changes anything if `tsp` is a round trip itself.
+Permutation order_of(const Tsp& tsp, Permutation cycle);
+Permutation cycle_of(const Tsp& tsp, Permutation order);
 
 }  // namespace qals

@@ -1,29 +1,13 @@
 #include "moves/differencing.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstdlib>
-#include <numeric>
 #include <queue>
 
+#include "base/lists.hpp"
+
 namespace qals {
-namespace {
-
-/// Longest numbers first, by a counting sort on their number of bits.
-Indices roughly_descending(const Partition& partition) {
-    const auto shortness = [&](Variable i) {
-        return std::countl_zero(static_cast<std::uint64_t>(partition.numbers[i]));
-    };
-    std::array<std::size_t, 66> starts{};
-    for (Variable i = 0; i < partition.size(); ++i) ++starts[shortness(i) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    Indices order(partition.size());
-    for (Variable i = 0; i < partition.size(); ++i) order[starts[shortness(i)]++] = i;
-    return order;
-}
-
-}  // namespace
 
 std::vector<Pile> ascending_piles(const Partition& partition) {
     std::vector<Pile> piles(partition.size());
@@ -75,18 +59,25 @@ Bits greedy_partition(const Partition& partition) {
 }
 
 Bits quick_partition(const Partition& partition) {
-    constexpr std::size_t few = 8192;
+    constexpr std::size_t few = 8192;  // so few are sorted in no time
     if (partition.size() <= few) return differencing_partition(partition);
     // A giant is never held back, since it may take all the other numbers to outweigh it.
     const std::int64_t ordinary = partition.total() / std::ssize(partition.numbers) * 4 + 4;
     const std::size_t stride = partition.size() / few + 1;
+
+    // Sorting by the number of bits alone takes linear time.
+    constexpr std::size_t lengths = 65;
+    const Lists<Variable> longest_first(lengths, [&](const auto& add) {
+        for (Variable i = 0; i < partition.size(); ++i)
+            add(std::countl_zero(static_cast<std::uint64_t>(partition.numbers[i])), i);
+    });
 
     Bits bits(partition.size());
     Indices held;
     Partition rest;
     std::int64_t imbalance = 0;
     std::size_t wait = 0;
-    for (const Variable i : roughly_descending(partition)) {
+    for (const Variable i : std::span(longest_first[0].data(), longest_first.total())) {
         const std::int64_t number = partition.numbers[i];
         if (number <= ordinary && ++wait == stride) {
             wait = 0;

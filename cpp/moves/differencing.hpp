@@ -1,3 +1,7 @@
+// Rules that build a partition in one pass. The best is the differencing of Karmarkar and Karp
+// (1982). It decides that two numbers go into different sets, but not yet into which, and their
+// difference then stands for both. The searches start from it.
+
 #pragma once
 
 #include <compare>

@@ -86,20 +86,13 @@ public:
 
 using MoveKinds = std::vector<std::unique_ptr<Moves>>;
 
-// What they are given must outlive the moves.
-
 /// The moves of the problem's kind, and for a QUBO with rows inside, moves that keep those rows.
+/// Both must outlive the moves.
 MoveKinds moves_for(const Problem& problem, const Recovered* recovered);
 
-/// Flips of one variable, of a coupled pair, and of a whole connected component.
-std::unique_ptr<Moves> make_flip_moves(const Quadratic& input, const Qubo& rows);
-/// Every way to deal some two dozen of the numbers again.
-std::unique_ptr<Moves> make_partition_moves(const Partition& partition);
-/// A change to one variable, followed by changes that mend the rows which it breaks.
-std::unique_ptr<Moves> make_row_moves(Translation model);
-/// 2-opt and 3-opt moves that keep a path's ends.
-std::unique_ptr<Moves> make_tsp_moves(const Tsp& tsp);
-/// Swaps of two facilities, and on a small problem rotations of three.
-std::unique_ptr<Moves> make_qap_moves(const Qap& qap, Sense sense);
+/// A solution for a run that may be stopped before it has searched.
+Solution first_solution(const Problem& problem);
+/// Where a search starts if it is given no solution.
+Solution random_start(const Problem& problem, Rng& rng);
 
 }  // namespace qals

@@ -1,10 +1,36 @@
 #include "moves/tour_route.hpp"
 
-#include "model/round_trip.hpp"
-
 namespace qals {
 
-bool TourRoute::has_moves() const { return round_trip_size(tsp_) > 2; }
+double TourRoute::delta(const TourMove& move) const {
+    const auto distance = [this, free = free_end()](Variable from, Variable to) {
+        return std::max(from, to) < free ? tsp_.distance(from, to) : 0;
+    };
+    const auto [cuts, join] = move;
+    using Join = TourMove::Join;
+    // The tour runs a, b .. c, d .. e, f.
+    const Variable a = route_[cuts[0]];
+    const Variable b = route_[cuts[0] + 1];
+    const Variable c = route_[cuts[1]];
+    const Variable e = route_[cuts[2]];
+    const Variable f = route_[cuts[2] + 1 == route_.size() ? 0 : cuts[2] + 1];
+    if (cuts[1] == cuts[2]) {
+        return distance(a, c) + distance(b, f) - (distance(a, b) + distance(c, f));
+    }
+    const Variable d = route_[cuts[1] + 1];
+    const double cut = distance(a, b) + distance(c, d) + distance(e, f);
+    switch (join) {
+        case Join::exchange:
+            return distance(a, d) + distance(e, b) + distance(c, f) - cut;
+        case Join::exchange_reversing_first:
+            return distance(a, d) + distance(e, c) + distance(b, f) - cut;
+        case Join::exchange_reversing_second:
+            return distance(a, e) + distance(d, b) + distance(c, f) - cut;
+        case Join::reverse_each:
+            break;
+    }
+    return distance(a, c) + distance(b, e) + distance(d, f) - cut;
+}
 
 void TourRoute::lay_out(const Permutation& tour) {
     const TourEnds& ends = tsp_.ends;
@@ -26,7 +52,17 @@ Indices TourRoute::random_cuts(std::size_t most, Rng& rng) const {
 
 Permutation TourRoute::after(std::span<const TourMove> moves) const {
     Permutation tour = route_;
-    for (const TourMove& move : moves) move.make(tour);
+    using Join = TourMove::Join;
+    for (const auto& [cuts, join] : moves) {
+        const auto first = tour.begin() + cuts[0] + 1;
+        const auto second = tour.begin() + cuts[1] + 1;
+        const auto end = tour.begin() + cuts[2] + 1;
+        if (join == Join::exchange_reversing_first || join == Join::reverse_each)
+            std::reverse(first, second);
+        if (join == Join::exchange_reversing_second || join == Join::reverse_each)
+            std::reverse(second, end);
+        if (join != Join::reverse_each) std::rotate(first, second, end);
+    }
     std::erase(tour, free_end());
     return tour;
 }

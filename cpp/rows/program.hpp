@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/interval.hpp"
+#include "model/constrained.hpp"
 #include "model/quadratic.hpp"
 
 namespace qals::constrained {

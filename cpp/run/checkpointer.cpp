@@ -6,7 +6,6 @@
 
 #include "base/error.hpp"
 #include "base/files.hpp"
-#include "model/fingerprint.hpp"
 #include "run/migrations.hpp"
 
 namespace qals {

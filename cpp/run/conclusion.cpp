@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/words.hpp"
+#include "moves/moves.hpp"
 #include "run/session.hpp"
 
 namespace qals {
@@ -91,7 +92,7 @@ void SolveSession::close_search(StopReason reason) {
             "the time limit came before the answer to a job that was sent. Raise --time-limit."));
     } else if (out_of_time && !run_.snapshot().best) {
         observer_.note("the limit came before the first answer, so this one is arbitrary");
-        run_.offer(problem_.rules().arbitrary_solution(), Source::start);
+        run_.offer(first_solution(problem_), Source::start);
     }
 
     // An iteration that was cut short counts if it found something, so that the trace shows it.

@@ -4,6 +4,7 @@
 
 #include "exact/exact_solver.hpp"
 #include "moves/differencing.hpp"
+#include "moves/moves.hpp"
 #include "search/islands.hpp"
 
 namespace qals {
@@ -16,7 +17,7 @@ public:
 
     /// A run that is stopped while the engine is set up then has an answer already.
     void start() override {
-        if (!run_.initial()) run_.offer(run_.problem.rules().arbitrary_solution(), Source::start);
+        if (!run_.initial()) run_.offer(first_solution(run_.problem), Source::start);
     }
 
     void iterate() override {

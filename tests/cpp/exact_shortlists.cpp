@@ -190,7 +190,7 @@ Problem random_problem(Rng& rng, unsigned kind, std::size_t size) {
 }
 
 bool moves_lose_what_they_say(const Problem& problem, Rng& rng) {
-    const std::unique_ptr<Moves> moves = make_qap_moves(*problem.as<Qap>(), problem.sense());
+    const std::unique_ptr<Moves> moves = std::move(moves_for(problem, nullptr).back());
     const Solution centre = problem.rules().random_solution(rng);
     MoveList list(1e300, 1000);
     moves->list(centre, rng, list);

@@ -7,8 +7,7 @@
 #include <utility>
 
 #include "engine/engine.hpp"
-#include "exact/depth_first.hpp"
-#include "exact/gray_code.hpp"
+#include "exact/exact_solver.hpp"
 #include "hearing.hpp"
 #include "model/encoding.hpp"
 #include "rows/point.hpp"
@@ -112,14 +111,14 @@ void for_each_point(const std::vector<Domain>& domains, double spin_step, const 
 /// Each step is made by a new search, from the state that the last one saved.
 bool exact_agrees(const Case& one, const Problem& problem, Rank best) {
     for (std::string saved;;) {
-        DepthFirst search(one.model, one.sense, 1);
+        const auto search = make_depth_first(one.model, one.sense, 1);
         Archive in(saved);
-        if (!saved.empty()) search.transfer(in);
+        if (!saved.empty()) search->transfer(in);
         Hearing heard(problem);
-        heard.advance(search, 1000);
+        heard.advance(*search, 1000);
         if (heard.is_proven) return one.rank_of(*heard.best) == best;
         Archive out;
-        search.transfer(out);
+        search->transfer(out);
         saved = out.bytes();
     }
 }
@@ -201,10 +200,9 @@ bool qubo_agrees(const Case& one, const Problem& problem, Rank best, int& enumer
     });
     if (encoding->size() > 18) return agrees;
     ++enumerated;
-    GrayCode code(encoding->written_out(), 1);
-    code.finish();
-    return agrees && in_64ths(code.best()) == static_cast<double>(best.second) &&
-           one.rank_of(encoding->decode(code.best(), 0).solution) == best;
+    const Bits lowest = enumerate(encoding->written_out()).best;
+    return agrees && in_64ths(lowest) == static_cast<double>(best.second) &&
+           one.rank_of(encoding->decode(lowest, 0).solution) == best;
 }
 
 }  // namespace

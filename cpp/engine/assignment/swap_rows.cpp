@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "base/magnitudes.hpp"
 #include "base/numbers.hpp"
 #include "model/taming.hpp"
 
@@ -82,8 +83,8 @@ SwapRows<T> rows_of(const TableRows& flow, int flow_exponent, const TableRows& d
 /// A delta is four products of rows, and with its update at most 16 products of entries.
 bool has_int32_deltas(const TableRows& flow, const TableRows& distance) {
     const double entries = std::ldexp(1.0, flow.top_exponent() + distance.top_exponent());
-    return std::ranges::all_of(flow.table.cells(), is_whole) &&
-           std::ranges::all_of(distance.table.cells(), is_whole) &&
+    return Magnitudes(flow.table.cells()).are_whole() &&
+           Magnitudes(distance.table.cells()).are_whole() &&
            4 * flow.longest_row(0) * distance.longest_row(0) + 16 * entries < INT32_MAX;
 }
 

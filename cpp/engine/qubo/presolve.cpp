@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "base/random.hpp"
-#include "exact/gray_code.hpp"
+#include "exact/exact_solver.hpp"
 #include "moves/components.hpp"
 
 namespace qals {
@@ -24,9 +24,7 @@ Bits solve_component(const Qubo& qubo, std::span<const Variable> members) {
             component.terms.push_back({j, i, qubo.coupling(members[i], members[j])});
         }
     }
-    GrayCode code(component, 1);
-    code.finish();
-    return code.best();
+    return enumerate(component).best;
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include "engine/qubo/lane_anneal.hpp"
 #include "engine/qubo/replica_walks.hpp"
 #include "engine/qubo/swap_anneal.hpp"
-#include "exact/gray_code.hpp"
+#include "exact/exact_solver.hpp"
 
 namespace qals {
 namespace {
@@ -51,10 +51,9 @@ QuboPlan::QuboPlan(const Qubo& problem, const Recovered* recovered)
 void QuboPlan::solve_outright(const Qubo& problem) {
     proven_ = landscape_->presolve().proves();
     if (const std::optional<Quadratic>& input = problem.small_input(); input && !proven_) {
-        GrayCode code(*input, 1);
-        code.finish();
-        outright_ = code.best();
-        proven_ = code.is_exact();
+        const Enumerated found = enumerate(*input);
+        outright_ = found.best;
+        proven_ = found.is_proven;
     } else if (landscape_->size() == 0) {
         outright_ = landscape_->presolve().expand({});
     }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "moves/regions.hpp"
+#include "moves/components.hpp"
 
 namespace qals {
 namespace {

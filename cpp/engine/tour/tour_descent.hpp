@@ -11,7 +11,6 @@
 #include "base/random.hpp"
 #include "base/worker.hpp"
 #include "engine/tour/tour.hpp"
-#include "model/round_trip.hpp"
 #include "model/taming.hpp"
 
 namespace qals {

@@ -1,10 +1,10 @@
 // The LP format of CPLEX, with what Gurobi, Zimpl, PuLP, HiGHS, SCIP and dimod add to it.
 #include <cmath>
 
-#include "io/constrained/lp_sums.hpp"
+#include "io/constrained/lp_sections.hpp"
+#include "io/constrained/model_builder.hpp"
 #include "io/constrained/models.hpp"
 #include "io/text/strings.hpp"
-#include "model/interval.hpp"
 
 namespace qals::io {
 namespace {
@@ -20,10 +20,13 @@ Relation mirrored(Relation relation) {
     return relation == Relation::at_most ? Relation::at_least : Relation::at_most;
 }
 
-class LpReader : LpSums {
+class LpReader {
 public:
     LpReader(const Text& text, const Dialect& dialect, std::string_view format)
-        : LpSums(text, dialect, format) {}
+        : in_(text.body(), dialect),
+          model_(text, "LP", in_.line()),
+          headings_(model_.names()),
+          format_(format) {}
 
     ParsedProblem read() {
         while (headings_.section() != LpSection::end) {
@@ -47,12 +50,29 @@ public:
 
 private:
     /// The "b = 1 ->" before a row, or its converse "<-", or both.
-    struct Condition {
-        Variable indicator;
+    struct Indicator {
+        Variable variable;
         bool value;
         bool implies_row;
         bool follows_from_row;
     };
+
+    /// What is left of a sum whose terms went to the model.
+    struct Side {
+        double constant = 0;
+        bool has_variables = false;
+        bool is_empty = true;
+    };
+    /// A right side ends with its line, since the next row may start with a sign.
+    enum class Wrapping : std::uint8_t { always, never, after_a_variable };
+
+    [[noreturn]] void expected(std::string_view what) const {
+        model_.fail_expecting(what, in_.excerpt());
+    }
+    [[nodiscard]] bool at_heading() const { return headings_.ends_section(in_); }
+    [[nodiscard]] bool at_label() const { return !Scanner(in_).take_label().empty(); }
+    [[nodiscard]] bool in_objective() const { return headings_.section() <= LpSection::maximize; }
+    bool take_infinity() { return in_.take_word("inf") || in_.take_word("infinity"); }
 
     void read_statement() {
         switch (headings_.section()) {
@@ -68,11 +88,9 @@ private:
                 model_.declaration(take_variable()).binary = true;
                 return;
             case LpSection::semi_continuous:
-                model_.fail_unsupported("semi-continuous variables",
-                                        "Switch each with a binary variable, or use HiGHS or SCIP");
+                model_.refuse_semi_continuous();
             case LpSection::sos:
-                model_.fail_unsupported("SOS constraints",
-                                        "State them as rows over binary variables, or use SCIP");
+                model_.refuse_sos();
             case LpSection::general_constraints:
                 model_.fail_unsupported("general constraints", "State them as ordinary rows");
             case LpSection::piecewise:
@@ -84,20 +102,18 @@ private:
     }
 
     void read_objective() {
-        const auto refuse = [&] {
-            model_.fail_unsupported("several objectives", "Keep one, or add them up with weights");
-        };
-        if (has_objective_ || in_.excerpt().starts_with("multi-objective")) refuse();
+        if (has_objective_ || in_.excerpt().starts_with("multi-objective"))
+            model_.refuse_objectives();
         has_objective_ = true;
         model_.set_sense(headings_.section() == LpSection::maximize ? Sense::max : Sense::min);
         if (!in_.starts_line() || !at_heading()) in_.take_label();
         if (!at_heading()) read_sum(1, Wrapping::always);
         if (at_heading()) return;
-        if (at_label()) refuse();
+        if (at_label()) model_.refuse_objectives();
         expected("a sign or Subject To");
     }
 
-    std::optional<Condition> take_condition() {
+    std::optional<Indicator> take_indicator() {
         Scanner ahead(in_);
         const std::string_view name = ahead.take_name();
         if (name.empty() || !ahead.take("=")) return std::nullopt;
@@ -108,12 +124,12 @@ private:
             return std::nullopt;
         indicators_.push_back(model_.variable(name));
         in_ = ahead;
-        return Condition{indicators_.back(), value == "1", !converse, both || converse};
+        return Indicator{indicators_.back(), value == "1", !converse, both || converse};
     }
 
     void read_row() {
         const std::string name(in_.take_label());
-        const std::optional<Condition> condition = take_condition();
+        const std::optional<Indicator> condition = take_indicator();
         // A user cut only speeds up a MIP solver, and by contract removes no answer.
         const bool is_cut = headings_.section() == LpSection::cuts;
         held_ = condition || is_cut ? std::optional(Polynomial()) : std::nullopt;
@@ -143,7 +159,7 @@ private:
         if (!held_) return model_.close_row(name, lower, upper);
         if (is_cut) return;
         if (condition->implies_row)
-            add_row_if(condition->indicator, condition->value, name, *held_, {lower, upper});
+            add_row_if(condition->variable, condition->value, name, *held_, {lower, upper});
         if (condition->follows_from_row) add_converse(*condition, name, {lower, upper});
     }
 
@@ -164,7 +180,7 @@ private:
 
     /// At the indicator's other value the row must fail. In whole numbers it then misses by 1 or
     /// more, which for an equality is to say that the square of its miss is at least 1.
-    void add_converse(const Condition& condition, const std::string& name, Interval allowed) {
+    void add_converse(const Indicator& condition, const std::string& name, Interval allowed) {
         const double side = std::isinf(allowed.least) ? 1 : -1;
         const bool squared = allowed.least == allowed.most;
         Polynomial row = *held_;
@@ -196,7 +212,7 @@ private:
                 miss.add(factors, (l == k ? 1 : 2) * weight * std::round(scale * row[l].weight));
             }
         }
-        add_row_if(condition.indicator, !condition.value, name.empty() ? "" : name + "_converse",
+        add_row_if(condition.variable, !condition.value, name.empty() ? "" : name + "_converse",
                    std::move(miss), {1, unbounded});
     }
 
@@ -229,6 +245,114 @@ private:
         }
     }
 
+    // The algebra: sums of products, which go into the objective or the open row.
+
+    Variable take_variable() {
+        const std::string_view name = in_.take_name();
+        if (name.empty()) expected("a variable");
+        return model_.variable(name);
+    }
+
+    Side read_sum(double scale, Wrapping wrapping) {
+        Side side;
+        const auto wraps = [&] {
+            return wrapping == Wrapping::always ||
+                   (wrapping == Wrapping::after_a_variable && side.has_variables);
+        };
+        if (in_.at_relation()) return side;
+        side.is_empty = false;
+        do {
+            const double sign = in_.take_signs();
+            if (in_.take("[")) {
+                read_bracket(sign * scale);
+                side.has_variables = true;
+                continue;
+            }
+            const double weight = sign * read_product(wraps());
+            if (factors_.empty() && !in_objective()) {
+                side.constant = model_.sum(side.constant, weight);
+            } else {
+                side.has_variables = true;
+                add_term(weight * scale);
+            }
+        } while (in_.at_sign() && (wraps() || !in_.starts_line()));
+        return side;
+    }
+
+    void add_term(double weight) {
+        if (in_objective()) return model_.add_to_objective(factors_, weight);
+        held_ ? held_->add(factors_, weight) : model_.add_to_row(factors_, weight);
+    }
+
+    /// Fills `factors_`, and returns the coefficient.
+    double read_product(bool wraps) {
+        factors_.clear();
+        const std::string_view digits = in_.take_number();
+        if (digits.empty() && !in_objective() && take_infinity()) return unbounded;
+        const double weight = digits.empty() ? 1 : model_.number(digits);
+        if (!digits.empty() && !in_.take("*") && !at_factor(wraps)) return weight;
+        do {
+            const Variable factor = take_variable();
+            factors_.insert(factors_.end(), in_.take("^") ? take_power() : 1, factor);
+        } while (in_.take("*"));
+        return weight;
+    }
+
+    /// Whether the number just read is a coefficient, and not a constant.
+    [[nodiscard]] bool at_factor(bool wraps) const {
+        if (lp_dialect.ends_name[static_cast<unsigned char>(in_.peek())]) return false;
+        if (in_.starts_line()) return wraps && !at_heading();
+        if (wraps && !in_objective()) return true;
+        // A whole model may stand on one line.
+        Scanner ahead(in_);
+        if (in_objective()) return take_lp_keyword(ahead) != LpSection::rows || !at_heading();
+        return !at_label() && !at_heading();
+    }
+
+    std::size_t take_power() {
+        constexpr std::int64_t highest = 64;
+        Scanner ahead(in_);
+        const auto power = short_integer(ahead.take_number());
+        if (!power || *power < 1 || *power > highest) expected("a power from 1 to 64");
+        in_ = ahead;
+        return static_cast<std::size_t>(*power);
+    }
+
+    /// Looks ahead for the "/ 2", so that the terms need not be held back.
+    void read_bracket(double scale) {
+        Scanner after(in_);
+        while (!after.at_end() && after.peek() != ']') after.skip_token();
+        double divisor = 1;
+        if (after.take("]") && after.take("/")) {
+            const std::string_view found = after.excerpt();
+            const std::string_view digits = after.take_number();
+            divisor = digits.empty() ? 0 : model_.number(digits);
+            if (divisor != 2) model_.fail_expecting("2 after '] /'", found);
+        } else if (in_objective() && format_ != "lp-gurobi") {
+            if (format_ != "lp-cplex") {
+                model_.fail(
+                    "the objective's [ ] has no / 2 after it. Pass --format lp-cplex to halve its "
+                    "terms all the same, or --format lp-gurobi to count them in full.");
+            }
+            divisor = 2;
+        }
+        for (bool first = true; in_.peek() != ']'; first = false) {
+            if (!first && !in_.at_sign()) expected("a sign or ]");
+            const double sign = in_.take_signs();
+            const double weight = read_product(true);
+            if (factors_.empty()) expected("a variable");
+            add_term(sign * weight * scale / divisor);
+        }
+        in_ = after;
+    }
+
+    Scanner in_;
+    ModelBuilder model_;
+    LpHeadings headings_;
+    /// If it is set, the terms of a row go here and not to the model.
+    std::optional<Polynomial> held_;
+    std::string_view format_;  ///< from --format
+    Indices factors_;
     Indices indicators_;
     bool has_objective_ = false;
 };

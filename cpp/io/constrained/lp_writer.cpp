@@ -45,10 +45,10 @@ std::vector<std::string> distinct_lp_names(std::vector<std::string> names) {
 
 class LpWriter {
 public:
-    LpWriter(const Constrained& model, const std::vector<Label>& labels)
-        : model_(&model), domains_(model.domains) {
+    LpWriter(const Constrained& model, const Labels& labels)
+        : model_(model), domains_(model.domains) {
         for (Variable v = 0; v < model.size(); ++v) {
-            const Label label = labels.empty() ? Label(std::int64_t{v}) : labels[v];
+            const Label label = label_at(labels, v);
             names_.push_back((std::holds_alternative<std::int64_t>(label) ? "x" : "") +
                              plain_text(label));
         }
@@ -87,7 +87,7 @@ public:
 
 private:
     /// With repeats added up, which some readers would drop.
-    struct Sum {
+    struct Gathered {
         double constant = 0;
         std::map<Variable, double> linear;
         std::map<std::pair<Variable, Variable>, double> products;
@@ -103,8 +103,9 @@ private:
         return domains_[v].lower == 0 && domains_[v].upper == 1;
     }
 
-    [[nodiscard]] Sum gathered(const Polynomial& terms, std::size_t begin, std::size_t end) const {
-        Sum sum;
+    [[nodiscard]] Gathered gathered(const Polynomial& terms, std::size_t begin,
+                                    std::size_t end) const {
+        Gathered sum;
         for (std::size_t k = begin; k < end; ++k) {
             const auto [factors, weight] = terms[k];
             if (factors.empty()) {
@@ -130,7 +131,7 @@ private:
         text_ += (weight < 0 ? " - " : " + ") + number_text(std::abs(weight)) + " " + product;
     }
 
-    void write_sum(const Sum& sum, bool halved) {
+    void write_sum(const Gathered& sum, bool halved) {
         for (const auto& [v, weight] : sum.linear) write_term(weight, names_[v]);
         if (sum.products.empty()) return;
         text_ += " + [";
@@ -143,7 +144,7 @@ private:
     void write_rows() {
         std::vector<Inequality> inequalities;
         std::vector<std::string> names{"obj"};
-        for (const Constraint& row : model_->rows) {
+        for (const Constraint& row : model_.rows) {
             const auto add = [&](const char* relation, double limit, const std::string& suffix) {
                 if (std::isinf(limit)) return;
                 inequalities.push_back({&row, relation, limit});
@@ -160,7 +161,7 @@ private:
         names = distinct_lp_names(std::move(names));
         for (std::size_t k = 0; k < inequalities.size(); ++k) {
             const auto [row, relation, limit] = inequalities[k];
-            Sum sum = gathered(model_->sides, row->begin, row->end);
+            Gathered sum = gathered(model_.sides, row->begin, row->end);
             if (sum.linear.empty() && !names_.empty()) sum.linear[0] = 0;
             start_line(" " + names[k + 1] + ":");
             write_sum(sum, false);
@@ -168,30 +169,23 @@ private:
         }
     }
 
-    const Constrained* model_;
+    const Constrained& model_;
     std::vector<Domain> domains_;
     std::vector<std::string> names_;
-    Sum objective_;
+    Gathered objective_;
     std::string text_;
     std::size_t line_start_ = 0;
 };
-
-bool is_at_most_quadratic(const Polynomial& polynomial) {
-    for (std::size_t k = 0; k < polynomial.size(); ++k) {
-        if (polynomial[k].factors.size() > 2) return false;
-    }
-    return true;
-}
 
 }  // namespace
 
 bool fits_lp(const Constrained& model) {
     return std::ranges::none_of(model.domains, &Domain::spin) &&
-           std::ranges::all_of(model.rows, &Constraint::is_hard) &&
-           is_at_most_quadratic(model.objective) && is_at_most_quadratic(model.sides);
+           std::ranges::all_of(model.rows, &Constraint::is_hard) && model.objective.degree() <= 2 &&
+           model.sides.degree() <= 2;
 }
 
-std::string lp_text(const Constrained& model, Sense sense, const std::vector<Label>& labels) {
+std::string lp_text(const Constrained& model, Sense sense, const Labels& labels) {
     return LpWriter(model, labels).write(sense);
 }
 

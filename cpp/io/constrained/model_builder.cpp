@@ -1,20 +1,74 @@
 #include "io/constrained/model_builder.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "base/numbers.hpp"
-#include "io/constrained/range_columns.hpp"
 #include "io/limits.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 
 namespace qals::io {
+namespace {
 
-double widened_to_infinity(double bound) {
-    return std::abs(bound) >= 1e20 ? std::copysign(unbounded, bound) : bound;
+/// Unmarks the variables that are more than one linear term of one row.
+void keep_only_slacks(const Constrained& model, std::vector<bool>& marked) {
+    for (std::size_t k = 0; k < model.objective.size(); ++k) {
+        for (const Variable v : model.objective[k].factors) marked[v] = false;
+    }
+    std::vector<bool> seen(marked.size());
+    for (std::size_t k = 0; k < model.sides.size(); ++k) {
+        const auto factors = model.sides[k].factors;
+        for (const Variable v : factors) {
+            if (seen[v] || factors.size() > 1) marked[v] = false;
+            seen[v] = true;
+        }
+    }
 }
+
+/// CPLEX and Gurobi write a range as an equality with a continuous slack called RgNAME. Turns
+/// such rows back into ranges, renumbers the other variables, and marks those that are gone.
+std::vector<bool> absorb_range_columns(Constrained& model, const NameTable& names,
+                                       const std::vector<Declaration>& declarations) {
+    std::vector<bool> absorbed(names.size());
+    for (Variable v = 0; v < names.size(); ++v) {
+        const Declaration& stated = declarations[v];
+        absorbed[v] = !stated.integer && !stated.binary && stated.lower <= stated.upper &&
+                      stated.lower != unbounded && stated.upper != -unbounded &&
+                      (names[v].starts_with("Rg") || names[v].starts_with("MPS_Rg"));
+    }
+    if (std::find(absorbed.begin(), absorbed.end(), true) == absorbed.end()) return absorbed;
+    keep_only_slacks(model, absorbed);
+
+    Indices numbers(names.size());
+    for (Variable v = 1; v < names.size(); ++v)
+        numbers[v] = numbers[v - 1] + (absorbed[v - 1] ? 0 : 1);
+    Indices factors;
+    const auto copy = [&](Monomial monomial, Polynomial& into) {
+        factors.clear();
+        for (const Variable v : monomial.factors) factors.push_back(numbers[v]);
+        into.add(factors, monomial.weight);
+    };
+    const Polynomial objective = std::exchange(model.objective, {});
+    for (std::size_t k = 0; k < objective.size(); ++k) copy(objective[k], model.objective);
+    const Polynomial sides = std::exchange(model.sides, {});
+    for (Constraint& row : model.rows) {
+        for (std::size_t k = std::exchange(row.begin, model.sides.size()); k < row.end; ++k) {
+            const Monomial term = sides[k];
+            if (!absorbed[term.factors[0]]) {
+                copy(term, model.sides);
+                continue;
+            }
+            const Declaration& slack = declarations[term.factors[0]];
+            row.lower -= std::max(term.weight * slack.lower, term.weight * slack.upper);
+            row.upper -= std::min(term.weight * slack.lower, term.weight * slack.upper);
+        }
+        row.end = model.sides.size();
+    }
+    return absorbed;
+}
+
+}  // namespace
 
 ModelBuilder::ModelBuilder(const Text& text, std::string format, const std::size_t& line)
     : numbers_(text.name(), "0", DecimalMark::point), line_(&line) {
@@ -25,15 +79,6 @@ void ModelBuilder::fail_expecting(std::string_view expected, std::string_view fo
     if (found.empty()) fail_truncated(expected);
     fail("expected " + std::string(expected) + ", but found " + shown(found) +
          ". Correct the line, or name the file's format with --format.");
-}
-
-void ModelBuilder::fail_truncated(std::string_view expected) const {
-    fail("the file ends here, before " + std::string(expected) +
-         ". Complete it, or download it again.");
-}
-
-void ModelBuilder::fail_unsupported(std::string_view feature, std::string_view way_out) const {
-    fail("qals does not read " + std::string(feature) + ". " + std::string(way_out) + ".");
 }
 
 double ModelBuilder::number(std::string_view word) const {
@@ -82,10 +127,6 @@ void ModelBuilder::add_monomial(Polynomial& polynomial, std::span<const Variable
     if (!(total_weight_ <= max_total_weight))
         fail("the coefficients add up to more than 1e300. Scale them down.");
     if (weight != 0) polynomial.add(factors, weight);
-}
-
-void ModelBuilder::add_to_objective(std::span<const Variable> factors, double weight) {
-    add_monomial(model_.objective, factors, weight);
 }
 
 void ModelBuilder::add_to_row(std::span<const Variable> factors, double weight) {

@@ -1,11 +1,14 @@
 #pragma once
 
-#include <optional>
+#include <array>
+#include <cmath>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "base/lists.hpp"
 #include "io/constrained/name_table.hpp"
 #include "io/formats/readers.hpp"
 
@@ -24,7 +27,9 @@ struct Declaration {
 inline constexpr double negligible = 1e-9;
 
 /// Solvers take 1e20 and beyond as no bound at all.
-double widened_to_infinity(double bound);
+inline double widened_to_infinity(double bound) {
+    return std::abs(bound) >= 1e20 ? std::copysign(unbounded, bound) : bound;
+}
 
 /// What the readers of models share: numbers, names, bounds, types and rows.
 class ModelBuilder {
@@ -34,8 +39,29 @@ public:
 
     [[noreturn]] void fail(const std::string& cause) const { numbers_.fail(*line_, cause); }
     [[noreturn]] void fail_expecting(std::string_view expected, std::string_view found) const;
-    [[noreturn]] void fail_truncated(std::string_view expected) const;
-    [[noreturn]] void fail_unsupported(std::string_view feature, std::string_view way_out) const;
+
+    [[noreturn]] void fail_truncated(std::string_view expected) const {
+        fail("the file ends here, before " + std::string(expected) +
+             ". Complete it, or download it again.");
+    }
+
+    [[noreturn]] void fail_unsupported(std::string_view feature, std::string_view way_out) const {
+        fail("qals does not read " + std::string(feature) + ". " + std::string(way_out) + ".");
+    }
+
+    // What both LP and MPS can state.
+    [[noreturn]] void refuse_semi_continuous() const {
+        fail_unsupported("semi-continuous variables",
+                         "Switch each with a binary variable, or use HiGHS or SCIP");
+    }
+    [[noreturn]] void refuse_sos() const {
+        fail_unsupported("SOS constraints",
+                         "State them as rows over binary variables, or use SCIP");
+    }
+    [[noreturn]] void refuse_objectives() const {
+        fail_unsupported("several objectives", "Keep one, or add them up with weights");
+    }
+
     /// A few words for the line that says how the file was read.
     void remark(std::string words) { reading_.remarks.push_back(std::move(words)); }
 
@@ -51,7 +77,11 @@ public:
     Declaration& declaration(Variable variable) { return declarations_[variable]; }
 
     void set_sense(Sense sense) { reading_.sense = sense; }
-    void add_to_objective(std::span<const Variable> factors, double weight);
+
+    void add_to_objective(std::span<const Variable> factors, double weight) {
+        add_monomial(model_.objective, factors, weight);
+    }
+
     /// Adds to the row that the next `close_row` ends.
     void add_to_row(std::span<const Variable> factors, double weight);
     /// Moves the row's constant into its bounds. A row without a name gets one at the end.
@@ -74,6 +104,53 @@ private:
     std::vector<Declaration> declarations_;
     double row_constant_ = 0;
     double total_weight_ = 0;
+};
+
+/// Holds terms that arrive in any order of rows, until they can be handed over row by row.
+class ScatteredRows {
+public:
+    void add(std::uint32_t row, Variable variable, double weight) {
+        band_of(row).push_back({row % band_rows, variable, weight});
+    }
+    void add(std::uint32_t row, Variable first, Variable second, double weight) {
+        products_[row].push_back({first, second, weight});
+    }
+
+    /// Adds the terms of each of the first `count` rows to `model`, and calls `close` after each.
+    template <class Close>
+    void hand_over(ModelBuilder& model, std::uint32_t count, const Close& close) {
+        Lists<BandEntry> sorted;
+        for (std::uint32_t row = 0; row < count; ++row) {
+            if (row % band_rows == 0) {
+                sorted = {band_rows, [band = std::move(band_of(row))](const auto& put) {
+                              for (const BandEntry& entry : band) put(entry.row_in_band, entry);
+                          }};
+            }
+            for (const BandEntry& entry : sorted[row % band_rows])
+                model.add_to_row({&entry.variable, 1}, entry.weight);
+            for (const auto& [i, j, weight] : products_[row])
+                model.add_to_row(std::array{i, j}, weight);
+            products_.erase(row);
+            close(row);
+        }
+    }
+
+private:
+    struct BandEntry {
+        std::uint32_t row_in_band;
+        Variable variable;
+        double weight;
+    };
+    /// So many neighbouring rows are sorted together, and freed as the model grows.
+    static constexpr std::uint32_t band_rows = 1024;
+
+    std::vector<BandEntry>& band_of(std::uint32_t row) {
+        if (row / band_rows >= bands_.size()) bands_.resize(row / band_rows + 1);
+        return bands_[row / band_rows];
+    }
+
+    std::vector<std::vector<BandEntry>> bands_;
+    std::map<std::uint32_t, std::vector<Term>> products_;
 };
 
 }  // namespace qals::io

@@ -4,8 +4,8 @@
 #include <exception>
 
 #include "base/error.hpp"
-#include "io/constrained/mps_bounds.hpp"
-#include "io/constrained/scattered_rows.hpp"
+#include "io/constrained/model_builder.hpp"
+#include "io/constrained/mps_lines.hpp"
 #include "io/text/strings.hpp"
 
 namespace qals::io {
@@ -42,18 +42,22 @@ public:
             }
         }
         if (in_.next()) model_.fail("the file goes on after ENDATA. Move this up, or remove it.");
-        bounds_.settle();
+        settle_bounds();
         terms_.hand_over(model_, static_cast<std::uint32_t>(rows_.size()),
                          [this](std::uint32_t row) { close_row(row); });
         return model_.finish();
     }
 
 private:
-    struct Row {
+    struct MpsRow {
         char type;  ///< l, g or e, and n for one that binds nothing
         Variable last_column = UINT32_MAX;
         std::optional<double> right_side{};
         std::optional<double> range{};
+    };
+    struct GivenBounds {
+        std::optional<double> lower;
+        std::optional<double> upper;
     };
 
     [[noreturn]] void expected(std::string_view what) const {
@@ -96,23 +100,18 @@ private:
             case MpsSection::ranges:
                 return read_row_values();
             case MpsSection::bounds:
-                return bounds_.read(in_);
+                return read_bound();
             case MpsSection::triangle:
             case MpsSection::matrix:
             case MpsSection::row_matrix:
                 return read_product();
             case MpsSection::sos:
-                refuse_sos();
+                model_.refuse_sos();
             case MpsSection::indicators:
                 model_.fail_unsupported("INDICATORS in MPS", "Write the model as an LP file");
             default:
                 expected("NAME or ROWS");
         }
-    }
-
-    [[noreturn]] void refuse_sos() const {
-        model_.fail_unsupported("SOS constraints",
-                                "State them as rows over binary variables, or use SCIP");
     }
 
     void read_sense(std::string_view word) {
@@ -131,7 +130,7 @@ private:
     void read_row() {
         drop_comment();
         if (in_.size() == 6 && in_[0] == "N")  // with a priority, a weight and two tolerances
-            model_.fail_unsupported("several objectives", "Keep one, or add them up with weights");
+            model_.refuse_objectives();
         if (in_.size() != 2 || !is_one_of(in_[0], {"n", "l", "g", "e"}))
             expected("N, L, G or E and a row's name");
         const std::uint32_t row = row_names_.add(in_[1]);
@@ -154,7 +153,7 @@ private:
         drop_comment();
         if (in_.size() >= 3 && (in_[in_.size() - 2] == "'MARKER'" || in_[1] == "'MARKER'")) {
             const std::string_view marker = in_[in_.size() - 1];
-            if (marker == "'SOSORG'") refuse_sos();
+            if (marker == "'SOSORG'") model_.refuse_sos();
             if (marker != "'INTORG'" && marker != "'INTEND'") expected("'INTORG' or 'INTEND'");
             in_integers_ = marker == "'INTORG'";
             return;
@@ -173,17 +172,69 @@ private:
         }
     }
 
+    /// A section may name several sets of values. Some solvers merge them and others take the
+    /// first, so a set other than `first` is refused.
+    void require_one_set(std::string_view name, std::string_view& first) const {
+        if (first.empty()) first = name;
+        if (name == first) return;
+        model_.fail("the set " + shown(name) + " follows " + shown(first) +
+                    ", and solvers differ on whether it counts. Remove it, or give both one name.");
+    }
+
+    void set_once(std::optional<double>& value, double to) const {
+        if (value.value_or(to) != to)
+            model_.fail(
+                "this changes an earlier value, and solvers differ on which holds. Remove one.");
+        value = to;
+    }
+
+    void read_bound() {
+        const auto is = [&](Names types) { return is_one_of(in_[0], types); };
+        if (is({"sc", "si"})) model_.refuse_semi_continuous();
+        const bool valued = is({"lo", "up", "fx", "li", "ui"});
+        if (!valued && !is({"fr", "mi", "pl", "bv"}))
+            expected("a bound of type LO, UP, FX, FR, MI, PL, BV, LI or UI");
+        if (in_.size() < (valued ? 3U : 2U) || in_.size() > 4)
+            expected("a bound's type, set, column and value");
+        const bool has_set =
+            in_.size() == 4 || (!valued && in_.size() == 3 &&
+                                (model_.names().find(in_[2]) || !model_.names().find(in_[1])));
+        if (has_set) require_one_set(in_[1], bound_set_);
+        const double value = valued ? model_.bound(in_[in_.size() - 1]) : 0;
+        const Variable v = model_.variable(in_[has_set ? 2 : 1]);
+
+        bounds_.resize(model_.names().size());
+        auto& [lower, upper] = bounds_[v];
+        if (is({"lo", "li", "fx", "bv"})) set_once(lower, value);
+        if (is({"up", "ui", "fx"})) set_once(upper, value);
+        if (is({"mi", "fr"})) set_once(lower, -unbounded);
+        if (is({"pl", "fr"})) set_once(upper, unbounded);
+        if (is({"bv"})) set_once(upper, 1);
+        if (is({"li", "ui", "bv"})) model_.declaration(v).integer = true;
+    }
+
+    void settle_bounds() {
+        bounds_.resize(model_.names().size());
+        for (Variable v = 0; v < bounds_.size(); ++v) {
+            const auto& [lower, upper] = bounds_[v];
+            Declaration& stated = model_.declaration(v);
+            // To every solver, an integer with no bound at all is binary.
+            stated.upper = upper.value_or(stated.integer && !lower ? 1 : unbounded);
+            // To Gurobi and CPLEX, a negative upper bound lifts the lower one. Else nothing fits.
+            stated.lower = lower.value_or(stated.upper < 0 ? -unbounded : 0);
+        }
+    }
+
     void read_row_values() {
         drop_comment();
         if (in_.size() < 2 || in_.size() > 5) expected("one or two rows with a number each");
         const std::size_t first = in_.size() % 2;
-        if (first == 1) require_one_set(in_[0], set_, model_);
+        if (first == 1) require_one_set(in_[0], set_);
         for (std::size_t k = first; k < in_.size(); k += 2) {
             const std::uint32_t number = row_named(in_[k]);
-            Row& row = rows_[number];
+            MpsRow& row = rows_[number];
             set_once(section_ == MpsSection::ranges ? row.range : row.right_side,
-                     number == objective_ ? model_.number(in_[k + 1]) : model_.bound(in_[k + 1]),
-                     model_);
+                     number == objective_ ? model_.number(in_[k + 1]) : model_.bound(in_[k + 1]));
         }
     }
 
@@ -220,7 +271,7 @@ private:
     }
 
     void close_row(std::uint32_t number) {
-        const Row& row = rows_[number];
+        const MpsRow& row = rows_[number];
         const double side = row.right_side.value_or(0);
         if (number == objective_) model_.add_to_objective({}, -side);
         if (row.type == 'n') return;
@@ -237,14 +288,15 @@ private:
     bool maximised_in_comment_;
     MpsSection section_ = MpsSection::name;
     NameTable row_names_;
-    std::vector<Row> rows_;
-    MpsBounds bounds_{model_};
+    std::vector<MpsRow> rows_;
+    std::vector<GivenBounds> bounds_;
     ScatteredRows terms_;
     std::vector<Term> matrix_;  ///< the entries of the present section
     std::string_view objective_name_;
     std::optional<std::uint32_t> objective_;
     std::optional<std::uint32_t> quadratic_row_;
-    std::string_view set_;
+    std::string_view set_;  ///< of the present section
+    std::string_view bound_set_;
     bool in_integers_ = false;
 };
 

@@ -7,11 +7,33 @@
 
 #include "io/constrained/model_builder.hpp"
 #include "io/constrained/models.hpp"
-#include "io/constrained/opb_header.hpp"
+#include "io/constrained/scanner.hpp"
+#include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 
 namespace qals::io {
 namespace {
+
+constexpr Dialect opb_dialect('*', "+-*:;<>=[]~!^|&");
+
+/// The count after `key` in the first line, as in "* #variable= 5 #constraint= 4", or 0.
+std::size_t opb_header_count(std::string_view body, std::string_view key) {
+    const std::string_view line = body.substr(0, body.find('\n'));
+    const std::size_t at = line.find(key);
+    if (!line.starts_with('*') || at == nowhere) return 0;
+    Scanner value(line.substr(at + key.size()), opb_dialect);
+    return static_cast<std::size_t>(short_integer(value.take_number()).value_or(0));
+}
+
+/// What follows `key` and a colon in the leading comments, or nothing.
+std::string_view opb_comment_value(std::string_view body, std::string_view key) {
+    while (body.starts_with('*')) {
+        const std::string_view line = take_line(body);
+        if (trimmed(line.substr(0, line.find(':')), "* ") == key && contains(line, ":"))
+            return trimmed(line.substr(line.find(':') + 1));
+    }
+    return {};
+}
 
 /// Whether the variables are among x1 to x`count`, as the competitions require.
 bool has_standard_names(Scanner in, std::size_t count) {
@@ -50,10 +72,8 @@ public:
 
 private:
     using Adder = std::function<void(std::span<const Variable>, double)>;
-    /// Bounds on the values of a sum.
-    struct Reach {
-        double least = 0;
-        double most = 0;
+    /// The values that a sum can take.
+    struct Reach : Interval {
         bool whole = true;
     };
 
@@ -160,8 +180,8 @@ private:
             if (constant && digits.empty()) expected("a term, a sense or ';'");
             if (constant && !in_.at_sign() && !in_.at_relation() && in_.peek() != ';')
                 expected("a variable");
-            reach.least += constant ? weight : std::min(weight, 0.0);
-            reach.most += constant ? weight : std::max(weight, 0.0);
+            reach += {constant ? weight : std::min(weight, 0.0),
+                      constant ? weight : std::max(weight, 0.0)};
             reach.whole = reach.whole && weight == std::trunc(weight);
             add_product(add, weight);
         }
@@ -180,10 +200,13 @@ private:
             model_.fail("an objective must come first, and only once. Move or remove this one.");
         const Reach reach =
             read_sum([&](auto factors, double weight) { model_.add_to_row(factors, weight); });
-        const auto relation = take_relation();
+        // A bare < or > is not OPB, and may or may not be meant strictly.
+        const bool at_least = in_.take(">=");
+        const bool at_most = !at_least && in_.take("<=");
+        if (!at_least && !at_most && !in_.take("=")) expected(">=, <= or =");
         const double limit = take_value();
-        const double lower = relation == Relation::at_most ? -unbounded : limit;
-        const double upper = relation == Relation::at_least ? unbounded : limit;
+        const double lower = at_most ? -unbounded : limit;
+        const double upper = at_least ? unbounded : limit;
         // WBO charges a broken row once, and the model by the amount. They agree on clauses.
         const bool breaks_by_one = reach.whole && limit == std::trunc(limit) &&
                                    lower - reach.least <= 1 && reach.most - upper <= 1;
@@ -193,14 +216,6 @@ private:
         }
         model_.close_row("", lower, upper, cost);
         require(";");
-    }
-
-    Relation take_relation() {
-        // A bare < or > is not OPB, and may or may not be meant strictly.
-        if (in_.take(">=")) return Relation::at_least;
-        if (in_.take("<=")) return Relation::at_most;
-        if (!in_.take("=")) expected(">=, <= or =");
-        return Relation::equal;
     }
 
     std::string_view body_;

@@ -5,7 +5,7 @@
 #include "base/error.hpp"
 #include "io/constrained/models.hpp"
 #include "io/limits.hpp"
-#include "model/interval.hpp"
+#include "model/constrained.hpp"
 
 namespace qals::io {
 namespace {

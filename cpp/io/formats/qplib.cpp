@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "io/constrained/model_builder.hpp"
-#include "io/constrained/scattered_rows.hpp"
 #include "io/formats/entries.hpp"
 #include "io/limits.hpp"
 

@@ -4,8 +4,7 @@
 
 #include "base/digest.hpp"
 #include "base/words.hpp"
-#include "exact/depth_first.hpp"
-#include "model/kinds/encodings.hpp"
+#include "model/encoding.hpp"
 #include "model/problem.hpp"
 
 namespace qals {
@@ -37,15 +36,11 @@ public:
         };
         const auto is_integer = [](const Domain& one) { return one.bit_count() > 1; };
         const std::size_t hard = std::ranges::count_if(model_.rows, &Constraint::is_hard);
-        std::size_t degree = 0;
-        for (std::size_t k = 0; k < model_.objective.size(); ++k) {
-            degree = std::max(degree, model_.objective[k].factors.size());
-        }
         return counted(model_.size(), "variable") +
                part(std::ranges::count_if(model_.domains, is_integer), "integer") + ", " +
                counted(model_.rows.size(), "row") + part(model_.rows.size() - hard, "soft") +
                (sense_ == Sense::min ? ", minimise" : ", maximise") + " an objective of degree " +
-               std::to_string(degree);
+               std::to_string(model_.objective.degree());
     }
 
     void add_to(Digest& digest) const override {
@@ -121,7 +116,6 @@ public:
         return 4 * model_.size() + model_.bit_count() / 2;
     }
 
-    [[nodiscard]] double space_bits() const override { return DepthFirst::choice_bits(model_); }
     [[nodiscard]] bool prunes_enumeration() const override { return true; }
 
     [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {

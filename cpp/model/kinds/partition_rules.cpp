@@ -7,7 +7,6 @@
 #include "base/words.hpp"
 #include "model/encoding.hpp"
 #include "model/problem.hpp"
-#include "moves/differencing.hpp"
 
 namespace qals {
 namespace {
@@ -36,12 +35,7 @@ public:
     [[nodiscard]] std::vector<Term> terms() const override {
         require_room_for_terms(size() * (size() - 1) / 2);
         std::vector<Term> terms;
-        for (Variable i = 0; i < size(); ++i) {
-            for (Variable j = i + 1; j < size(); ++j) {
-                const double weight = coupling(i, j);
-                if (weight != 0) terms.push_back({i, j, weight});
-            }
-        }
+        for (Variable i = 0; i < size(); ++i) add_terms(i, i + 1, size(), terms);
         return terms;
     }
 
@@ -88,16 +82,6 @@ public:
 
     [[nodiscard]] Value score(const Solution& solution) const override {
         return partition_.score(solution.bits);
-    }
-
-    [[nodiscard]] Solution arbitrary_solution() const override {
-        return {quick_partition(partition_), {}};
-    }
-
-    /// On a vast list a time limit may come before the engine is heard, so the start must be good.
-    [[nodiscard]] Solution random_solution(Rng& rng) const override {
-        constexpr std::size_t vast = 100'000;
-        return partition_.size() > vast ? arbitrary_solution() : BitRules::random_solution(rng);
     }
 
     [[nodiscard]] std::optional<Value> bound() const override {

@@ -10,47 +10,112 @@
 #include "base/error.hpp"
 #include "base/exact_sum.hpp"
 #include "base/words.hpp"
-#include "model/kinds/encodings.hpp"
-#include "model/kinds/whole_row.hpp"
+#include "model/encoding.hpp"
+#include "model/kinds/bit_model.hpp"
 
 namespace qals {
 namespace {
 
+/// The unit of a rounded row is its largest weight over this. A finer one costs slack bits, and
+/// its square costs the QUBO's precision.
+constexpr double rounded_steps = 1024;
+/// Decimals are kept exactly if the largest weight is at most so many of their units.
+constexpr double most_decimal_steps = 1e5;
+/// A weight in bits is a sum of products, and so may be some roundings away from its decimal.
+constexpr double decimal_doubt = 0x1p-48;
+
+/// The largest unit of which all `numbers` are multiples, if they are whole or short decimals.
+std::optional<double> decimal_unit(const std::vector<double>& numbers, double largest) {
+    for (double scale = 1; scale == 1 || scale * largest <= most_decimal_steps; scale *= 10) {
+        const auto fits = [scale](double number) {
+            const double nearest = std::round(number * scale);
+            return is_whole(nearest) &&
+                   std::abs(number * scale - nearest) <= decimal_doubt * std::abs(nearest);
+        };
+        if (!std::ranges::all_of(numbers, fits)) continue;
+        const auto scaled = [scale](double number) { return std::round(number * scale); };
+        return static_cast<double>(common_divisor(numbers, scaled)) / scale;
+    }
+    return std::nullopt;
+}
+
+/// A row in whole numbers of some unit, which is what slack bits can count.
+struct WholeRow {
+    WholeRow(const Constrained& model, const Constraint& row, BitSum side)
+        : sum(std::move(side)), lower(row.lower - sum.constant), upper(row.upper - sum.constant) {
+        const double constant = std::exchange(sum.constant, 0);
+        std::vector<double> numbers;
+        for (const auto& [bit, weight] : sum.weights) numbers.push_back(std::abs(weight));
+        if (numbers.empty()) numbers.push_back(1);
+        const double largest = std::ranges::max(numbers);
+        // A soft row charges for the distance to its bounds, so they must lie on the grid too.
+        for (const double bound : {lower, upper}) {
+            if (!row.is_hard() && std::isfinite(bound)) numbers.push_back(bound);
+        }
+        const std::optional<double> common = decimal_unit(numbers, largest);
+        rounded = !common;
+        unit = common.value_or(largest / rounded_steps);
+        for (auto& [bit, weight] : sum.weights) weight = std::round(weight / unit);
+        if (row.is_hard() && common) {
+            // Tenths are no doubles, so a large bound may fall just short of the multiple that it
+            // is.
+            const auto leeway = [&](double bound) {
+                const double rounding = few_roundings * (std::abs(bound) + std::abs(constant));
+                return model.tolerance(row, bound) + (is_whole(unit) ? 0 : rounding);
+            };
+            lower = std::ceil((lower - leeway(row.lower)) / unit);
+            upper = std::floor((upper + leeway(row.upper)) / unit);
+        } else {
+            lower = std::round(lower / unit);
+            upper = std::round(upper / unit);
+        }
+        // A row that cannot hold keeps the bound that it misses.
+        const double stated_lower = lower;
+        lower = std::min(std::max(lower, sum.range().least), upper);
+        upper = std::max(std::min(upper, sum.range().most), stated_lower);
+        lower = std::min(lower, upper);
+    }
+
+    BitSum sum;  ///< without a constant
+    /// Finite, and no wider than the sum can reach. `lower` <= `upper`.
+    double lower = 0;
+    double upper = 0;
+    double unit = 1;
+    bool rounded = false;  ///< no unit of a sensible size fits all its numbers
+
+    [[nodiscard]] bool can_break() const {
+        return sum.range().least < lower || sum.range().most > upper;
+    }
+};
+
 /// A row as an equation: sum - slack - over + under = lower. Each of the three counts up from 0.
-struct PenalisedRow {
+struct PenalisedRow : WholeRow {
     static constexpr std::array<const char*, 3> counter_names{"slack", "over", "under"};
     static constexpr std::array<double, 3> counter_signs{-1, -1, 1};
 
     PenalisedRow(const Constraint& constraint, WholeRow in_units)
-        : stated(&constraint), whole(std::move(in_units)) {
+        : WholeRow(std::move(in_units)), stated(&constraint) {
         const bool linear = !stated->is_hard() && !stated->squared;
-        counters.domains = {{0, needs_no_slack() ? 0 : whole.upper - whole.lower},
+        counters.domains = {{0, needs_no_slack() ? 0 : upper - lower},
                             {0, linear ? most_over() : 0},
                             {0, linear ? most_under() : 0}};
         constexpr double widest_counter = 0x1p62;  // its bits are counted in an int64
-        if (whole.upper - whole.lower + most_over() + most_under() < widest_counter) return;
+        if (upper - lower + most_over() + most_under() < widest_counter) return;
         throw InputError("the row " + stated->name +
                          " spans too many values for a QUBO. Use --method guided.");
     }
 
     /// (sum - lower) (sum - upper) is zero at both of two neighbouring values.
-    [[nodiscard]] bool needs_no_slack() const {
-        return stated->is_hard() && whole.upper == whole.lower + 1;
-    }
-    [[nodiscard]] double most_over() const {
-        return std::max(whole.sum.range().most - whole.upper, 0.0);
-    }
-    [[nodiscard]] double most_under() const {
-        return std::max(whole.lower - whole.sum.range().least, 0.0);
-    }
+    [[nodiscard]] bool needs_no_slack() const { return stated->is_hard() && upper == lower + 1; }
+    [[nodiscard]] double most_over() const { return std::max(sum.range().most - upper, 0.0); }
+    [[nodiscard]] double most_under() const { return std::max(lower - sum.range().least, 0.0); }
     /// What a soft row charges for missing by so many units.
     [[nodiscard]] double cost(double units) const {
-        const double amount = units * whole.unit;
+        const double amount = units * unit;
         return stated->weight * amount * (stated->squared ? amount : 1);
     }
 
     const Constraint* stated;
-    WholeRow whole;
     Constrained counters;
     Variable first_bit = 0;
 };
@@ -90,7 +155,7 @@ public:
             PenalisedRow& row = rows_.emplace_back(model.rows[r], std::move(whole));
             row.first_bit = static_cast<Variable>(size_);
             size_ += row.counters.bit_count();
-            const std::size_t length = row.whole.sum.weights.size() + row.counters.bit_count();
+            const std::size_t length = row.sum.weights.size() + row.counters.bit_count();
             pairs += length * (length - 1) / 2;
         }
         require_room_for_terms(pairs);
@@ -118,8 +183,8 @@ public:
         Bits bits = model_.bits_of(solution.values);
         for (const auto& [a, b] : in_bits_.products) bits.push_back(bits[a] & bits[b]);
         for (const PenalisedRow& row : rows_) {
-            const double sum = row.whole.sum.at(bits);
-            Values counts{sum - row.whole.lower, sum - row.whole.upper, row.whole.lower - sum};
+            const double sum = row.sum.at(bits);
+            Values counts{sum - row.lower, sum - row.upper, row.lower - sum};
             for (std::size_t k = 0; k < counts.size(); ++k) {
                 counts[k] = std::clamp(counts[k], 0.0, row.counters.domains[k].upper);
             }
@@ -155,7 +220,7 @@ public:
     }
 
     [[nodiscard]] std::string caveat() const override {
-        const auto is_rounded = [](const PenalisedRow& row) { return row.whole.rounded; };
+        const auto is_rounded = [](const PenalisedRow& row) { return row.rounded; };
         const auto first = std::ranges::find_if(rows_, is_rounded);
         if (first == rows_.end()) return "";
         return "the QUBO rounds the real weights of " +
@@ -180,7 +245,7 @@ public:
             }
         };
         for (std::size_t i = 0; i < model_.size(); ++i) {
-            const Label label = labels_.empty() ? Label(static_cast<std::int64_t>(i)) : labels_[i];
+            const Label label = label_at(labels_, i);
             if (is_own_bit(model_.domains[i])) {
                 names.push_back(label);
             } else {
@@ -219,8 +284,8 @@ private:
     }
 
     void add_row(Quadratic& qubo, const PenalisedRow& row) const {
-        BitSum sum = row.whole.sum;
-        sum.constant = -row.whole.lower;
+        BitSum sum = row.sum;
+        sum.constant = -row.lower;
         Variable bit = row.first_bit;
         for (std::size_t k = 0; k < PenalisedRow::counter_signs.size(); ++k) {
             const Domain& counter = row.counters.domains[k];

@@ -4,8 +4,9 @@
 #include <cmath>
 
 #include "base/digest.hpp"
+#include "base/magnitudes.hpp"
 #include "base/words.hpp"
-#include "model/kinds/encodings.hpp"
+#include "model/kinds/permutation_encoding.hpp"
 #include "model/problem.hpp"
 
 namespace qals {
@@ -21,8 +22,7 @@ double dearest_placement(const Qap& qap) {
         }
         busiest = std::max(busiest, through);
     }
-    double longest = 0;
-    for (const double cell : qap.distance.cells()) longest = std::max(longest, std::abs(cell));
+    const double longest = Magnitudes(qap.distance.cells()).largest;
     return busiest * longest > 0 ? busiest * longest : 1;
 }
 
@@ -55,7 +55,7 @@ public:
         const auto flow = [&qap = qap_, sense = sense_](std::size_t i, std::size_t j) {
             return sense == Sense::min ? qap.flow(i, j) : 0 - qap.flow(i, j);
         };
-        return make_permutation_encoding(
+        return std::make_unique<PermutationEncoding>(
             qap_.size(), flow, std::cref(qap_.distance), penalty.value_or(dearest_placement(qap_)),
             "bit " + std::to_string(qap_.size()) +
                 " r + c says that facility r is at place c, counting from 0; a permutation's "

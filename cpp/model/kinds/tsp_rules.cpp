@@ -9,7 +9,7 @@
 #include "base/error.hpp"
 #include "base/words.hpp"
 #include "model/kd_tree.hpp"
-#include "model/kinds/encodings.hpp"
+#include "model/kinds/permutation_encoding.hpp"
 #include "model/problem.hpp"
 
 namespace qals {
@@ -40,10 +40,18 @@ public:
                (ends.end ? " to " + city(*ends.end) : "");
     }
 
+    /// The cells wherever they are quick to compute, so that cities and their table are one
+    /// problem.
     void add_to(Digest& digest) const override {
-        // A large table takes seconds, and a resumed run asks twice.
-        std::call_once(digested_, [&] { digests_ = {digest, with_distances(digest)}; });
-        digest = digest.value() == digests_[0].value() ? digests_[1] : with_distances(digest);
+        const Coordinates* cities = tsp_.distance.coordinates();
+        if (cities != nullptr && tsp_.size() > many_cities) {
+            digest.add(static_cast<std::uint64_t>(cities->metric));
+            for (const Position& position : cities->positions) {
+                for (const double coordinate : position) digest.add(coordinate);
+            }
+        } else {
+            add_cells(tsp_, digest);
+        }
         if (!tsp_.ends.open) return;
         digest.add(std::uint64_t{tsp_.ends.start.value_or(tsp_.size())});
         digest.add(std::uint64_t{tsp_.ends.end.value_or(tsp_.size())});
@@ -118,7 +126,13 @@ public:
     }
 
     [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
-        require_few_bits();
+        // The penalty depends on every distance, and no sampler or file could take such a QUBO.
+        constexpr std::size_t most = Distances::most_in_table;
+        if (tsp_.size() > most && !tsp_.distance.has_table()) {
+            throw InputError("as a QUBO, a tour can have up to " + std::to_string(most) +
+                             " cities, and this one has " + std::to_string(tsp_.size()) +
+                             ". Solve it as it is, with --method guided.");
+        }
         const auto n = static_cast<double>(tsp_.size());
         const auto [shortest, longest] = range_of_roads();
         const double largest = std::max(longest, -shortest);
@@ -149,8 +163,8 @@ public:
             const double length = tsp.distance(from, to);
             return length == Tsp::no_road ? detour : length;
         };
-        return make_permutation_encoding(tsp_.size(), flow, distance, penalty.value_or(enough),
-                                         legend, tsp_.ends);
+        return std::make_unique<PermutationEncoding>(tsp_.size(), flow, distance,
+                                                     penalty.value_or(enough), legend, tsp_.ends);
     }
 
 private:
@@ -163,33 +177,6 @@ private:
         if (tsp_.ends.open) return tour;
         std::rotate(tour.begin(), std::ranges::find(tour, tsp_.ends.start.value_or(0)), tour.end());
         return tour;
-    }
-
-    /// The cells wherever they are quick to compute, so that cities and their table are one
-    /// problem.
-    [[nodiscard]] Digest with_distances(Digest digest) const {
-        const std::size_t n = tsp_.size();
-        const Coordinates* cities = tsp_.distance.coordinates();
-        if (cities != nullptr && n > many_cities) {
-            digest.add(static_cast<std::uint64_t>(cities->metric));
-            for (const Position& position : cities->positions) {
-                for (const double coordinate : position) digest.add(coordinate);
-            }
-            return digest;
-        }
-        for (std::size_t from = 0; from < n; ++from) {
-            for (std::size_t to = 0; to < n; ++to) digest.add(tsp_.distance(from, to));
-        }
-        return digest;
-    }
-
-    /// The penalty depends on every distance, and no sampler or file could take such a QUBO.
-    void require_few_bits() const {
-        constexpr std::size_t most = Distances::most_in_table;
-        if (tsp_.size() <= most || tsp_.distance.has_table()) return;
-        throw InputError("as a QUBO, a tour can have up to " + std::to_string(most) +
-                         " cities, and this one has " + std::to_string(tsp_.size()) +
-                         ". Solve it as it is, with --method guided.");
     }
 
     /// The least and the greatest of 0 and the roads' lengths.
@@ -211,8 +198,6 @@ private:
     const Labels& cities_;
     mutable std::once_flag compared_;
     mutable bool symmetric_ = false;
-    mutable std::once_flag digested_;
-    mutable std::array<Digest, 2> digests_;  ///< before and after the distances
 };
 
 }  // namespace

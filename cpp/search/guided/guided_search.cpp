@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "moves/moves.hpp"
 #include "search/guided/calls.hpp"
 #include "search/guided/replicas.hpp"
 #include "search/islands.hpp"
@@ -46,7 +47,7 @@ struct Peak {
 };
 
 Solution first_solution(const Run& run, Rng& rng) {
-    return run.initial() ? *run.initial() : run.problem.rules().random_solution(rng);
+    return run.initial() ? *run.initial() : random_start(run.problem, rng);
 }
 
 std::unique_ptr<Neighbourhood> make_neighbourhood(const Problem& problem, const Solution& start) {

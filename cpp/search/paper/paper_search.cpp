@@ -8,6 +8,7 @@
 #include <random>
 
 #include "base/random.hpp"
+#include "moves/moves.hpp"
 #include "search/paper/patch.hpp"
 #include "search/run.hpp"
 #include "search/search.hpp"
@@ -159,7 +160,7 @@ public:
 
     void start() override {
         if (q_.size() == 0) {
-            run_.offer(run_.problem.rules().arbitrary_solution(), Source::start);
+            run_.offer(first_solution(run_.problem), Source::start);
             run_.prove(Proof::exact);
             return;
         }

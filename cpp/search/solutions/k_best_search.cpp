@@ -204,7 +204,7 @@ public:
     KBestSearch(Run& run, std::unique_ptr<Search> method)
         : run_(run),
           method_(std::move(method)),
-          bits_(run.problem.rules().space_bits()),
+          bits_(space_bits(run.problem)),
           kinds_(moves_for(run.problem, run.recovered)),
           explorers_(members(), {derive_seed(~run.settings.seed, 0), 0}, Portfolio::Shares::fixed) {
     }

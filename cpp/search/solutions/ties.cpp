@@ -65,7 +65,7 @@ Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried)
     if (large && (hurried || problem.is_permutation())) return best.solution;
     Rng rng(derive_seed(run.settings.seed, 0x74696573));  // a stream of its own: "ties" in ASCII
     constexpr double most_enumerated_bits = 20;           // a million solutions take milliseconds
-    const bool tiny = proven && problem.rules().space_bits() <= most_enumerated_bits;
+    const bool tiny = proven && space_bits(problem) <= most_enumerated_bits;
     Solution solution = tiny ? enumerated_tie(problem, best, rng) : best.solution;
     for (const std::unique_ptr<Moves>& kind : moves_for(problem, run.recovered)) {
         Work work = 0;

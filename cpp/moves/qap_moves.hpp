@@ -1,22 +1,17 @@
+// The neighbours of an assignment: swaps of two facilities, and on a small problem rotations of
+// three.
+
+#pragma once
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "base/magnitudes.hpp"
 #include "moves/moves.hpp"
 #include "moves/swap_delta.hpp"
 
 namespace qals {
-namespace {
-
-/// Whether doubles hold every cost and every sum on the way to a change of cost.
-bool has_whole_costs(const Qap& qap) {
-    double flows = 0;
-    double longest = 0;
-    for (const double cell : qap.flow.cells()) flows += std::abs(cell);
-    for (const double cell : qap.distance.cells()) longest = std::max(longest, std::abs(cell));
-    return 8 * flows * longest < 0x1p53 && std::ranges::all_of(qap.flow.cells(), is_whole) &&
-           std::ranges::all_of(qap.distance.cells(), is_whole);
-}
 
 /// A move swaps its first two facilities, and then the first with the third.
 class QapMoves final : public Moves {
@@ -25,7 +20,7 @@ public:
         : qap_(qap), sign_(sign_of(sense)), exact_(has_whole_costs(qap)) {}
 
     std::uint64_t list(const Solution& centre, Rng& rng, MoveList& moves) override {
-        constexpr double most_products = 4e6;
+        constexpr double most_products = 4e6;  // a few milliseconds
         constexpr std::size_t most_for_rotations = 15;
         const std::size_t n = qap_.size();
         Indices movers = random_permutation(rng, n);
@@ -37,12 +32,14 @@ public:
             for (std::size_t b = 0; b < a; ++b, ++swaps) {
                 const Variable r = movers[a];
                 const Variable s = movers[b];
-                const double first = loss(place, r, s);
+                const double first = sign_ * swap_delta(qap_, place, r, s);
                 moves.add(first, {r, s, r});
                 if (n > most_for_rotations) continue;
                 std::swap(place[r], place[s]);
                 for (std::size_t c = 0; c < a; ++c, ++swaps) {
-                    if (c != b) moves.add(first + loss(place, r, movers[c]), {r, s, movers[c]});
+                    if (c == b) continue;
+                    const double second = sign_ * swap_delta(qap_, place, r, movers[c]);
+                    moves.add(first + second, {r, s, movers[c]});
                 }
                 std::swap(place[r], place[s]);
             }
@@ -58,19 +55,16 @@ public:
     [[nodiscard]] bool is_exact() const override { return exact_; }
 
 private:
-    [[nodiscard]] double loss(const Permutation& place, Variable r, Variable s) const {
-        return sign_ * swap_delta(qap_, place, r, s);
+    /// Whether doubles hold every cost and every sum on the way to a change of cost.
+    static bool has_whole_costs(const Qap& qap) {
+        const Magnitudes flows(qap.flow.cells());
+        const Magnitudes distances(qap.distance.cells());
+        return flows.are_whole() && distances.are_exact_up_to(8 * flows.total * distances.largest);
     }
 
     const Qap& qap_;
     double sign_;
     bool exact_;
 };
-
-}  // namespace
-
-std::unique_ptr<Moves> make_qap_moves(const Qap& qap, Sense sense) {
-    return std::make_unique<QapMoves>(qap, sense);
-}
 
 }  // namespace qals

@@ -1,24 +1,16 @@
+// The neighbours of a tour: 2-opt and 3-opt moves that keep a path's ends. A short tour has all of
+// them, and a long one those that join near cities.
+
+#pragma once
+
 #include <algorithm>
-#include <cmath>
 #include <span>
 
+#include "base/magnitudes.hpp"
 #include "moves/moves.hpp"
 #include "moves/tour_route.hpp"
 
 namespace qals {
-namespace {
-
-/// Whether doubles add up any tour, and any change to one, without rounding.
-bool has_whole_sums(const Tsp& tsp) {
-    const double most = 0x1p49 / static_cast<double>(tsp.size() + 1);
-    if (tsp.distance.has_table()) {
-        return std::ranges::all_of(tsp.distance.cells(), [&](double cell) {
-            return cell == Tsp::no_road || (is_whole(cell) && std::abs(cell) < most);
-        });
-    }
-    const Coordinates& cities = *tsp.distance.coordinates();
-    return cities.metric >= Metric::euclidean && cities.diameter() < most;
-}
 
 class TspMoves final : public Moves {
 public:
@@ -33,7 +25,8 @@ public:
         }
         route_.lay_out(tour);
         constexpr std::size_t most_cuts = 500;
-        const bool is_short = route_.cut_count() <= 24;
+        constexpr std::size_t most_for_all_moves = 24;  // whose number grows with its cube
+        const bool is_short = route_.cut_count() <= most_for_all_moves;
         for (const std::uint32_t cut : route_.random_cuts(most_cuts, rng)) {
             const std::vector<TourMove> some = is_short ? all_joins(cut) : route_.moves_at(cut);
             for (const TourMove& move : some) add(moves, move, route_.delta(move));
@@ -93,13 +86,22 @@ private:
         return 10 * std::uint64_t{route_.cut_count() - cut};
     }
 
+    /// Whether doubles add up any tour, and any change to one, without rounding.
+    static bool has_whole_sums(const Tsp& tsp) {
+        Magnitudes legs;
+        if (tsp.distance.has_table()) {
+            for (const double cell : tsp.distance.cells())
+                legs.add(cell == Tsp::no_road ? 0 : cell);
+        } else {
+            if (tsp.distance.coordinates()->metric < Metric::euclidean) return false;
+            legs.largest = tsp.distance.coordinates()->diameter();
+        }
+        return legs.are_exact_up_to(16 * static_cast<double>(tsp.size() + 1) * legs.largest);
+    }
+
     const Tsp& tsp_;
     TourRoute route_;
     bool exact_;
 };
-
-}  // namespace
-
-std::unique_ptr<Moves> make_tsp_moves(const Tsp& tsp) { return std::make_unique<TspMoves>(tsp); }
 
 }  // namespace qals

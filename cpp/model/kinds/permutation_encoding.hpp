@@ -2,18 +2,26 @@
 // Every row and column adds penalty x (1 - its sum)^2, so a permutation's energy is its cost. Each
 // end of a path that is not where it must be costs the penalty too.
 
-#include <algorithm>
+#pragma once
 
-#include "model/kinds/encodings.hpp"
-#include "model/refinement.hpp"
+#include <algorithm>
+#include <functional>
+#include <random>
+
+#include "base/random.hpp"
+#include "model/encoding.hpp"
+#include "model/tsp.hpp"
 
 namespace qals {
-namespace {
 
 class PermutationEncoding final : public Encoding {
 public:
+    /// The entry in a row and a column of a table, which need not be stored.
+    using CellFunction = std::function<double(std::size_t, std::size_t)>;
+
+    /// An assignment of `length` things. Only a path has `ends`.
     PermutationEncoding(std::size_t length, CellFunction flow, CellFunction distance,
-                        double penalty, std::string legend, TourEnds ends)
+                        double penalty, std::string legend, TourEnds ends = {})
         : length_(length),
           flow_(std::move(flow)),
           distance_(std::move(distance)),
@@ -66,10 +74,7 @@ public:
             for (Variable s = i / n; s < n; ++s) {
                 const bool full = fully_coupled(i / n, s);
                 const Variable first = s * n + (full ? 0 : i % n);
-                for (Variable j = std::max(first, i + 1); j < first + (full ? n : 1); ++j) {
-                    const double weight = coupling(i, j);
-                    if (weight != 0) terms.push_back({i, j, weight});
-                }
+                add_terms(i, std::max(first, i + 1), first + (full ? n : 1), terms);
             }
         }
         return terms;
@@ -77,12 +82,10 @@ public:
 
     [[nodiscard]] Value energy(const Bits& bits) const override {
         const std::size_t n = length_;
-        std::vector<std::vector<std::size_t>> ones(n);
+        const std::vector<Indices> ones = ones_by_row(bits);
         std::vector<double> column_sums(n);
-        for (std::size_t i = 0; i < size(); ++i) {
-            if (bits[i] == 0) continue;
-            ones[i / n].push_back(i % n);
-            ++column_sums[i % n];
+        for (const Indices& row : ones) {
+            for (const Variable column : row) ++column_sums[column];
         }
         ExactSum sum;
         for (std::size_t r = 0; r < n; ++r) {
@@ -109,12 +112,58 @@ public:
     }
 
     [[nodiscard]] Decoded decode(const Bits& bits, std::uint64_t seed) const override {
-        const Refinement refined = refine(bits, length_, seed);
-        const Permutation fitted = ends_.fitted(refined.order);
-        return {{{}, fitted}, !refined.was_feasible || fitted != refined.order};
+        Solution solution{.order = ends_.fitted(refined(bits, seed))};
+        const bool repaired = bits_of(solution) != bits;
+        return {std::move(solution), repaired};
     }
 
 private:
+    /// The paper's "Solution refinement", step by step: a permutation that keeps as many choices of
+    /// the bits as it can. It settles conflicts by chance, blind to cost. A QAP reads facility for
+    /// position and place for city.
+    [[nodiscard]] Permutation refined(const Bits& bits, std::uint64_t seed) const {
+        constexpr Variable vacant = ~Variable{0};
+        const std::size_t n = length_;
+        std::mt19937_64 twister(seed);
+        const std::vector<Indices> claims = ones_by_row(bits);  // R
+        Permutation order(n, vacant);                           // s
+        Bits taken(n);                                          // K
+        const auto assign_any = [&](std::size_t at, Indices cities) {
+            std::erase_if(cities, [&](Variable city) { return taken[city] != 0; });
+            if (!cities.empty()) taken[order[at] = cities[below(twister, cities.size())]] = 1;
+        };
+
+        // Positions with a single claim keep it, and then those with several choose one.
+        for (std::size_t at = 0; at < n; ++at) {
+            if (claims[at].size() == 1) taken[order[at] = claims[at][0]] = 1;
+        }
+        for (std::size_t at = 0; at < n; ++at) {
+            if (claims[at].size() > 1) assign_any(at, claims[at]);
+        }
+
+        // A repeated city keeps one of its positions, and the cities left over fill the gaps.
+        std::vector<std::vector<std::size_t>> positions_of(n);
+        for (std::size_t at = 0; at < n; ++at) {
+            if (order[at] != vacant) positions_of[order[at]].push_back(at);
+        }
+        for (auto& positions : positions_of) {
+            shuffle(twister, positions);
+            for (std::size_t k = 1; k < positions.size(); ++k) order[positions[k]] = vacant;
+        }
+        for (std::size_t at = 0; at < n; ++at) {
+            if (order[at] == vacant) assign_any(at, identity_permutation(n));
+        }
+        return order;
+    }
+
+    [[nodiscard]] std::vector<Indices> ones_by_row(const Bits& bits) const {
+        std::vector<Indices> ones(length_);
+        for (std::size_t i = 0; i < size(); ++i) {
+            if (bits[i] != 0) ones[i / length_].push_back(static_cast<Variable>(i % length_));
+        }
+        return ones;
+    }
+
     std::size_t length_;
     CellFunction flow_;
     CellFunction distance_;
@@ -123,14 +172,5 @@ private:
     TourEnds ends_;
     Indices pinned_;  ///< the bits that must be 1
 };
-
-}  // namespace
-
-std::unique_ptr<Encoding> make_permutation_encoding(std::size_t length, CellFunction flow,
-                                                    CellFunction distance, double penalty,
-                                                    std::string legend, TourEnds ends) {
-    return std::make_unique<PermutationEncoding>(length, std::move(flow), std::move(distance),
-                                                 penalty, std::move(legend), ends);
-}
 
 }  // namespace qals

@@ -1,34 +1,24 @@
+// The neighbours of a solution of a QUBO: flips of one variable, of a coupled pair, and of a whole
+// connected component, which often only ties.
+
+#pragma once
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "base/magnitudes.hpp"
 #include "moves/components.hpp"
 #include "moves/flip_state.hpp"
 #include "moves/moves.hpp"
 
 namespace qals {
-namespace {
-
-/// Whether doubles add up any of the weights without rounding, also as spins or halves.
-bool adds_exactly(const Quadratic& input) {
-    bool whole = true;
-    double total = 0;
-    const auto count = [&](double weight) {
-        whole = whole && std::floor(weight) == weight;
-        total += std::abs(weight);
-    };
-    count(input.offset);
-    for (const double weight : input.linear) count(weight);
-    for (const Term& term : input.terms) count(term.weight);
-    return whole && total < 0x1p48;
-}
 
 class FlipMoves final : public Moves {
 public:
     FlipMoves(const Quadratic& input, const Qubo& rows)
         : rows_(rows),
           exact_(adds_exactly(input)),
-
           strongest_(rows.size()),
           tilts_(rows.size()),
           components_(find_components(rows)) {
@@ -49,10 +39,10 @@ public:
 
     std::uint64_t list(const Solution& centre, Rng& /*rng*/, MoveList& moves) override {
         std::uint64_t work = 100 + 6 * rows_.size() + move_to(centre.bits);
-        for (Variable i = 0; i < rows_.size(); ++i) moves.add(loss(i), {one, i});
+        for (Variable i = 0; i < rows_.size(); ++i) moves.add(state_->delta(i), {one, i});
         for (std::uint32_t k = 0; k < components_.size(); ++k) {
             double sum = 0;
-            for (const Variable i : components_[k]) sum += direction(i) * tilts_[i];
+            for (const Variable i : components_[k]) sum += state_->direction(i) * tilts_[i];
             moves.add(sum, {component, k});
         }
         for (Variable i = 0; i < rows_.size(); ++i) work += list_pairs(i, moves);
@@ -75,9 +65,6 @@ private:
     static constexpr std::uint32_t pair = 1;
     static constexpr std::uint32_t component = 2;
 
-    [[nodiscard]] double direction(Variable i) const { return state_->direction(i); }
-    [[nodiscard]] double loss(Variable i) const { return state_->delta(i); }
-
     /// Rounded fields are added up afresh, or they would depend on the centres before.
     std::uint64_t move_to(const Bits& bits) {
         if (!exact_ || !state_) state_.emplace(rows_, Solution{.bits = bits});
@@ -88,34 +75,36 @@ private:
 
     /// The pairs in which `i` is the cheaper flip.
     std::uint64_t list_pairs(Variable i, MoveList& moves) const {
-        const double first = loss(i);
+        const double first = state_->delta(i);
         if (2 * first - strongest_[i] >= moves.limit()) return 0;
         const Qubo::Row row = rows_.row(i);
         for (std::size_t k = 0; k < row.size(); ++k) {
             const Variable j = row.neighbours[k];
-            const double both = first + loss(j) + direction(i) * direction(j) * row.weights[k];
+            const double both = first + state_->delta(j) +
+                                state_->direction(i) * state_->direction(j) * row.weights[k];
             if (both < moves.limit() && row.weights[k] != 0 &&
-                std::pair(first, i) < std::pair(loss(j), j)) {
+                std::pair(first, i) < std::pair(state_->delta(j), j)) {
                 moves.add(both, {pair, i, j});
             }
         }
         return 3 * row.size();
     }
 
+    /// Whether doubles add up any of the weights without rounding, also as spins or halves.
+    static bool adds_exactly(const Quadratic& input) {
+        Magnitudes weights(input.linear);
+        weights.add(input.offset);
+        for (const Term& term : input.terms) weights.add(term.weight);
+        return weights.are_exact_up_to(32 * weights.total);
+    }
+
     const Qubo& rows_;
     bool exact_;
-
     std::size_t entries_ = 0;
     std::vector<double> strongest_;  ///< the largest coupling of each variable
     std::vector<double> tilts_;      ///< its field when all the others are at a half
     std::vector<Indices> components_;
     std::optional<FlipState> state_;  ///< at the latest centre
 };
-
-}  // namespace
-
-std::unique_ptr<Moves> make_flip_moves(const Quadratic& input, const Qubo& rows) {
-    return std::make_unique<FlipMoves>(input, rows);
-}
 
 }  // namespace qals

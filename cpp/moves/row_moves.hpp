@@ -3,20 +3,14 @@
 // all combinations of the steps that came cheapest, such as two small items of a knapsack for a
 // large one.
 
+#pragma once
+
 #include <unordered_set>
 
 #include "moves/moves.hpp"
 #include "rows/moves.hpp"
 
 namespace qals::constrained {
-namespace {
-
-/// Not presolved, since that would remove ties and runners-up.
-Program whole_program(const Translation& translation) {
-    Program program = translation.program();
-    std::ranges::stable_partition(program.rows, &Row::is_hard);
-    return program;
-}
 
 class RowMoves final : public Moves {
 public:
@@ -62,12 +56,13 @@ public:
 private:
     using Step = Point::Step;
 
-    static constexpr std::size_t longest = 16;
+    static constexpr std::size_t longest = 16;  ///< steps in a chain
+    // Up to 5 of 18 steps make about 12,600 combinations.
     static constexpr std::size_t most_cheap_steps = 18;
     static constexpr std::size_t most_combined = 5;
 
     /// A step, and the least loss of a chain that held it.
-    struct Bargain {
+    struct PricedStep {
         double loss = unbounded;
         Step step{};
     };
@@ -81,7 +76,7 @@ private:
         moves_ = &moves;
         listed_.clear();
         seen_.clear();
-        bargains_.assign(indexed_.size(), {});
+        priced_.assign(indexed_.size(), {});
         unfinished_ = true;
         return is_feasible();
     }
@@ -133,9 +128,9 @@ private:
 
     /// Mostly the cheapest, but not the same ones each time.
     std::vector<Step> cheap_steps(Rng& rng) {
-        std::ranges::stable_sort(bargains_, {}, &Bargain::loss);
+        std::ranges::stable_sort(priced_, {}, &PricedStep::loss);
         std::vector<Step> steps;
-        for (const auto& [least_loss, step] : bargains_) {
+        for (const auto& [least_loss, step] : priced_) {
             if (least_loss == unbounded || steps.size() == most_cheap_steps) break;
             if (below(rng, 3U) > 0) steps.push_back(step);
         }
@@ -157,13 +152,20 @@ private:
         const auto first = static_cast<std::uint32_t>(listed_.size());
         for (const Step step : point_.steps()) {
             if (program_.is_product(step.column)) continue;
-            if (is_chain && loss() < bargains_[step.column].loss)
-                bargains_[step.column] = {loss(), step};
+            if (is_chain && loss() < priced_[step.column].loss)
+                priced_[step.column] = {loss(), step};
             if (is_new) listed_.push_back(step);
         }
         if (!is_new) return;
         point_.work += 100;
         moves_->add(loss(), {first, static_cast<std::uint32_t>(listed_.size())});
+    }
+
+    /// Not presolved, since that would remove ties and runners-up.
+    static Program whole_program(const Translation& translation) {
+        Program program = translation.program();
+        std::ranges::stable_partition(program.rows, &Row::is_hard);
+        return program;
     }
 
     Translation translation_;
@@ -178,13 +180,8 @@ private:
     std::size_t length_ = 0;
     bool unfinished_ = false;  ///< some chain of this length left a row to mend
     std::vector<Step> listed_;
-    std::vector<Bargain> bargains_;
+    std::vector<PricedStep> priced_;
     std::unordered_set<std::uint64_t> seen_;
 };
 
-}  // namespace
 }  // namespace qals::constrained
-
-std::unique_ptr<qals::Moves> qals::make_row_moves(Translation model) {
-    return std::make_unique<constrained::RowMoves>(model);
-}

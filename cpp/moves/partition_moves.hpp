@@ -1,3 +1,8 @@
+// The neighbours of a partition. Good partitions lie far apart, so this draws some two dozen
+// changes and tries all their subsets at once, by meeting in the middle.
+
+#pragma once
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -7,10 +12,7 @@
 #include "moves/subset_sums.hpp"
 
 namespace qals {
-namespace {
 
-/// Good partitions lie far apart, so this tries all subsets of some changes at once, by
-/// meeting in the middle.
 class PartitionMoves final : public Moves {
 public:
     explicit PartitionMoves(const Partition& partition)
@@ -61,10 +63,10 @@ public:
     }
 
 private:
-    static constexpr std::size_t usual_half = 11;
+    static constexpr std::size_t usual_half = 11;  ///< changes in each half, for 2,048 subsets
 
     /// One number changes sides, or two are exchanged.
-    struct Change {
+    struct Exchange {
         Variable first;
         Variable second;
         std::int64_t shift;  ///< of the imbalance
@@ -105,14 +107,8 @@ private:
     const Partition& partition_;
     double unit_;
     Indices by_size_;
-    std::vector<Change> changes_;
+    std::vector<Exchange> changes_;
     std::size_t half_ = 0;
 };
-
-}  // namespace
-
-std::unique_ptr<Moves> make_partition_moves(const Partition& partition) {
-    return std::make_unique<PartitionMoves>(partition);
-}
 
 }  // namespace qals
