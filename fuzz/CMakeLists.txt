@@ -2,8 +2,7 @@
 file(GLOB_RECURSE fuzzed_sources CONFIGURE_DEPENDS ../cpp/io/*.cpp ../cpp/model/*.cpp)
 # target.cpp stands in for the door to Python, which would be a process for each input.
 list(FILTER fuzzed_sources EXCLUDE REGEX "io/converter.cpp$")
-add_library(qals_fuzzed STATIC ${fuzzed_sources} ../cpp/bridge/child_messages.cpp
-  ../cpp/bridge/msgpack.cpp ../cpp/bridge/printable_line.cpp)
+add_library(qals_fuzzed STATIC ${fuzzed_sources} ../cpp/bridge/child_messages.cpp)
 target_link_libraries(qals_fuzzed PUBLIC qals_json)
 target_compile_definitions(qals_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
 target_compile_options(qals_fuzzed PRIVATE -fsanitize-coverage=trace-pc)

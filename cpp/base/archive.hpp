@@ -37,11 +37,8 @@ public:
 
 private:
     template <class T>
-    static constexpr bool has_transfer = requires(T& value, Archive& a) { value.transfer(a); };
-
-    template <class T>
     void item(T& value) {
-        if constexpr (has_transfer<T>) {
+        if constexpr (requires { value.transfer(*this); }) {
             value.transfer(*this);
         } else {
             static_assert(std::is_trivially_copyable_v<T>);

@@ -39,7 +39,4 @@ private:
     Descriptor report_;
 };
 
-/// The command that runs `line` in the shell.
-std::vector<std::string> shell_command(const std::string& line);
-
 }  // namespace qals

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <fcntl.h>
 #include <unistd.h>
 
+#include <array>
+#include <cerrno>
+#include <system_error>
 #include <utility>
 
 namespace qals {
@@ -16,8 +20,6 @@ public:
         std::swap(fd_, other.fd_);
         return *this;
     }
-    Descriptor(const Descriptor&) = delete;
-    Descriptor& operator=(const Descriptor&) = delete;
     ~Descriptor() { close(); }
 
     [[nodiscard]] int get() const { return fd_; }
@@ -36,7 +38,23 @@ struct Pipe {
 };
 
 /// Both ends close on exec, and lie above the standard streams. Throws std::system_error.
-Pipe make_pipe();
-void make_nonblocking(const Descriptor& descriptor);
+inline Pipe make_pipe() {
+    std::array<int, 2> ends{};
+    if (::pipe(ends.data()) != 0) throw std::system_error(errno, std::generic_category());
+    Pipe pipe{.read_end = Descriptor(ends[0]), .write_end = Descriptor(ends[1])};
+    for (Descriptor* end : {&pipe.read_end, &pipe.write_end}) {
+        const int moved = ::fcntl(end->get(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        if (moved < 0) throw std::system_error(errno, std::generic_category());
+        *end = Descriptor(moved);
+    }
+    return pipe;
+}
+
+inline void make_nonblocking(const Descriptor& descriptor) {
+    const int flags = ::fcntl(descriptor.get(), F_GETFL);
+    if (flags < 0 || ::fcntl(descriptor.get(), F_SETFL, flags | O_NONBLOCK) != 0) {
+        throw std::system_error(errno, std::generic_category());
+    }
+}
 
 }  // namespace qals

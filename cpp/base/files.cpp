@@ -1,19 +1,12 @@
 #include "base/files.hpp"
 
-#include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
 #include <cstdio>
 #include <filesystem>
-#include <system_error>
-#include <utility>
 
-#include "base/descriptor.hpp"
 #include "base/error.hpp"
 
 namespace qals {
@@ -50,17 +43,15 @@ std::string draft_path(const std::string& path) {
 OutputFile::OutputFile(const std::string& path, int flags, std::string name)
     : name_(std::move(name)),
       descriptor_(::open(path.c_str(), flags | O_WRONLY | O_CLOEXEC, 0666)) {
-    if (descriptor_ < 0) fail_to("write", name_);
+    if (!descriptor_.is_open()) fail_to("write", name_);
 }
 
-OutputFile::~OutputFile() { ::close(descriptor_); }
-
 void OutputFile::write(std::string_view bytes) const {
-    if (!write_every_byte(descriptor_, bytes)) fail_to("write", name_);
+    if (!write_every_byte(descriptor_.get(), bytes)) fail_to("write", name_);
 }
 
 void OutputFile::sync() const {
-    if (::fsync(descriptor_) != 0 && errno != EINVAL) fail_to("write", name_);
+    if (::fsync(descriptor_.get()) != 0 && errno != EINVAL) fail_to("write", name_);
 }
 
 void check_writable(const std::string& path) {

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "base/descriptor.hpp"
+
 // Every failure here is an InputError that names the file and the system's reason.
 namespace qals {
 
@@ -12,9 +14,6 @@ class OutputFile {
 public:
     /// Opens `path` with open(2)'s `flags`. Messages call it `name`.
     OutputFile(const std::string& path, int flags, std::string name);
-    ~OutputFile();
-    OutputFile(const OutputFile&) = delete;
-    OutputFile& operator=(const OutputFile&) = delete;
 
     void write(std::string_view bytes) const;
     /// Waits until the bytes are on the disk, which is when some file systems report being full.
@@ -22,7 +21,7 @@ public:
 
 private:
     std::string name_;
-    int descriptor_;
+    Descriptor descriptor_;
 };
 
 /// Fails as `replace_file` would, but changes nothing.

@@ -1,9 +1,7 @@
 #include "base/platform.hpp"
 
-#include <fcntl.h>
 #include <sys/uio.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 #ifdef __linux__
 #include <sched.h>
@@ -14,61 +12,21 @@
 #ifdef __APPLE__
 #include <libproc.h>
 #include <mach-o/dyld.h>
+#include <xlocale.h>
 #endif
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
+#include <clocale>
 #include <cmath>
 #include <csignal>
-#include <cstdint>
+#include <cstdlib>
 #include <fstream>
-#include <string>
-#include <string_view>
-#include <system_error>
 #include <thread>
 #include <vector>
 
+#include "base/decimal.hpp"
+
 namespace qals {
-namespace {
-
-#ifdef __APPLE__
-/// Nobody adopts orphans here, so each process is stopped, and killed only after its children.
-void kill_below(pid_t parent) {  // NOLINT(misc-no-recursion)
-    std::array<pid_t, 256> children{};
-    ::proc_listchildpids(parent, children.data(), sizeof children);
-    for (const pid_t child : children) {
-        if (child <= 0 || ::kill(child, SIGSTOP) != 0) continue;
-        kill_below(child);
-        ::kill(child, SIGKILL);
-    }
-}
-#else
-/// Kills this process's children, adopted ones too. Says whether it killed any.
-bool kill_children() {
-    const int list = ::open("/proc/thread-self/children", O_RDONLY);
-    if (list < 0) return false;
-    std::array<char, 4096> text{};
-    const ssize_t size = std::max<ssize_t>(::read(list, text.data(), text.size()), 0);
-    ::close(list);
-    bool killed = false;
-    pid_t pid = 0;
-    for (const char digit : std::string_view(text.data(), static_cast<std::size_t>(size))) {
-        if (digit != ' ') {
-            pid = (10 * pid) + (digit - '0');
-            continue;
-        }
-        if (pid > 0 && ::kill(pid, SIGKILL) == 0) {
-            ::waitpid(pid, nullptr, 0);
-            killed = true;
-        }
-        pid = 0;
-    }
-    return killed;
-}
-#endif
-
-}  // namespace
 
 double cpu_quota(const std::filesystem::path& root) {
     double cores = HUGE_VAL;
@@ -113,6 +71,26 @@ std::filesystem::path own_path() {
 #else
     return std::filesystem::read_symlink("/proc/self/exe", ignored);
 #endif
+}
+
+std::optional<double> parse_double_with_libc(std::string_view text) {
+    // strtod also takes leading spaces, a plus sign and hexadecimal.
+    const std::string_view magnitude = text.substr(text.starts_with('-') ? 1 : 0);
+    if (magnitude.find_first_of("0123456789.iInN") != 0 || magnitude.starts_with("0x") ||
+        magnitude.starts_with("0X")) {
+        return std::nullopt;
+    }
+    static auto* const c_locale = ::newlocale(LC_ALL_MASK, "C", nullptr);
+    if (c_locale == nullptr) throw std::bad_alloc();
+
+    const std::string terminated(text);
+    char* stop = nullptr;
+    errno = 0;
+    const double value = ::strtod_l(terminated.c_str(), &stop, c_locale);
+    // A subnormal number sets ERANGE too, but it is a double.
+    const bool beyond_range = errno == ERANGE && (value == 0 || std::isinf(value));
+    if (beyond_range || stop != terminated.c_str() + terminated.size()) return std::nullopt;
+    return value;
 }
 
 void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
@@ -162,26 +140,42 @@ void die_with_parent() {
 #endif
 }
 
-void adopt_orphans() {
+void become_subreaper([[maybe_unused]] const char* name) {
 #ifdef __linux__
     ::prctl(PR_SET_CHILD_SUBREAPER, 1);
-#endif
-}
-
-void name_process([[maybe_unused]] const char* name) {
-#ifdef __linux__
     ::prctl(PR_SET_NAME, name);
 #endif
 }
 
-void kill_descendants() {
 #ifdef __APPLE__
-    kill_below(::getpid());
-#else
-    // Each round orphans the next generation, which lands here even if it left the session.
-    while (kill_children()) {
+/// Nobody adopts orphans here, so each process is stopped, and killed only after its children.
+static void kill_below(pid_t parent) {  // NOLINT(misc-no-recursion)
+    std::array<pid_t, 256> children{};
+    ::proc_listchildpids(parent, children.data(), sizeof children);
+    for (const pid_t child : children) {
+        if (child <= 0 || ::kill(child, SIGSTOP) != 0) continue;
+        kill_below(child);
+        ::kill(child, SIGKILL);
     }
-#endif
 }
+
+void kill_descendants() { kill_below(::getpid()); }
+#else
+void kill_descendants() {
+    // Each round orphans the next generation, which lands here even if it left the session.
+    for (bool killed = true; std::exchange(killed, false);) {
+        const Descriptor list(::open("/proc/thread-self/children", O_RDONLY));
+        std::array<char, 4096> text{};
+        const ssize_t size = std::max<ssize_t>(::read(list.get(), text.data(), text.size()), 0);
+        for (pid_t pid = 0; const char digit : std::string_view(text.data(), size)) {
+            if (digit == ' ' && pid > 0 && ::kill(pid, SIGKILL) == 0) {
+                ::waitpid(pid, nullptr, 0);
+                killed = true;
+            }
+            pid = digit == ' ' ? 0 : (10 * pid) + (digit - '0');
+        }
+    }
+}
+#endif
 
 }  // namespace qals

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <sys/types.h>
-
-#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <span>
@@ -37,10 +34,8 @@ ssize_t lend_to_pipe(const Descriptor& end, std::span<const std::span<const std:
 void close_from(int first);
 /// On Linux, this process is killed when its parent ends. Elsewhere the parent must see to that.
 void die_with_parent();
-/// On Linux, descendants that lose their parent become children of this process.
-void adopt_orphans();
-/// On Linux, the name that `ps` shows.
-void name_process(const char* name);
+/// On Linux, orphaned descendants become children of this process, which `ps` shows as `name`.
+void become_subreaper(const char* name);
 /// Kills every descendant that the system can still trace to this process.
 void kill_descendants();
 

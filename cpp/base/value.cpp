@@ -1,10 +1,9 @@
 #include "base/value.hpp"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
-#include <cmath>
-#include <optional>
+
+#include "base/exact_sum.hpp"
 
 namespace qals {
 namespace {
@@ -71,6 +70,8 @@ double Value::minus(const Value& other) const {
     difference.subtract(other.as_long_sum());
     return difference.rounded();
 }
+
+bool Value::has_every_digit() const { return exact_ || (long_ && long_->is_whole()); }
 
 std::string Value::to_string() const {
     if (long_ && long_->is_whole()) return long_->digits();

@@ -4,9 +4,11 @@
 #include <memory>
 #include <string>
 
-#include "base/long_sum.hpp"
+#include "base/types.hpp"
 
 namespace qals {
+
+class LongSum;
 
 /// An objective, or a number to compare one with. Two sums compare exactly, even if they round to
 /// one double. Against any other number, such as a target, a real sum counts as it is printed.
@@ -25,7 +27,7 @@ public:
     [[nodiscard]] Int128 units() const { return units_; }
     [[nodiscard]] int decimals() const { return decimals_; }
     /// Whether `to_string` rounds nothing. That includes whole numbers too long for `units`.
-    [[nodiscard]] bool has_every_digit() const { return exact_ || (long_ && long_->is_whole()); }
+    [[nodiscard]] bool has_every_digit() const;
     [[nodiscard]] double to_double() const { return real_; }
 
     /// A JSON number: every digit, or else the shortest that names the nearest double.

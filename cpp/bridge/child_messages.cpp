@@ -1,41 +1,158 @@
-// Decodes and checks the frames that the child sends.
+// Decodes and checks the frames that the child sends. Arrays are read where they lie.
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <type_traits>
+#include <map>
+#include <msgpack.hpp>
 
 #include "base/error.hpp"
+#include "base/utf8.hpp"
 #include "bridge/messages.hpp"
-#include "bridge/printable_line.hpp"
 
 namespace qals {
 namespace {
 
 // Searches index tables by label, so a huge one would cost memory.
 constexpr std::uint32_t qubit_label_limit = 1U << 24U;
+constexpr std::size_t max_map_fields = 256;
+// The parser keeps a few bytes for each open container, so this bounds its memory.
+constexpr std::size_t max_nesting = std::size_t{1} << 20U;
+
+/// An array, a map or an extension, still packed.
+struct NestedValue {
+    ByteView bytes;
+};
+using PackedValue =
+    std::variant<std::int64_t, double, bool, std::string_view, ByteView, NestedValue>;
+using PackedMap = std::map<std::string_view, PackedValue>;
+
+[[noreturn]] void reject_frame(const std::string& what) { throw ProtocolError("sent " + what); }
+
+/// The length of the header of a map that begins with this byte, or 0 if none does.
+std::size_t map_header_bytes(std::uint8_t first) {
+    if (first >> 4U == 0x8) return 1;
+    if (first == 0xde) return 3;
+    return first == 0xdf ? 5 : 0;
+}
+
+/// Keeps the outermost value of a parse, and only checks what is inside it. The library's own
+/// tree would allocate for whatever size a container claims.
+struct OuterValue : msgpack::null_visitor {
+    PackedValue value = NestedValue{};
+    bool nil = false;
+    std::size_t items = 0;  ///< of an array or a map
+    std::size_t depth = 0;
+
+    bool visit_nil() {
+        nil = depth == 0;
+        return true;
+    }
+    bool visit_boolean(bool flag) { return keep(flag); }
+    bool visit_negative_integer(std::int64_t number) { return keep(number); }
+    bool visit_positive_integer(std::uint64_t number) {
+        if (number > std::numeric_limits<std::int64_t>::max())
+            return keep(static_cast<double>(number));
+        return keep(static_cast<std::int64_t>(number));
+    }
+    bool visit_float32(float number) { return keep(double{number}); }
+    bool visit_float64(double number) { return keep(number); }
+    bool visit_str(const char* text, std::uint32_t size) {
+        return keep(std::string_view(text, size));
+    }
+    bool visit_bin(const char* bytes, std::uint32_t size) {
+        return keep(ByteView(reinterpret_cast<const std::uint8_t*>(bytes), size));
+    }
+    bool start_array(std::uint32_t size) {
+        if (depth == 0) items = size;
+        if (++depth > max_nesting) reject_frame("a frame that is nested too deeply");
+        return true;
+    }
+    bool end_array() {
+        --depth;
+        return true;
+    }
+    bool start_map(std::uint32_t size) { return start_array(size); }
+    bool end_map() { return end_array(); }
+    static void parse_error(std::size_t /*parsed*/, std::size_t /*at*/) {
+        reject_frame("a frame that is not msgpack");
+    }
+    static void insufficient_bytes(std::size_t /*parsed*/, std::size_t /*at*/) {
+        reject_frame("a frame that ends inside a value");
+    }
+
+    bool keep(PackedValue scalar) {
+        if (depth == 0) value = scalar;
+        return true;
+    }
+};
+
+/// Takes the first value off `bytes`.
+OuterValue take_value(ByteView& bytes) {
+    OuterValue outer;
+    std::size_t size = 0;
+    msgpack::parse(reinterpret_cast<const char*>(bytes.data()), bytes.size(), size, outer);
+    if (auto* nested = std::get_if<NestedValue>(&outer.value)) nested->bytes = bytes.first(size);
+    bytes = bytes.subspan(size);
+    return outer;
+}
+
+/// The non-nil fields of the one map that fills `bytes`, as views into it. Any input is safe:
+/// nothing recurses, and no length is believed beyond the bytes that are there.
+PackedMap unpack_map(ByteView bytes) {
+    if (bytes.empty() || map_header_bytes(bytes[0]) == 0)
+        reject_frame("a frame that holds no msgpack map");
+    ByteView after = bytes;
+    if (take_value(after).items > max_map_fields) reject_frame("a message with too many fields");
+    if (!after.empty()) reject_frame("a frame with bytes left over after its map");
+
+    PackedMap fields;
+    for (bytes = bytes.subspan(map_header_bytes(bytes[0])); !bytes.empty();) {
+        const PackedValue key = take_value(bytes).value;
+        const auto* name = std::get_if<std::string_view>(&key);
+        if (name == nullptr) reject_frame("a map whose keys are not strings");
+        const OuterValue field = take_value(bytes);
+        if (!field.nil) fields.insert_or_assign(*name, field.value);
+    }
+    return fields;
+}
+
+/// The values of an array of exactly two finite numbers.
+std::array<double, 2> unpack_range(ByteView bytes) {
+    constexpr std::uint8_t array_of_two = 0x92;
+    if (bytes[0] != array_of_two) reject_frame("a range that is not two numbers");
+    bytes = bytes.subspan(1);
+    std::array<double, 2> ends{NAN, NAN};
+    for (double& end : ends) {
+        const PackedValue value = take_value(bytes).value;
+        if (const auto* whole = std::get_if<std::int64_t>(&value))
+            end = static_cast<double>(*whole);
+        if (const auto* real = std::get_if<double>(&value)) end = *real;
+        if (!std::isfinite(end)) reject_frame("a range that is not two numbers");
+    }
+    return ends;
+}
 
 /// A message's fields, by name and type.
 class MessageFields {
 public:
     explicit MessageFields(ByteView body) : fields_(unpack_map(body)) {}
 
+    /// Null if the field is missing or has another type.
     template <class Type>
-    [[nodiscard]] std::optional<Type> optional(std::string_view name) const {
+    [[nodiscard]] const Type* find(std::string_view name) const {
         const auto found = fields_.find(name);
-        if (found == fields_.end()) return std::nullopt;
-        if (const auto* value = std::get_if<Type>(&found->second)) return *value;
-        if constexpr (std::is_same_v<Type, double>) {
-            const auto* whole = std::get_if<std::int64_t>(&found->second);
-            if (whole != nullptr) return static_cast<double>(*whole);
-        }
-        reject(name, std::is_same_v<Type, ByteView> ? "is not msgpack bin" : "has the wrong type");
+        return found == fields_.end() ? nullptr : std::get_if<Type>(&found->second);
     }
 
     template <class Type>
-    [[nodiscard]] bool holds(std::string_view name) const {
-        const auto found = fields_.find(name);
-        return found != fields_.end() && std::holds_alternative<Type>(found->second);
+    [[nodiscard]] std::optional<Type> optional(std::string_view name) const {
+        if (const auto* value = find<Type>(name)) return *value;
+        if (!fields_.contains(name)) return std::nullopt;
+        if constexpr (std::is_same_v<Type, double>) {
+            if (const auto* whole = find<std::int64_t>(name)) return static_cast<double>(*whole);
+        }
+        reject(name, std::is_same_v<Type, ByteView> ? "is not msgpack bin" : "has the wrong type");
     }
 
     template <class Type>
@@ -126,28 +243,19 @@ std::optional<std::uint32_t> decode_limit(const MessageFields& fields, std::stri
     return static_cast<std::uint32_t>(std::min<std::uint64_t>(*limit, 1'000'000));
 }
 
-std::optional<Timing> decode_timing(const MessageFields& fields) {
-    const auto job_us = fields.amount("job_us");
-    const auto read_us = fields.amount("read_us");
-    const auto max_reads = decode_limit(fields, "max_reads");
-    if (!job_us || !read_us || !max_reads) return std::nullopt;
-    return Timing{.job_us = *job_us, .read_us = *read_us, .max_reads = *max_reads};
-}
-
 Chip decode_chip(const MessageFields& fields) {
     Chip chip;
     chip.qubits = fields.labels("qubits", 1);
     sort_distinct(chip.qubits);
-    std::vector<bool> works(chip.qubits.empty() ? 0
-                                                : static_cast<std::size_t>(chip.qubits.back()) + 1);
+    const Qubit last = chip.qubits.empty() ? Qubit() : chip.qubits.back();
+    std::vector<bool> works(static_cast<std::size_t>(last) + 1);
     for (const Qubit qubit : chip.qubits) works[static_cast<std::size_t>(qubit)] = true;
 
     const std::vector<Qubit> ends = fields.labels("couplers", 2);
     chip.couplers.reserve(ends.size() / 2);
     for (std::size_t k = 0; k < ends.size(); k += 2) {
         const auto [low, high] = std::minmax(ends[k], ends[k + 1]);
-        const auto top = static_cast<std::size_t>(high);
-        if (low == high || top >= works.size() || !works[top] ||
+        if (low == high || high > last || !works[static_cast<std::size_t>(high)] ||
             !works[static_cast<std::size_t>(low)]) {
             MessageFields::reject("couplers", "holds a pair that is not two of its qubits");
         }
@@ -159,7 +267,10 @@ Chip decode_chip(const MessageFields& fields) {
     const bool complete = 2 * chip.couplers.size() + size == size * size;
     chip.clique_size = fields.count("clique_size").value_or(complete ? size : 0);
     chip.graph_id = fields.line("graph_id");
-    chip.timing = decode_timing(fields);
+    const auto job_us = fields.amount("job_us");
+    const auto read_us = fields.amount("read_us");
+    const auto max_reads = decode_limit(fields, "max_reads");
+    if (job_us && read_us && max_reads) chip.timing = {*job_us, *read_us, *max_reads};
     if (const auto in_flight = decode_limit(fields, "in_flight")) {
         chip.in_flight = *in_flight;
         chip.packs = fields.flag("packs");
@@ -175,7 +286,7 @@ SolverRanges decode_ranges(const MessageFields& fields) {
     for (const auto& [name, value] : unpack_map(packed->bytes)) {
         const auto* range = std::get_if<NestedValue>(&value);
         if (range == nullptr) MessageFields::reject("ranges", "is not a map of pairs");
-        ranges.emplace_back(printable_line(name), unpack_pair(range->bytes));
+        ranges.emplace_back(printable_line(name), unpack_range(range->bytes));
     }
     return ranges;
 }
@@ -217,22 +328,36 @@ Answer decode_answer(const MessageFields& fields) {
 }
 
 Refusal decode_refusal(const MessageFields& fields) {
-    Refusal refusal{.message = fields.line("message")};
-    if (refusal.message.empty()) refusal.message = "the sampler failed, and gave no reason";
+    std::string message = fields.line("message");
+    if (message.empty()) message = "the sampler failed, and gave no reason";
     const std::string kind = fields.line("kind");
-    if (kind == "usage") refusal.kind = Refusal::Kind::usage;
-    if (kind == "budget") refusal.kind = Refusal::Kind::budget;
-    return refusal;
+    if (kind == "usage") return {std::make_exception_ptr(InputError(message))};
+    if (kind == "budget") return {std::make_exception_ptr(BudgetSpent(message)), true};
+    return {std::make_exception_ptr(SamplerError(message))};
 }
 
 }  // namespace
+
+std::string printable_line(std::string_view text) {
+    constexpr std::size_t longest = 600;
+    std::string line;
+    while (!text.empty() && line.size() < longest) {
+        const auto [code, bytes] = first_letter(text);
+        const std::size_t size = code > ' ' && (code < 0x7f || code >= 0xa0) ? bytes : 0;
+        line += text.substr(0, size);
+        if (size == 0 && !line.empty() && line.back() != ' ') line += ' ';
+        text.remove_prefix(std::max<std::size_t>(size, 1));
+    }
+    if (line.ends_with(' ')) line.pop_back();
+    return text.empty() ? line : line + "...";
+}
 
 std::optional<std::size_t> frame_size(ByteView bytes) {
     if (bytes.size() < frame_header_bytes) return std::nullopt;
     std::size_t size = 0;
     for (const std::uint8_t byte : bytes.first(frame_header_bytes)) size = (size << 8U) | byte;
     if (size == 0 ||
-        (bytes.size() > frame_header_bytes && !starts_map(bytes[frame_header_bytes]))) {
+        (bytes.size() > frame_header_bytes && map_header_bytes(bytes[frame_header_bytes]) == 0)) {
         const ByteView start = bytes.first(std::min<std::size_t>(bytes.size(), 40));
         const std::string shown = printable_line(std::string(start.begin(), start.end()));
         throw ProtocolError("wrote something other than a frame to its standard output (\"" +
@@ -256,7 +381,7 @@ ChildMessage decode_frame(ByteView frame) {
                       .chains_broken = fields.count("chains_broken"),
                       .remote = fields.flag("remote")};
     // An older child may use this key for something of its own.
-    if (fields.holds<std::int64_t>("id")) message.id = fields.optional<std::int64_t>("id");
+    if (const auto* id = fields.find<std::int64_t>("id")) message.id = *id;
     const auto type = fields.required<std::string_view>("type");
     if (type == "samples") {
         message.content = decode_answer(fields);
@@ -265,7 +390,7 @@ ChildMessage decode_frame(ByteView frame) {
     } else if (type == "error") {
         message.content = decode_refusal(fields);
     } else if (type == "note") {
-        message.content = Remark{fields.line("message")};
+        message.content = fields.line("message");
     } else {
         throw ProtocolError("sent a message of unknown type \"" + printable_line(type) + "\"");
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -41,6 +42,17 @@ struct Chip {
     bool packs = false;                ///< it takes `Layout::packed`
     std::optional<Timing> timing = {};
     std::uint32_t in_flight = 1;  ///< how many requests to keep pending
+
+    /// Tilings beyond the first that reaches the cap would only have longer chains.
+    void cap_cliques(std::uint32_t most) {
+        clique_size = std::min<std::size_t>(clique_size, most);
+        const auto enough = std::ranges::find_if(
+            tilings, [most](const Tiling& tiling) { return tiling.front().size >= most; });
+        if (enough != tilings.end()) tilings.erase(enough + 1, tilings.end());
+        for (Tiling& tiling : tilings) {
+            for (Tile& tile : tiling) tile.size = std::min(tile.size, most);
+        }
+    }
 };
 
 }  // namespace qals

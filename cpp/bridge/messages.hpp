@@ -1,13 +1,9 @@
 #pragma once
 
 #include <bit>
-#include <cstdint>
-#include <optional>
-#include <string>
+#include <exception>
 #include <variant>
-#include <vector>
 
-#include "bridge/msgpack.hpp"
 #include "bridge/sampler.hpp"
 
 // The messages of docs/protocol.md, to and from bytes. Nothing here touches a pipe.
@@ -19,20 +15,30 @@ constexpr std::int64_t protocol_version = 1;
 constexpr std::size_t frame_header_bytes = 4;
 constexpr std::size_t max_frame_bytes = std::size_t{1} << 30U;
 
+using ByteView = std::span<const std::uint8_t>;
+
+/// The child broke the protocol. The message completes "the sampler's child ...".
+struct ProtocolError : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 /// An outgoing frame. A request's arrays are not copied into it, so the request must outlive it.
 struct Frame {
     std::vector<std::uint8_t> packed;
     std::vector<std::pair<std::size_t, ByteView>> arrays;  ///< each with its place in `packed`
 
+    /// Where msgpack-cxx puts its bytes.
+    void write(const char* bytes, std::size_t size) {
+        packed.insert(packed.end(), bytes, bytes + size);
+    }
     /// The frame's bytes, in order.
     [[nodiscard]] std::vector<ByteView> pieces() const;
 };
 
-/// Each replaces the contents of `frame`, whose memory is reused.
-void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame);
+Frame encode_hello(const SamplerSettings& settings, double qpu_spent_us);
 /// Only a child that takes ids gets one, and with it the other keys that came with them.
-void encode_request(const Request& request, Frame& frame, std::optional<std::uint64_t> id = {});
-void encode_cancel(Frame& frame);
+Frame encode_request(const Request& request, std::optional<std::uint64_t> id = {});
+Frame encode_cancel();
 
 /// Throws InputError if the request or its answer would not fit in a frame.
 void require_frame_room(const Request& request);
@@ -55,14 +61,12 @@ struct Answer {
 };
 
 struct Refusal {
-    enum class Kind : std::uint8_t { failure, usage, budget };
-    Kind kind = Kind::failure;
-    std::string message;
+    std::exception_ptr error;  ///< an InputError, a BudgetSpent or a SamplerError
+    bool for_budget = false;
 };
 
-struct Remark {
-    std::string message;  ///< may be empty
-};
+/// A line for the user, which may be empty.
+using Remark = std::string;
 
 /// What a child has used since its greeting.
 struct ChildTotals {
@@ -86,5 +90,8 @@ std::optional<std::size_t> frame_size(ByteView bytes);
 
 /// Decodes and checks one whole frame, header included. Throws ProtocolError and nothing else.
 ChildMessage decode_frame(ByteView frame);
+
+/// A child's text as one short line of valid UTF-8, with no control codes.
+std::string printable_line(std::string_view text);
 
 }  // namespace qals

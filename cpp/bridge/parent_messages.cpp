@@ -1,7 +1,7 @@
 // Encodes the frames that the parent sends.
 
 #include <algorithm>
-#include <array>
+#include <msgpack.hpp>
 
 #include "base/error.hpp"
 #include "bridge/messages.hpp"
@@ -9,39 +9,49 @@
 namespace qals {
 namespace {
 
-Packer begin_frame(Frame& frame, std::string_view type, std::size_t more_fields) {
-    frame.packed.assign(frame_header_bytes, 0);
-    frame.arrays.clear();
-    Packer packer(frame.packed);
-    packer.map(1 + more_fields).text("type").text(type);
-    return packer;
-}
+static_assert(MSGPACK_VERSION_MAJOR >= 7, "older releases send a whole float as an integer");
 
-template <class Number>
-void add_array(Frame& frame, std::string_view name, const std::vector<Number>& numbers) {
-    const ByteView bytes(reinterpret_cast<const std::uint8_t*>(numbers.data()),
-                         numbers.size() * sizeof(Number));
-    Packer(frame.packed).text(name).binary(bytes.size());
-    if (!bytes.empty()) frame.arrays.emplace_back(frame.packed.size(), bytes);
-}
-
-void end_frame(Frame& frame) {
-    std::size_t size = frame.packed.size() - frame_header_bytes;
-    for (const auto& [place, bytes] : frame.arrays) size += bytes.size();
-    for (std::size_t k = 0; k < frame_header_bytes; ++k) {
-        frame.packed[k] = static_cast<std::uint8_t>(size >> (8 * (frame_header_bytes - 1 - k)));
+/// Builds a frame: its length, and then one map, whose first key is "type".
+class FrameWriter {
+public:
+    FrameWriter(std::string_view type, std::uint32_t more_fields) {
+        frame_.packed.resize(frame_header_bytes);
+        out().pack_map(1 + more_fields).pack("type").pack(type);
     }
-}
 
-/// Two numbers for each part: its slots, and its tile or else the largest number.
-void add_parts(Frame& frame, const std::vector<Part>& parts) {
-    Packer out(frame.packed);
-    out.text("parts").binary(parts.size() * 2 * sizeof(std::uint32_t));
-    for (const Part& part : parts) {
-        const std::array<std::uint32_t, 2> row = {part.slots, part.tile.value_or(~0U)};
-        out.write(reinterpret_cast<const char*>(row.data()), sizeof row);
+    msgpack::packer<Frame> out() { return {frame_}; }
+    /// An empty std::optional is packed as nil.
+    void add(std::string_view name, const auto& value) { out().pack(name).pack(value); }
+
+    template <class Number>
+    void add_array(std::string_view name, const std::vector<Number>& numbers) {
+        const ByteView bytes(reinterpret_cast<const std::uint8_t*>(numbers.data()),
+                             numbers.size() * sizeof(Number));
+        out().pack(name).pack_bin(static_cast<std::uint32_t>(bytes.size()));
+        if (!bytes.empty()) frame_.arrays.emplace_back(frame_.packed.size(), bytes);
     }
-}
+
+    /// Two numbers for each part: its slots, and its tile or else the largest number.
+    void add_parts(const std::vector<Part>& parts) {
+        using Row = std::array<std::uint32_t, 2>;
+        out().pack("parts").pack_bin(static_cast<std::uint32_t>(parts.size() * sizeof(Row)));
+        for (const Part& part : parts) {
+            const Row row = {part.slots, part.tile.value_or(~0U)};
+            frame_.write(reinterpret_cast<const char*>(row.data()), sizeof row);
+        }
+    }
+
+    Frame finish() {
+        std::size_t size = frame_.packed.size() - frame_header_bytes;
+        for (const auto& [place, bytes] : frame_.arrays) size += bytes.size();
+        for (std::size_t k = frame_header_bytes; k-- > 0; size >>= 8U)
+            frame_.packed[k] = static_cast<std::uint8_t>(size);
+        return std::move(frame_);
+    }
+
+private:
+    Frame frame_;
+};
 
 }  // namespace
 
@@ -58,25 +68,25 @@ std::vector<ByteView> Frame::pieces() const {
     return all;
 }
 
-void encode_hello(const SamplerSettings& settings, double qpu_spent_us, Frame& frame) {
-    Packer out = begin_frame(frame, "hello", settings.in_flight ? 15 : 14);
-    out.text("version").integer(protocol_version);
-    out.text("sampler").text(settings.name);
-    out.text("topology").text(settings.topology);
-    out.text("solver").text(settings.solver);
-    out.text("chains").boolean(settings.chains);
-    out.text("hybrid").boolean(settings.hybrid);
-    out.text("annealing_time_us").real(settings.annealing_time_us);
-    out.text("noise").real(settings.noise);
-    out.text("reverse").real(settings.reverse);
-    if (settings.in_flight) out.text("in_flight").integer(*settings.in_flight);
-    out.text("qpu_budget_us").real(settings.qpu_seconds * 1e6);
-    out.text("qpu_spent_us").real(qpu_spent_us);
-    out.text("timeout_seconds").real(settings.timeout_seconds);
-    out.text("time_limit_seconds").real(settings.seconds_left);
-    out.text("parameters").map(settings.parameters.size());
-    for (const auto& [key, value] : settings.parameters) out.text(key).text(value);
-    end_frame(frame);
+Frame encode_hello(const SamplerSettings& settings, double qpu_spent_us) {
+    FrameWriter frame("hello", settings.in_flight ? 15 : 14);
+    frame.add("version", protocol_version);
+    frame.add("sampler", settings.name);
+    frame.add("topology", settings.topology);
+    frame.add("solver", settings.solver);
+    frame.add("chains", settings.chains);
+    frame.add("hybrid", settings.hybrid);
+    frame.add("annealing_time_us", settings.annealing_time_us);
+    frame.add("noise", settings.noise);
+    frame.add("reverse", settings.reverse);
+    if (settings.in_flight) frame.add("in_flight", *settings.in_flight);
+    frame.add("qpu_budget_us", settings.qpu_seconds * 1e6);
+    frame.add("qpu_spent_us", qpu_spent_us);
+    frame.add("timeout_seconds", settings.timeout_seconds);
+    frame.add("time_limit_seconds", settings.seconds_left);
+    frame.out().pack("parameters").pack_map(static_cast<std::uint32_t>(settings.parameters.size()));
+    for (const auto& [key, value] : settings.parameters) frame.add(key, value);
+    return frame.finish();
 }
 
 void require_frame_room(const Request& request) {
@@ -90,29 +100,27 @@ void require_frame_room(const Request& request) {
     }
 }
 
-void encode_request(const Request& request, Frame& frame, std::optional<std::uint64_t> id) {
-    constexpr std::array layouts = {"qubits", "clique", "embedding", "hybrid", "packed"};
-    Packer out = begin_frame(frame, "sample", id ? 12 : 8);
+Frame encode_request(const Request& request, std::optional<std::uint64_t> id) {
+    constexpr std::array<std::string_view, 5> layouts = {"qubits", "clique", "embedding", "hybrid",
+                                                         "packed"};
+    FrameWriter frame("sample", id ? 12 : 8);
     if (id) {
-        out.text("id").integer(*id);
-        out.text("gauge").boolean(request.gauge);
-        out.text("from_zeros").boolean(request.from_zeros);
-        add_parts(frame, request.parts);
+        frame.add("id", *id);
+        frame.add("gauge", request.gauge);
+        frame.add("from_zeros", request.from_zeros);
+        frame.add_parts(request.parts);
     }
-    out.text("layout").text(layouts.at(static_cast<std::size_t>(request.layout)));
-    out.text("reads").integer(reads_expected(request));
-    out.text("seed").integer(request.seed);
-    add_array(frame, "qubits", request.qubits);
-    add_array(frame, "linear", request.linear);
-    add_array(frame, "heads", request.heads);
-    add_array(frame, "tails", request.tails);
-    add_array(frame, "weights", request.weights);
-    end_frame(frame);
+    frame.add("layout", layouts.at(static_cast<std::size_t>(request.layout)));
+    frame.add("reads", reads_expected(request));
+    frame.add("seed", request.seed);
+    frame.add_array("qubits", request.qubits);
+    frame.add_array("linear", request.linear);
+    frame.add_array("heads", request.heads);
+    frame.add_array("tails", request.tails);
+    frame.add_array("weights", request.weights);
+    return frame.finish();
 }
 
-void encode_cancel(Frame& frame) {
-    begin_frame(frame, "cancel", 0);
-    end_frame(frame);
-}
+Frame encode_cancel() { return FrameWriter("cancel", 0).finish(); }
 
 }  // namespace qals

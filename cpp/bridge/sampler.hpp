@@ -1,15 +1,10 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <stdexcept>
-#include <string>
-#include <utility>
-#include <vector>
 
 #include "../../solver_bridge/defaults.hpp"
 #include "base/stop_flag.hpp"
@@ -132,8 +127,6 @@ public:
     Sampler(SamplerSettings settings, const StopFlag& stop, SamplerUsage earlier = {});
     /// Cancels all pending jobs, and ends the child and all that it started.
     ~Sampler();
-    Sampler(const Sampler&) = delete;
-    Sampler& operator=(const Sampler&) = delete;
 
     /// Whether `chip()` would return or throw without waiting.
     bool greeted();
@@ -161,8 +154,7 @@ public:
     [[nodiscard]] const SamplerSettings& settings() const;
 
 private:
-    class Session;
-    std::unique_ptr<Session> session_;
+    std::unique_ptr<struct SharedConversation> shared_;
 };
 
 }  // namespace qals

@@ -1,7 +1,8 @@
-#include "cli/help.hpp"
-
 #include <algorithm>
 #include <sstream>
+
+#include "cli/commands.hpp"
+#include "run/build_info.hpp"
 
 namespace qals {
 namespace {
@@ -34,23 +35,6 @@ Exit status: 0 an answer; 1 a fault in qals; 2 bad usage or input; 3 the sampler
 answer so far is still written.
 )";
 
-std::string_view usage_of(Subcommand subcommand) {
-    switch (subcommand) {
-        case Subcommand::evaluate:
-            return "Usage: qals evaluate FILE --solution FILE [options]\n\n"
-                   "Example:\n  qals evaluate berlin52.tsp --solution berlin52.opt.tour\n";
-        case Subcommand::convert:
-            return "Usage: qals convert FILE --output FILE [options]\n\n"
-                   "Example:\n  qals convert graph.txt --output graph.qubo\n";
-        case Subcommand::bench_pipe:
-            return "Usage: qals bench-pipe --n N [options]\n\n"
-                   "Example:\n  qals bench-pipe --n 5000\n";
-        default:
-            return "Usage: qals random --bits K --count N [options]\n\n"
-                   "Example:\n  qals random --bits 16 --count 5\n";
-    }
-}
-
 std::string help_entry(const Option& option) {
     constexpr std::size_t indent = 28;
     constexpr std::size_t width = 100;
@@ -77,31 +61,40 @@ std::string help_entry(const Option& option) {
     return entry + '\n';
 }
 
-}  // namespace
-
-std::string help_text(const CommandLine& line) {
-    const std::optional<Subcommand> subcommand = line.options().subcommand;
-    const Tasks shown = subcommand ? Tasks{*subcommand} : all_methods;
-    std::string text(subcommand ? usage_of(*subcommand) : solving_usage);
-    for (const OptionGroup& group : line.groups()) {
-        std::string entries;
-        for (const Option& option : group.options) {
-            if (!option.help.empty() && option.used_by.overlaps(shown)) {
-                entries += help_entry(option);
-            }
-        }
-        if (!entries.empty()) text.append("\n").append(group.title).append(":\n").append(entries);
+/// Usage, options and examples, for a subcommand or else for solving.
+std::string help_text(const std::vector<Option>& table, std::optional<Subcommand> subcommand) {
+    const Tasks shown = subcommand ? task(*subcommand) : all_methods;
+    std::ostringstream text;
+    if (subcommand) {
+        const SubcommandTraits& command = traits_of(*subcommand);
+        text << "Usage: qals " << command.name << ' ' << command.usage << " [options]\n\n"
+             << "Example:\n  qals " << command.name << ' ' << command.example << '\n';
+    } else {
+        text << solving_usage;
     }
-    return text.append(subcommand ? "" : exit_statuses);
+    for (std::string_view group; const Option& option : table) {
+        if (option.help.empty() || (option.used_by & shown) == 0) continue;
+        if (std::exchange(group, option.group) != option.group) text << '\n' << group << ":\n";
+        text << help_entry(option);
+    }
+    return text.str().append(subcommand ? "" : exit_statuses);
 }
 
-std::string option_list(const CommandLine& line) {
+}  // namespace
+
+std::optional<std::string> requested_text(std::span<const std::string> arguments) {
+    const auto has = [&](std::string_view flag) { return std::ranges::count(arguments, flag) > 0; };
+    Options defaults;
+    const std::vector<Option> table = option_table(defaults);
+    if (has("--help") || has("-h")) return help_text(table, subcommand_of(arguments));
+    if (has("--version")) return std::string("qals ") + build_info::version + '\n';
+    if (!has("--list-options")) return std::nullopt;
+
+    // For programs: a line per option of a solving run, with a tab before its placeholder.
     std::string text;
-    for (const OptionGroup& group : line.groups()) {
-        for (const Option& option : group.options) {
-            if (!option.used_by.overlaps(all_methods)) continue;
-            text.append(option.name).append("\t").append(option.value).append("\n");
-        }
+    for (const Option& option : table) {
+        if ((option.used_by & all_methods) == 0) continue;
+        text.append(option.name).append("\t").append(option.value).append("\n");
     }
     return text;
 }

@@ -1,58 +1,57 @@
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <algorithm>
 #include <csignal>
+#include <cstdlib>
 
-#include "cli/bench_pipe_command.hpp"
-#include "cli/convert_command.hpp"
-#include "cli/evaluate_command.hpp"
-#include "cli/failure.hpp"
-#include "cli/files.hpp"
-#include "cli/help.hpp"
-#include "cli/locate.hpp"
-#include "cli/random_command.hpp"
-#include "cli/solve_command.hpp"
-#include "run/build_info.hpp"
+#include "base/files.hpp"
+#include "base/platform.hpp"
+#include "cli/command_line.hpp"
 #include "run/locate.hpp"
 
 namespace qals {
 namespace {
 
-/// What --help, --version or --list-options asks for, whatever else is on the line.
-std::optional<std::string> requested_text(std::span<const std::string> arguments) {
-    const auto has = [arguments](std::string_view flag) {
-        return std::ranges::find(arguments, flag) != arguments.end();
-    };
-    if (has("--help") || has("-h")) {
-        const bool has_subcommand = subcommand_named(arguments.front()).has_value();
-        return help_text(CommandLine(arguments.first(has_subcommand ? 1 : 0)));
-    }
-    if (has("--version")) return std::string("qals ") + build_info::version + '\n';
-    if (has("--list-options")) return option_list(CommandLine(arguments.first(0)));
-    return std::nullopt;
+/// Becomes `python -m qals ARGUMENTS`.
+[[noreturn]] void run_python_command(std::span<const std::string> arguments) {
+    export_python();
+    ::setenv("QALS_BINARY", own_path().c_str(), 1);
+
+    // -P keeps a qals.py in the working directory from hiding the package.
+    std::vector<std::string> words{python_path(), "-P", "-m", "qals"};
+    words.insert(words.end(), arguments.begin(), arguments.end());
+    std::vector<char*> pointers(words.size() + 1);
+    for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+    ::execvp(pointers.front(), pointers.data());
+    throw InputError("cannot run " + words.front() + ": " + std::generic_category().message(errno) +
+                     ". Set QALS_PYTHON to a Python that has qals");
 }
 
-int run_subcommand(Subcommand subcommand, const CommandLine& line) {
-    const Options& options = line.options();
-    line.check();
-    check_output_paths(options);
-    switch (subcommand) {
-        case Subcommand::evaluate:
-            return evaluate_command(options);
-        case Subcommand::convert:
-            return convert_command(options);
-        case Subcommand::bench_pipe:
-            return bench_pipe_command(options);
-        default:
-            return random_command(options);
-    }
-}
-
-/// A closed standard stream would hand its number to the next file that is opened.
-void plug_closed_streams() {
-    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
-        if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+/// Finds, before any work, a file that cannot be written, or whose writing would destroy an input,
+/// another output or a checkpoint. Throws InputError.
+void check_output_paths(const Options& options) {
+    using NamedPath = std::pair<std::string, std::string>;
+    const auto input = [](const std::string& path) { return path == "-" ? "/dev/stdin" : path; };
+    const std::string& checkpoint = options.run.checkpoint;
+    std::vector<NamedPath> taken{{"the problem", input(options.file)},
+                                 {"--solution", input(options.solution)},
+                                 {"--topology", options.run.sampler.topology}};
+    for (const auto& [flag, path] :
+         {NamedPath{"--checkpoint", checkpoint}, NamedPath{"--output", options.output},
+          NamedPath{"--trace", options.run.trace},
+          NamedPath{"--save-instance", options.save_instance}}) {
+        if (path == "-")
+            throw InputError(flag + " needs a file's name, as standard output holds the result");
+        if (!path.empty()) check_writable(path);
+        const std::string refusal = flag + " " + path + " would overwrite ";
+        for (const auto& [name, other] : taken) {
+            if (same_file(path, other)) throw InputError(refusal + name + ". Name another file");
+        }
+        if (flag != "--checkpoint" && is_checkpoint(path))
+            throw InputError(refusal + "a checkpoint. Name another file");
+        taken.emplace_back(flag, path);
+        // A checkpoint may replace the one that it resumes, and a result the one that it improves.
+        if (flag == "--checkpoint") taken.emplace_back("--resume", options.resume);
+        if (flag == "--output") taken.emplace_back("--initial", input(options.initial));
+        if (flag == "--checkpoint" && is_checkpoint(path))
+            taken.emplace_back("the earlier checkpoint", spare_name(path));
     }
 }
 
@@ -61,7 +60,10 @@ int dispatch(std::span<const std::string> arguments) {
     if (!arguments.empty() && (arguments.front() == "study" || arguments.front() == "report")) {
         run_python_command(arguments);
     }
-    plug_closed_streams();
+    // A closed standard stream would hand its number to the next file that is opened.
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+    }
     // A closed pipe or a file size limit then comes as an error that can be reported.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
@@ -72,8 +74,21 @@ int dispatch(std::span<const std::string> arguments) {
     }
     export_python();
     CommandLine line(arguments);
-    if (const auto subcommand = line.options().subcommand) return run_subcommand(*subcommand, line);
-    return solve_command(line, process_start);
+    const Options& options = line.options();
+    std::optional<Checkpoint> resumed;
+    if (!options.subcommand && !options.resume.empty()) {
+        resumed = read_checkpoint(options.resume);
+        line.recall(resumed->summary.options);
+    }
+    line.check();
+    check_output_paths(options);
+    if (options.subcommand) return traits_of(*options.subcommand).run(options);
+
+    Settings settings = options.run;
+    settings.started = process_start;
+    settings.resume = std::move(resumed);
+    settings.remembered = line.remembered();
+    return solve_command(options, std::move(settings));
 }
 
 }  // namespace
@@ -83,6 +98,6 @@ int main(int argc, char** argv) {
     try {
         return qals::dispatch(std::vector<std::string>(argv + 1, argv + argc));
     } catch (...) {
-        return qals::report_failure();
+        return qals::report_failure(std::current_exception());
     }
 }

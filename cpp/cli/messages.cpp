@@ -1,16 +1,13 @@
 #include "cli/messages.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <array>
 #include <charconv>
+#include <csignal>
 #include <cstdlib>
-#include <string>
-#include <vector>
 
-#include "cli/files.hpp"
+#include "base/files.hpp"
 #include "run/json_object.hpp"
+#include "run/solve.hpp"
 
 namespace qals {
 namespace {
@@ -50,25 +47,69 @@ std::vector<std::string_view> options_named(std::string_view text) {
     return names;
 }
 
-std::string json_line(MessageKind kind, std::string_view message) {
-    JsonObject fields;
-    fields.add("kind", message_kind_names.at(static_cast<std::size_t>(kind)));
-    const std::string text = one_line(std::string(take_place(message, fields)));
-    return fields.add("text", text).add("options", options_named(text)).line();
-}
-
-std::string plain_line(MessageKind kind, std::string_view message) {
-    const std::string erase_progress = errors_go_to_terminal() ? "\r\033[K" : "";
-    const std::string opening = kind == MessageKind::warning ? "qals: warning: " : "qals: ";
-    return erase_progress + opening + one_line(std::string(message)) + '\n';
-}
-
 }  // namespace
 
-void say(MessageKind kind, std::string_view message) {
+void say(MessageKind kind, std::string_view message, double qpu_seconds) {
     const char* const form = std::getenv("QALS_MESSAGES");
-    const bool as_json = form != nullptr && std::string_view(form) == "json";
-    write_error_stream(as_json ? json_line(kind, message) : plain_line(kind, message));
+    std::string line;
+    if (form != nullptr && std::string_view(form) == "json") {
+        JsonObject fields;
+        fields.add("kind", message_kind_names.at(static_cast<std::size_t>(kind)));
+        const std::string text = one_line(std::string(take_place(message, fields)));
+        fields.add("text", text).add("options", options_named(text));
+        if (qpu_seconds > 0) fields.add("qpu_seconds", qpu_seconds);
+        line = fields.line();
+    } else {
+        if (errors_go_to_terminal()) line = "\r\033[K";  // erases the progress line
+        line += kind == MessageKind::warning ? "qals: warning: " : "qals: ";
+        line += one_line(std::string(message)) + '\n';
+    }
+    write_every_byte(STDERR_FILENO, line);
+}
+
+int report_failure(const std::exception_ptr& failure, double qpu_seconds) {
+    const auto report = [&](int status, const std::string& message,
+                            MessageKind kind = MessageKind::error) {
+        say(kind, message, qpu_seconds);
+        return status;
+    };
+    try {
+        std::rethrow_exception(failure);
+    } catch (const InputError& error) {
+        return report(exit_status::bad_input, error.what());
+    } catch (const BudgetSpent& error) {
+        return report(exit_status::bad_input, error.what(), MessageKind::budget);
+    } catch (const SamplerError& error) {
+        return report(exit_status::sampler_failed, error.what());
+    } catch (const Interrupted& error) {
+        return report(exit_status::signal_base + SIGINT, error.what());
+    } catch (const std::bad_alloc&) {
+        return report(exit_status::bad_input,
+                      "out of memory. Try fewer --threads, or a larger machine");
+    } catch (const std::exception& error) {
+        return report(exit_status::own_fault,
+                      std::string("internal error: ") + error.what() + ". Please report it");
+    }
+}
+
+void write_output(const std::string& path, std::string_view text) {
+    if (!path.empty()) {
+        replace_file(path, {text});
+    } else if (!write_every_byte(STDOUT_FILENO, text)) {
+        const std::string why = std::generic_category().message(errno);
+        throw InputError("cannot write to standard output: " + why);
+    }
+}
+
+std::string one_line(std::string text) {
+    std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+    return text;
+}
+
+bool errors_go_to_terminal() {
+    const char* const terminal = std::getenv("TERM");
+    return ::isatty(STDERR_FILENO) != 0 &&
+           (terminal == nullptr || std::string_view(terminal) != "dumb");
 }
 
 }  // namespace qals

@@ -1,16 +1,9 @@
-#include "cli/summary.hpp"
-
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
-#include <utility>
+#include <sstream>
 
 #include "base/words.hpp"
-#include "cli/files.hpp"
-#include "cli/options/option.hpp"
-#include "cli/violations.hpp"
-#include "run/json_object.hpp"
+#include "cli/commands.hpp"
 
 namespace qals {
 namespace {
@@ -26,16 +19,27 @@ std::string summary_row(std::string_view name, const std::string& text) {
 
 std::string seconds_text(double seconds) { return fixed_text(seconds, seconds < 1 ? 3 : 2) + " s"; }
 
-std::string percent_text(double part, double whole) {
-    return fixed_text(100 * part / whole, 1) + '%';
-}
-
 template <class Items>
 std::string joined(const Items& items, const char* separator = " ") {
     std::string text;
     for (const auto& item : items)
         text.append(text.empty() ? "" : separator).append(json_text(item));
     return text;
+}
+
+/// A clause for each of the worst few `violations`, and then one that counts the rest.
+std::vector<std::string> worst_violations(const Problem& problem,
+                                          const std::vector<Violation>& violations) {
+    const std::size_t named = std::min<std::size_t>(violations.size(), 3);
+    std::vector<std::string> clauses;
+    for (std::size_t k = 0; k < named; ++k) {
+        clauses.push_back(one_line(problem.rules().explain(violations[k])));
+    }
+    if (named < violations.size()) {
+        clauses.push_back("and " + std::to_string(violations.size() - named) +
+                          " more, which --json lists");
+    }
+    return clauses;
 }
 
 std::string verdict_on(const Result& result) {
@@ -85,9 +89,9 @@ std::string sampler_rows(const SamplerUsage& usage) {
                 : seconds_text(usage.seconds);
     rows += summary_row("", text);
     if (usage.chains_read > 0) {
-        rows += summary_row("", percent_text(static_cast<double>(usage.chains_broken),
-                                             static_cast<double>(usage.chains_read)) +
-                                    " of chains broke");
+        const double percent =
+            100 * static_cast<double>(usage.chains_broken) / static_cast<double>(usage.chains_read);
+        rows += summary_row("", fixed_text(percent, 1) + "% of chains broke");
     } else if (usage.clique_calls > 0 && !usage.chains && !usage.remote) {
         rows += summary_row("", "clique pieces were sampled without chains");
     }
@@ -104,15 +108,7 @@ std::string sampler_rows(const SamplerUsage& usage) {
 /// To six digits, since a sum of differences has rounding in its last ones.
 std::string gain_text(double gain) {
     if (std::floor(gain) == gain) return json_text(gain);
-    std::array<char, 32> text{};
-    return {text.data(), std::to_chars(text.data(), text.data() + text.size(), gain,
-                                       std::chars_format::general, 6)
-                             .ptr};
-}
-
-std::string finder_text(const Best& best) {
-    if (best.source == Source::start) return "nobody: no search improved on the start";
-    return std::string(name_of(best.source));
+    return (std::ostringstream() << gain).str();
 }
 
 std::string credit_rows(const Result& result) {
@@ -129,7 +125,9 @@ std::string credit_rows(const Result& result) {
         rows = summary_row("gains", "from the start: " + parts) +
                summary_row("", "these include the easy first descent");
     }
-    rows += summary_row("found by", finder_text(best));
+    rows += summary_row("found by", best.source == Source::start
+                                        ? "nobody: no search improved on the start"
+                                        : std::string(name_of(best.source)));
     if (!result.was_billed()) return rows;
     return rows + summary_row("QPU cost", seconds_text(result.sampler->qpu_access_us / 1e6) +
                                               ", in " + counted(result.sampler->calls, "job"));
@@ -248,6 +246,18 @@ std::string solution_rows(const Options& options, const Result& result, bool who
 }
 
 }  // namespace
+
+std::string what_it_breaks(const Problem& problem, const Solution& solution) {
+    std::vector<Violation> hard = problem.violations(solution);
+    std::erase_if(hard, [](const Violation& violation) { return !violation.hard; });
+    std::string text = "breaks " + counted(hard.size(), "constraint");
+    const char* separator = ": ";
+    for (const std::string& clause : worst_violations(problem, hard)) {
+        text.append(separator).append(clause);
+        separator = "; ";
+    }
+    return text;
+}
 
 std::string summary_text(const Options& options, const Result& result, bool whole) {
     std::string text = objective_rows(result) + summary_row("stopped", stop_text(result));

@@ -14,7 +14,6 @@ namespace qals {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "qals checkpoint ";
-
 constexpr std::string_view hexadecimal_digits = "0123456789abcdef";
 
 /// The stored fields of each struct, for writing and reading alike.
@@ -138,16 +137,13 @@ CheckpointSummary parse_summary(std::string_view line) {
         summary.snapshot.details.emplace_back(detail.key(), restore_detail(detail.value()));
     }
     if (object.contains("best")) {
-        auto best = restore_fields<Best>(object.at("best"));
-        best.solution.values = object.at("best").value("values", Values());
+        const nlohmann::json& stored = object.at("best");
+        auto best = restore_fields<Best>(stored);
+        best.solution.values = stored.value("values", Values());
         for (const Source source : {Source::sampler, Source::perturbation, Source::polish}) {
-            if (object.at("best").at("source").get<std::string>() == name_of(source)) {
-                best.source = source;
-            }
+            if (stored.at("source").get<std::string>() == name_of(source)) best.source = source;
         }
-        if (object.at("best").contains("credit")) {
-            best.credit = restore_fields<Credit>(object.at("best").at("credit"));
-        }
+        if (stored.contains("credit")) best.credit = restore_fields<Credit>(stored.at("credit"));
         summary.snapshot.best = std::make_shared<Best>(std::move(best));
     }
     if (object.contains("solutions")) {
@@ -179,7 +175,6 @@ std::string heading_line(int version, std::string_view summary, std::string_view
 void write_checkpoint(const std::string& path, const CheckpointSummary& summary,
                       std::string_view state) {
     const std::string line = summary_line(summary);
-
     replace_file(path, {heading_line(checkpoint_version, line, state), line, state});
 }
 

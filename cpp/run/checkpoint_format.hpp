@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "bridge/sampler.hpp"
+#include "model/problem.hpp"
 #include "search/snapshot.hpp"
 
 namespace qals {
@@ -42,6 +43,8 @@ struct Checkpoint {
 void write_checkpoint(const std::string& path, const CheckpointSummary& summary,
                       std::string_view state);
 Checkpoint read_checkpoint(const std::string& path);
+/// Brings a checkpoint of any release up to today's version. No other code knows the earlier ones.
+void migrate(Checkpoint& saved, const Problem& problem);
 /// Whether `path` is a file that begins as a checkpoint does, whole or not.
 bool is_checkpoint(const std::string& path);
 /// Where a checkpoint is set aside: the first of PATH.previous, PATH.previous.2, ... that is free.

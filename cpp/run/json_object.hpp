@@ -38,6 +38,11 @@ std::string json_text(const Items& items) {
     return text += ']';
 }
 
+template <class T>
+std::string json_text(const std::optional<T>& value) {
+    return value ? json_text(*value) : "null";
+}
+
 /// An object on one line, with its fields in the order given.
 class JsonObject {
 public:

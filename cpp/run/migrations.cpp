@@ -1,4 +1,6 @@
-#include "run/migrations.hpp"
+// What earlier releases stored in their checkpoints, and how it becomes what is stored today.
+
+#include "run/checkpoint_format.hpp"
 
 namespace qals {
 namespace {
@@ -58,7 +60,6 @@ void migrate(Checkpoint& saved, const Problem& problem) {
         if (method == "exact") return;
     }
     // In the first releases a search with an engine had this state version too.
-
     if (saved.summary.state_version == 1 && method != "guided" && method != "classical") {
         if (!saved.state.empty()) saved.state = plain_state_from_1(saved.state, problem);
         saved.summary.state_version = plain_state_version;

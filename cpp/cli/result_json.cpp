@@ -1,18 +1,14 @@
-#include "cli/json_text.hpp"
-
 #include <algorithm>
 
+#include "cli/commands.hpp"
 #include "run/trace_file.hpp"
 
 namespace qals {
 namespace {
 
-JsonObject sampler_json(const SamplerUsage& usage) {
-    JsonObject sampler;
-    sampler.add("name", usage.name).add("calls", usage.calls).add("reads", usage.reads);
-    sampler.add("seconds", usage.seconds).add("qpu_access_us", usage.qpu_access_us);
-    sampler.add("graph_id", usage.graph_id).add("topology", usage.topology);
-    sampler.add("restarts", usage.restarts);
+JsonObject sampler_details(const SamplerUsage& usage) {
+    JsonObject sampler = sampler_json(usage);
+    sampler.add("topology", usage.topology).add("restarts", usage.restarts);
     sampler.add("chains", usage.chains).add("clique_calls", usage.clique_calls);
     // With no chains read this is NaN, which is written as null.
     sampler.add("chain_break_rate",
@@ -52,11 +48,8 @@ JsonObject& add_gains(JsonObject& object, const Gains& gains) {
 JsonObject credit_json(const Result& result) {
     const Best& best = result.best();
     JsonObject credit;
-    if (best.credit) {
-        credit.add("after", "engine").add("objective", best.credit->objective);
-    } else {
-        credit.add("after", "start").add("objective", nullptr);
-    }
+    credit.add("after", best.credit ? "engine" : "start");
+    credit.add("objective", best.credit ? std::optional(best.credit->objective) : std::nullopt);
     add_gains(credit, best.credit ? best.credit->gains : best.gains);
     credit.add("found_by", name_of(best.source));
     if (!result.was_billed()) return credit.add("qpu_seconds", nullptr).add("qpu_jobs", nullptr);
@@ -117,6 +110,13 @@ JsonObject recovered_json(const Recovered& recovered, const Bits& answer) {
 
 }  // namespace
 
+JsonObject sampler_json(const SamplerUsage& usage) {
+    JsonObject sampler;
+    sampler.add("name", usage.name).add("calls", usage.calls).add("reads", usage.reads);
+    sampler.add("seconds", usage.seconds).add("qpu_access_us", usage.qpu_access_us);
+    return sampler.add("graph_id", usage.graph_id);
+}
+
 std::string result_json(const Options& options, const Result& result) {
     const Problem& problem = result.problem;
     const Snapshot& snapshot = result.snapshot;
@@ -135,16 +135,11 @@ std::string result_json(const Options& options, const Result& result) {
     object.add("seconds", snapshot.elapsed.total).add("seconds_to_best", best.found.total);
     object.add("search_seconds", snapshot.elapsed.search);
     object.add("search_seconds_to_best", best.found.search);
-    if (result.sampler) {
-        object.add("sampler", sampler_json(*result.sampler));
-    } else {
-        object.add("sampler", nullptr);
-    }
-    if (result.recovered) {
-        object.add("recovered", recovered_json(*result.recovered, best.solution.bits));
-    } else {
-        object.add("recovered", nullptr);
-    }
+    std::optional<JsonObject> sampler;
+    std::optional<JsonObject> recovered;
+    if (result.sampler) sampler = sampler_details(*result.sampler);
+    if (result.recovered) recovered = recovered_json(*result.recovered, best.solution.bits);
+    object.add("sampler", sampler).add("recovered", recovered);
     object.add("found_by", name_of(best.source));
     JsonObject gains;
     object.add("gains", add_gains(gains, best.gains)).add("credit", credit_json(result));

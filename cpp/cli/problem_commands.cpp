@@ -1,31 +1,53 @@
-#include "cli/convert_command.hpp"
+// Loading a problem, and the two commands that do not go on to solve it.
 
-#include <algorithm>
 #include <cmath>
 
-#include "cli/failure.hpp"
-#include "cli/files.hpp"
-#include "cli/load.hpp"
-
-#include "base/error.hpp"
 #include "base/words.hpp"
+#include "cli/commands.hpp"
 #include "io/formats/entries.hpp"
+#include "io/generate.hpp"
+#include "io/read_solution.hpp"
 #include "io/text/strings.hpp"
+#include "io/tour_ends.hpp"
 #include "io/write_problem.hpp"
 #include "model/encoding.hpp"
-#include "recover/recovered.hpp"
 
 namespace qals {
 namespace {
 
-enum class Written : std::uint8_t { qubo, json, lp };
+LoadedProblem generate_from(const Options& options) {
+    if (!options.read.kind || !options.n) {
+        throw InputError("give a FILE, or --problem KIND --n N to generate one. See qals --help");
+    }
+    LoadedProblem made =
+        generate_problem(*options.read.kind, *options.n, options.range,
+                         options.instance_seed.value_or(options.run.seed), options.read.sense);
+    if (options.read.sense && options.read.sense != made.problem.sense()) {
+        throw InputError("a generated " + std::string(name_of(made.problem.kind())) +
+                         " problem has a fixed sense: leave out --maximize and --minimize");
+    }
+    if (const std::string flag = io::flag_for_ends(options.read); !flag.empty()) {
+        const Tsp* tsp = made.problem.as<Tsp>();
+        if (tsp == nullptr) throw InputError(flag + " is for a tsp problem. Leave it out");
+        const std::string round_trip = made.problem.rules().description();
+        made.problem =
+            Problem(Tsp{tsp->distance, {}, io::tour_ends(options.read, tsp->size(), {})});
+        if (const std::size_t at = made.how_read.find(round_trip); at != std::string::npos) {
+            made.how_read.replace(at, round_trip.size(), made.problem.rules().description());
+        }
+    }
+    if (!options.save_instance.empty()) {
+        write_output(options.save_instance, instance_text(made.problem));
+    }
+    return made;
+}
 
 /// The extension of the output's name decides. A name with none, or no name, gets a .qubo.
-Written format_of(const std::string& output) {
+std::string_view extension_of(const std::string& output) {
     const std::string name = io::lowered(output.substr(output.rfind('/') + 1));
-    if (name.ends_with(".json")) return Written::json;
-    if (name.ends_with(".lp")) return Written::lp;
-    if (name.ends_with(".qubo") || !io::contains(name, ".")) return Written::qubo;
+    for (const std::string_view extension : {".qubo", ".json", ".lp"}) {
+        if (name.ends_with(extension) || !io::contains(name, ".")) return extension;
+    }
     throw InputError(output +
                      ": qals convert writes .qubo or .json, or .lp for a model with rows. End the "
                      "name in one of them");
@@ -100,18 +122,53 @@ void write_converted(const Options& options, const Problem& problem, bool json) 
 
 }  // namespace
 
-int convert_command(const Options& options) {
-    const Written format = format_of(options.output);
-    const bool json = format == Written::json;
+LoadedProblem load_problem(const Options& options) {
+    LoadedProblem loaded =
+        options.file.empty() ? generate_from(options) : read_problem(options.file, options.read);
+    if (options.run.penalty && loaded.problem.traits().as_qubo != AsQubo::penalised) {
+        std::string kinds;
+        for (const KindTraits& kind : kind_table) {
+            if (kind.as_qubo != AsQubo::penalised) continue;
+            kinds.append(kinds.empty() ? "" : " and ").append(kind.name);
+        }
+        throw InputError("--penalty has no effect on a " +
+                         std::string(name_of(loaded.problem.kind())) + " problem. It is for " +
+                         kinds);
+    }
+    note(options, loaded.how_read);
+    // Even with --quiet: a script is where a misread file would otherwise go unnoticed.
+    for (const std::string& warning : loaded.warnings) say(MessageKind::warning, warning);
+    return loaded;
+}
 
+int evaluate_command(const Options& options) {
+    if (options.solution.empty()) throw InputError("qals evaluate needs --solution FILE");
+    if (options.solution == "-" && options.file == "-") {
+        throw InputError("only one of FILE and --solution can be standard input");
+    }
+
+    const LoadedProblem loaded = load_problem(options);
+    const auto [solution, remark] =
+        load_solution(options.solution, loaded.problem, loaded.declared);
+    if (!remark.empty()) note(options, options.solution + ": " + remark);
+    const Score score = loaded.problem.judge(solution);
+    write_output(options.output, options.json ? evaluation_json(loaded.problem, solution, score)
+                                              : score.objective.to_string() + "\n");
+    if (score.feasible()) return exit_status::answer;
+    report_error("the solution is infeasible. It " + what_it_breaks(loaded.problem, solution));
+    return exit_status::infeasible;
+}
+
+int convert_command(const Options& options) {
+    const std::string_view format = extension_of(options.output);
     const Problem problem = load_problem(options).problem;
-    if (format == Written::lp) {
+    if (format == ".lp") {
         write_lp(options,
                  problem.rules().qubo() != nullptr ? recovered_problem(options, problem) : problem);
-    } else if (problem.traits().as_qubo == AsQubo::already) {
-        write_converted(options, problem, json);
     } else {
-        write_converted(options, encoded_problem(options, problem), json);
+        const bool is_qubo = problem.traits().as_qubo == AsQubo::already;
+        write_converted(options, is_qubo ? problem : encoded_problem(options, problem),
+                        format == ".json");
     }
     return exit_status::answer;
 }
