@@ -127,6 +127,12 @@ def test_typed_errors_choose_the_outcome_and_carry_the_bill():
     assert (result["sampler"]["calls"], result["sampler"]["qpu_access_us"]) == (3, 777)
 
 
+def test_the_error_of_a_run_without_an_answer_has_its_bill_as_data():
+    done = run(*JOB, *child("failure"), status=3, env={"QALS_MESSAGES": "json"})
+    error = json.loads(done.stderr)
+    assert (done.stdout, error["kind"], error["qpu_seconds"]) == ("", "error", 777e-6)
+
+
 def test_restarts_are_bounded():
     line, _ = failure(*JOB, *child("crash"))
     assert "3 restarts" in line

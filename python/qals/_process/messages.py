@@ -14,6 +14,7 @@ class Message(NamedTuple):
     place: str | None = None
     line: int | None = None
     options: Sequence[str] = ()  # those that the text names, without their dashes
+    qpu_seconds: float = 0  # on the error that ends a run: what the run was billed
 
     def __str__(self) -> str:
         if self.place is None:

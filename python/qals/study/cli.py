@@ -100,7 +100,8 @@ def _study(options: argparse.Namespace, plan: Plan) -> int:
         if (store.folder / INDEX).exists():
             _conclude(runner)
     if (store.folder / "qpu").exists():
-        progress.note(f"QPU time charged to the study: {ledger.spent():.3f} s of {budget:g} s")
+        charged = math.ceil(round(ledger.spent() * 1000, 3)) / 1000  # a bill is never understated
+        progress.note(f"QPU time charged to the study: {charged:.3f} s of {budget:g} s")
     return status
 
 

@@ -55,6 +55,7 @@ def execute(
             error = last_error(messages)
             outcome["error"] = str(error) if error else f"the run ended with status {status}"
             outcome["over_budget"] = error is not None and error.kind == "budget"
+            outcome["qpu_seconds"] = error.qpu_seconds if error else 0
         elif trace:
             outcome["improvements"] = _improvements(trace_path)
         return outcome

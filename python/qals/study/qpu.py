@@ -1,6 +1,5 @@
 """QPU runs: on this machine, which holds the token, one at a time, and under one budget."""
 
-import re
 from pathlib import Path
 
 from qals.study.execute import Outcome, read_result
@@ -8,10 +7,8 @@ from qals.study.jobs import Job
 from qals.study.store import read_document, write_document
 from qals.study.workers import LocalWorkers
 
-# A run that ends in order but without an answer has only its last line to give its bill in.
+# A run that ends in order but without an answer has only its last error to give its bill in.
 ORDERLY_EXITS = (2, 3, 130, 143)
-BILL = re.compile(r"\(([\d.]+) s of QPU time was billed\)$")
-BILL_ROUNDING = 0.0005
 UNFUNDED = "has no allowance from its study"  # from solver_bridge/cloud/meter.py
 
 
@@ -72,8 +69,7 @@ class QpuWorker(LocalWorkers):
         outcome = self._execute(job, arguments, output)
         result = outcome["result"]
         if result is None and outcome["exit_status"] in ORDERLY_EXITS:
-            bill = BILL.search(outcome["error"])
-            self._ledger.settle(output, float(bill[1]) + BILL_ROUNDING if bill else 0)
+            self._ledger.settle(output, outcome["qpu_seconds"])
             if outcome.get("over_budget"):
                 return unfunded
         if result and result["stop_reason"] == "budget" and not result["sampler"]["calls"]:

@@ -21,7 +21,7 @@ INDEX = "study.json"
 WITH_ANSWER = ("done", "infeasible")
 FINISHED = (*WITH_ANSWER, "refused")
 _REWRITTEN = (INDEX, "runs.csv", "summary.csv", "summary.md", "best.json")
-_UNSTORED = ("unfunded", "over_budget")
+_UNSTORED = ("unfunded", "over_budget", "qpu_seconds")
 
 Record = dict[str, Any]
 
