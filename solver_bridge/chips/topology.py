@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import hashlib
 import json
 import os
@@ -78,6 +79,7 @@ def chip_of_graph(nodes: Any, edges: Any, topology: Any = None) -> Chip:
     return Chip(qubits, couplers, len(qubits) if is_complete else 0, digest, *_lattice(topology))
 
 
+@functools.lru_cache(maxsize=2)  # a Python that serves its own calls asks again for each
 def _ideal_chip(name: str, size_text: str) -> Chip:
     family = FAMILIES[name]
     size = int(size_text) if size_text.isdecimal() and len(size_text) < 10 else 0

@@ -9,16 +9,10 @@ from typing import Any, TypeGuard
 
 from qals._api.solve import run
 from qals._models.arrays import Model
-from qals._process.lending import BuiltInAnnealer
 from qals._results.errors import InputError, QalsError, interrupted
 from qals._results.result import Result, infeasibility
 from solver_bridge.backend import Settings
 
-# With any of these the default child is not in use, or its calls may be too long to leave running.
-_CHILD_OPTIONS = (
-    *("child", "sampler", "resume", "solver", "annealing_time", "qpu_seconds"),
-    *("sampler_param", "reads"),
-)
 _MANY_READS = 20
 _FEWEST_JOBS = 3  # two to start a search, and one iteration
 _START_SECONDS = 0.05
@@ -38,7 +32,7 @@ def search_from_each(model: Model, starts: Sequence[Any], options: dict[str, Any
             if own is None:
                 break
             own |= {"initial": start, "seed": next(seeds) if results else options.get("seed")}
-            results.append(run(model, options | own | _default_child(options), progress))
+            results.append(run(model, options | own, progress))
             if results[-1].stop_reason == "interrupted":
                 break
     except QalsError as error:
@@ -59,14 +53,6 @@ def _check_reads(count: int, options: Mapping[str, Any]) -> None:
             f"enough, and time_limit bounds them all. For many answers, pass solutions={count}.",
             stacklevel=4,
         )
-
-
-def _default_child(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Starting a process takes longer than a small search, and workflows make hundreds of those."""
-    samples = options.get("method") in (None, "guided", "paper")
-    if samples and all(options.get(name) is None for name in _CHILD_OPTIONS):
-        return {"child": BuiltInAnnealer()}
-    return {}
 
 
 def _best_of(results: Sequence[Result | None]) -> Result | None:

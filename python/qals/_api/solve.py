@@ -32,6 +32,11 @@ Callback = Callable[[Progress], object]
 
 _SIGNALLED = {128 + signal.SIGINT, 128 + signal.SIGTERM, -signal.SIGINT, -signal.SIGTERM}
 _ERRORS = {2: InputError, 3: SamplerError}
+# With any of these the default child is not in use, or its calls may be too long to leave running.
+_CHILD_OPTIONS = (
+    *("child", "sampler", "resume", "solver", "annealing_time", "qpu_seconds"),
+    *("sampler_param", "reads"),
+)
 
 
 def solve(
@@ -128,6 +133,12 @@ def run(
             descriptors.append(start.fileno())
             options["initial"] = f"/dev/fd/{start.fileno()}"
             callers_names[options["initial"]] = "initial"
+        samples = options.get("method") in (None, "guided", "paper")
+        if samples and all(options.get(name) is None for name in _CHILD_OPTIONS):
+            # Another Python takes longer to start than a small search, and loops make hundreds.
+            from qals._process.lending import BuiltInAnnealer
+
+            options["child"] = BuiltInAnnealer()
         if not isinstance(options.get("child"), str | os.PathLike | None):
             # Imported late, since most runs need neither msgpack nor the bridge.
             from qals._process.lending import lend
