@@ -1,3 +1,7 @@
+// Number partitioning. Karmarkar and Karp's differencing gives the answer to beat. An iterated
+// descent by flips and pair swaps then looks for better, and where that stalls, every subset of a
+// few dozen small numbers is tried at once by meeting in the middle.
+
 #include "engine/engine.hpp"
 
 #include <algorithm>

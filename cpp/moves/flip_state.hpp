@@ -35,6 +35,16 @@ public:
         }
     }
 
+    /// A few passes of the flips that gain.
+    void descend() {
+        constexpr int passes = 4;
+        for (int pass = 0; pass < passes; ++pass) {
+            for (Variable i = 0; i < qubo_.size(); ++i) {
+                if (delta(i) < 0) flip(i);
+            }
+        }
+    }
+
     void jump(const Bits& bits) {
         for (Variable i = 0; i < qubo_.size(); ++i) {
             if (solution_.bits[i] != bits[i]) flip(i);

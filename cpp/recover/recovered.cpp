@@ -117,8 +117,11 @@ private:
 }  // namespace
 }  // namespace recover
 
-std::optional<Recovered> Recovered::of(const Qubo& qubo) {
+std::optional<Recovered> Recovered::of(const Qubo& qubo, const std::function<void()>& before_long) {
+    if (auto parities = recover::find_parities(qubo))
+        return Recovered(*std::move(parities), qubo.size());
     if (!recover::shows_penalties(qubo)) return {};
+    before_long();
     recover::Findings found(qubo);
     recover::find_penalties(found);
     Recovered recovered(found);
@@ -171,6 +174,13 @@ Recovered::Recovered(const recover::Findings& found)
     quadratic_ = std::move(writer).model();
 }
 
+Recovered::Recovered(recover::Parities found, std::size_t bit_count)
+    : bit_count_(bit_count),
+      eliminated_(std::move(found.eliminated)),
+      model_(std::move(found.model)) {
+    for (const Variable i : found.spins) variables_.push_back({{{i, 1}}});
+}
+
 Values Recovered::values_of(const Bits& bits) const {
     Values values(model_.size());
     for (std::size_t k = 0; k < values.size(); ++k) {
@@ -183,6 +193,7 @@ Bits Recovered::bits_of(const Values& values) const {
     Bits bits(bit_count_);
     for (std::size_t k = 0; k < values.size(); ++k)
         recover::write_number(variables_[k].bits, values[k], bits);
+    recover::fill_in(eliminated_, bits);
     for (auto product = products_.rbegin(); product != products_.rend(); ++product) {
         bits[product->bit] = bits[product->first] & bits[product->second];
     }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "model/constrained.hpp"
+#include "recover/parity.hpp"
 #include "recover/roles.hpp"
 
 namespace qals {
@@ -11,8 +13,10 @@ namespace qals {
 /// QUBO's energy. It is a guess, so only the QUBO may judge an answer.
 class Recovered {
 public:
-    /// From the numbers alone, if much of the QUBO is penalties.
-    static std::optional<Recovered> of(const Qubo& qubo);
+    /// From the numbers alone, if much of the QUBO is penalties. `before_long` is called ahead of
+    /// the part that may take many passes over the couplings.
+    static std::optional<Recovered> of(
+        const Qubo& qubo, const std::function<void()>& before_long = [] {});
 
     /// To be minimised, over the bits that are no slack or product, some joined into integers.
     [[nodiscard]] const Constrained& model() const { return model_; }
@@ -27,6 +31,7 @@ public:
     /// may well break a row.
     [[nodiscard]] bool is_firm() const { return is_firm_; }
 
+    /// A spin is 0 or 1 here.
     [[nodiscard]] Values values_of(const Bits& bits) const;
     /// With the best values of the slack and product bits.
     [[nodiscard]] Bits bits_of(const Values& values) const;
@@ -34,7 +39,7 @@ public:
     [[nodiscard]] std::size_t bit_count() const { return bit_count_; }
     [[nodiscard]] std::size_t integers() const { return integers_; }
     [[nodiscard]] std::size_t slack_bits() const;
-    [[nodiscard]] std::size_t product_bits() const { return products_.size(); }
+    [[nodiscard]] std::size_t product_bits() const { return products_.size() + eliminated_.size(); }
     /// The product bits that differ from their product.
     [[nodiscard]] std::size_t broken_products(const Bits& bits) const;
     /// With those, since a row defines each.
@@ -49,10 +54,12 @@ private:
     };
 
     explicit Recovered(const recover::Findings& found);
+    Recovered(recover::Parities found, std::size_t bit_count);
 
     std::size_t bit_count_;
     std::size_t integers_ = 0;
     std::vector<recover::ProductBit> products_;
+    std::vector<recover::Eliminated> eliminated_;
     std::vector<Slack> slacks_;
     std::vector<recover::Ladder> variables_;
     bool is_firm_ = true;

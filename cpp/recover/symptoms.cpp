@@ -2,6 +2,7 @@
 // of the variables, and says yes if any has a twin, or if a third look like a conflict, a product
 // bit or a member of a square. Its thresholds are loose, since a false yes costs only time.
 
+#include "recover/factors.hpp"
 #include "recover/findings.hpp"
 
 namespace qals::recover {
@@ -127,7 +128,11 @@ bool shows_penalties(const Qubo& qubo) {
             starts_block(qubo, i, glance))
             ++marked;
     }
-    return count > 0 && 3 * marked >= count;
+    if (count == 0 || 3 * marked < count) return false;
+    // Several even factors over all variables look like squares, but cannot be told apart as rows.
+    constexpr std::size_t several = 3;
+    const Factors factors = qubo.has_full_rows() ? find_factors(qubo) : Factors();
+    return factors.rank < several || !factors.are_even;
 }
 
 }  // namespace qals::recover

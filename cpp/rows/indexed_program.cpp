@@ -48,8 +48,39 @@ IndexedProgram::IndexedProgram(const Program& core)
             table_[j * size() + i] = table_[i * size() + j] += weight;
         }
     }
+    lay_out_products();
     choose_groups();
     measure_objective();
+}
+
+void IndexedProgram::lay_out_products() {
+    const auto each_factor = [this](bool kept, const auto& visit) {
+        for (auto p = static_cast<Variable>(size()); p < program.costs.size(); ++p) {
+            const Indices& factors = program.factors(p);
+            if (kept !=
+                (!columns[p].empty() || std::ranges::adjacent_find(factors) != factors.end()))
+                continue;
+            Variable last = none;
+            for (const Variable i : factors) {
+                if (std::exchange(last, i) != i) visit(i, p);
+            }
+        }
+    };
+    const auto spin = [this](Variable i) { return program.domains[i].spin ? 1U : 0U; };
+    kept_products_of = {size(), [&](const auto& add) { each_factor(true, add); }};
+    weights_of = {size(), [&](const auto& add) {
+                      each_factor(false, [&](Variable i, Variable p) {
+                          add(i, program.costs[p] * (1 + spin(i)));
+                      });
+                  }};
+    cofactors_of = {size(), [&](const auto& add) {
+                        each_factor(false, [&](Variable i, Variable p) {
+                            add(i, static_cast<Variable>(program.factors(p).size() - 1));
+                            for (const Variable j : program.factors(p)) {
+                                if (j != i) add(i, 2 * j + spin(j));
+                            }
+                        });
+                    }};
 }
 
 void IndexedProgram::choose_groups() {

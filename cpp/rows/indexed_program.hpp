@@ -29,6 +29,12 @@ struct IndexedProgram {
     std::size_t hard_rows;
     Lists<Entry> columns;
     Lists<Variable> products_of;  ///< each variable's product columns
+    /// Those of them whose values a point must keep: they are in a row, or hold a power.
+    Lists<Variable> kept_products_of;
+    /// The others, laid out to be read in one pass. For each there is a weight, and among the
+    /// cofactors a count and then the other factors, each as twice its number, plus 1 for a spin.
+    Lists<double> weights_of;
+    Lists<Variable> cofactors_of;
     Qubo couplings;
     std::vector<RowScale> scales;
 
@@ -53,6 +59,7 @@ struct IndexedProgram {
     }
 
 private:
+    void lay_out_products();
     void choose_groups();
     void measure_objective();
 

@@ -56,8 +56,17 @@ void Point::jump(const Values& values) {
     work += indexed_.pass_work();
 }
 
-double Point::polynomial_change(Variable i, double by) const {
+double Point::polynomial_change(Variable i, double by) {
     double field = fields_[i] + indexed_.program.squares[i] * (2 * values_[i] + by);
+    const Variable* cofactor = indexed_.cofactors_of[i].data();
+    for (double term : indexed_.weights_of[i]) {
+        for (Variable left = *cofactor++; left > 0; --left, ++cofactor) {
+            const double value = values_[*cofactor / 2];
+            term *= value + (value - 1) * (*cofactor % 2);
+        }
+        field += term;
+    }
+    work += indexed_.cofactors_of[i].size();
     if (indexed_.couplings.couplings() == 0) return by * field;
     for (const Step& step : steps_) {
         if (step.column < indexed_.size()) field += step.by * indexed_.coupling(i, step.column);
@@ -66,7 +75,7 @@ double Point::polynomial_change(Variable i, double by) const {
 }
 
 Totals Point::probe(Variable i, double by) {
-    if (!indexed_.products_of[i].empty()) {
+    if (!indexed_.kept_products_of[i].empty()) {
         const Mark before = mark();
         try_step(i, by);
         const Totals after = totals_;
@@ -94,7 +103,7 @@ Totals Point::probe(Variable i, double by) {
 void Point::try_step(Variable i, double by) {
     totals_.objective += polynomial_change(i, by);
     shift_column(i, by);
-    const std::span<const Variable> products = indexed_.products_of[i];
+    const std::span<const Variable> products = indexed_.kept_products_of[i];
     for (const Variable p : products) {
         const double change = indexed_.program.product(p, values_) - values_[p];
         if (change == 0) continue;

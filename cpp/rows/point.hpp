@@ -129,7 +129,7 @@ private:
         [[nodiscard]] int is_broken_at(double at) const { return (at < lower) | (at > upper); }
     };
 
-    [[nodiscard]] double polynomial_change(Variable i, double by) const;
+    double polynomial_change(Variable i, double by);
     void shift_column(Variable column, double by);
 
     void add_to_fields(Variable i, double by);

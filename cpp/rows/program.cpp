@@ -17,8 +17,9 @@ public:
     void add_to_objective(const Monomial& term, double weight) {
         simplify(term.factors);
         if (factors_.size() > 2) {
-            const Variable column = product_column();
-            program_.costs[column] += weight;
+            // Only a row needs to find its product again, and a look-up is slow.
+            program_.products.push_back(factors_);
+            program_.costs.push_back(weight);
         } else if (factors_.size() == 2) {
             add_pair(factors_[0], factors_[1], weight);
         } else if (factors_.size() == 1) {

@@ -1,3 +1,7 @@
+// Presolve for a model with rows (Savelsbergh; Achterberg and others). Bounds are tightened,
+// variables that no row minds are fixed at their cheaper bound, and the slack of each equality is
+// taken out. What is left is the core, on which the walks run.
+
 #include "rows/reduction.hpp"
 
 #include <algorithm>

@@ -1,4 +1,5 @@
 #include "run/solve.hpp"
+#include "moves/flip_state.hpp"
 
 #include <algorithm>
 #include <mutex>
@@ -123,7 +124,14 @@ private:
 
     void recover_model() {
         const Qubo* qubo = problem_.rules().qubo();
-        std::optional<Recovered> found = qubo != nullptr ? Recovered::of(*qubo) : std::nullopt;
+        if (qubo == nullptr) return;
+        std::optional<Recovered> found = Recovered::of(*qubo, [&] {
+            // Recovery can take long, and a run that ends meanwhile should have a descent's answer.
+            if (!settings_.guided.polish || settings_.resume) return;
+            FlipState state(qubo->tamed(), problem_.rules().arbitrary_solution());
+            state.descend();
+            run_.offer(state.solution(), Source::polish);
+        });
         if (!found) return;
         const std::lock_guard lock(mutex_);
         recovered_ = std::make_shared<const Recovered>(*std::move(found));

@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-
 namespace qals {
 namespace {
 
@@ -195,11 +194,23 @@ bool Run::method_is_done() const {
 /// It goes by counted work, so a seeded run on one thread stalls at the same point on every
 /// machine.
 bool Run::stalled() const {
-    const Work patience = std::clamp<Work>(2 * problem.rules().choices(), 5, 3000) * millisecond;
+    const Work choices = problem.rules().choices();
+    Work patience = std::clamp<Work>(2 * choices, 5, 3000) * millisecond;
+    // A small QUBO without penalties is far easier than that.
+    if (problem.rules().qubo() != nullptr && recovered == nullptr) {
+        patience = std::min(patience, 2 * millisecond + 2 * microsecond * choices * choices);
+    }
     // To give up without all the feasible answers is to fail, which is worth a much longer try.
-    const Work stubbornness = cutoff() || !best() ? 1 : 10;
-    const std::lock_guard lock(mutex_);
-    return work_ - work_at_best_ > stubbornness * std::max(patience, 2 * work_at_best_);
+    const std::shared_ptr<const Best> known = best();
+    const Work stubbornness = cutoff() || !known ? 1 : 10;
+    {
+        const std::lock_guard lock(mutex_);
+        if (work_ - work_at_best_ <= stubbornness * std::max(patience, 2 * work_at_best_))
+            return false;
+    }
+    // An answer that breaks the rows inside a QUBO is no place to rest, unless it is proven.
+    return recovered == nullptr || !known || method_is_done() ||
+           recovered->broken_rows(known->solution.bits) == 0;
 }
 
 StopReason Run::reason_to_rest() const {

@@ -1,4 +1,7 @@
-// Annealing on an augmented Lagrangian, in ever longer attempts.
+// Simulated annealing on an augmented Lagrangian, in ever longer attempts. The moves keep one-hot
+// groups whole, and the other rows have prices that are learnt as it cools. Penalties can so stay
+// gentle, which is why it leads on nonlinear objectives and soft rows. It also learns the
+// temperature at which the problem freezes, and which kinds of move pay.
 
 #include "engine/constrained/walks.hpp"
 #include "engine/qubo/thresholds.hpp"
@@ -34,8 +37,8 @@ struct Course {
 
 class Anneal final : public RowWalk {
 public:
-    explicit Anneal(Ground& ground)
-        : RowWalk(ground),
+    explicit Anneal(Commons& commons)
+        : RowWalk(commons),
           point_(indexed_),
           mover_(indexed_, point_),
           prices_(indexed_),
@@ -155,6 +158,6 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Worker> make_anneal(Ground& ground) { return std::make_unique<Anneal>(ground); }
+std::unique_ptr<Worker> make_anneal(Commons& commons) { return std::make_unique<Anneal>(commons); }
 
 }  // namespace qals::constrained

@@ -48,8 +48,8 @@ bool is_like_independent_set(const Program& program) {
 
 class ClauseWeighting final : public RowWalk {
 public:
-    explicit ClauseWeighting(Ground& ground)
-        : RowWalk(ground),
+    explicit ClauseWeighting(Commons& commons)
+        : RowWalk(commons),
           gains_first_(is_like_independent_set(indexed_.program)),
           clauses_(indexed_.program),
           gainers_(indexed_.size()),
@@ -214,8 +214,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Worker> make_clause_weighting(Ground& ground) {
-    return std::make_unique<ClauseWeighting>(ground);
+std::unique_ptr<Worker> make_clause_weighting(Commons& commons) {
+    return std::make_unique<ClauseWeighting>(commons);
 }
 
 }  // namespace qals::constrained

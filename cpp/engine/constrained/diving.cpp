@@ -1,5 +1,7 @@
-// Frees a part of a linear program, and searches that by branch and bound. A share of the time goes
-// to fresh dives from the relaxation, which also gives the reduced costs to choose the parts by.
+// Large-neighbourhood search by branch and bound, in the manner of RINS (Danna, Rothberg and Le
+// Pape). It frees a part of a linear program's variables, and searches that part by its relaxation
+// for a better point. A share of the time goes to fresh dives from the whole relaxation, which also
+// gives the reduced costs to choose the parts by.
 
 #include <cmath>
 
@@ -14,14 +16,21 @@ namespace {
 /// The inverse then takes 18 MB, and a pivot up to a millisecond.
 constexpr std::size_t most_rows = 1500;
 
+// A part's size settles where about three trees in four are finished in time.
+constexpr double shrinking = 0.85;
+constexpr double slow_growth = 1.05;
+constexpr double quick_growth = 1.25;  ///< after a tree that took under a tenth of its time
+constexpr double fresh_growth_of_part =
+    2;  ///< a fresh dive that runs out has too little room for any answer
+
 double dot(const std::vector<double>& weights, const Values& values) {
     return std::inner_product(values.begin(), values.end(), weights.begin(), 0.0);
 }
 
 class Diving final : public RowWalk {
 public:
-    explicit Diving(Ground& ground)
-        : RowWalk(ground), is_small_(indexed_.hard_rows <= most_rows), point_(indexed_) {}
+    explicit Diving(Commons& commons)
+        : RowWalk(commons), is_small_(indexed_.hard_rows <= most_rows), point_(indexed_) {}
 
     Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
@@ -63,12 +72,15 @@ private:
 
     void begin(const FindingPool& pool, Rng& rng) {
         const Work before = point_.work;
-        base_ = uniform(rng) < 0.7 ? pool.best() : pool.draw(rng);
+        constexpr double chance_of_best = 0.7;  // the other bases keep the search from one valley
+        base_ = uniform(rng) < chance_of_best ? pool.best() : pool.draw(rng);
         // Fresh dives get two thirds of the time until there is an answer, and then a twelfth.
         is_fresh_ = (base_.is_feasible() ? 12 : 1.5) * static_cast<double>(fresh_work_) <=
                     static_cast<double>(before);
         focus_ = is_fresh_ ? Focus::disagreement : static_cast<Focus>(below(rng, 4U));
-        limit_ = std::max<Work>(before / 300, 4 * indexed_.pass_work());
+        constexpr Work trees_per_doubling =
+            300;  // many small trees gain more than a few large ones
+        limit_ = std::max<Work>(before / trees_per_doubling, 4 * indexed_.pass_work());
         if (is_fresh_) {
             base_ = {is_small_ ? base_.values : relaxation_.values};
             for (double& value : base_.values) value = std::round(value);
@@ -79,7 +91,7 @@ private:
                                          static_cast<std::size_t>(size_of_part()), rng);
         point_.work += 4 * indexed_.pass_work() / 3;
         plant(rng);
-        if (!tree_) size_of_part() *= 0.8;
+        if (!tree_) size_of_part() *= shrinking;
         if (is_fresh_) fresh_work_ += point_.work - before;
     }
 
@@ -119,10 +131,11 @@ private:
         if (event == Tree::Event::leaf) harvest(pool);
         const bool exhausted = event == Tree::Event::exhausted;
         if (!exhausted && tree_->work() < limit_) return;
-        const double factor = is_fresh_ && exhausted        ? 2
-                              : !exhausted                  ? 0.85
-                              : 10 * tree_->work() < limit_ ? 1.25
-                                                            : 1.05;
+        const bool was_easy = 10 * tree_->work() < limit_;
+        const double factor = !exhausted  ? shrinking
+                              : is_fresh_ ? fresh_growth_of_part
+                              : was_easy  ? quick_growth
+                                          : slow_growth;
         size_of_part() =
             std::clamp(size_of_part() * factor, 8.0, 8.0 + static_cast<double>(indexed_.size()));
         tree_.reset();
@@ -165,6 +178,6 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Worker> make_diving(Ground& ground) { return std::make_unique<Diving>(ground); }
+std::unique_ptr<Worker> make_diving(Commons& commons) { return std::make_unique<Diving>(commons); }
 
 }  // namespace qals::constrained

@@ -1,5 +1,7 @@
-// Meeting in the middle. The activities of all rows fold into one 64-bit key that is linear in the
-// variables, so two halves match if their keys add up to what the rows lack.
+// Meeting in the middle, for a few weighted equalities, which a walk meets only by luck. The
+// activities of all rows fold into one 64-bit key that is linear in the variables. The keys of all
+// subsets of up to 20 steps go into a table, and those of 20 others are looked up in it: two match
+// if they add up to what the rows lack.
 
 #include <bit>
 
@@ -17,7 +19,7 @@ std::uint64_t key_of(Variable row, double amount) {
 
 class Matching final : public RowWalk {
 public:
-    explicit Matching(Ground& ground) : RowWalk(ground), point_(indexed_) {}
+    explicit Matching(Commons& commons) : RowWalk(commons), point_(indexed_) {}
 
     Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
@@ -89,6 +91,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Worker> make_matching(Ground& ground) { return std::make_unique<Matching>(ground); }
+std::unique_ptr<Worker> make_matching(Commons& commons) {
+    return std::make_unique<Matching>(commons);
+}
 
 }  // namespace qals::constrained

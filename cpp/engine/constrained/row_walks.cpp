@@ -19,7 +19,8 @@ bool are_few_equalities(const std::vector<Row>& rows) {
         return std::ranges::any_of(row.entries,
                                    [](const Entry& one) { return std::abs(one.weight) > 1; });
     };
-    return rows.size() <= 12 && std::ranges::all_of(rows, is_equality) &&
+    constexpr std::size_t few = 12;  // 2^40 subsets could not meet more
+    return rows.size() <= few && std::ranges::all_of(rows, is_equality) &&
            std::ranges::any_of(rows, is_weighted);
 }
 
@@ -46,19 +47,28 @@ Finding assess(const IndexedProgram& indexed, const Values& values) {
 }
 
 /// The walks that suit the program's shape.
-std::vector<Member> walks_for(const Presolved& presolved, Ground& ground) {
+std::vector<Member> walks_for(const Presolved& presolved, Commons& commons) {
     const IndexedProgram& indexed = presolved.indexed;
     std::vector<Member> walks;
     const auto enter = [&](std::string_view name, double share, auto make) -> Member& {
         const Work delay = walks.size() * 20 * indexed.pass_work();
         return walks.emplace_back(
-            Member{name, share, [&ground, make](Seat) { return make(ground); }, delay});
+            Member{name, share, [&commons, make](Seat) { return make(commons); }, delay});
     };
     // Row weighting is the surer way to a first feasible point, even where it gains little after.
-    const auto until_feasible = [&ground] { return ground.pool.best().is_feasible() ? 1.0 : 6.0; };
+    const auto until_feasible = [&commons] {
+        return commons.pool.best().is_feasible() ? 1.0 : 6.0;
+    };
     if (indexed.size() == 0) return walks;
-    if (const auto& spins = presolved.spins) {
-        enter("tabu search", 6, [&spins](Ground& on) { return make_spin_tabu(on, *spins); });
+    const std::optional<SpinPolynomial>& spins = presolved.spins;
+    if (spins && SpinPolynomial::suits_elimination(indexed.size(), spins->weights.size())) {
+        enter("parity elimination", 1,
+              [&spins](Commons& on) { return make_parity_elimination(on, *spins); });
+    }
+    if (spins && SpinPolynomial::suits_tabu(indexed.size(), spins->factors.total())) {
+        enter("tabu search", 6, [&spins](Commons& on) { return make_spin_tabu(on, *spins); });
+    } else if (indexed.hard_rows == indexed.groups.size()) {
+        enter("descent", 1, make_descent).delay = 0;
     }
     if (indexed.hard_rows == 0 || !indexed.program.is_linear()) {
         enter("anneal", 1, make_anneal);
@@ -86,18 +96,19 @@ public:
     RowWalks(std::shared_ptr<const Presolved> presolved, Seat seat)
         : presolved_(std::move(presolved)),
           indexed_(presolved_->indexed),
-          ground_{indexed_,
-                  {assess(indexed_, indexed_.program.nearest_to_zero()), indexed_.finest_gain},
-                  Rng(seat.seed)},
-          walks_(walks_for(*presolved_, ground_), seat) {}
+          commons_{indexed_,
+                   {assess(indexed_, indexed_.program.nearest_to_zero()), indexed_.finest_gain},
+                   Rng(seat.seed)},
+          walks_(walks_for(*presolved_, commons_), seat) {}
 
     Effort advance(Work budget, const Listener& listener) override {
         // Scoring from the input is slow, so the listener hears only of the last gain.
         const Listener on_core{.solution = [](const Solution&) { return true; },
                                .stop = listener.stop};
         const Effort effort = budget == 0 ? Effort() : walks_.advance(budget, on_core);
-        if (std::exchange(reported_, ground_.pool.improvements()) != ground_.pool.improvements()) {
-            const Values whole = presolved_->reduction.expand(ground_.pool.best().values);
+        if (std::exchange(reported_, commons_.pool.improvements()) !=
+            commons_.pool.improvements()) {
+            const Values whole = presolved_->reduction.expand(commons_.pool.best().values);
             listener.solution(presolved_->translation.solution_of(whole));
         }
         return effort;
@@ -105,12 +116,12 @@ public:
 
     void adopt(const Solution& solution) override {
         const Values whole = presolved_->translation.values_of(solution);
-        ground_.pool.add(assess(indexed_, presolved_->reduction.restrict_to_core(whole)));
+        commons_.pool.add(assess(indexed_, presolved_->reduction.restrict_to_core(whole)));
     }
 
     void transfer(Archive& archive) override {
-        archive(ground_.rng, ground_.pool, walks_, reported_);
-        Archive::require(ground_.pool.best().values.size() == indexed_.size());
+        archive(commons_.rng, commons_.pool, walks_, reported_);
+        Archive::require(commons_.pool.best().values.size() == indexed_.size());
     }
 
     [[nodiscard]] State state() const override {
@@ -126,7 +137,7 @@ private:
 
     std::shared_ptr<const Presolved> presolved_;
     const IndexedProgram& indexed_;
-    Ground ground_;
+    Commons commons_;
     Portfolio walks_;
     std::uint64_t reported_ = nothing_yet;  ///< the pool's count of improvements at the last report
 };

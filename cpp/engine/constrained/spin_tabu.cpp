@@ -1,3 +1,7 @@
+// Tabu search on a dense polynomial, as for low-autocorrelation sequences. Written over spins, a
+// flip only negates the terms that hold it, so the gain of every flip is a sum that is cheap to
+// keep up.
+
 #include "engine/constrained/spin_tabu.hpp"
 
 #include <cmath>
@@ -61,8 +65,8 @@ private:
 
 class SpinTabu final : public RowWalk {
 public:
-    SpinTabu(Ground& ground, const SpinPolynomial& polynomial)
-        : RowWalk(ground), polynomial_(polynomial), point_(indexed_) {}
+    SpinTabu(Commons& commons, const SpinPolynomial& polynomial)
+        : RowWalk(commons), polynomial_(polynomial), point_(indexed_) {}
 
     Effort stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
@@ -163,6 +167,22 @@ std::optional<SpinPolynomial> SpinPolynomial::of(const IndexedProgram& indexed) 
     for (Variable i = 0; i < program.size(); ++i) {
         if (!program.is_bit(i)) return {};
     }
+    // The expansion is slow, so its size is first bounded from above.
+    double terms_at_most = 0;
+    double factors_at_most = static_cast<double>(program.size() + 2 * program.couplings.size());
+    for (const Indices& product : program.products) {
+        const auto bits =
+            std::ranges::count_if(product, [&](Variable i) { return !program.domains[i].spin; });
+        terms_at_most += std::exp2(bits);
+        factors_at_most += std::exp2(bits) * static_cast<double>(product.size());
+    }
+    const auto capped = [](double count) {
+        return static_cast<std::size_t>(std::min(count, 1e15));
+    };
+    if (program.rows.empty() && !suits_tabu(program.size(), capped(factors_at_most)) &&
+        !suits_elimination(program.size(), capped(terms_at_most)))
+        return {};
+
     SpinSum sum(program);
     for (Variable j = 0; j < program.costs.size(); ++j) sum.add_column(j, program.costs[j]);
     for (Variable i = 0; i < program.size(); ++i) sum.add_column(i, program.squares[i]);
@@ -186,14 +206,12 @@ std::optional<SpinPolynomial> SpinPolynomial::of(const IndexedProgram& indexed) 
     polynomial.terms_of = {program.size(), [&](const auto& add) {
                                each_factor([&](Variable t, Variable i) { add(i, t); });
                            }};
-    // Choosing a flip reads every variable, and must not dwarf making it.
-    const std::size_t terms_per_flip = polynomial.factors.total() / program.size();
-    if (program.size() > 1000 + 30 * terms_per_flip) return {};
+
     return polynomial;
 }
 
-std::unique_ptr<Worker> make_spin_tabu(Ground& ground, const SpinPolynomial& polynomial) {
-    return std::make_unique<SpinTabu>(ground, polynomial);
+std::unique_ptr<Worker> make_spin_tabu(Commons& commons, const SpinPolynomial& polynomial) {
+    return std::make_unique<SpinTabu>(commons, polynomial);
 }
 
 }  // namespace qals::constrained

@@ -1,3 +1,7 @@
+// Depth-first branch and bound (Land and Doig; Dakin), with pseudo-costs to choose the variable and
+// reduced costs to fix others. It looks for good points, and its bounds are never reported as
+// proofs.
+
 #include "engine/constrained/tree.hpp"
 
 #include <bit>

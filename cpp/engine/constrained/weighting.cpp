@@ -1,5 +1,7 @@
 // Row weighting, after NuMVC, RWLS and Local-MIP. The walk always has a better objective than the
-// best feasible point, and looks for a way to make every row hold as well.
+// best feasible point, and looks for a way to make every row hold as well. It mends one broken row
+// at a time, and each row that stays broken gains weight, so the walk learns which rows are hard
+// and is pushed out of any local minimum.
 
 #include <cmath>
 
@@ -12,8 +14,8 @@ namespace {
 
 class Weighting final : public RowWalk {
 public:
-    explicit Weighting(Ground& ground)
-        : RowWalk(ground),
+    explicit Weighting(Commons& commons)
+        : RowWalk(commons),
           program_(indexed_.program),
           has_fixed_costs_(program_.is_linear()),
           point_(indexed_),
@@ -271,8 +273,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Worker> make_weighting(Ground& ground) {
-    return std::make_unique<Weighting>(ground);
+std::unique_ptr<Worker> make_weighting(Commons& commons) {
+    return std::make_unique<Weighting>(commons);
 }
 
 }  // namespace qals::constrained

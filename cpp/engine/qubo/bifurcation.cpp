@@ -1,3 +1,11 @@
+// Simulated bifurcation (Goto and others, 2021). Each variable is a particle between two walls. A
+// spring to the middle weakens with time, so the couplings first shape the soft, collective modes,
+// and then push each particle to a wall. That follows the mean field, which on a large dense
+// problem reaches deep valleys sooner than an anneal does.
+//
+// Here positions count as -1, 0 or 1, so a row is added only when a level changes. Particles are
+// updated in turn and damped, since with the coarse levels they would otherwise swing together.
+
 #include <algorithm>
 #include <cmath>
 
@@ -7,17 +15,10 @@
 namespace qals {
 namespace {
 
-/// How far the fields that remain at the middle decide the bits: 0 in a cut, and 1 where they are
-/// as strong as the couplings together, as in a QUBO of random weights.
-double bias_of(const Profile& profile) {
-    double sum = 0;
-    for (const RowProfile& row : profile.rows) sum += std::abs(row.lowest + row.highest) / 2;
-    constexpr double mean_of_normal = 0.8;  // in magnitude
-    return sum / static_cast<double>(profile.rows.size()) / mean_of_normal / profile.typical_spread;
-}
-
-/// With a part `left` of the steps to go. A spin glass needs its leading mode held back at first,
-/// and lively particles. Under a bias that would only undo what the fields have decided.
+/// With a part `left` of the steps to go. Each pair is the value without a bias and with a full
+/// one, from a search over random dense problems of both sorts. A spin glass needs its leading mode
+/// held back at first, and lively particles. Under a bias that would only undo what the fields have
+/// decided.
 Drive drive_at(double left, double bias) {
     const auto by_bias = [bias](double without, double with) {
         return static_cast<float>(without + bias * (with - without));
@@ -59,11 +60,17 @@ public:
             positions_[i] = static_cast<float>(2 * uniform(rng) - 1);
         }
         // The best drive depends on the whole spectrum, so attempts differ.
-        bias_ = std::clamp(bias_of(profile_) + 0.6 * (uniform(rng) - 0.5), 0.0, 1.2);
+        bias_ = std::clamp(profile_.bias + 0.6 * (uniform(rng) - 0.5), 0.0, 1.2);
         done_ = 0;
         // Scoring an answer of a large problem costs as much as hundreds of steps.
         const Work fewest = std::max<Work>(64, replica_.size() / 25);
-        steps_ = std::max(allowance / step_work(replica_.size() / 16), fewest);
+        // Slow runs all follow the same drift into one valley, which need not be the deepest. So
+        // beyond a
+        // knee their length grows only as the root of the time, and their number grows instead.
+        const auto afforded = static_cast<double>(allowance / step_work(replica_.size() / 16));
+        const double knee = static_cast<double>(replica_.size()) * (1 + 3 * uniform(rng)) / 16;
+        steps_ =
+            std::max(static_cast<Work>(std::min(afforded, std::sqrt(afforded * knee))), fewest);
         return {10 * replica_.size(), 0};
     }
 

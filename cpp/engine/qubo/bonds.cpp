@@ -1,3 +1,8 @@
+// The layout for multi-spin coding (Jacobs and Rebbi). If all weights are small multiples of one
+// unit, a spin's energy is a count of its broken bonds, and logic gates can count them for 512
+// replicas at once, one to each bit. A coupling of k units is k bonds. It is used if that makes at
+// most three bonds for each entry of the QUBO, and results then say "on bits".
+
 #include "engine/qubo/bonds.hpp"
 
 #include <algorithm>
@@ -34,7 +39,7 @@ std::optional<double> Bonds::unit_of(const Qubo& qubo, const Profile& profile) {
 }
 
 Bonds::Bonds(const Qubo& qubo, const Profile& profile, double unit)
-    : cost_(unit / 2), heats_(profile), places_(qubo.size() + 1) {
+    : cost_(unit / 2), classes_(profile), places_(qubo.size() + 1) {
     const auto ground = static_cast<Variable>(qubo.size());
     const auto bonds_in = [scaling = Scaling{.unit = unit}](double weight) {
         return scaling.convert<std::uint32_t>(std::abs(weight));
@@ -55,7 +60,7 @@ Bonds::Bonds(const Qubo& qubo, const Profile& profile, double unit)
     for (Variable i = 0; i <= ground; ++i) {
         const bool follows = i != 0 && i != ground && qubo.coupling(i, i - 1) != 0;
         colour = follows ? 1 - colour : 0;
-        const std::uint64_t heat = i == ground ? 0 : heats_.of(profile.rows[i]);
+        const std::uint64_t heat = i == ground ? 0 : classes_.of(profile.rows[i]);
         keys[i] = std::uint64_t{~degrees[i]} << 32 | heat << 24 | colour << 23 | i;
         total += (degrees[i] + bonds_per_block - 1) / bonds_per_block * bonds_per_block;
     }

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/qubo/aligned.hpp"
-#include "engine/qubo/heats.hpp"
+#include "engine/qubo/temperature_classes.hpp"
 
 namespace qals {
 
@@ -20,7 +20,7 @@ public:
 
     [[nodiscard]] BondsView view() const { return {runs_.data(), runs_.size(), bonds_.data()}; }
     [[nodiscard]] std::size_t count() const { return bonds_.size(); }
-    [[nodiscard]] const Heats& heats() const { return heats_; }
+    [[nodiscard]] const TemperatureClasses& classes() const { return classes_; }
     /// Where each variable's slice stands, and last the ground's.
     [[nodiscard]] const Indices& places() const { return places_; }
     /// What a broken bond adds to the energy.
@@ -30,7 +30,7 @@ public:
 
 private:
     double cost_;
-    Heats heats_;
+    TemperatureClasses classes_;
     double ends_at_zero_ = 0;
     Indices places_;
     std::vector<BondRun> runs_;

@@ -1,3 +1,7 @@
+// Temperatures come from the problem itself: from what single moves cost at a first local minimum.
+// An anneal starts where about one such move in seven would be accepted, and ends where one in 250
+// would.
+
 #include "engine/qubo/cooling.hpp"
 
 #include <algorithm>

@@ -1,3 +1,8 @@
+// Genetic renormalisation (Houdayer and Martin). Good solutions of a sparse problem agree on large
+// connected regions, up to a flip of the whole region. Those become the variables of a much smaller
+// problem, which is annealed, or fused in turn. It makes collective moves that single flips would
+// never find, and is by far the best walk on lattices.
+
 #include "engine/qubo/fusion.hpp"
 
 #include <algorithm>
@@ -135,7 +140,7 @@ private:
 class FusedAnneals final : public Attempt {
 public:
     FusedAnneals(const Landscape& landscape, Start start)
-        : families_(make_lane_anneal(landscape, start, Mingling::families)), fusion_(landscape) {}
+        : families_(make_lane_anneal(landscape, start, Mixing::families)), fusion_(landscape) {}
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
         allowance_ = allowance;

@@ -1,3 +1,7 @@
+// A travelling salesman's QUBO is a permutation matrix in which each step is coupled only to its
+// neighbours in time. This reads the distances back out of it, so that moves on tours can be used:
+// a 2-opt move would be hundreds of flips.
+
 #include "engine/qubo/hidden_tour.hpp"
 
 #include <algorithm>

@@ -1,3 +1,8 @@
+// Population annealing (Hukushima and Iba). Many replicas cool at once, one to each lane of a
+// vector, or one to each bit. Every few sweeps each meets another, and becomes a copy of it if that
+// is better, so the effort goes to the deepest valleys. On a sparse problem all replicas read the
+// same row, which makes a sweep of 16 to 512 cost little more than a sweep of one.
+
 #include "engine/qubo/lane_anneal.hpp"
 
 #include <algorithm>
@@ -5,23 +10,23 @@
 #include <cmath>
 
 #include "engine/qubo/lanes.hpp"
+#include "engine/qubo/multi_spin.hpp"
 #include "engine/qubo/region_merge.hpp"
-#include "engine/qubo/slices.hpp"
 
 namespace qals {
 namespace {
 
-/// `Replicas` is Slices, or Lanes of some type.
+/// `Replicas` is MultiSpin, or Lanes of some type.
 template <class Replicas>
 class PopulationAnneal final : public Attempt {
 public:
     PopulationAnneal(const Landscape& landscape, Replicas replicas, Temperatures range, Start start,
-                     Mingling mingling)
+                     Mixing mixing)
         : landscape_(landscape),
           replicas_(std::move(replicas)),
           range_(range),
           start_(start),
-          in_families_(mingling == Mingling::families),
+          in_families_(mixing == Mixing::families),
           sweep_work_(replicas_.sweep_work()) {}
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
@@ -38,13 +43,14 @@ public:
 
     Effort stride(Rng& rng) override {
         const double temperature = cooling_.temperature();
-        // The heats draw closer on the way down, so that hubs too end in a minimum.
+        // The classes draw closer on the way down, so that hubs too end in a minimum.
         const double fading = temperature > 0 ? 0.6 + 0.4 * temperature / cooling_.range.hot : 0;
         replicas_.sweep(temperature, contrast_ * fading, rng);
         ++cooling_.done;
         Effort effort{sweep_work_, Replicas::count * landscape_.size()};
         // Frozen copies would stay alike, and leave nothing to merge.
-        if (cooling_.done % period_ == 0 && cooling_.fraction() < 0.92) effort.work += select(rng);
+        if (cooling_.done % period_ == 0 && cooling_.fraction() < end_of_selection)
+            effort.work += select(rng);
         return effort;
     }
 
@@ -89,7 +95,8 @@ public:
 
 private:
     static constexpr Work shortest_period = 4;
-    static constexpr std::size_t families = 16;
+    static constexpr double end_of_selection = 0.92;  ///< as a part of the anneal
+    static constexpr std::size_t families = 16;       ///< as many as fusion can take parents
     static constexpr std::size_t family = Replicas::count / families;
 
     void plan(Work allowance, Rng& rng) {
@@ -151,25 +158,24 @@ private:
 };
 
 std::unique_ptr<Attempt> anneal_in_lanes(const Landscape& landscape, const LaneRows& rows,
-                                         Start start, Mingling mingling) {
+                                         Start start, Mixing mixing) {
     return with_type(rows.scaling().type, [&]<class T>(T) -> std::unique_ptr<Attempt> {
         return std::make_unique<PopulationAnneal<Lanes<T>>>(
-            landscape, Lanes<T>(rows, landscape.kernels()), rows.temperatures(), start, mingling);
+            landscape, Lanes<T>(rows, landscape.kernels()), rows.temperatures(), start, mixing);
     });
 }
 
 }  // namespace
 
-std::unique_ptr<Attempt> make_lane_anneal(const Landscape& landscape, Start start,
-                                          Mingling mingling) {
+std::unique_ptr<Attempt> make_lane_anneal(const Landscape& landscape, Start start, Mixing mixing) {
     const Bonds* bonds = landscape.bonds();
-    if (bonds == nullptr) return anneal_in_lanes(landscape, landscape.lane_rows(), start, mingling);
-    return std::make_unique<PopulationAnneal<Slices>>(
-        landscape, Slices(*bonds, landscape.kernels()), landscape.temperatures(), start, mingling);
+    if (bonds == nullptr) return anneal_in_lanes(landscape, landscape.lane_rows(), start, mixing);
+    return std::make_unique<PopulationAnneal<MultiSpin>>(
+        landscape, MultiSpin(*bonds, landscape.kernels()), landscape.temperatures(), start, mixing);
 }
 
 std::unique_ptr<Attempt> make_group_anneal(const Landscape& landscape, const LaneRows& groups) {
-    return anneal_in_lanes(landscape, groups, Start::fresh, Mingling::all);
+    return anneal_in_lanes(landscape, groups, Start::fresh, Mixing::all);
 }
 
 }  // namespace qals

@@ -47,14 +47,16 @@ Permutation sweep_order(const Qubo& qubo, const Profile& profile, const Scaling&
 }  // namespace
 
 LaneRows::LaneRows(const Qubo& qubo, const Profile& profile, const Temperatures& temperatures)
-    : temperatures_(temperatures), scaling_(lane_scaling(profile, temperatures)), heats_(profile) {
+    : temperatures_(temperatures),
+      scaling_(lane_scaling(profile, temperatures)),
+      classes_(profile) {
     rows_.reserve(qubo.size());
     entries_.reserve(2 * qubo.couplings());
     for (const Variable i : sweep_order(qubo, profile, scaling_)) {
         const bool wide = overflows_lane(profile.rows[i], scaling_);
         wide_ += wide ? 1 : 0;
         append(qubo, i, wide ? NumberType::int32 : scaling_.type);
-        rows_.back().heat = heats_.of(profile.rows[i]);
+        rows_.back().heat = classes_.of(profile.rows[i]);
     }
 }
 

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "engine/qubo/aligned.hpp"
-#include "engine/qubo/heats.hpp"
 #include "engine/qubo/scaling.hpp"
+#include "engine/qubo/temperature_classes.hpp"
 
 namespace qals {
 
@@ -19,7 +19,7 @@ public:
 
     [[nodiscard]] const Temperatures& temperatures() const { return temperatures_; }
     [[nodiscard]] const Scaling& scaling() const { return scaling_; }
-    [[nodiscard]] const Heats& heats() const { return heats_; }
+    [[nodiscard]] const TemperatureClasses& classes() const { return classes_; }
     [[nodiscard]] bool has_groups() const { return !group_ends_.empty(); }
     [[nodiscard]] LaneRowsView view() const {
         return {rows_.data(), entries_.data(), wide_, rows_.size(),
@@ -31,7 +31,7 @@ private:
 
     Temperatures temperatures_;
     Scaling scaling_;
-    Heats heats_;
+    TemperatureClasses classes_;
     AlignedVector<LaneRow> rows_;
     AlignedVector<LaneEntry> entries_;
     std::vector<std::uint32_t> group_ends_;

@@ -19,7 +19,7 @@ public:
     Lanes(const LaneRows& rows, const KernelSet& kernels)
         : packed_(rows),
           kernels_(kernels_for<T>(kernels)),
-          thresholds_(kernels_, true, rows.heats()),
+          thresholds_(kernels_, true, rows.classes()),
           states_(rows.view().size) {}
 
     [[nodiscard]] Work sweep_work() const {

@@ -1,3 +1,9 @@
+// Presolve by first-order persistency (Boros, Hammer and Tavares) and variable elimination. A
+// variable whose field cannot change sign is fixed. One whose heaviest coupling outweighs the rest
+// is tied to that neighbour. One with few neighbours is minimised out, and tiny components are
+// enumerated. Rounds repeat while they pay. Each step records how firm it was, so that a proof can
+// allow for rounding.
+
 #include "engine/qubo/presolve.hpp"
 
 #include <algorithm>

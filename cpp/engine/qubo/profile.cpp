@@ -88,6 +88,9 @@ Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
         mirrored = mirrored && std::abs(row.lowest + row.highest) <= 1e-9 * row.reach();
     }
     typical_spread = typical_spread_of(rows);
+    constexpr double mean_of_normal = 0.8;  // in magnitude
+    for (const RowProfile& row : rows) bias += std::abs(row.lowest + row.highest) / 2;
+    bias /= size * mean_of_normal * typical_spread;
     has_common_penalty = mean_row_sum > 4 * typical_spread;
     coupling_unit = grid.unit();
     for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));

@@ -29,6 +29,10 @@ struct Profile {
     double largest_reach = 0;
     double total_reach = 0;
     double typical_spread = 0;
+    /// How far the fields that remain at the middle decide the bits: 0 in a cut, and 1 where they
+    /// are
+    /// as strong as the couplings together, as in a QUBO of random weights.
+    double bias = 0;
     /// How many equal couplings a typical row amounts to: few, if a few outweigh the rest.
     double effective_degree = 0;
     /// The greatest common divisor of the couplings, and of all weights. It is 0 for weights that

@@ -99,6 +99,14 @@ void QuboPlan::enter_structured_walks(const Recovered& recovered) {
 
 void QuboPlan::enter_dense_walks() {
     const Profile& profile = landscape_->profile();
+    relaxed_ = relax_low_rank(landscape_->qubo());
+    if (relaxed_) {
+        enter({.name = "core search",
+               .share = 2 * leading_share,
+               .growth = brief_attempts,
+               .lineage = Lineage::own,
+               .make = [this](auto& on) { return make_core_search(on, *relaxed_); }});
+    }
     // Bifurcation follows the mean field, which is the truer the more variables there are. One
     // strong mode makes it swing to and fro as a whole.
     const double thousands = static_cast<double>(landscape_->size()) / 1000;

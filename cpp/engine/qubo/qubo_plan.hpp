@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/qubo/hidden_tour.hpp"
+#include "engine/qubo/low_rank.hpp"
 #include "engine/qubo/multi_start.hpp"
 
 namespace qals {
@@ -36,6 +37,7 @@ private:
     std::optional<LaneRows> groups_;
     std::optional<Assignment> assignment_;
     std::optional<HiddenTour> tour_;
+    std::optional<BoxOptimum> relaxed_;
     std::vector<WalkPlan> walks_;
 };
 

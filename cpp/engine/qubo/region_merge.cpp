@@ -1,3 +1,7 @@
+// Partition crossover (Tinos, Whitley and Chicano). Where two solutions differ, each connected
+// region changes the energy on its own, so the better side of each can be taken. On a large sparse
+// problem that adds up the local luck of many attempts.
+
 #include "engine/qubo/region_merge.hpp"
 
 #include <algorithm>

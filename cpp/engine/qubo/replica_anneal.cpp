@@ -1,3 +1,7 @@
+// Simulated annealing (Kirkpatrick, Gelatt and Vecchi) of one replica with all its fields kept up.
+// A rejected flip then costs a comparison, and only an accepted one reads its row, which suits a
+// dense problem. Reheating is the same from an elite solution and a middling temperature.
+
 #include <algorithm>
 
 #include "engine/qubo/replica.hpp"

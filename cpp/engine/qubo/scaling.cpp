@@ -1,3 +1,7 @@
+// The choice of a number type for the kernels. Narrower numbers put more replicas in a vector and
+// more rows in the cache. Whole weights are held exactly wherever their sums fit. Real ones are
+// rounded only as far as the coldest temperature would blur them anyway.
+
 #include "engine/qubo/scaling.hpp"
 
 #include <algorithm>

@@ -1,3 +1,7 @@
+// One-flip tabu search (Glover, Kochenberger and Alidaee). It always makes the best flip, uphill if
+// need be, and then forbids that variable for a few steps, unless it would give a new best. It has
+// no temperature to get wrong. Each attempt starts from a cross of two elite solutions.
+
 #include <algorithm>
 #include <limits>
 

@@ -4,7 +4,7 @@
 
 #include "engine/kernels/dispatch.hpp"
 #include "engine/qubo/aligned.hpp"
-#include "engine/qubo/heats.hpp"
+#include "engine/qubo/temperature_classes.hpp"
 
 namespace qals {
 
@@ -16,21 +16,21 @@ const std::vector<float>& unit_thresholds();
 template <class T>
 class Thresholds {
 public:
-    Thresholds(const Kernels<T>& kernels, bool with_narrow, Heats heats = {})
+    Thresholds(const Kernels<T>& kernels, bool with_narrow, TemperatureClasses classes = {})
         : kernels_(kernels),
-          heats_(heats),
-          narrow_(with_narrow ? heats.count() * threshold_stride : 0),
-          wide_(heats.count() * threshold_stride) {}
+          classes_(classes),
+          narrow_(with_narrow ? classes.count() * threshold_stride : 0),
+          wide_(classes.count() * threshold_stride) {}
 
     void set_temperature(double temperature, double contrast = 0) {
         if (temperature == temperature_ && contrast == contrast_) return;
         temperature_ = temperature;
         contrast_ = contrast;
-        for (std::size_t heat = 0; heat < heats_.count(); ++heat) {
+        for (std::size_t heat = 0; heat < classes_.count(); ++heat) {
             const std::size_t table = heat * threshold_stride;
             kernels_.scale_thresholds(
                 unit_thresholds().data(),
-                static_cast<float>(temperature * heats_.multiple(heat, contrast)),
+                static_cast<float>(temperature * classes_.multiple(heat, contrast)),
                 narrow_.empty() ? nullptr : &narrow_[table], &wide_[table]);
         }
     }
@@ -40,7 +40,7 @@ public:
 
 private:
     Kernels<T> kernels_;
-    Heats heats_;
+    TemperatureClasses classes_;
     double temperature_ = 0;
     double contrast_ = 0;
     AlignedVector<T> narrow_;

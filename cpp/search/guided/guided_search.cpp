@@ -69,25 +69,28 @@ public:
           calls_(run.problem.size(), run.settings.reads,
                  run.settings.limits.iterations.has_value()),
           rng_(derive_seed(run.settings.seed, 0x6775)),
-          best_(first_solution(run, rng_)),
-          replicas_(run.recovered != nullptr
-                        ? make_program_neighbourhood(Translation(*run.recovered), best_)
-                        : make_neighbourhood(run.problem, best_)) {
-        // With no engine beside it, only plain flips can find a minimum that breaks a row.
-        if (run.recovered != nullptr && !run.recovered->is_firm() && !run.settings.guided.polish) {
-            other_replicas_.emplace(make_neighbourhood(run.problem, best_));
-        }
+          best_(first_solution(run, rng_)) {
         if (run.settings.guided.polish) engine_.emplace(run);
     }
 
     void start() override {
         run_.defer_proof(true);
         run_.offer(best_, Source::start);
+        if (engine_has_work()) {
+            // The neighbourhoods take about as long to set up as the engine did.
+            constexpr int head_start_per_setup = 3;
+            const Clock::time_point begun = Clock::now();
+            engine_->step();
+            const Clock::duration usual =
+                run_.settings.limits.target ? head_start_to_target : head_start;
+            give_engine_turn(std::max(usual, head_start_per_setup * (Clock::now() - begun)), 0);
+        }
+        if (run_.stopped()) return;
+        set_up_replicas();
         // What presolve makes of the start is no gain of the sampler's.
         if (current().solution() != best_ && run_.offer(current().solution(), Source::start))
             best_ = current().solution();
         note_best();
-        give_engine_turn(run_.settings.limits.target ? head_start_to_target : head_start, 0);
         for (first_calls_left_ = first_calls; first_calls_left_ > 0 && !run_.stopped();
              --first_calls_left_)
             take_turns();
@@ -100,20 +103,31 @@ public:
     }
 
     void transfer(Archive& archive) override {
+        if (!replicas_) set_up_replicas();
         if (other_replicas_) {
             bool swapped = swapped_;
             archive(swapped);
-            if (std::exchange(swapped_, swapped) != swapped) std::swap(replicas_, *other_replicas_);
+            if (std::exchange(swapped_, swapped) != swapped) std::swap(replicas_, other_replicas_);
             archive(*other_replicas_);
         }
-        archive(rng_, best_, replicas_, best_energy_, calls_);
+        archive(rng_, best_, *replicas_, best_energy_, calls_);
         Archive::require(run_.problem.admits(best_) && run_.problem.admits(current().solution()));
         if (engine_) archive(*engine_, credit_);
         if (archive.loading()) best_score_ = run_.judge(best_);
     }
 
 private:
-    [[nodiscard]] Neighbourhood& current() const { return replicas_.first(); }
+    void set_up_replicas() {
+        const Recovered* recovered = run_.recovered;
+        replicas_.emplace(recovered != nullptr
+                              ? make_program_neighbourhood(Translation(*recovered), best_)
+                              : make_neighbourhood(run_.problem, best_));
+        // With no engine beside it, only plain flips can find a minimum that breaks a row.
+        if (recovered != nullptr && !recovered->is_firm() && !engine_)
+            other_replicas_.emplace(make_neighbourhood(run_.problem, best_));
+    }
+
+    [[nodiscard]] Neighbourhood& current() const { return replicas_->first(); }
 
     /// A call from the run's best solution, and then the engine's turn. The engine reports what it
     /// finds at once, so the sampler is credited only with what it adds. Returns whether it added
@@ -153,8 +167,7 @@ private:
             return !is_counted && Clock::now() < end &&
                    !(run_.settings.stops_by_default() && run_.stalled());
         };
-        for (bool is_first = work == 0;
-             engine_has_work() && (std::exchange(is_first, false) || credit_ > 0 || has_time());) {
+        while (engine_has_work() && (credit_ > 0 || has_time())) {
             credit_ -= static_cast<std::int64_t>(engine_->step().work);
         }
         if (!is_counted) credit_ = 0;
@@ -173,7 +186,7 @@ private:
         if (!current().has_moves()) return run_.prove(Proof::exact);
         job_ = {};
         outcome_ = {};
-        calls_.refill(replicas_, demand(), rng_);
+        calls_.refill(*replicas_, demand(), rng_);
         if (calls_.empty()) {
             if (other_replicas_) return change_neighbourhood();
             if (!engine_has_work()) run_.method_finished();
@@ -182,7 +195,7 @@ private:
         Calls::Reply answer = collect();
         Slot first = 0;
         for (const Piece& piece : answer.job.pieces) {
-            Neighbourhood& replica = *replicas_[piece.replica].at;
+            Neighbourhood& replica = *(*replicas_)[piece.replica].at;
             calls_.are_shared() ? judge_late(replica, piece, answer, first)
                                 : judge(replica, piece, answer.samples);
             first += static_cast<Slot>(piece.size());
@@ -191,7 +204,7 @@ private:
         current().conclude(job_.pieces.front(), outcome_.yield);
         if (!calls_.ends_round(job_, outcome_.change < 0)) return;
         if (other_replicas_) return change_neighbourhood();
-        replicas_.merge(best_, best_energy_);
+        replicas_->merge(best_, best_energy_);
     }
 
     void judge(Neighbourhood& replica, const Piece& piece, const Samples& samples) {
@@ -236,9 +249,9 @@ private:
 
     void change_neighbourhood() {
         remember();
-        std::swap(replicas_, *other_replicas_);
+        std::swap(replicas_, other_replicas_);
         swapped_ = !swapped_;
-        replicas_.jump(best_);
+        replicas_->jump(best_);
         note_best();
     }
 
@@ -276,7 +289,7 @@ private:
         const std::shared_ptr<const Best> best = run_.best();
         if (!engine_ || !run_.problem.better(best->score, best_score_)) return;
         best_ = best->solution;
-        replicas_.jump(best_);
+        replicas_->jump(best_);
         note_best();
     }
 
@@ -296,7 +309,7 @@ private:
     unsigned first_calls_left_ = 0;
     Rng rng_;
     Solution best_;
-    Replicas replicas_;
+    std::optional<Replicas> replicas_;        ///< set up after the engine's head start
     std::optional<Replicas> other_replicas_;  ///< takes every other round; usually none
     bool swapped_ = false;
     double best_energy_ = 0;

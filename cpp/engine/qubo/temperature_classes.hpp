@@ -9,13 +9,14 @@
 namespace qals {
 
 /// At one temperature a hub freezes long before its neighbours have told it what is best. So each
-/// variable is as much hotter as its field is stronger, in a few classes called heats.
-class Heats {
+/// variable is as much hotter as its field is stronger: 0.6 to 4 times the typical temperature, in
+/// a few classes. The kernels call such a class a heat.
+class TemperatureClasses {
 public:
     /// One for all.
-    Heats() = default;
+    TemperatureClasses() = default;
 
-    explicit Heats(const Profile& profile) : typical_spread_(profile.typical_spread) {
+    explicit TemperatureClasses(const Profile& profile) : typical_spread_(profile.typical_spread) {
         const auto [weakest, strongest] =
             std::ranges::minmax(profile.rows, {}, &RowProfile::spread);
         lowest_ = grade_of(weakest);

@@ -1,4 +1,4 @@
-#include "engine/qubo/slices.hpp"
+#include "engine/qubo/multi_spin.hpp"
 
 #include <algorithm>
 #include <array>
@@ -37,8 +37,8 @@ const std::uint8_t* ThresholdPlanes::at(double temperature, double contrast) {
     if (temperature == temperature_ && contrast == contrast_) return planes_.data();
     temperature_ = temperature;
     contrast_ = contrast;
-    for (std::size_t heat = 0; heat < heats_.count(); ++heat) {
-        double odds = std::exp(-1 / (temperature * heats_.multiple(heat, contrast)));
+    for (std::size_t heat = 0; heat < classes_.count(); ++heat) {
+        double odds = std::exp(-1 / (temperature * classes_.multiple(heat, contrast)));
         for (std::size_t k = 0; k < plane_count; ++k, odds *= odds) {
             set_share_of_ones(heat * plane_count + k, odds / (1 + odds));
         }
@@ -58,15 +58,15 @@ void ThresholdPlanes::set_share_of_ones(std::size_t plane, double share) {
     std::memcpy(bytes + plane_bytes, bytes, slice_bytes);
 }
 
-Slices::Slices(const Bonds& bonds, const KernelSet& kernels)
+MultiSpin::MultiSpin(const Bonds& bonds, const KernelSet& kernels)
     : bonds_(bonds),
       kernels_(kernels.slices),
-      planes_(bonds.heats()),
+      planes_(bonds.classes()),
       slices_(bonds.places().size() * slice_bytes) {}
 
-Work Slices::sweep_work() const { return 100 + 2 * bonds_.places().size() + bonds_.count() / 2; }
+Work MultiSpin::sweep_work() const { return 100 + 2 * bonds_.places().size() + bonds_.count() / 2; }
 
-void Slices::mix(const Bits& one, const Bits& other, Rng& rng) {
+void MultiSpin::mix(const Bits& one, const Bits& other, Rng& rng) {
     std::array<std::uint64_t, plane_stride / 8> noise{};
     for (std::uint64_t& word : noise) word = rng();
     const Indices& places = bonds_.places();
@@ -82,18 +82,18 @@ void Slices::mix(const Bits& one, const Bits& other, Rng& rng) {
     }
 }
 
-void Slices::sweep(double temperature, double contrast, Rng& rng) {
+void MultiSpin::sweep(double temperature, double contrast, Rng& rng) {
     kernels_.sweep(bonds_.view(), slices_.data(), planes_.at(temperature / bonds_.cost(), contrast),
                    rng());
 }
 
-void Slices::measure(std::span<double> energies) const {
+void MultiSpin::measure(std::span<double> energies) const {
     std::array<std::uint32_t, count> ends{};
     kernels_.count_broken(bonds_.view(), slices_.data(), ends.data());
     std::ranges::transform(ends, energies.begin(), [&](double one) { return bonds_.energy(one); });
 }
 
-void Slices::select(std::span<const double> energies, std::size_t family, Rng& rng) {
+void MultiSpin::select(std::span<const double> energies, std::size_t family, Rng& rng) {
     const auto shift = static_cast<unsigned>(1 + below(rng, family - 1));
     std::array<std::uint8_t, slice_bytes> losers{};
     for (std::size_t l = 0; l < count; ++l) {
@@ -102,7 +102,7 @@ void Slices::select(std::span<const double> energies, std::size_t family, Rng& r
     kernels_.replace(slices_.data(), bonds_.places().size(), losers.data(), shift);
 }
 
-Bits Slices::bits_of(std::size_t replica) const {
+Bits MultiSpin::bits_of(std::size_t replica) const {
     const Indices& places = bonds_.places();
     const std::uint8_t* bytes = slices_.data() + replica / 8;
     const std::uint8_t ground = bytes[places.back() * slice_bytes];
@@ -113,7 +113,7 @@ Bits Slices::bits_of(std::size_t replica) const {
     return bits;
 }
 
-void Slices::transfer(Archive& archive) {
+void MultiSpin::transfer(Archive& archive) {
     archive(slices_);
     Archive::require(slices_.size() == bonds_.places().size() * slice_bytes);
 }

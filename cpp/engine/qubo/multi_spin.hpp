@@ -13,9 +13,9 @@ namespace qals {
 /// independent, so each plane only needs the right share of ones.
 class ThresholdPlanes {
 public:
-    explicit ThresholdPlanes(const Heats& heats)
-        : heats_(heats),
-          ones_(heats.count() * plane_count),
+    explicit ThresholdPlanes(const TemperatureClasses& classes)
+        : classes_(classes),
+          ones_(classes.count() * plane_count),
           planes_(ones_.size() * plane_stride),
           zeros_(planes_.size()) {}
 
@@ -25,7 +25,7 @@ public:
 private:
     void set_share_of_ones(std::size_t plane, double share);
 
-    Heats heats_;
+    TemperatureClasses classes_;
     double temperature_ = 0;
     double contrast_ = 0;
     std::vector<std::size_t> ones_;
@@ -34,11 +34,11 @@ private:
 };
 
 /// The replicas of a graph of bonds, one to each bit of a slice. Its methods are those of Lanes.
-class Slices {
+class MultiSpin {
 public:
     static constexpr std::size_t count = 8 * slice_bytes;
 
-    Slices(const Bonds& bonds, const KernelSet& kernels);
+    MultiSpin(const Bonds& bonds, const KernelSet& kernels);
 
     [[nodiscard]] Work sweep_work() const;
     [[nodiscard]] static bool is_exact() { return true; }
