@@ -10,7 +10,7 @@ class Suite(NamedTuple):
 
 # Each name is a module of benchmarks/suites.
 SUITES = {
-    "peers": Suite("the classical engine against open solvers", ("bench", "plot")),
+    "peers": Suite("the default method against open solvers", ("bench", "plot")),
     "engine": Suite("the engine's update rates, best known values and scaling", ("bench",)),
     "constrained": Suite("models with constraints, against open MIP solvers", ("bench",)),
     "recovered": Suite("QUBOs with constraints folded in, against open annealers", ("bench",)),
@@ -20,5 +20,6 @@ SUITES = {
     "paper": Suite("the pipe, an iteration of the paper's search, and its classical rivals"),
     "python": Suite("the cost of a call from Python"),
     "compare": Suite("this build against another, before and after a change"),
+    "loops": Suite("default calls on small problems from Python, against neal"),
     "read": Suite("the readers, on large files"),
 }

@@ -16,9 +16,12 @@ from benchmarks.instances import (
     dense_integer,
     distinct,
     gaussian,
+    low_rank,
     max_cut,
+    polynomial,
     random_pairs,
     spin_glass,
+    xorsat,
 )
 
 SEED = 2
@@ -97,6 +100,9 @@ GENERATED: dict[str, Callable[[np.random.Generator], Instance]] = {
     "hopfield1000": lambda rng: memories(rng, 1000, 300),
     "independent2000": lambda rng: independent_set(rng, 2000, 12),
     "gauss-sparse3000": lambda rng: gaussian(rng, 3000, random_pairs(rng, 3000, 45000)),
+    "low-rank1600x14": lambda rng: low_rank(rng, 1600, 14),
+    "cubic1000": lambda rng: polynomial(rng, 1000, 4000, 3),
+    "xorsat320": lambda rng: xorsat(rng, 320),
 }
 
 

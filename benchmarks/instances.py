@@ -1,9 +1,10 @@
 """The problems of the engine benchmark, each as a QUBO to minimise."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
+import dimod
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
@@ -30,10 +31,28 @@ class Instance:
         places = (np.r_[diagonal, self.heads], np.r_[diagonal, self.tails])
         return scipy.sparse.coo_array((np.r_[self.linear, self.weights], places))
 
+    def model(self) -> object:
+        """What qals is given."""
+        return self.matrix()
+
     def energy(self, bits: NDArray[np.integer]) -> float:
         ones = bits > 0
         both = ones[self.heads] & ones[self.tails]
         return float(self.linear[ones].sum() + self.weights[both].sum())
+
+
+@dataclass(frozen=True)
+class Polynomial(Instance):
+    """qals is given the products. Its peers get dimod's QUBO of them, and are judged on them."""
+
+    products: dict[tuple[int, ...], float] = field(default_factory=dict)
+
+    def model(self) -> object:
+        return {(i,): 0.0 for i in range(1 + max(map(max, self.products)))} | self.products
+
+    def energy(self, bits: NDArray[np.integer]) -> float:
+        ones = (bits > 0)[np.array(list(self.products))].all(axis=1)
+        return float(np.array(list(self.products.values()))[ones].sum())
 
 
 def max_cut(n: int, pairs: Pairs, weights: Weights) -> Instance:
@@ -123,6 +142,41 @@ def colouring(rng: np.random.Generator, vertices: int, colours: int) -> Instance
     )
 
 
+def low_rank(rng: np.random.Generator, n: int, rank: int) -> Instance:
+    """|V^T x|^2 for whole numbers up to 20 in V, and linear weights up to 2000."""
+    factors = rng.integers(-20, 21, (n, rank))
+    square, pairs = (factors @ factors.T).astype(float), all_pairs(n)
+    return Instance(square.diagonal() + rng.integers(-2000, 2001, n), *pairs, 2 * square[pairs])
+
+
+def polynomial(rng: np.random.Generator, n: int, count: int, degree: int) -> Instance:
+    """Random products of bits, with weights of +1 and -1."""
+    products = {
+        tuple(sorted(map(int, rng.choice(n, degree, replace=False)))): float(rng.choice([-1, 1]))
+        for _ in range(count)
+    }
+    qubo = dimod.make_quadratic(products, 2, "BINARY")
+    order = [*range(n), *(name for name in qubo.variables if isinstance(name, str))]
+    qubo.add_linear_from((i, 0) for i in range(n))
+    linear, (heads, tails, weights), _ = qubo.to_numpy_vectors(order)
+    return Polynomial(linear, heads, tails, weights, products=products)
+
+
+def xorsat(rng: np.random.Generator, spins: int) -> Instance:
+    """Planted 3-regular 3-XORSAT. A clause is (x + y + z - 2 a - parity)^2, with its own bit a."""
+    n = spins // 2
+    clauses = np.zeros((n, 3), np.int64)
+    while (np.diff(np.sort(clauses)) == 0).any():
+        clauses = np.stack([rng.permutation(n) for _ in range(3)], axis=1)
+    parities = rng.integers(2, size=n)[clauses].sum(axis=1) % 2
+    rows = np.zeros((n, spins))
+    np.put_along_axis(rows, clauses, 1, axis=1)
+    rows[:, n:] = -2 * np.eye(n)
+    square = rows.T @ rows
+    heads, tails = np.nonzero(np.triu(square, 1))
+    return Instance(square.diagonal() - 2 * parities @ rows, heads, tails, 2 * square[heads, tails])
+
+
 GENERATED: dict[str, Callable[[np.random.Generator], Instance]] = {
     "dense3000": partial(dense_integer, n=3000),
     "dense7000": partial(dense_integer, n=7000),
@@ -133,6 +187,10 @@ GENERATED: dict[str, Callable[[np.random.Generator], Instance]] = {
     "pegasus16": pegasus,
     "hubs5000": partial(hubs, n=5000),
     "colouring300": partial(colouring, vertices=300, colours=5),
+    "low-rank1000x8": partial(low_rank, n=1000, rank=8),
+    "low-rank2000x20": partial(low_rank, n=2000, rank=20),
+    "quartic600": partial(polynomial, n=600, count=2000, degree=4),
+    "xorsat256": partial(xorsat, spins=256),
 }
 NAMES = (*GSET, "bqp500_1", "bqp1000_1", *GENERATED)
 

@@ -15,21 +15,24 @@ SOLVERS = (QALS, *PEERS)
 def summary(outcomes: list[Outcome]) -> str:
     least = min(outcomes, key=lambda outcome: outcome.speed_up)
     mean = geometric_mean(outcome.speed_up for outcome in outcomes) if least.speed_up else 0
+    overhead = geometric_mean(one.seconds_to_target[QALS] / one.engine_seconds for one in outcomes)
     return (
         f"Speed-up over the best peer: {ratio(mean)} in the geometric mean, "
-        f"and {ratio(least.speed_up)} at the least ({least.name})."
+        f"and {ratio(least.speed_up)} at the least ({least.name}). "
+        f"The default method takes {overhead:.2f} times as long as the engine alone."
     )
 
 
 def tables(outcomes: list[Outcome]) -> str:
     times = table(
-        ["instance", "target", *SOLVERS, "speed-up"],
+        ["instance", "target", *SOLVERS, "speed-up", "engine alone"],
         (
             [
                 one.name,
                 value(one.target),
                 *(duration(one.seconds_to_target[solver]) for solver in SOLVERS),
                 ratio(one.speed_up),
+                duration(one.engine_seconds),
             ]
             for one in outcomes
         ),

@@ -23,6 +23,7 @@ class Outcome:
     target: float
     seconds_to_target: dict[str, float]
     value_at_equal_time: dict[str, float]
+    engine_seconds: float  # to the target, with --method classical
 
     @property
     def best_peer(self) -> str:
@@ -77,13 +78,20 @@ def race(name: str, longest: float) -> Outcome:
         add_short_runs(solver, runs[peer], best_energy())
     target = best_energy()
 
-    ours = Qals(instance)
-    chases = [ours.run(longest, seed, with_slack(target)) for seed in range(SEEDS_TO_TARGET)]
+    ours = Qals(instance, "guided")
+    chases, engine_chases = zip(
+        *(
+            [one.run(longest, seed, with_slack(target)) for one in (ours, Qals(instance))]
+            for seed in range(SEEDS_TO_TARGET)
+        ),
+        strict=True,
+    )
     times = {peer: seconds_to(target, runs[peer]) for peer in peers}
     runs[QALS] = [ours.run(EQUAL_SECONDS, seed) for seed in range(SEEDS_AT_EQUAL_TIME)]
     values = {
         solver: instance.sign * median(run.energy for run in its if run.budget == EQUAL_SECONDS)
         for solver, its in runs.items()
     }
-    times[QALS] = seconds_to(target, chases)
-    return Outcome(name, instance.sign * target, times, values)
+    times[QALS] = seconds_to(target, list(chases))
+    engine_seconds = seconds_to(target, list(engine_chases))
+    return Outcome(name, instance.sign * target, times, values, engine_seconds)

@@ -35,16 +35,16 @@ class Solver(Protocol):
 class Qals:
     """Its clock starts once the model is built, so presolve and packing are on it."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.matrix = instance.matrix()
+    def __init__(self, instance: Instance, method: str = "classical") -> None:
+        self.instance, self.method = instance, method
+        self.model = instance.model()
 
     def solve(self, **options: Any) -> qals.Result:
-        return qals.solve(self.matrix, **{"method": "classical", "threads": 1, **options})
+        return qals.solve(self.model, **{"method": self.method, "threads": 1, **options})
 
     def run(self, budget: float, seed: int, target: float | None = None) -> Run:
         # The time limit counts from the start of the process, so it must allow for loading.
-        first = self.solve(iterations=1)
+        first = self.solve(iterations=1, method="classical")
         limit = budget + first.seconds - first.search_seconds
         result = self.solve(time_limit=limit, seed=seed, target=target)
         energy = self.instance.energy(np.array(result.solution))

@@ -1,4 +1,4 @@
-"""Races the classical engine against open solvers: time to a target, and quality at equal time."""
+"""Races the default method against open solvers: time to a target, and quality at equal time."""
 
 import argparse
 import sys
