@@ -127,7 +127,7 @@ private:
         if (qubo == nullptr) return;
         std::optional<Recovered> found = Recovered::of(*qubo, [&] {
             // Recovery can take long, and a run that ends meanwhile should have a descent's answer.
-            if (!settings_.guided.polish || settings_.resume) return;
+            if (!settings_.guided.polish || settings_.resume || run_.initial()) return;
             FlipState state(qubo->tamed(), problem_.rules().arbitrary_solution());
             state.descend();
             run_.offer(state.solution(), Source::polish);

@@ -196,8 +196,8 @@ bool Run::method_is_done() const {
 bool Run::stalled() const {
     const Work choices = problem.rules().choices();
     Work patience = std::clamp<Work>(2 * choices, 5, 3000) * millisecond;
-    // A small QUBO without penalties is far easier than that.
-    if (problem.rules().qubo() != nullptr && recovered == nullptr) {
+    // The one best answer of a small QUBO without penalties is far easier than that.
+    if (problem.rules().qubo() != nullptr && recovered == nullptr && !k_best_) {
         patience = std::min(patience, 2 * millisecond + 2 * microsecond * choices * choices);
     }
     // To give up without all the feasible answers is to fail, which is worth a much longer try.

@@ -45,6 +45,7 @@ def fingerprint(checkpoint):
 
 
 @pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.sanitized
 def test_lengths_are_those_of_the_specification(metric):
     points = np.array(scattered(600, 3 if "3D" in metric else 2))
     result = classical(tsplib(points, metric), 1)
@@ -86,6 +87,7 @@ def test_cities_round_the_equator():
     [(None, None, 59), (5, None, 5 + 59), (None, 50, 59 + 9), (5, 50, 5 + 59 + 9)],
 )
 @pytest.mark.parametrize("as_table", [False, True])
+@pytest.mark.sanitized
 def test_paths_along_a_line(start, end, length, as_table):
     places = shuffled([*range(60)] * 2)
     text = tsplib([(x, 0) for x in places])
@@ -93,7 +95,10 @@ def test_paths_along_a_line(start, end, length, as_table):
         text = json.dumps([[abs(a - b) for b in places] for a in places])
     cities = {"start": start, "end": end}
     cities = {flag: places.index(x) + 1 for flag, x in cities.items() if x is not None}
-    result = classical(text, 25, "--open", *(f"--{flag}={city}" for flag, city in cities.items()))
+    flags = [f"--{flag}={city}" for flag, city in cities.items()]
+    if as_table:
+        flags.append("--no-road=inf")  # every city has a twin, so the zeros look like marks
+    result = classical(text, 25, "--open", *flags)
     ends = {"start": result["solution"][0], "end": result["solution"][-1]}
     assert result["objective"] == length and cities.items() <= ends.items()
 

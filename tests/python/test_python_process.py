@@ -17,14 +17,13 @@ import pytest
 import helpers
 import qals
 
-pytestmark = pytest.mark.unsanitized
-
 HARD = dimod.generators.ran_r(1, 300, seed=1)
 ENDLESS = """
 import dimod, qals
 bqm = dimod.generators.ran_r(1, 300, seed=1)
 try:
-    qals.solve(bqm, time_limit=600, progress=lambda _: print("running", flush=True))
+    # A sampler that is named runs in a process of its own.
+    qals.solve(bqm, sampler="neal", time_limit=600, progress=lambda _: print("running", flush=True))
 except KeyboardInterrupt as stop:
     print(stop.result.stop_reason, stop.result.objective == bqm.energy(stop.result.sample))
 """
