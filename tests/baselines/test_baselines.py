@@ -37,6 +37,7 @@ def test_the_three_partition_methods_differ_where_they_should(tmp_path):
 
 
 @pytest.mark.parametrize("n", range(1, 17))
+@pytest.mark.sanitized
 def test_partitions_match_their_definitions(tmp_path, n):
     numbers = np.random.default_rng(n).integers(0, 10 ** (1 + n % 3 * 5), n)
     problem = numbers_file(tmp_path, numbers)
@@ -71,6 +72,7 @@ def test_ckk_cut_short_answers_without_a_proof(tmp_path):
 
 @pytest.mark.parametrize("n", [2, 3, 5, 9, 14])
 @pytest.mark.parametrize("scale", [1, 2**-30, 0.001])
+@pytest.mark.sanitized
 def test_exact_qubo(tmp_path, n, scale):
     Q, states = random_matrix(n, n) * scale, all_states(n)
     energies = (states @ Q * states).sum(axis=1)
@@ -127,7 +129,6 @@ def test_exact_assignments_with_any_signs(tmp_path, n):
     assert proven(*qap_file(tmp_path, flow, distance)) == costs.min()
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("name", "optimum"),
     [

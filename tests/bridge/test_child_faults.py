@@ -61,6 +61,7 @@ def failure(*args, **options):
         ("list_of_qubits", '"qubits" is not msgpack bin'),
     ],
 )
+@pytest.mark.sanitized
 def test_a_bad_greeting_is_named(fault, words):
     assert words in failure(*JOB, *child(fault))[0]
     assert len(logged("started")) == 1
@@ -174,6 +175,7 @@ def test_descendants_of_a_crashed_child_are_killed():
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.sanitized
 def test_nothing_outlives_the_parent(ending):
     with start(*JOB, *child("descendants_hang", 3)) as parent:
         wait_until(lambda: logged("hanging"))
@@ -198,7 +200,6 @@ def test_a_remote_child_gets_to_cancel_its_job(ending):
         assert (usage["calls"], usage["qpu_access_us"]) == (4, 12_345)
 
 
-@pytest.mark.unsanitized
 def test_a_short_soak_is_flat():
     soak = [sys.executable, ROOT / "scripts" / "soak", "--calls", "6000", "--kills", "3"]
     done = subprocess.run(soak, capture_output=True, text=True, timeout=300)

@@ -10,6 +10,8 @@ import pytest
 
 from helpers import ROOT, read_trace, refusal, run, solve, solve_until_the_limit, start, write_qubo
 
+pytestmark = pytest.mark.sanitized
+
 NPP = ("--problem", "npp", "--n", 500, "--range", 1000)
 GRAPH = ("--problem", "maxcut", "--n", 300, "--seed", 1)
 CLASSICAL = ("--method", "classical")

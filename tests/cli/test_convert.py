@@ -11,6 +11,8 @@ from format_samples import SAMPLES
 from helpers import refusal, run
 from reading import converted, evaluate, saved
 
+pytestmark = pytest.mark.sanitized
+
 
 @pytest.mark.parametrize(
     "name", ["qbsolv", "gset", "orlib", "matrix with labels", "dimod json", "bqpjson", "qplib"]

@@ -14,7 +14,7 @@ SANITIZED = "small_models"
 @pytest.mark.parametrize(
     "name",
     [
-        name if name == SANITIZED else pytest.param(name, marks=pytest.mark.unsanitized)
+        pytest.param(name, marks=pytest.mark.sanitized) if name == SANITIZED else name
         for name in PROGRAMS
     ],
 )
@@ -25,7 +25,6 @@ def test_program(name):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.unsanitized
 def test_the_library_example_solves_with_its_defaults_and_says_nothing_else(tmp_path):
     program = BINARY.parent / "tests" / "solve_qubo"
     done = subprocess.run([program], capture_output=True, text=True, timeout=300, cwd=tmp_path)

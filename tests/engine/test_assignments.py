@@ -33,6 +33,7 @@ def exact_cost(flow, distance, places):
 
 @pytest.mark.parametrize("weights", WEIGHTS)
 @pytest.mark.parametrize("symmetric", list(itertools.product([False, True], repeat=2)), ids=str)
+@pytest.mark.sanitized
 def test_the_search_finds_what_branch_and_bound_proves(tmp_path, weights, symmetric):
     flow, distance = tables(weights, 9, symmetric)
     problem = qap_file(tmp_path, flow, distance)
@@ -42,7 +43,6 @@ def test_the_search_finds_what_branch_and_bound_proves(tmp_path, weights, symmet
     assert result["objective"] == (float(cost) if weights == "real" else cost)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("weights", "n"), [("whole", 35), ("real", 21), ("sparse", 48)])
 @pytest.mark.parametrize("symmetric", [(False, False), (True, False)], ids=str)
 def test_every_instruction_set_and_a_resumed_run_agree(tmp_path, weights, n, symmetric):
@@ -61,7 +61,6 @@ def test_every_instruction_set_and_a_resumed_run_agree(tmp_path, weights, n, sym
         assert outcome("--resume", tmp_path / str(cut)) == expected
 
 
-@pytest.mark.unsanitized
 def test_a_planted_optimum_of_sixty_four_facilities_is_found(tmp_path):
     rng = np.random.default_rng(1)
     points = rng.integers(0, 30, (64, 2))

@@ -22,7 +22,6 @@ FILES = {
 }
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("name", FILES)
 def test_the_best_known_value_is_reached(data, name):
     with (data / "best_known.csv").open() as table:
@@ -58,9 +57,8 @@ SHAPES = {
 }
 
 
-# These are slow under sanitizers, which meet the other walks in test_recovered_walks.py.
-MARKS = {"clauses": pytest.mark.threaded}
-MARKS |= dict.fromkeys(["knapsacks", "equalities", "cubic"], pytest.mark.unsanitized)
+# The others are slow under sanitizers, which meet their walks in test_recovered_walks.py.
+MARKS = {"clauses": [pytest.mark.threaded, pytest.mark.sanitized]}
 
 
 @pytest.mark.parametrize("shape", [pytest.param(one, marks=MARKS.get(one, ())) for one in SHAPES])

@@ -38,6 +38,7 @@ DRAWS = {
 
 @pytest.mark.parametrize("kind", DRAWS)
 @pytest.mark.parametrize("n, width", [(300, 7), (40, 14)], ids=["sparse", "dense"])
+@pytest.mark.sanitized
 def test_every_range_of_weights_reaches_the_optimum(reach, kind, n, width):
     rng = random.Random(n)
     weights = problems.band(rng, n, width, lambda: DRAWS[kind](rng))
@@ -70,7 +71,6 @@ def test_one_giant_weight_does_not_blind_the_search(reach, giant):
     reach({**weights, (5, 6): giant}, lowest)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("seed", range(4))
 def test_no_proof_is_claimed_where_sums_drown_the_small_weights(tmp_path, seed):
     rng = random.Random(seed)
@@ -84,6 +84,7 @@ def test_no_proof_is_claimed_where_sums_drown_the_small_weights(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.sanitized
 def test_presolve_keeps_an_optimum(tmp_path, seed):
     rng = random.Random(seed)
     draw = (lambda: rng.randint(-6, 6)) if seed % 3 else rng.gauss

@@ -49,7 +49,6 @@ PUBLISHED = (
 )
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("prefix", PUBLISHED.split())
 def test_published_values_are_reached(data, prefix):
     with open(data / "best_known.csv") as table:

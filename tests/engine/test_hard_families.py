@@ -10,6 +10,8 @@ import pytest
 from helpers import solve, write_qubo
 
 CLASSICAL = ("--method", "classical", "--threads", 1)
+# A small chip keeps the sampler's calls cheap.
+METHODS = [("--method", "classical"), ("--method", "guided", "--topology", "complete:16")]
 
 
 def save_model(path, bqm):
@@ -18,7 +20,7 @@ def save_model(path, bqm):
 
 
 def planted_low_rank(rng, n, rank):
-    """|V^T (x - planted)|^2, and a small price for leaving the planted bits: its minimum is known."""
+    """|V^T (x - planted)|^2 and a small price for leaving the planted bits, which are best."""
     factors, planted = rng.integers(-20, 21, (n, rank)), rng.integers(2, size=n)
     square = factors @ factors.T
     prices = rng.integers(1, 400, n) * (1 - 2 * planted)
@@ -36,6 +38,7 @@ def test_the_core_search_finds_a_planted_optimum_of_low_rank(tmp_path, n, rank):
     assert result["engine"].startswith("core search, on ")
 
 
+@pytest.mark.sanitized
 def test_a_core_search_resumes_where_it_was(tmp_path):
     rng = np.random.default_rng(1)
     factors = rng.normal(size=(240, 6))
@@ -62,6 +65,7 @@ def xorsat(rng, n):
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.sanitized
 def test_xorsat_is_solved_through_its_auxiliaries_under_any_gauge(tmp_path, vartype):
     rng = np.random.default_rng(2)
     bqm = dimod.BQM("SPIN")
@@ -76,6 +80,7 @@ def test_xorsat_is_solved_through_its_auxiliaries_under_any_gauge(tmp_path, vart
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.sanitized
 def test_dimods_quadratic_form_of_spins_keeps_its_optimum(tmp_path, seed):
     rng = np.random.default_rng(seed)
     terms = {
@@ -116,7 +121,7 @@ def greedy_value(terms, weights, n, rng):
     return weights @ bits[terms].all(axis=1)
 
 
-@pytest.mark.parametrize("method", ["classical", "guided"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("degree", [2, 3, 4])
 def test_a_large_polynomial_has_a_descents_answer_at_once(tmp_path, method, degree):
     rng, n = np.random.default_rng(degree), 12000
@@ -125,31 +130,39 @@ def test_a_large_polynomial_has_a_descents_answer_at_once(tmp_path, method, degr
     ) % n
     weights = rng.choice([-1, 1], len(terms))
     np.savetxt(tmp_path / "terms.txt", np.c_[terms, weights], fmt="%d")
-    flags = ("--format", "terms", "--method", method, "--iterations", 4)
+    flags = ("--format", "terms", *method, "--iterations", 4)
     assert solve(tmp_path / "terms.txt", *flags)["objective"] <= greedy_value(
         terms, weights, n, rng
     )
 
 
-@pytest.mark.parametrize("method", ["classical", "guided"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
-    ("kind", "n", "share"),
-    [("maxcut", 50000, 1.3), ("npp", 100000, 1e-6), ("tsp", 20000, 0.02), ("qap", 300, 0.99)],
+    ("kind", "n", "share"), [("maxcut", 50000, 1.3), ("npp", 100000, 1e-6), ("qap", 300, 0.99)]
 )
 def test_every_other_kind_has_a_descents_answer_at_once(kind, n, share, method):
     """`share` is what a descent makes of a random answer's value, with some room."""
     problem = ("--problem", kind, "--n", n, "--instance-seed", 1)
     coins = ("--sampler", "random", "--topology", "complete:1", "--polish", "off")
     start = solve(*problem, *coins, "--iterations", 0)["objective"]
-    found = solve(*problem, "--method", method, "--iterations", 8)["objective"]
+    found = solve(*problem, *method, "--iterations", 8)["objective"]
     assert found >= share * start if kind == "maxcut" else found <= max(share * start, 1)
 
 
-@pytest.mark.parametrize("method", ["classical", "guided"])
+@pytest.mark.parametrize("method", METHODS)
+def test_a_large_tour_has_a_descents_answer_at_once(tmp_path, method):
+    """The best tour of n random cities in a unit square is about 0.71 sqrt(n) long."""
+    n = 20000
+    np.savetxt(tmp_path / "cities.txt", np.random.default_rng(1).random((n, 2)))
+    result = solve(tmp_path / "cities.txt", "--problem", "tsp", *method, "--iterations", 8)
+    assert result["objective"] < 1.2 * 0.71 * n**0.5
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_a_large_cover_has_a_descents_answer_at_once(tmp_path, method):
     rng, n = np.random.default_rng(1), 10000
     rows = (" ".join(f"+1 x{i + 1}" for i in set(row)) for row in rng.integers(n, size=(n, 8)))
     objective = " ".join(f"+1 x{i + 1}" for i in range(n))
     (tmp_path / "m.opb").write_text(f"min: {objective};\n" + "".join(f"{r} >= 1;\n" for r in rows))
-    result = solve(tmp_path / "m.opb", "--method", method, "--iterations", 8)
+    result = solve(tmp_path / "m.opb", *method, "--iterations", 8)
     assert result["feasible"] and result["objective"] < 0.3 * n

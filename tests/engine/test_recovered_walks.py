@@ -7,7 +7,7 @@ import pytest
 
 from helpers import run, solve
 
-pytestmark = pytest.mark.threaded
+pytestmark = [pytest.mark.threaded, pytest.mark.sanitized]
 
 SIZE = 42
 CLASSICAL = ("--method", "classical", "--seed", 1, "--threads", 2)

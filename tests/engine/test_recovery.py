@@ -10,6 +10,8 @@ import pytest
 from helpers import read_trace, refusal, run, solve, write_qubo
 from penalised import Penalised, disguised, random_model
 
+pytestmark = pytest.mark.sanitized
+
 CLASSICAL = ("--method", "classical", "--threads", 1, "--seed", 1)
 
 

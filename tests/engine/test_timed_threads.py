@@ -35,7 +35,6 @@ def test_free_threads_end_at_the_limit_with_a_true_score(tmp_path, weights):
     assert (timed["stop_reason"], timed["objective"]) == ("time", problems.energy(weights, bits))
 
 
-@pytest.mark.unsanitized
 def test_a_timed_run_resumes_as_a_counted_one_goes_on(tmp_path, weights):
     path, saved = write_qubo(tmp_path / "problem.qubo", weights), tmp_path / "saved"
     flags = (path, "--method", "classical", "--seed", 1, "--threads", 2)

@@ -59,7 +59,6 @@ def test_many_cities_do_not_start_shuffled():
     assert result["objective"] < length(CITIES, shuffled) / 10
 
 
-@pytest.mark.unsanitized
 def test_a_qubo_of_many_cities_is_refused_only_by_what_cannot_hold_it(tmp_path):
     cities = tmp_path / "cities.csv"
     cities.write_text(table((k, k % 7) for k in range(10_001)))

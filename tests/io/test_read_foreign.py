@@ -22,8 +22,6 @@ import scipy.sparse
 
 from helpers import FIXTURES, refusal, run, solve, start, wait_until
 
-pytestmark = pytest.mark.unsanitized
-
 EXACT = ("--method", "exact")
 PATH = b"3 2\n1 2 4\n2 3 5\n"
 Q = np.array([[-3, 4, 0], [0, -2, 1], [2, 0, -1]])

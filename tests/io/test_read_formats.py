@@ -16,6 +16,8 @@ from format_samples import DIMOD, SAMPLES
 from helpers import run, solve
 from reading import converted, evaluate, refused, saved
 
+pytestmark = pytest.mark.sanitized
+
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_sample_is_detected_and_scored(tmp_path, name):

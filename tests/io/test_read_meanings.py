@@ -15,6 +15,8 @@ from format_samples import BQPJSON, MAXCUT, NPP, SAMPLES, TSP
 from helpers import run, solve
 from reading import converted, evaluate, refused, saved
 
+pytestmark = pytest.mark.sanitized
+
 SPIN = ("--spin",)
 SHORT_KEYS = "{('a',): 1, ('b',): -2, ('a','b'): 3, (): 5}"
 QUBIST = "2048 3\n0 0 0.5\n0 4 1\n4 4 -1\n"

@@ -75,6 +75,7 @@ MIRRORED, ALONE = "    x y 3\n    y x 3\n", "    x x 2\n    x y 3\n"
         (lp(objective="x + y + [ 4 x * y ]"), {"lp-cplex": 4, "lp-gurobi": 6}),
     ],
 )
+@pytest.mark.sanitized
 def test_products_that_have_two_readings_need_a_flag(tmp_path, text, readings):
     path = saved(tmp_path, text)
     question = refused(path)
@@ -101,6 +102,7 @@ def test_the_flag_settles_only_the_matrix_in_doubt(tmp_path):
         ("0.5 x - y = 0.5", lambda x, y: x - 2 * y == 1),
     ],
 )
+@pytest.mark.sanitized
 def test_an_indicator_may_follow_from_its_row(tmp_path, arrow, row, holds):
     for on in (0, 1):
         text = (
@@ -136,7 +138,6 @@ def capped():
     resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("text", "flags"),
     [
@@ -158,7 +159,6 @@ def test_the_ending_tells_lp_solve_from_opb(tmp_path):
     assert evaluate(tmp_path / "a.lp", "10", "--format", "opb")["objective"] == 3
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("family", ["assignment", "cover", "knapsack", "miplib", "qoblib", "qplib"])
 def test_public_files_are_read_as_the_peers_read_them(data, tmp_path, family):
     paths = sorted((data / "constrained" / family).iterdir())

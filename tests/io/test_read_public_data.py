@@ -14,8 +14,6 @@ from dimod.serialization import coo
 from helpers import solve
 from reading import evaluate, refused
 
-pytestmark = pytest.mark.unsanitized
-
 REFUSED = {
     "gset/odd/G63_truncated.txt": "the file ends here, but its header promises 41459",
     "tsplib/linhp318.tsp": "fixed edges",

@@ -127,6 +127,7 @@ OVER_A_LIMIT = [
 
 
 @pytest.mark.parametrize("case", BAD, ids=lambda case: case[1])
+@pytest.mark.sanitized
 def test_a_refusal_names_the_cause(tmp_path, case):
     content, cause, *flags = case
     path = saved(tmp_path, content)
@@ -135,7 +136,6 @@ def test_a_refusal_names_the_cause(tmp_path, case):
     assert cause in message
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("content", "cause"), OVER_A_LIMIT, ids=range(len(OVER_A_LIMIT)))
 def test_a_huge_claim_allocates_nothing(tmp_path, content, cause):
     def limit_memory():
@@ -144,6 +144,7 @@ def test_a_huge_claim_allocates_nothing(tmp_path, content, cause):
     assert cause in refusal("convert", saved(tmp_path, content), preexec_fn=limit_memory)
 
 
+@pytest.mark.sanitized
 def test_a_path_that_is_no_file(tmp_path):
     assert "No such file" in refused(tmp_path / "absent.qubo")
     assert "Is a directory" in refused(tmp_path)

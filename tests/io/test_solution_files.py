@@ -8,6 +8,8 @@ from format_samples import SAMPLES
 from helpers import refusal, run, solve
 from reading import evaluate, saved
 
+pytestmark = pytest.mark.sanitized
+
 QUBO = SAMPLES["qbsolv"].text  # its variables are 1, 2 and 3, out of 9
 
 

@@ -11,8 +11,6 @@ import pytest
 from benchmarks import models
 from helpers import BINARY, ROOT, run
 
-pytestmark = pytest.mark.unsanitized
-
 
 def bench(*arguments, root=ROOT):
     command = [sys.executable, root / "scripts" / "bench", *arguments]

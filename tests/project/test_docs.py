@@ -11,8 +11,6 @@ import pytest
 
 from helpers import BINARY, DATA, ROOT
 
-pytestmark = pytest.mark.unsanitized
-
 COPIED = ("examples", "plans", "scripts", "benchmarks")
 LINKED = ("python", "solver_bridge", "tests")
 

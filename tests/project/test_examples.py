@@ -9,8 +9,6 @@ import pytest
 
 from helpers import ROOT, solve
 
-pytestmark = pytest.mark.unsanitized
-
 
 def run_example(name):
     return runpy.run_path(str(ROOT / "examples" / f"{name}.py"))

@@ -9,8 +9,6 @@ from helpers import ROOT
 from qals.study.plan import read_plan
 from study_helpers import records
 
-pytestmark = pytest.mark.unsanitized
-
 
 @pytest.mark.parametrize("profile", [None, "docs", "quick"])
 @pytest.mark.parametrize(("name", "rows", "rival"), [("npp", 16, "ckk"), ("tsp", 7, "exact")])

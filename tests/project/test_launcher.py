@@ -10,8 +10,6 @@ import pytest
 
 from helpers import ROOT
 
-pytestmark = pytest.mark.unsanitized
-
 PROJECT = {
     "pyproject.toml": "[build-system]\nrequires = []\n"
     "[project]\ndependencies = []\noptional-dependencies = {}\n",

@@ -183,7 +183,6 @@ def test_the_sampler_takes_polynomials():
         sampler.sample_cqm(two_cases())
 
 
-@pytest.mark.unsanitized
 def test_dimods_files(tmp_path):
     def saved(model, pack=bytes):
         with model.to_file() as file:

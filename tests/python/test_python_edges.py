@@ -10,7 +10,7 @@ import pytest
 
 import qals
 
-pytestmark = [pytest.mark.unsanitized, pytest.mark.filterwarnings("error::qals.QalsWarning")]
+pytestmark = pytest.mark.filterwarnings("error::qals.QalsWarning")
 
 EXACT = {"method": "exact"}
 PAIRS = [("a", "b"), ("b", "c"), ("a", "c")]

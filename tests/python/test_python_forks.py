@@ -14,8 +14,6 @@ import helpers
 import qals
 from study_helpers import is_gone
 
-pytestmark = pytest.mark.unsanitized
-
 # The pool forks while the model is on its way, and then solves a problem itself.
 POOL_AMID_A_CALL = """
 import multiprocessing, sys, threading, qals, dimod

@@ -7,8 +7,6 @@ import pytest
 import helpers
 import qals
 
-pytestmark = pytest.mark.unsanitized
-
 
 def messages(*arguments, **options):
     done = helpers.run(*arguments, status=None, env={"QALS_MESSAGES": "json"}, **options)

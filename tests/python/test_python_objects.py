@@ -149,7 +149,6 @@ def test_a_binary_model_is_never_read_as_spins():
             qals.solve(model, spin=True)
 
 
-@pytest.mark.unsanitized
 def test_a_study_never_ranks_an_infeasible_run_best(tmp_path):
     np.savetxt(tmp_path / "roads.csv", [[0, 5, 6], [5, 0, 7], [6, 7, 0]], "%d", ",")
     (tmp_path / "plan.toml").write_text(

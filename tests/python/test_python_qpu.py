@@ -10,8 +10,6 @@ import pytest
 from helpers import wait_until
 from stand_in import TOKEN, StandIn
 
-pytestmark = pytest.mark.unsanitized
-
 # The cloud client is built only in a process that the stand-in's environment confines to it.
 PROLOGUE = """
 import json, dimod, qals

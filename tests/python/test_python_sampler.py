@@ -34,7 +34,6 @@ def lent():
     return QALSSampler(child=SimulatedAnnealingSampler(), topology="chimera:2", iterations=1)
 
 
-@pytest.mark.unsanitized
 @dimod.testing.load_sampler_bqm_tests(classical)
 @dimod.testing.load_sampler_bqm_tests(lent)
 @dimod.testing.load_sampler_bqm_tests(QALSSampler)

@@ -13,8 +13,6 @@ import pytest
 
 import qals
 
-pytestmark = pytest.mark.unsanitized
-
 EXACT = {"method": "exact", "seed": 1}
 QUICK = {"method": "classical", "seed": 1, "iterations": 20, "threads": 1}
 CASES = {(0, 0): -3, (1, 1): -2, (2, 2): -1, (0, 1): 4, (1, 2): 1}

@@ -13,8 +13,6 @@ from helpers import FIXTURES, ROOT, read_trace, run
 from qals.report.cli import main
 from study_helpers import COIN_FLIPS, write_graph, write_plan
 
-pytestmark = pytest.mark.unsanitized
-
 MARKUP = "<script>$\\x{$&amp;"
 
 

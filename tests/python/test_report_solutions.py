@@ -17,8 +17,6 @@ from qals.report.run_report import run_page
 from qals.report.solution_pictures import solution_picture
 from qals.report.study_report import study_page
 
-pytestmark = pytest.mark.unsanitized
-
 OLD = json.loads((FIXTURES / "runs" / "result-1.json").read_text())
 
 

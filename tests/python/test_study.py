@@ -25,8 +25,6 @@ from study_helpers import (
     write_plan,
 )
 
-pytestmark = pytest.mark.unsanitized
-
 GRAPH = '[[instances]]\nfile = "graph.txt"\n'
 NUMBERS = '[[instances]]\nproblem = "npp"\nn = 30\nrange = 1000000\n'
 GREEDY = '[[methods]]\nmethod = "greedy"\n'

@@ -22,8 +22,6 @@ from study_helpers import (
     write_plan,
 )
 
-pytestmark = pytest.mark.unsanitized
-
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 # Loaded by every Python of the cluster. An audit hook runs before the system call.
 ONLY_LOOPBACK = """

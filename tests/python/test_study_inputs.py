@@ -19,8 +19,6 @@ from study_helpers import (
     write_plan,
 )
 
-pytestmark = pytest.mark.unsanitized
-
 EXACT = '[[methods]]\nmethod = "exact"\n'
 
 

@@ -9,8 +9,6 @@ from helpers import ROOT, wait_until
 from stand_in import TOKEN, StandIn
 from study_helpers import read_csv, records, write_plan
 
-pytestmark = pytest.mark.unsanitized
-
 PLAN = """
 [[instances]]
 problem = "npp"

@@ -52,7 +52,6 @@ def check_two_halves(problem, flags, saved):
 
 
 # Sanitizers meet these ways in the test of an interrupt, and guided threads in the search's tests.
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     "way", [pytest.param(way, marks=[pytest.mark.threaded] * (way != "guided")) for way in WAYS]
 )
@@ -60,7 +59,6 @@ def test_two_halves_equal_the_whole(saved, way):
     check_two_halves(GRAPH, WAYS[way].split(), saved)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("way", ["paper", "guided"])
 @pytest.mark.parametrize("problem", ["qubo 90 99", "npp 50 1e15", "tsp 14 10", "qap 14 99"])
 def test_every_kind_of_problem_resumes(saved, way, problem):
@@ -113,6 +111,7 @@ def test_damage_is_refused_and_left_untouched(saved):
 
 
 @pytest.mark.parametrize("flag", ["--resume", "--checkpoint"])
+@pytest.mark.sanitized
 def test_a_checkpoint_of_another_problem_is_refused_and_left_untouched(saved, flag):
     solve(*CLASSICAL, "--iterations", 2, "--checkpoint", saved)
     before = saved.read_bytes()
@@ -133,6 +132,7 @@ def test_a_forgotten_resume_keeps_the_earlier_run(saved):
     assert saved.with_suffix(".ckpt.previous").read_bytes() == before
 
 
+@pytest.mark.sanitized
 def test_other_settings_carry_on_from_the_best_solution(saved):
     first = solve(*PAPER, "--iterations", 5, "--checkpoint", saved)
     done = run(*CLASSICAL, "--iterations", 9, "--resume", saved, "--json")

@@ -3,7 +3,6 @@
 import itertools
 
 import numpy as np
-import pytest
 
 from helpers import solve
 
@@ -46,7 +45,6 @@ def test_seeds_differ_on_a_large_problem_that_presolve_settles(tmp_path):
     assert results[0]["solution"] != results[1]["solution"]
 
 
-@pytest.mark.unsanitized
 def test_the_one_free_variable_of_a_dense_problem_takes_both_values(tmp_path):
     weights = np.full((600, 600), -1)
     weights[5] = weights[:, 5] = 0

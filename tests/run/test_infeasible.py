@@ -72,7 +72,6 @@ def test_every_output_marks_an_infeasible_answer(tmp_path):
     assert "(infeasible" in summary and f"there is no {missing}" in summary
 
 
-@pytest.mark.unsanitized
 def test_a_sampler_prefers_a_long_tour_to_a_short_one_with_missing_roads(tmp_path):
     flags = ("--method", "embedding", "--topology", "complete:25", "--reads", 200, "--seed", 1)
     result = solve(*saved(tmp_path, RING), *flags)

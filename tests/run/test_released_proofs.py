@@ -9,6 +9,8 @@ import pytest
 
 from helpers import BINARY, FIXTURES, ROOT, run, solve
 
+pytestmark = pytest.mark.sanitized
+
 STORED = FIXTURES / "runs"
 
 

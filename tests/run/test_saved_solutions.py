@@ -23,7 +23,6 @@ def objectives(result):
     return [one["objective"] for one in result["solutions"]]
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("problem", "way"),
     [
@@ -118,7 +117,6 @@ def test_the_sampler_is_heard_but_not_credited_with_what_the_engine_had():
     assert result["sampler"]["calls"] == 2 and result["gains"]["sampler"] == 0
 
 
-@pytest.mark.unsanitized
 def test_a_spent_budget_still_gives_the_list_and_says_what_it_cost(tmp_path):
     flags = ("--sampler", "qpu", "--qpu-seconds", 0.06, "--polish", "off", "--solutions", 20)
     with StandIn(tmp_path) as service:

@@ -30,7 +30,6 @@ def has_lines(path):
     return lambda: path.exists() and "\n" in path.read_text()
 
 
-@pytest.mark.unsanitized  # or the default 10 s would come first
 def test_a_stall_ends_a_run_at_the_same_point_every_time():
     flags = ("--problem", "qubo", "--n", 50, "--seed", 1, "--method", "classical", "--threads", 1)
     first, second = solve(*flags), solve(*flags)

@@ -31,7 +31,6 @@ def test_a_stored_result_still_scores_and_no_field_has_gone(path):
     assert_keeps_fields(old, solve(PROBLEM, *GUIDED))
 
 
-@pytest.mark.unsanitized
 @stored("trace-*.jsonl")
 def test_a_stored_trace_still_draws_and_no_field_has_gone(path, tmp_path):
     result, trace = tmp_path / "result.json", tmp_path / "trace"
@@ -41,7 +40,6 @@ def test_a_stored_trace_still_draws_and_no_field_has_gone(path, tmp_path):
     assert "<svg" in (tmp_path / "report.html").read_text()
 
 
-@pytest.mark.unsanitized
 @stored("checkpoint-*.ckpt")
 def test_a_stored_checkpoint_still_resumes(path, tmp_path):
     old = json.loads(path.read_bytes().split(b"\n")[1])

@@ -119,7 +119,6 @@ def test_digits_and_proofs_hold(kind, size):
         assert optimal or size == "real"
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("kind", "size"), [(SPIN, "real"), (TSP, "whole")])
 def test_digits_and_proofs_hold_with_a_sampler(kind, size):
     check(random_case(random.Random(1), kind, size), *SAMPLING)
@@ -159,6 +158,7 @@ def test_a_long_real_chain_is_proven_only_if_rounding_cannot_matter(tmp_path):
 
 @pytest.mark.parametrize("exponents", [(-250, 250), (-323, -305), (280, 295)])
 @pytest.mark.parametrize("width", [4, 30], ids=["sparse", "dense"])
+@pytest.mark.sanitized
 def test_no_range_of_weights_hangs_the_search(tmp_path, exponents, width):
     rng = random.Random(width)
     weights = problems.band(rng, 60, width, lambda: rng.gauss() * 10 ** rng.uniform(*exponents))
@@ -181,6 +181,7 @@ def test_vast_weights_do_not_blunt_the_rest_of_a_qubo(tmp_path, giants):
 
 @pytest.mark.parametrize("giants", [[1e15], [-1e40], [1e200, 3.3e200, 1.7e199]], ids=str)
 @pytest.mark.parametrize("kind", [TSP, QAP])
+@pytest.mark.sanitized
 def test_vast_distances_do_not_blunt_the_rest(kind, giants):
     rng = random.Random(3)
     flow, distance = (problems.random_table(rng, 6, True) for _ in range(2))

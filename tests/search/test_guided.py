@@ -100,7 +100,6 @@ def test_neal_alone_balances_a_partition():
     assert result["gains"]["polish"] == 0
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("name", "flags", "best", "gap"),
     [
@@ -116,7 +115,6 @@ def test_neal_does_far_better_than_coin_flips(data, name, flags, best, gap):
     assert 3 * neal <= coins
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("name", "best", "gap"), [("qaplib/nug30.dat", 6124, 0.03), ("tsplib/berlin52.tsp", 7542, 0.08)]
 )
@@ -126,7 +124,6 @@ def test_neal_alone_comes_near_published_optima(data, name, best, gap):
     assert best <= result["objective"] <= target
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("name", "flags", "shape"),
     [("gset/G70.txt", [], "chain-free"), ("qubo/qbsolv/bqp1000_1.qubo", ["--maximize"], "clique")],

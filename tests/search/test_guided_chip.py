@@ -28,6 +28,7 @@ def traced(folder, *args):
 
 
 @pytest.mark.parametrize("kind", ["dense", "npp", "tsp", "atsp", "qap"])
+@pytest.mark.sanitized
 def test_a_late_answer_is_charged_what_it_costs_now(tmp_path, kind):
     case = CASES[kind](tmp_path)
     flags = ("--in-flight", 3, "--topology", "complete:12", "--iterations", 40, "--reads", 3)
@@ -45,6 +46,7 @@ def test_a_late_answer_is_charged_what_it_costs_now(tmp_path, kind):
     assert len(set(starts)) == 1
 
 
+@pytest.mark.sanitized
 def test_jobs_in_flight_share_few_variables(tmp_path):
     case = qubo_case(tmp_path / "q.qubo", random_weights(300, 3000))
     flags = ("--in-flight", 3, "--topology", "complete:20", "--iterations", 30)

@@ -59,6 +59,7 @@ def test_a_piece_is_the_exact_qubo_of_its_flips(tmp_path, n, couplings):
 
 
 @pytest.mark.parametrize("kind", CASES)
+@pytest.mark.sanitized
 def test_the_energy_that_the_sampler_sees_is_the_change_of_the_objective(tmp_path, kind):
     case = CASES[kind](tmp_path)
     args = (*case.args, *OFF, "--iterations", 8, "--reads", 1)
@@ -95,6 +96,7 @@ def test_any_sample_is_a_permutation_of_the_promised_cost(tmp_path, kind, mode):
 
 
 @pytest.mark.parametrize("kind", CASES)
+@pytest.mark.sanitized
 def test_without_polish_nothing_moves_unless_the_sampler_says_so(tmp_path, kind):
     case = CASES[kind](tmp_path)
     result, trace, calls = record(tmp_path, "stay", *case.args, *OFF, "--iterations", 30)

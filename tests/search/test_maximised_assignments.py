@@ -11,6 +11,8 @@ from engine_problems import assignment_cost
 from helpers import refusal, run, solve
 from paper_runs import qap_file, random_matrix
 
+pytestmark = pytest.mark.sanitized
+
 FLOW = [[0, 1, 0], [1, 0, 2], [0, 2, 0]]
 DISTANCE = [[0, 3, 1], [3, 0, 5], [1, 5, 0]]
 SAMPLED = "--topology complete:9 --sampler exhaustive"

@@ -67,6 +67,7 @@ class Knapsack:
 
 
 @pytest.mark.parametrize("method", ["exact", "classical", "guided"])
+@pytest.mark.sanitized
 def test_a_toy_model_ends_with_a_true_proof(tmp_path, method):
     model = Knapsack(1, 10)
     flags = SMALL_CHIP if method == "guided" else ()
@@ -186,6 +187,7 @@ def test_the_qubo_methods_answer_in_the_models_terms(tmp_path, method):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sanitized
 def test_a_proof_holds_where_doubles_would_round(tmp_path, seed):
     rng = random.Random(seed)
     model = Knapsack(seed, 7)

@@ -28,7 +28,6 @@ from paper_runs import (
 PAPER = ["--method", "paper", "--seed", 1]
 
 
-@pytest.mark.unsanitized
 def test_neal_on_pegasus_partitions_numbers(tmp_path):
     numbers = np.random.default_rng(1).integers(1, 10**6, 60)
     result = solve(*numbers_file(tmp_path, numbers), *PAPER, "--iterations", 20)
@@ -46,7 +45,6 @@ def test_72_cities_fit_and_76_do_not():
     assert "--method guided" in line
 
 
-@pytest.mark.unsanitized
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_neither_q_nor_s_is_built(tmp_path):
     trace = tmp_path / "trace.jsonl"
@@ -165,7 +163,6 @@ def test_a_resume_recalls_the_parameters_and_says_when_one_differs(tmp_path):
     assert "made with another --eta" in changed.stderr
 
 
-@pytest.mark.unsanitized
 def test_iterations_lifts_the_default_i_max_but_not_a_given_one():
     flags = ["--problem", "npp", "--n", 501, "--range", 10**12, *PAPER, "--sampler", "random"]
     assert solve(*flags, "--iterations", 2001)["iterations"] == 2001
@@ -192,6 +189,7 @@ def test_the_trace_shows_where_the_variables_sat(tmp_path):
         ({(0, 0): 1, (1, 1): -2}, ["--maximize"], 1),
     ],
 )
+@pytest.mark.sanitized
 def test_tiny_problems(tmp_path, weights, flags, objective):
     child = child_flags(tmp_path, complete_chip(3), "exact")
     result = solve(write_qubo(tmp_path / "tiny.qubo", weights), *child, *flags)
@@ -211,5 +209,6 @@ def test_tiny_problems(tmp_path, weights, flags, objective):
         ("--tabu", "ising"),
     ],
 )
+@pytest.mark.sanitized
 def test_bad_parameters_are_refused_by_name(flag, value):
     assert flag in refusal("--problem", "npp", "--n", 9, *PAPER, flag, value)

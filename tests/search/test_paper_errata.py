@@ -200,7 +200,6 @@ def test_acceptance_depends_on_the_scale(tmp_path):
     assert steps_uphill(2**20) == 0
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("n", "i_max"), [(500, 4000), (501, 2000)])
 def test_a_run_of_worse_candidates_goes_on_to_i_max(n, i_max):
     result = solve("--problem", "npp", "--n", n, "--range", 10**12, *COIN_FLIPS)
@@ -208,7 +207,6 @@ def test_a_run_of_worse_candidates_goes_on_to_i_max(n, i_max):
     assert (result["sampler"]["calls"], result["sampler"]["reads"]) == (i_max + 2, 10 * (i_max + 2))
 
 
-@pytest.mark.unsanitized
 def test_the_shuffle_is_unbiased(tmp_path):
     # With p all but 1 and z* fixed, each call shuffles the same permutation afresh.
     problem = matrix_file(tmp_path, np.diag([1, 2, 3]))

@@ -138,7 +138,6 @@ def test_no_answer_breaks_a_row_and_no_proof_is_false(tmp_path):
     assert proofs > SEEDS / 2
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("seed", range(SEEDS // 12))
 def test_the_same_holds_with_a_sampler(tmp_path, seed):
     model = RandomModel(-1 - seed)
@@ -224,7 +223,6 @@ def test_what_is_feasible_in_a_cqm_is_so_to_dimod():
     assert feasible > 20
 
 
-@pytest.mark.unsanitized
 def test_a_shuffled_chain_of_rows_closes_in_little_time(tmp_path):
     size = 50_000
     names = [f"x{i}" for i in range(size)]

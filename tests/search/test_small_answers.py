@@ -51,14 +51,12 @@ def test_an_empty_problem_has_an_empty_answer(answer, way):
     assert (result["objective"], result["solution"], result["proven_optimal"]) == (0, [], True)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("way", WAYS + WITH_NEAL)
 def test_an_uncoupled_variable_is_still_a_variable(answer, way):
     result = answer({(0, 1): -1, (2, 2): -1}, *way.split())
     assert (result["objective"], result["solution"]) == (-2, [1, 1, 1])
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("way", WAYS + WITH_NEAL)
 def test_maximising(answer, way):
     result = answer({(0, 0): 1, (1, 1): -2}, "--maximize", *way.split())
@@ -116,7 +114,6 @@ def test_a_start_solution_is_never_lost(answer, tmp_path):
     assert result["found_by"] == "start"
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("seed", [0, 2**31, 2**63])
 def test_seeds_replay_whatever_pythons_hash_seed(seed):
     flags = ("--problem", "maxcut", "--n", 200, "--polish", "off", "--topology", "pegasus:3")

@@ -80,6 +80,7 @@ def test_small_qubos_give_their_true_best_or_all_that_exist(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sanitized
 def test_presolve_hides_no_tie_and_no_near_miss(tmp_path, seed):
     weights, lowest = blocks(seed, count=8, size=6, k=60)
     case = qubo_case(tmp_path / "q.qubo", weights)
@@ -98,7 +99,6 @@ def test_the_guided_search_lists_them_too_and_the_sampler_gets_no_credit(tmp_pat
         assert result["found_by"] == "polish"
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("n", "ones", "ground_states"), [(10, 3, 120), (36, 2, 630)])
 def test_all_ground_states_of_a_penalty_come_first(tmp_path, n, ones, ground_states):
     weights, offset = dimod.generators.combinations(n, ones).to_qubo()
@@ -228,6 +228,7 @@ def ferromagnet(first, size):
     ],
     ids=["pair", "free variable", "far apart", "components"],
 )
+@pytest.mark.sanitized
 def test_seeds_break_ties_at_random(tmp_path, weights, ties):
     case = qubo_case(tmp_path / "q.qubo", weights)
     flags = (*case.args, "--method", "classical", "--threads", 1, "--iterations", 20)
@@ -236,7 +237,6 @@ def test_seeds_break_ties_at_random(tmp_path, weights, ties):
     assert found[0] == found[-1]
 
 
-@pytest.mark.unsanitized
 def test_seeds_break_ties_under_constraints(tmp_path):
     row = " + ".join(f"x{i}" for i in range(30)) + " = 1"
     path = write_lp(tmp_path / "m.lp", [5, 5, 5] + [1] * 27, [row])

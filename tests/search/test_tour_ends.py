@@ -75,7 +75,6 @@ def test_the_qubo_of_a_path_has_its_optimum(tmp_path, ends):
     assert lowest["objective"] > length if missing else lowest["objective"] == length
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("method", "ends"),
     [

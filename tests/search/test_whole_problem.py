@@ -35,7 +35,6 @@ def test_embedding_sends_one_job(tmp_path):
     assert result["sampler"]["chain_break_rate"] < 0.2
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("sampler", "raw_feasible"), [("neal", True), ("random", False)])
 def test_embedding_runs_locally_and_refines_a_tour(cities, sampler, raw_feasible):
     reads = 300 if raw_feasible else 1
@@ -50,13 +49,11 @@ def test_embedding_runs_locally_and_refines_a_tour(cities, sampler, raw_feasible
     assert not raw_feasible or result["objective"] == SHORTEST_TOUR
 
 
-@pytest.mark.unsanitized
 def test_embedding_says_when_the_problem_does_not_fit(tmp_path):
     line = refusal(Glass(tmp_path, 30).path, "--method", "embedding", "--topology", "zephyr:1")
     assert "does not fit the chip whole" in line and "--method guided" in line
 
 
-@pytest.mark.unsanitized
 def test_a_search_for_an_embedding_that_is_cut_short_counts_no_call(tmp_path):
     # Too tangled for the chip, though no quick bound shows it: the search takes its full minute.
     glass = Glass(tmp_path, 300, density=0.06)
@@ -90,7 +87,6 @@ def test_hybrid_on_leap_is_billed_at_its_conversion_rate(tmp_path):
     assert result["sampler"]["qpu_access_us"] == service.billed_us == pytest.approx(5e6 / 20, 0.01)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("seconds", "flag", "value"), [(3, "--qpu-seconds", 0.1), (147, "--time-limit", 150)]
 )
@@ -106,7 +102,6 @@ def test_hybrid_uploads_nothing_that_it_cannot_afford_or_await(tmp_path, seconds
     assert (service.uploads, service.submissions) == ({}, 0)
 
 
-@pytest.mark.unsanitized
 def test_hybrid_without_qpu_stays_on_this_machine_and_says_so(tmp_path):
     glass = Glass(tmp_path, 12)
     with StandIn(tmp_path) as service:

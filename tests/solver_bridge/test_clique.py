@@ -18,8 +18,6 @@ from solver_bridge.local.dimod_backend import to_bqm
 from solver_bridge.local.neal import NealBackend
 from stand_in import StructuredSolver
 
-pytestmark = pytest.mark.unsanitized
-
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):

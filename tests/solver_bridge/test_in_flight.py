@@ -18,8 +18,6 @@ from solver_bridge.local.neal import NealBackend
 from solver_bridge.wire.framing import Pipes
 from solver_bridge.wire.server import serve
 
-pytestmark = pytest.mark.unsanitized
-
 
 class Waiting(Backend):
     """Answers an even seed at once, and holds an odd one until it is cancelled."""

@@ -13,7 +13,6 @@ from solver_bridge.chips.chains import ChainedBackend
 from solver_bridge.chips.topology import load_chip
 from solver_bridge.choose import choose_backend
 
-pytestmark = pytest.mark.unsanitized
 NONE = np.zeros(0, np.uint32)
 
 

@@ -31,7 +31,6 @@ def assert_accounts_agree(result, service):
     assert sampler["ranges"]["h_range"] == solver.properties["h_range"]
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(("family", "scale"), [("pegasus", 10**9), ("zephyr", 2**-30)])
 def test_the_sampler_alone_finds_the_optimum_whatever_the_scale(tmp_path, family, scale):
     glass = Glass(tmp_path, 14, scale=scale)
@@ -61,7 +60,6 @@ def test_the_sampler_alone_finds_the_optimum_whatever_the_scale(tmp_path, family
     assert min(solver.distinct_reads) < 200, "no reads were merged"
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("name", "method"),
     [
@@ -85,7 +83,6 @@ def test_the_graphs_of_real_chips(tmp_path, data, name, method):
     ("weights", "flags", "objective"),
     [({(0, 0): 1, (1, 1): -2}, ["--maximize"], 1), ({(0, 1): -1, (2, 2): -1}, [], -2)],
 )
-@pytest.mark.unsanitized
 def test_a_tiny_problem_reaches_the_solver_of_dwave_conf(tmp_path, weights, flags, objective):
     path = helpers.write_qubo(tmp_path / "tiny.qubo", weights)
     solvers = [StructuredSolver.lattice("pegasus", 4), StructuredSolver.lattice("zephyr", 1)]
@@ -120,7 +117,6 @@ def test_the_budget_is_hard_and_spans_a_resume(tmp_path):
     assert not [path for path in written if TOKEN.encode() in path.read_bytes()]
 
 
-@pytest.mark.unsanitized
 def test_the_default_budget_holds_when_bills_exceed_their_estimates():
     # Two bills of 0.78 s leave room for the estimate of a third, but not for its bill.
     budget, parent = Budget(Settings()), Parent()
@@ -131,7 +127,6 @@ def test_the_default_budget_holds_when_bills_exceed_their_estimates():
     assert (parent.usage.jobs, parent.usage.qpu_access_us) == (2, 1560000)
 
 
-@pytest.mark.unsanitized
 def test_a_job_too_long_for_the_solver_is_never_sent(tmp_path):
     with StandIn(tmp_path) as service:
         slow = ("--reads", 1000, "--annealing-time", 2000)
@@ -140,7 +135,6 @@ def test_a_job_too_long_for_the_solver_is_never_sent(tmp_path):
     assert (done.stdout, service.submissions) == ("", 0)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("microseconds", "parameters", "advice"),
     [
@@ -175,7 +169,6 @@ def test_chains_are_free_to_try_and_nothing_reaches_the_cloud_unasked(tmp_path):
     assert service.guard_log.read_text().split() == ["loaded"] * 3
 
 
-@pytest.mark.unsanitized
 def test_the_guard_blocks_and_reports_any_other_port(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as other:
         other.setblocking(False)

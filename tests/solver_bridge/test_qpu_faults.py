@@ -31,7 +31,6 @@ def failed_run(service, glass, *flags, env=None):
     return line, result["sampler"]
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
@@ -54,10 +53,10 @@ def test_a_service_that_cannot_be_used(tmp_path, glass, fault, cause):
 @pytest.mark.parametrize(
     ("fault", "cause", "calls", "charged"),
     [
-        pytest.param("quota", "quota is used up", 2, 2, marks=pytest.mark.unsanitized),
-        pytest.param("offline", "went offline", 3, 2, marks=pytest.mark.unsanitized),
-        pytest.param("drop", "was not sent again", 3, 3, marks=pytest.mark.unsanitized),
-        pytest.param("lost", "was not sent again", 3, 3, marks=pytest.mark.unsanitized),
+        ("quota", "quota is used up", 2, 2),
+        ("offline", "went offline", 3, 2),
+        ("drop", "was not sent again", 3, 3),
+        ("lost", "was not sent again", 3, 3),
         (502, "HTTP 502", 3, 3),
     ],
 )
@@ -69,7 +68,6 @@ def test_a_third_job_that_fails_is_not_sent_again(tmp_path, glass, fault, cause,
     assert service.billed_us <= sampler["qpu_access_us"] == charged * JOB_US
 
 
-@pytest.mark.unsanitized
 def test_lapses_that_cost_nothing_are_retried_until_the_timeout(tmp_path, glass):
     endless = dict.fromkeys(range(5, 99), 429)
     with StandIn(tmp_path, faults={1: 429, 3: "poll-429", 4: "fetch-500"} | endless) as service:
@@ -80,7 +78,6 @@ def test_lapses_that_cost_nothing_are_retried_until_the_timeout(tmp_path, glass)
     assert (sampler["calls"], sampler["qpu_access_us"]) == (3, service.billed_us)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize("fault", ["running", "poll-500"])
 def test_a_job_that_never_ends_and_cannot_be_cancelled_stays_charged(tmp_path, glass, fault):
     with StandIn(tmp_path, faults={1: fault}) as service:
@@ -109,7 +106,6 @@ def test_an_interrupt_cancels_a_job_whose_id_is_still_on_its_way(tmp_path, glass
     assert result["stop_reason"] == "interrupted"
 
 
-@pytest.mark.unsanitized
 def test_a_time_limit_cancels_the_pending_job(tmp_path, glass):
     def once_a_job_is_sent(seconds):
         result = service.solve(glass.path, *RUN[:-1], "--time-limit", seconds)
@@ -121,7 +117,6 @@ def test_a_time_limit_cancels_the_pending_job(tmp_path, glass):
     assert result["stop_reason"] == "time"
 
 
-@pytest.mark.unsanitized
 def test_a_waiting_run_shows_no_token_and_cancels_even_if_killed(tmp_path, glass):
     with StandIn(tmp_path, faults={1: "pending"}) as service:
         process = service.start(glass.path, *RUN)
@@ -139,7 +134,6 @@ def test_a_waiting_run_shows_no_token_and_cancels_even_if_killed(tmp_path, glass
     assert {f"{link.raddr.ip}:{link.raddr.port}" for link in sockets} == {service.address}
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("flags", "seconds"),
     [

@@ -15,8 +15,6 @@ from stand_in import DOCUMENTED_NOISE, StandIn, StructuredSolver
 from stand_in.annealing import anneal, as_programmed
 from stand_in.console import Console
 
-pytestmark = pytest.mark.unsanitized
-
 JOB_US = 16400  # ten reads on the stand-in's lattices
 QUBITS = StructuredSolver.lattice().properties["num_qubits"]
 PROLOGUE = f"""

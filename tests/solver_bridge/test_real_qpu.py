@@ -7,7 +7,6 @@ import pytest
 from helpers import solve, write_qubo
 
 
-@pytest.mark.unsanitized
 @pytest.mark.skipif(
     not os.environ.get("QALS_TEST_REAL_QPU"), reason="spends real quota: set QALS_TEST_REAL_QPU=1"
 )

@@ -26,7 +26,6 @@ def numbers(*args, **options):
     return solve("random", *args, **options)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("swap", "name"),
     [
@@ -48,7 +47,6 @@ def test_the_documented_child_is_the_tested_one():
     assert MINIMAL_CHILD.read_text() in (ROOT / "docs" / "protocol.md").read_text()
 
 
-@pytest.mark.unsanitized
 def test_oceans_mock_qpu_brings_its_own_graph_even_inside_a_composite(tmp_path, qubo):
     (tmp_path / "mine.py").write_text(
         "from dwave.system import EmbeddingComposite, testing\n"
@@ -60,7 +58,6 @@ def test_oceans_mock_qpu_brings_its_own_graph_even_inside_a_composite(tmp_path, 
     assert result["sampler"]["graph_id"] != "pegasus:16"
 
 
-@pytest.mark.unsanitized
 def test_a_module_is_found_in_the_working_directory(tmp_path):
     (tmp_path / "mine.py").write_text("from dimod import RandomSampler as make\nprint('loaded')")
     done = run("random", "--sampler", "mine:make", cwd=tmp_path)
@@ -68,7 +65,6 @@ def test_a_module_is_found_in_the_working_directory(tmp_path):
     assert "child: loaded" in done.stderr
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("sampler", "words"),
     [
@@ -84,7 +80,6 @@ def test_a_failing_sampler_gets_one_line(sampler, words):
     assert words in done.stderr
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
@@ -106,7 +101,6 @@ def test_bad_settings_are_refused(flags, words):
     assert words in refusal("random", *flags)
 
 
-@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("content", "words"),
     [

@@ -21,7 +21,6 @@ from solver_bridge.local.neal import NealBackend
 from solver_bridge.wire.framing import Pipes
 from solver_bridge.wire.server import serve
 
-pytestmark = pytest.mark.unsanitized
 CHIP = load_chip("complete:24")
 
 

@@ -15,8 +15,6 @@ from stand_in import StandIn
 from stand_in.console import Console
 from stand_in.problems import Glass
 
-pytestmark = pytest.mark.unsanitized
-
 NONE = np.zeros(0, np.uint32)
 REQUEST = Request("clique", NONE, np.ones(2), NONE, NONE, np.zeros(0), 1, 1)
 SETTINGS = Settings(topology="complete:2", qpu_budget_us=1000)
