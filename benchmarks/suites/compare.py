@@ -13,7 +13,7 @@ from benchmarks.program import BINARY, DATA, best_known, solve
 from benchmarks.tables import duration, head, row
 
 # Each file with its target, in percent short of the best known value.
-FAMILIES = {
+FAMILIES: dict[str, dict[str, float]] = {
     "cuts": {"G1": 0, "G14": 0.04, "G22": 0.01, "G32": 0, "G43": 0, "G55": 0.1, "G70": 0.05},
     "dense": {"bqp500": 0, "K2000": 0.2, "be200.8.4": 0},
     "rows": {

@@ -5,7 +5,9 @@ The last columns count the problems on which each ends at the best value of a fa
 
 import argparse
 import time
+from collections.abc import Callable
 from statistics import median
+from typing import Any
 
 import dimod
 import numpy as np
@@ -24,7 +26,7 @@ def main(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--problems", type=int, default=20)
     parser.add_argument("--long", type=float, default=0.4, help="the longer search's seconds")
     arguments = parser.parse_args()
-    solvers = [
+    solvers: list[Callable[[dimod.BinaryQuadraticModel], Any]] = [
         lambda model: qals.solve(model).objective,
         lambda model: SimulatedAnnealingSampler().sample(model, num_reads=10).first.energy,
     ]

@@ -198,7 +198,9 @@ bool Run::stalled() const {
     Work patience = std::clamp<Work>(2 * choices, 5, 3000) * millisecond;
     // The one best answer of a small QUBO without penalties is far easier than that.
     if (problem.rules().qubo() != nullptr && recovered == nullptr && !k_best_) {
-        patience = std::min(patience, 2 * millisecond + 2 * microsecond * choices * choices);
+        constexpr Work per_cube = 20;  // 3.5 ms at 50 variables, 21 at 100, and the above from 300
+        const Work n = std::min<Work>(choices, 1000);
+        patience = std::min(patience, millisecond + per_cube * n * n * n);
     }
     // To give up without all the feasible answers is to fail, which is worth a much longer try.
     const std::shared_ptr<const Best> known = best();

@@ -15,12 +15,7 @@ using Site = std::uint32_t;
 class ChipGraph {
 public:
     explicit ChipGraph(const Chip& chip)
-        : labels_(chip.qubits), neighbours_(chip.qubits.size()), clique_size_(chip.clique_size) {
-        for (const auto& [first, second] : chip.couplers) {
-            neighbours_.at(site(first)).push_back(site(second));
-            neighbours_.at(site(second)).push_back(site(first));
-        }
-        for (auto& sites : neighbours_) std::ranges::sort(sites);
+        : labels_(chip.qubits), couplers_(chip.couplers), clique_size_(chip.clique_size) {
         if (clique_size_ > 0) return;
         for (const Site at : greedy_clique()) native_clique_.push_back(label(at));
         clique_size_ = native_clique_.size();
@@ -32,9 +27,12 @@ public:
     [[nodiscard]] Site site(Qubit qubit) const {
         return static_cast<Site>(std::ranges::lower_bound(labels_, qubit) - labels_.begin());
     }
-    [[nodiscard]] const std::vector<Site>& neighbours(Site site) const { return neighbours_[site]; }
+    [[nodiscard]] const std::vector<Site>& neighbours(Site site) const {
+        if (neighbours_.empty()) list_neighbours();
+        return neighbours_[site];
+    }
     [[nodiscard]] bool coupled(Site first, Site second) const {
-        return std::ranges::binary_search(neighbours_[first], second);
+        return std::ranges::binary_search(neighbours(first), second);
     }
 
     /// Moves a clique request onto single qubits, if the sampler takes no cliques itself.
@@ -46,6 +44,16 @@ public:
     }
 
 private:
+    /// Done on demand, since it takes longer than a small search that sends only cliques.
+    void list_neighbours() const {
+        neighbours_.resize(size());
+        for (const auto& [first, second] : couplers_) {
+            neighbours_.at(site(first)).push_back(site(second));
+            neighbours_.at(site(second)).push_back(site(first));
+        }
+        for (auto& sites : neighbours_) std::ranges::sort(sites);
+    }
+
     /// Qubits that are all coupled to each other: the most that a greedy pass from any one finds.
     [[nodiscard]] std::vector<Site> greedy_clique() const {
         std::vector<Site> largest;
@@ -62,7 +70,8 @@ private:
     }
 
     std::vector<Qubit> labels_;
-    std::vector<std::vector<Site>> neighbours_;
+    decltype(Chip::couplers) couplers_;
+    mutable std::vector<std::vector<Site>> neighbours_;
     std::size_t clique_size_;
     std::vector<Qubit> native_clique_;  ///< empty if the sampler takes cliques
 };
