@@ -1,7 +1,7 @@
 #include "engine/engine.hpp"
 
 #include "engine/portfolio.hpp"
-#include "engine/qubo/one_hot.hpp"
+#include "engine/qubo/structure.hpp"
 #include "engine/tour/tour_map.hpp"
 #include "exact/exact_solver.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "base/archive.hpp"
 #include "base/random.hpp"
-#include "engine/qubo/thresholds.hpp"
+#include "engine/qubo/temperatures.hpp"
 
 namespace {
 

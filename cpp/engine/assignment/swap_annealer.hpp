@@ -8,7 +8,7 @@
 #include "base/random.hpp"
 #include "base/worker.hpp"
 #include "engine/assignment/swap_rows.hpp"
-#include "engine/qubo/thresholds.hpp"
+#include "engine/qubo/temperatures.hpp"
 
 namespace qals::assignment {
 

@@ -4,7 +4,7 @@
 // temperature at which the problem freezes, and which kinds of move pay.
 
 #include "engine/constrained/walks.hpp"
-#include "engine/qubo/thresholds.hpp"
+#include "engine/qubo/temperatures.hpp"
 #include "rows/moves.hpp"
 #include "rows/prices.hpp"
 

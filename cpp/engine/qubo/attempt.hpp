@@ -1,7 +1,10 @@
+// The local searches of a QUBO, and what they have in common.
+
 #pragma once
 
-#include "base/random.hpp"
-#include "engine/qubo/elite_pool.hpp"
+#include <memory>
+
+#include "engine/qubo/structure.hpp"
 
 namespace qals {
 
@@ -28,8 +31,7 @@ public:
 
 /// Where an anneal starts.
 enum class Start : std::uint8_t {
-    fresh,  ///< from random bits
-
+    fresh,     ///< from random bits
     reheated,  ///< from the elite, warmed part of the way
     crossed,   ///< the same, from mixtures of two of them
 };
@@ -41,5 +43,42 @@ inline Temperatures draw_temperatures(Temperatures range, Start start, Rng& rng)
     if (uniform(rng) < 0.15) return {range.hot * 2, range.cold / 2};
     return range;
 }
+
+/// This and the next two search with one replica, and need a landscape that has full rows.
+std::unique_ptr<Attempt> make_replica_anneal(const Landscape& landscape, Start start);
+
+/// One-flip tabu search, from a cross of two elite solutions.
+std::unique_ptr<Attempt> make_tabu_search(const Landscape& landscape);
+
+/// Simulated bifurcation (Goto et al., 2021), with positions rounded to three levels.
+std::unique_ptr<Attempt> make_bifurcation(const Landscape& landscape);
+
+/// Which replicas may replace each other.
+enum class Mixing : std::uint8_t { all, families };
+
+/// Anneals many replicas at once, as slices or in lanes. On the way down poor ones are replaced by
+/// copies of good ones. If all mix, their regions are merged at the end. Otherwise the best of
+/// the other families can be had as runners-up.
+std::unique_ptr<Attempt> make_lane_anneal(const Landscape& landscape, Start start,
+                                          Mixing mixing = Mixing::all);
+
+/// The same with moves that choose one member of each group.
+std::unique_ptr<Attempt> make_group_anneal(const Landscape& landscape, const LaneRows& groups);
+
+/// Genetic renormalisation (Houdayer and Martin). Connected variables that stand alike in several
+/// good solutions become one block, and the much smaller problem of flipping blocks is annealed.
+std::unique_ptr<Attempt> make_fusion(const Landscape& landscape);
+
+/// The same, on solutions that it first anneals itself, so that its results owe nothing to others.
+std::unique_ptr<Attempt> make_fused_anneals(const Landscape& landscape, Start start);
+
+/// Anneals a permutation matrix by swaps of two rows, and the other variables by flips.
+std::unique_ptr<Attempt> make_swap_anneal(const Landscape& landscape, const Assignment& assignment);
+
+/// Searches the tour by its own moves, and scores what it finds on the QUBO.
+std::unique_ptr<Attempt> make_tour_search(const Landscape& landscape, const HiddenTour& tour);
+
+/// Searches the variables that the relaxation leaves in doubt.
+std::unique_ptr<Attempt> make_core_search(const Landscape& landscape, const BoxOptimum& relaxed);
 
 }  // namespace qals

@@ -10,7 +10,6 @@
 #include <cmath>
 
 #include "engine/qubo/replica.hpp"
-#include "engine/qubo/replica_walks.hpp"
 
 namespace qals {
 namespace {
@@ -54,8 +53,7 @@ public:
     Effort begin(Work allowance, const ElitePool& /*pool*/, Rng& rng) override {
         for (std::size_t i = 0; i < replica_.size(); ++i) {
             const RowProfile& row = profile_.rows[i];
-            fields_[i] =
-                replica_.rows().scaling().template convert<Sum<T>>(row.lowest + row.highest);
+            fields_[i] = replica_.rows().scaling.template convert<Sum<T>>(row.lowest + row.highest);
             levels_[i] = momenta_[i] = 0;
             positions_[i] = static_cast<float>(2 * uniform(rng) - 1);
         }

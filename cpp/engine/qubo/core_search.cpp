@@ -1,9 +1,9 @@
-// The search of a core of undecided variables: see low_rank.hpp.
+// The search of a core of undecided variables: see low_rank.cpp.
 
 #include <algorithm>
 
 #include "engine/engine.hpp"
-#include "engine/qubo/low_rank.hpp"
+#include "engine/qubo/attempt.hpp"
 
 namespace qals {
 namespace {

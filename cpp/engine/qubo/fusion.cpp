@@ -3,14 +3,11 @@
 // problem, which is annealed, or fused in turn. It makes collective moves that single flips would
 // never find, and is by far the best walk on lattices.
 
-#include "engine/qubo/fusion.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include "engine/qubo/lane_anneal.hpp"
-#include "engine/qubo/region_merge.hpp"
+#include "engine/qubo/attempt.hpp"
 
 namespace qals {
 namespace {
@@ -53,7 +50,7 @@ public:
         Candidate child = base_;
         for (std::size_t i = 0; i < child.bits.size(); ++i) child.bits[i] ^= flips[block_of_[i]];
         landscape_.descend(child);
-        effort.work += 2 * landscape_.pass_work() + merge_regions(landscape_, child, base_.bits);
+        effort.work += 2 * landscape_.pass_work() + landscape_.merge_regions(child, base_.bits);
         return child;
     }
 
@@ -78,17 +75,16 @@ private:
             if (block_of_[first] != no_block) continue;
             block_of_[first] = count;
             for (open = {first}; !open.empty();) {
-                const Qubo::Row row = landscape_.qubo().row(open.back());
-                // A weak coupling must not glue two blocks together.
-                const double weak = landscape_.profile().rows[open.back()].largest * 0.2;
+                const Variable i = open.back();
                 open.pop_back();
-                for (std::size_t k = 0; k < row.size(); ++k) {
-                    const Variable j = row.neighbours[k];
-                    if (block_of_[j] != no_block || signatures_[j] != signatures_[first]) continue;
-                    if (std::abs(row.weights[k]) <= weak) continue;
+                // A weak coupling must not glue two blocks together.
+                const double weak = landscape_.profile().rows[i].largest * 0.2;
+                for_each_coupling(landscape_.qubo(), i, [&](Variable j, double weight) {
+                    if (block_of_[j] != no_block || signatures_[j] != signatures_[first]) return;
+                    if (std::abs(weight) <= weak) return;
                     block_of_[j] = count;
                     open.push_back(j);
-                }
+                });
             }
             ++count;
         }

@@ -1,8 +1,13 @@
-#include "engine/qubo/low_rank.hpp"
+// Factorisation machines and factor models give couplings V V^T for a thin V. Each flip then
+// disturbs a few stiff sums, so single flips freeze early, while the relaxation to the box is
+// convex and leaves few variables in doubt. This solves the relaxation. The core search then takes
+// the undecided variables with the rest rounded, as core algorithms for the knapsack problem do
+// (Balas and Zemel).
 
 #include <algorithm>
 #include <numeric>
 
+#include "engine/qubo/structure.hpp"
 #include "recover/factors.hpp"
 
 namespace qals {

@@ -8,32 +8,13 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
-#include <limits>
-#include <utility>
 
 #include "base/random.hpp"
 #include "exact/exact_solver.hpp"
 #include "moves/components.hpp"
 
 namespace qals {
-
-namespace {
-
-/// The best bits for a whole component, in the order of `members`, by Gray-code enumeration.
-Bits solve_component(const Qubo& qubo, std::span<const Variable> members) {
-    Quadratic component;
-    for (Variable i = 0; i < members.size(); ++i) {
-        component.linear.push_back(qubo.linear(members[i]));
-        for (Variable j = 0; j < i; ++j) {
-            component.terms.push_back({j, i, qubo.coupling(members[i], members[j])});
-        }
-    }
-    return enumerate(component).best;
-}
-
-}  // namespace
 
 /// Removes variables that do not depend on each other, and then rebuilds the core once.
 class Presolve::Round {
@@ -43,14 +24,10 @@ public:
         for (Variable i = 0; i < qubo_.size(); ++i) next_.linear.push_back(qubo_.linear(i));
     }
 
-    [[nodiscard]] std::size_t removed() const { return removed_; }
     [[nodiscard]] bool is_free(Variable v) const { return fate_[v] == Fate::free; }
 
     void fix(Variable v, bool one, double firmness) {
-        const Qubo::Row row = qubo_.row(v);
-        for (std::size_t k = 0; one && k < row.size(); ++k) {
-            next_.linear[row.neighbours[k]] += row.weights[k];
-        }
+        if (one) for_each_coupling(qubo_, v, [&](Variable j, double w) { next_.linear[j] += w; });
         remove(v, one ? -1 : 1, firmness);
     }
 
@@ -66,11 +43,11 @@ public:
 
         const double sign = opposite ? -1 : 1;
         next_.linear[leader] += sign * qubo_.linear(v) + (opposite ? 0 : row.weights[strongest]);
-        for (std::size_t k = 0; k < row.size(); ++k) {
-            if (k == strongest || row.weights[k] == 0) continue;
-            next_.terms.push_back({leader, row.neighbours[k], sign * row.weights[k]});
-            if (opposite) next_.linear[row.neighbours[k]] += row.weights[k];
-        }
+        for_each_coupling(qubo_, v, [&](Variable j, double weight) {
+            if (j == leader) return;
+            next_.terms.push_back({leader, j, sign * weight});
+            if (opposite) next_.linear[j] += weight;
+        });
         owner_.inputs_.push_back({owner_.names_[leader], -2 * sign});
         remove(v, sign, profile.largest - profile.reach());
         return true;
@@ -83,10 +60,7 @@ public:
         if (profile.degree > 3) return false;
         std::array<Input, 3> inputs{};
         std::size_t count = 0;
-        const Qubo::Row row = qubo_.row(v);
-        for (std::size_t k = 0; k < row.size(); ++k) {
-            if (row.weights[k] != 0) inputs.at(count++) = {row.neighbours[k], row.weights[k]};
-        }
+        for_each_coupling(qubo_, v, [&](Variable j, double w) { inputs.at(count++) = {j, w}; });
 
         std::array<double, 8> coefficient{};  // by the set of neighbours in the product
         for (std::size_t set = 0; set < coefficient.size(); ++set) {
@@ -130,13 +104,10 @@ public:
         next_.linear.resize(kept);
         next_.terms.reserve(next_.terms.size() + qubo_.couplings());
         for (Variable i = 0; i < qubo_.size(); ++i) {
-            const Qubo::Row row = qubo_.row(i);
-            for (std::size_t k = 0; fate_[i] != Fate::removed && k < row.size(); ++k) {
-                const Variable j = row.neighbours[k];
-                if (j < i && fate_[j] != Fate::removed && row.weights[k] != 0) {
-                    next_.terms.push_back({j, i, row.weights[k]});
-                }
-            }
+            if (fate_[i] == Fate::removed) continue;
+            for_each_coupling(qubo_, i, [&](Variable j, double weight) {
+                if (j < i && fate_[j] != Fate::removed) next_.terms.push_back({j, i, weight});
+            });
         }
         for (Term& term : next_.terms)
             term = {renamed[term.first], renamed[term.second], term.weight};
@@ -150,20 +121,16 @@ private:
 
     void remove(Variable v, double linear, double firmness) {
         owner_.removals_.push_back({owner_.names_[v], linear, owner_.inputs_.size(), firmness});
-        const Qubo::Row row = qubo_.row(v);
-        for (std::size_t k = 0; k < row.size(); ++k) {
-            if (row.weights[k] != 0 && is_free(row.neighbours[k]))
-                fate_[row.neighbours[k]] = Fate::kept;
-        }
+        for_each_coupling(qubo_, v, [this](Variable j, double /*weight*/) {
+            if (is_free(j)) fate_[j] = Fate::kept;
+        });
         fate_[v] = Fate::removed;
-        ++removed_;
     }
 
     Presolve& owner_;
     const Qubo& qubo_;
     std::vector<Fate> fate_;
     Quadratic next_;
-    std::size_t removed_ = 0;
 };
 
 Presolve::Presolve(const Qubo& whole, std::size_t enumerable)
@@ -189,15 +156,13 @@ bool Presolve::reduce_once(double finest_unit) {
         if (row.lowest < 0 && row.highest > 0) continue;
         // Either value suits a variable that has no weights, if rounding did not take them.
         const bool idle = row.reach() == 0 && rounding_ == 0;
-        round.fix(
-            v, row.lowest < 0,
-            idle ? std::numeric_limits<double>::infinity() : std::max(row.lowest, -row.highest));
+        round.fix(v, row.lowest < 0, idle ? HUGE_VAL : std::max(row.lowest, -row.highest));
     }
     for (Variable v = 0; v < size; ++v) {
         if (round.is_free(v) && !round.tie(v)) round.fold(v, finest_unit);
     }
     // A rebuild costs as much as some dozens of sweeps, which a handful of variables never repay.
-    if (round.removed() <= size / 32) {
+    if (removals_.size() - earlier_removals <= size / 32) {
         removals_.resize(earlier_removals);
         inputs_.resize(earlier_inputs);
         return false;
@@ -214,19 +179,26 @@ bool Presolve::reduce_once(double finest_unit) {
 void Presolve::solve_tiny_components(std::size_t enumerable) {
     const std::vector<Indices> components = find_components(core());
     std::size_t steps_left = (std::size_t{2} << enumerable) + 256 * core().size();
+    const std::size_t earlier_removals = removals_.size();
     Round round(*this);
     for (const Indices& members : components) {
         if (members.size() > enumerable || std::size_t{1} << members.size() > steps_left) continue;
         // A few lone variables are not worth a rebuild: any descent sets them right.
         if (members.size() == 1 && core().size() > 100 * components.size()) continue;
         steps_left -= std::size_t{1} << members.size();
-        const Bits bits = solve_component(core(), members);
+        Quadratic component;
+        for (Variable i = 0; i < members.size(); ++i) {
+            component.linear.push_back(core().linear(members[i]));
+            for (Variable j = 0; j < i; ++j) {
+                component.terms.push_back({j, i, core().coupling(members[i], members[j])});
+            }
+        }
+        const Bits bits = enumerate(component).best;
         for (std::size_t k = 0; k < members.size(); ++k) round.fix(members[k], bits[k] != 0, 0);
     }
-    is_split_ = std::ranges::count_if(components, [&](const Indices& members) {
-                    return members.size() > enumerable;
-                }) > 1;
-    if (round.removed() != 0) round.commit();
+    const auto is_large = [=](const Indices& members) { return members.size() > enumerable; };
+    is_split_ = std::ranges::count_if(components, is_large) > 1;
+    if (removals_.size() != earlier_removals) round.commit();
 }
 
 double Presolve::field_of(std::size_t removal, const Bits& bits) const {

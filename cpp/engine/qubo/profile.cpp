@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 
 #include "base/numbers.hpp"
 #include "engine/kernels/dispatch.hpp"
@@ -12,35 +11,30 @@ namespace qals {
 namespace {
 
 /// The greatest common divisor of doubles, given up once it is too fine to be of use.
-class Grid {
-public:
+struct Grid {
+    double unit = 0;  ///< 0 once it is lost
+    double inverse = 0;
+    double smallest = HUGE_VAL;
+    double largest = 0;
+    bool is_lost = false;
+
     void add(double weight) {
-        if (weight != 0) smallest_ = std::min(smallest_, std::abs(weight));
-        if (lost_ || (weight * inverse_ + rounder - rounder) * unit_ == weight) return;
-        largest_ = std::max(largest_, std::abs(weight));
-        unit_ = common_divisor(unit_, weight);
-        inverse_ = 1 / unit_;
-        lost_ = unit_ < largest_ * 0x1p-44;
+        if (weight != 0) smallest = std::min(smallest, std::abs(weight));
+        if (is_lost || (weight * inverse + rounder - rounder) * unit == weight) return;
+        largest = std::max(largest, std::abs(weight));
+        unit = common_divisor(unit, weight);
+        inverse = 1 / unit;
+        is_lost = unit < largest * 0x1p-44;
+        if (is_lost) unit = 0;
     }
-
-    [[nodiscard]] bool is_lost() const { return lost_; }
-    [[nodiscard]] double unit() const { return lost_ ? 0 : unit_; }
-    [[nodiscard]] double smallest() const { return smallest_; }
-
-private:
-    double smallest_ = std::numeric_limits<double>::infinity();
-    double unit_ = 0;
-    double inverse_ = 0;
-    double largest_ = 0;
-    bool lost_ = false;
 };
 
 RowProfile profile_row(const Qubo& qubo, Variable i, const KernelSet& kernels, Grid& grid) {
     const std::span<const double> weights = qubo.row(i).weights;
     const auto [sum, magnitude, squares, largest, smallest, count, is_on_grid] =
-        kernels.sum_row(weights.data(), weights.size(), grid.unit());
+        kernels.sum_row(weights.data(), weights.size(), grid.unit);
     if (count != 0) grid.add(smallest);
-    for (std::size_t k = 0; !is_on_grid && !grid.is_lost() && k < weights.size(); ++k) {
+    for (std::size_t k = 0; !is_on_grid && !grid.is_lost && k < weights.size(); ++k) {
         grid.add(weights[k]);
     }
     RowProfile row{.largest = largest, .degree = static_cast<Variable>(count)};
@@ -92,12 +86,12 @@ Profile::Profile(const Qubo& qubo) : rows(qubo.size()) {
     for (const RowProfile& row : rows) bias += std::abs(row.lowest + row.highest) / 2;
     bias /= size * mean_of_normal * typical_spread;
     has_common_penalty = mean_row_sum > 4 * typical_spread;
-    coupling_unit = grid.unit();
+    coupling_unit = grid.unit;
     for (Variable i = 0; i < qubo.size(); ++i) grid.add(qubo.linear(i));
-    unit = total_reach < grid.unit() * 0x1p51 ? grid.unit() : 0;
+    unit = total_reach < grid.unit * 0x1p51 ? grid.unit : 0;
     if (total_reach == 0 || multiples_add_exactly(unit, total_reach)) return;
     noise = std::max(relative_noise * largest_reach, std::numeric_limits<double>::denorm_min());
-    drowns_weights = total_reach >= 0x1p51 || largest_reach > 0x1p36 * grid.smallest();
+    drowns_weights = total_reach >= 0x1p51 || largest_reach > 0x1p36 * grid.smallest;
 }
 
 }  // namespace qals

@@ -9,6 +9,15 @@ namespace qals {
 /// A generous bound on the rounding error of a sum, as a part of the size of its terms.
 inline constexpr double relative_noise = 1e-13;
 
+/// Calls `visit(neighbour, weight)` for each coupling of `i`, skipping the zeros of a full row.
+template <class Visit>
+void for_each_coupling(const Qubo& qubo, Variable i, const Visit& visit) {
+    const Qubo::Row row = qubo.row(i);
+    for (std::size_t k = 0; k < row.size(); ++k) {
+        if (row.weights[k] != 0) visit(row.neighbours[k], row.weights[k]);
+    }
+}
+
 struct RowProfile {
     double lowest = 0;   ///< the least that the variable's field can be
     double highest = 0;  ///< and the most
@@ -30,8 +39,7 @@ struct Profile {
     double total_reach = 0;
     double typical_spread = 0;
     /// How far the fields that remain at the middle decide the bits: 0 in a cut, and 1 where they
-    /// are
-    /// as strong as the couplings together, as in a QUBO of random weights.
+    /// are as strong as the couplings together, as in a QUBO of random weights.
     double bias = 0;
     /// How many equal couplings a typical row amounts to: few, if a few outweigh the rest.
     double effective_degree = 0;

@@ -3,10 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/qubo/fusion.hpp"
-#include "engine/qubo/lane_anneal.hpp"
-#include "engine/qubo/replica_walks.hpp"
-#include "engine/qubo/swap_anneal.hpp"
 #include "exact/exact_solver.hpp"
 
 namespace qals {

@@ -1,10 +1,19 @@
 #pragma once
 
-#include "engine/qubo/hidden_tour.hpp"
-#include "engine/qubo/low_rank.hpp"
-#include "engine/qubo/multi_start.hpp"
+#include "engine/qubo/attempt.hpp"
 
 namespace qals {
+
+/// Whether an attempt's result owes anything to earlier ones.
+enum class Lineage : std::uint8_t { own, elite };
+
+struct WalkPlan {
+    std::string_view name;
+    double share;   ///< of the time, before anything is known
+    double growth;  ///< an attempt's length, as a part of all that the walk has had
+    Lineage lineage;
+    std::function<std::unique_ptr<Attempt>(const Landscape&)> make;
+};
 
 /// A presolved QUBO and the walks that suit it, chosen from its statistics and its structure.
 /// All threads share it.

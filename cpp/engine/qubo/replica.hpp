@@ -4,8 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "engine/qubo/landscape.hpp"
-#include "engine/qubo/thresholds.hpp"
+#include "engine/qubo/attempt.hpp"
 
 namespace qals {
 
@@ -16,14 +15,14 @@ public:
     Replica(const FullRows<T>& rows, const KernelSet& kernels)
         : rows_(rows),
           kernels_(kernels_for<T>(kernels)),
-          fields_(rows.linear()),
+          fields_(rows.linear),
           signs_(fields_.size(), 1) {}
 
     [[nodiscard]] const Kernels<T>& kernels() const { return kernels_; }
     [[nodiscard]] const FullRows<T>& rows() const { return rows_; }
     [[nodiscard]] ReplicaView<T> view() { return {fields_.data(), signs_.data()}; }
-    [[nodiscard]] std::size_t size() const { return rows_.view().size; }
-    [[nodiscard]] double unit() const { return rows_.scaling().unit; }
+    [[nodiscard]] std::size_t size() const { return rows_.size; }
+    [[nodiscard]] double unit() const { return rows_.scaling.unit; }
     [[nodiscard]] double energy() const { return energy_; }
     [[nodiscard]] double cost(Variable i) const { return fields_[i] * signs_[i]; }
 
@@ -35,9 +34,8 @@ public:
 
     /// `bits` at an energy in the rows' units, in the problem's own terms.
     [[nodiscard]] Candidate candidate(Bits bits, double energy) const {
-        const double rounding_error =
-            rows_.scaling().exact ? 0 : static_cast<double>(size()) * unit();
-        return {std::move(bits), energy * unit(), rounding_error};
+        const double error = rows_.scaling.exact ? 0 : static_cast<double>(size()) * unit();
+        return {std::move(bits), energy * unit(), error};
     }
     [[nodiscard]] Candidate candidate() const { return candidate(bits(), energy_); }
 
@@ -49,14 +47,17 @@ public:
 
     /// Starts from no bits, so that the rounding of float fields does not build up.
     Effort assign(const Bits& bits) {
-        fields_ = rows_.linear();
+        fields_ = rows_.linear;
         std::ranges::fill(signs_, 1);
         std::vector<Variable> ones;
         for (Variable i = 0; i < size(); ++i) {
             if (bits[i] != 0) ones.push_back(i);
         }
         kernels_.flip(rows_.view(), view(), ones.data(), ones.size());
-        sum_energy();
+        energy_ = 0;
+        for (std::size_t i = 0; i < size(); ++i) {
+            energy_ += (1.0 - signs_[i]) * (static_cast<double>(fields_[i]) + rows_.linear[i]) / 4;
+        }
         return {work_of(ones.size()) + 4 * size(), 0};
     }
 
@@ -77,31 +78,21 @@ public:
 
     void transfer(Archive& archive) {
         archive(fields_, signs_, energy_);
-        Archive::require(fields_.size() == rows_.linear().size() &&
-                         signs_.size() == fields_.size());
+        Archive::require(fields_.size() == rows_.linear.size() && signs_.size() == fields_.size());
     }
 
 private:
-    void sum_energy() {
-        energy_ = 0;
-        for (std::size_t i = 0; i < size(); ++i) {
-            energy_ +=
-                (1.0 - signs_[i]) * (static_cast<double>(fields_[i]) + rows_.linear()[i]) / 4;
-        }
-    }
-
     void check() const {
         // Float fields are scaled to about 2^20, and drift by rounding.
-        const double tolerance = rows_.scaling().exact ? 0 : 1e3 * static_cast<double>(size());
+        const double tolerance = rows_.scaling.exact ? 0 : 1e3 * static_cast<double>(size());
         check_tracked(energy_, tolerance, [&] {
-            const FullRowsView<T> matrix = rows_.view();
             double sum = 0;
             for (std::size_t i = 0; i < size(); ++i) {
                 if (signs_[i] > 0) continue;
-                sum += rows_.linear()[i];
+                sum += rows_.linear[i];
                 for (std::size_t j = 0; j < i; ++j) {
                     if (signs_[j] < 0)
-                        sum += 1.0 * matrix.factor * matrix.cells[i * matrix.padded + j];
+                        sum += 1.0 * rows_.factor * rows_.cells[i * rows_.padded + j];
                 }
             }
             return sum;
@@ -114,5 +105,15 @@ private:
     AlignedVector<Sum<T>> signs_;
     double energy_ = 0;
 };
+
+/// The walk `Kind<T>` for the landscape's type of cell.
+template <template <class> class Kind, class... Arguments>
+std::unique_ptr<Attempt> make_on_full_rows(const Landscape& landscape, Arguments... arguments) {
+    return std::visit(
+        [&]<class T>(const FullRows<T>& rows) -> std::unique_ptr<Attempt> {
+            return std::make_unique<Kind<T>>(landscape, rows, arguments...);
+        },
+        *landscape.full_rows());
+}
 
 }  // namespace qals

@@ -1,3 +1,6 @@
+// Finds the one-hot groups among a QUBO's recovered rows, the permutation matrix that two families
+// of them form, and the tour inside such a matrix. Moves that keep these never climb a penalty.
+
 #include "engine/qubo/structure.hpp"
 
 #include <algorithm>
@@ -6,12 +9,42 @@
 namespace qals {
 namespace {
 
-constexpr Variable ungrouped = std::numeric_limits<Variable>::max();
+/// The QUBO's bits in `row`, if it allows at most one of three or more. Otherwise none.
+Indices group_in(const Recovered& recovered, const Constraint& row) {
+    if (row.upper != 1 || row.end - row.begin < 3) return {};
+    Indices group;
+    for (std::size_t k = row.begin; k < row.end; ++k) {
+        const auto [factors, weight] = recovered.model().sides[k];
+        const auto& bits = recovered.variables()[factors[0]].bits;
+        if (weight != 1 || factors.size() != 1 || bits.size() != 1) return {};
+        group.push_back(bits[0].index);
+    }
+    return group;
+}
+
+/// Moves disjoint groups out of `groups`, the first that fit. Returns none if they are too few.
+Groups take_family(Groups& groups, std::size_t size) {
+    Groups family;
+    Bits taken(size);
+    std::size_t covered = 0;
+    for (Indices& group : groups) {
+        const auto is_taken = [&taken](Variable i) { return taken[i] != 0; };
+        if (group.size() < 2 || std::ranges::any_of(group, is_taken)) continue;
+        for (const Variable i : group) taken[i] = 1;
+        covered += group.size();
+        family.push_back(std::exchange(group, {}));
+    }
+    return 2 * covered >= size ? family : Groups{};
+}
+
+constexpr Variable ungrouped = Assignment::vacant;
 
 Indices group_of_each(std::size_t size, const Groups& groups) {
     Indices group_of(size, ungrouped);
     for (Variable g = 0; g < groups.size(); ++g) {
-        for (const Variable i : groups[g]) group_of[i] = g;
+        for (const Variable i : groups[g]) {
+            if (i != Assignment::vacant) group_of[i] = g;
+        }
     }
     return group_of;
 }
@@ -49,7 +82,92 @@ std::vector<double> runner_up_costs(const Qubo& objective, const Groups& groups,
     return costs;
 }
 
+/// For each line, the others that it is coupled to. Empty if one has more than two.
+Groups chain_links(const Qubo& objective, const Groups& lines) {
+    const Indices line_of = group_of_each(objective.size(), lines);
+    Groups links(lines.size());
+    for (Variable i = 0; i < objective.size(); ++i) {
+        if (line_of[i] == ungrouped) continue;
+        Indices& linked = links[line_of[i]];
+        const Qubo::Row row = objective.row(i);
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            const Variable other = line_of[row.neighbours[k]];
+            if (row.weights[k] == 0 || other == ungrouped) continue;
+            if (std::ranges::count(linked, other) == 0) linked.push_back(other);
+            if (linked.size() > 2) return {};
+        }
+    }
+    return links;
+}
+
+/// With the matrix's rows, or its columns, as the steps.
+std::optional<HiddenTour> tour_along(const Assignment& matrix, bool columns) {
+    const std::size_t n = matrix.size;
+    Groups lines(n, Indices(n));
+    for (std::size_t a = 0; a < n; ++a) {
+        for (std::size_t b = 0; b < n; ++b)
+            lines[a][b] = columns ? matrix.cell(b, a) : matrix.cell(a, b);
+    }
+    const Groups links = chain_links(matrix.objective, lines);
+    if (links.size() < 4) return {};
+    const auto first = std::ranges::min_element(links, {}, [](const auto& l) { return l.size(); });
+    const bool is_path = first->size() < 2;
+
+    HiddenTour tour;
+    Bits visited(lines.size());
+    for (auto at = static_cast<Variable>(first - links.begin()); visited[at] == 0;) {
+        visited[at] = 1;
+        tour.steps.push_back(lines[at]);
+        const auto next = std::ranges::find(links[at], 0, [&](Variable a) { return visited[a]; });
+        if (next != links[at].end()) at = *next;
+    }
+    if (tour.steps.size() != n) return {};
+
+    tour.tsp.distance = Table(is_path ? n + 1 : n);
+    const Indices& middle = tour.steps[n / 2];
+    for (std::size_t p = 0; p < n; ++p) {
+        for (std::size_t q = 0; q < n; ++q) {
+            tour.tsp.distance(p, q) = matrix.coupling(middle[p], tour.steps[n / 2 + 1][q]);
+        }
+        if (!is_path) continue;
+        tour.tsp.distance(n, p) = matrix.linear(tour.steps.front()[p]) - matrix.linear(middle[p]);
+        tour.tsp.distance(p, n) = matrix.linear(tour.steps.back()[p]) - matrix.linear(middle[p]);
+    }
+    return tour;
+}
+
 }  // namespace
+
+bool has_only_groups(const Recovered& recovered) {
+    std::vector<std::size_t> uses(recovered.bit_count());
+    for (const Constraint& row : recovered.model().rows) {
+        const Indices group = group_in(recovered, row);
+        if (group.empty() || row.lower != 1) return false;
+        for (const Variable i : group) ++uses[i];
+    }
+    return std::ranges::all_of(uses, [](std::size_t count) { return count == 1; });
+}
+
+OneHot one_hot_of(const Recovered& recovered, const Presolve& presolve) {
+    // Those walks would have to move the slack and product bits by single flips.
+    if (10 * recovered.model().size() < 9 * recovered.bit_count()) return {};
+
+    // The groups lose the bits that presolve removed.
+    Indices in_core(recovered.bit_count(), Assignment::vacant);
+    for (Variable k = 0; k < presolve.names().size(); ++k) in_core[presolve.names()[k]] = k;
+    Groups groups;
+    for (const Constraint& row : recovered.model().rows) {
+        Indices group = group_in(recovered, row);
+        for (Variable& i : group) i = in_core[i];
+        std::erase(group, Assignment::vacant);
+        if (!group.empty()) groups.push_back(std::move(group));
+    }
+    std::ranges::stable_sort(groups, std::greater{}, [](const Indices& one) { return one.size(); });
+    OneHot found;
+    found.groups = take_family(groups, presolve.core().size());
+    if (!found.groups.empty()) found.crossing = take_family(groups, presolve.core().size());
+    return found;
+}
 
 std::optional<Assignment> find_assignment(const Qubo& qubo, const OneHot& one_hot) {
     Assignment found;
@@ -74,6 +192,11 @@ std::optional<Assignment> find_assignment(const Qubo& qubo, const OneHot& one_ho
                (row_of[i] == row_of[j] || column_of[i] == column_of[j]);
     });
     return found;
+}
+
+std::optional<HiddenTour> find_tour(const Assignment& assignment) {
+    std::optional<HiddenTour> tour = tour_along(assignment, false);
+    return tour ? tour : tour_along(assignment, true);
 }
 
 LaneRows pack_groups(const Landscape& landscape, Groups groups) {

@@ -2,12 +2,11 @@
 // An anneal starts where about one such move in seven would be accepted, and ends where one in 250
 // would.
 
-#include "engine/qubo/cooling.hpp"
+#include "engine/qubo/temperatures.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <limits>
-#include <vector>
+
+#include "base/random.hpp"
 
 namespace qals {
 namespace {
@@ -31,10 +30,6 @@ double temperature_accepting(const std::vector<double>& costs, double rate) {
 
 }  // namespace
 
-double Temperatures::at(double fraction) const {
-    return hot > 0 ? hot * std::pow(cold / hot, fraction) : 0;
-}
-
 Temperatures estimate_temperatures(std::span<const double> costs, double spread) {
     constexpr std::size_t enough = 256;
     std::vector<double> uphill;
@@ -52,12 +47,13 @@ Temperatures estimate_temperatures(std::span<const double> costs, double spread)
     return {hot, std::min(hot / 4, temperature_accepting(uphill, 0.004))};
 }
 
-double Cooling::temperature() const {
+double Cooling::next() {
+    const std::uint64_t sweep = done++;
     const std::uint64_t warm_sweeps =
         sweeps - std::min<std::uint64_t>(sweeps, 1 + std::min<std::uint64_t>(sweeps / 8, 3));
-    if (done >= warm_sweeps) return 0;
+    if (sweep >= warm_sweeps) return 0;
     const std::uint64_t stairs = std::min<std::uint64_t>({warm_sweeps, 16 + warm_sweeps / 16, 64});
-    const std::uint64_t stair = done * stairs / warm_sweeps;
+    const std::uint64_t stair = sweep * stairs / warm_sweeps;
     const double fraction = (static_cast<double>(stair) + 0.5) / static_cast<double>(stairs);
 
     // Most of the ordering happens early, so the fall is linear. A geometric tail, longer for a
@@ -66,6 +62,20 @@ double Cooling::temperature() const {
     const double tail = std::min(0.6, 0.08 * std::log2(knee / range.cold));
     if (fraction <= 1 - tail) return range.hot + (knee - range.hot) * fraction / (1 - tail);
     return Temperatures{knee, range.cold}.at(1 - (1 - fraction) / tail);
+}
+
+const std::vector<float>& unit_thresholds() {
+    static const std::vector<float> table = [] {
+        std::vector<float> quantiles(threshold_count);
+        for (std::size_t k = 0; k < threshold_count; ++k) {
+            quantiles[k] = -std::log((static_cast<float>(k) + 0.5F) / threshold_count);
+        }
+        Rng rng;
+        shuffle(rng, quantiles);
+        for (std::size_t k = 0; k < chunk_size; ++k) quantiles.push_back(quantiles[k]);
+        return quantiles;
+    }();
+    return table;
 }
 
 }  // namespace qals

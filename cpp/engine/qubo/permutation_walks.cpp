@@ -1,17 +1,17 @@
-// Simulated annealing of a permutation matrix inside a QUBO. A swap of two rows is four flips that
-// keep every one-hot penalty, so it never has to climb one. On assignments written as QUBOs it is
-// about twice as quick as the walks on the recovered rows.
-
-#include "engine/qubo/swap_anneal.hpp"
+// The walks of a permutation matrix inside a QUBO.
 
 #include <algorithm>
 #include <utility>
 
-#include "engine/qubo/thresholds.hpp"
+#include "engine/engine.hpp"
+#include "engine/qubo/attempt.hpp"
 
 namespace qals {
 namespace {
 
+// Simulated annealing of a permutation matrix inside a QUBO. A swap of two rows is four flips that
+// keep every one-hot penalty, so it never has to climb one. On assignments written as QUBOs it is
+// about twice as quick as the walks on the recovered rows.
 class SwapAnneal final : public Attempt {
 public:
     SwapAnneal(const Landscape& landscape, const Assignment& assignment)
@@ -33,8 +33,7 @@ public:
     }
 
     Effort stride(Rng& rng) override {
-        const Work work = sweep(cooling_.temperature(), rng);
-        ++cooling_.done;
+        const Work work = sweep(cooling_.next(), rng);
         if (energy_ < best_.energy) best_ = {bits_, energy_};
         return {work, moves_};
     }
@@ -144,11 +143,86 @@ private:
     Candidate best_;
 };
 
+// A travelling salesman's QUBO is a permutation matrix in which each step is coupled only to its
+// neighbours in time. With the distances read back out of it, moves on tours can be used: a 2-opt
+// move would be hundreds of flips.
+class TourSearch final : public Attempt {
+public:
+    TourSearch(const Landscape& landscape, const HiddenTour& tour)
+        : landscape_(landscape), tour_(tour), make_search_(iterated_descent(tour.tsp)) {}
+
+    Effort begin(Work allowance, const ElitePool& /*pool*/, Rng& rng) override {
+        search_ = make_search_({.seed = rng()});
+        allowance_ = std::max(allowance, 4 * landscape_.pass_work());
+        spent_ = 0;
+        return {2 * landscape_.size(), 0};
+    }
+
+    Effort stride(Rng& /*rng*/) override {
+        const StopFlag never;
+        const auto keep = [this](const Solution& tour) {
+            best_ = tour.order;
+            return true;
+        };
+        const Effort effort = search_->advance(20 * microsecond, {.solution = keep, .stop = never});
+        spent_ += effort.work;
+        return effort;
+    }
+
+    [[nodiscard]] bool finished() const override { return spent_ >= allowance_; }
+
+    Candidate harvest(Effort& effort) override {
+        Permutation order = best_;
+        const std::size_t n = tour_.steps.size();
+        const auto start = order.size() > n ? std::ranges::find(order, n) + 1 : best_start(order);
+        std::rotate(order.begin(), start, order.end());
+        Candidate found{Bits(landscape_.size())};
+        for (std::size_t t = 0; t < n; ++t) {
+            const Variable i = tour_.steps[t][order[t]];
+            if (i != Assignment::vacant) found.bits[i] = 1;
+        }
+        landscape_.descend(found);
+        effort.work += landscape_.pass_work();
+        return found;
+    }
+
+    void transfer(Archive& archive) override {
+        if (archive.loading()) search_ = make_search_({});
+        archive(*search_, best_, allowance_, spent_);
+    }
+
+private:
+    /// The linear terms may tie a city to a step.
+    [[nodiscard]] Permutation::iterator best_start(Permutation& order) const {
+        const std::size_t n = order.size();
+        std::vector<double> costs(n);
+        for (std::size_t shift = 0; shift < n; ++shift) {
+            for (std::size_t t = 0; t < n; ++t) {
+                const Variable i = tour_.steps[t][order[(t + shift) % n]];
+                if (i != Assignment::vacant) costs[shift] += landscape_.qubo().linear(i);
+            }
+        }
+        return order.begin() + (std::ranges::min_element(costs) - costs.begin());
+    }
+
+    const Landscape& landscape_;
+    const HiddenTour& tour_;
+    MakeWorker make_search_;
+    std::unique_ptr<Worker> search_;
+    Permutation best_;
+    Work allowance_ = 0;
+    Work spent_ = 0;
+};
+
 }  // namespace
 
 std::unique_ptr<Attempt> make_swap_anneal(const Landscape& landscape,
                                           const Assignment& assignment) {
     return std::make_unique<SwapAnneal>(landscape, assignment);
+}
+
+std::unique_ptr<Attempt> make_tour_search(const Landscape& landscape, const HiddenTour& tour) {
+    return std::make_unique<TourSearch>(landscape, tour);
 }
 
 }  // namespace qals

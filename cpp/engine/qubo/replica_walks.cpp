@@ -1,22 +1,65 @@
-// One-flip tabu search (Glover, Kochenberger and Alidaee). It always makes the best flip, uphill if
-// need be, and then forbids that variable for a few steps, unless it would give a new best. It has
-// no temperature to get wrong. Each attempt starts from a cross of two elite solutions.
+// The walks of a dense problem that flip one bit at a time in one replica.
 
 #include <algorithm>
 #include <limits>
 
 #include "engine/qubo/replica.hpp"
-#include "engine/qubo/replica_walks.hpp"
 
 namespace qals {
 namespace {
 
+// Simulated annealing (Kirkpatrick, Gelatt and Vecchi) of one replica with all its fields kept up.
+// A rejected flip then costs a comparison, and only an accepted one reads its row, which suits a
+// dense problem. Reheating is the same from an elite solution and a middling temperature.
+template <class T>
+class ReplicaAnneal final : public Attempt {
+public:
+    ReplicaAnneal(const Landscape& landscape, const FullRows<T>& rows, Start start)
+        : landscape_(landscape),
+          start_(start),
+          replica_(rows, landscape.kernels()),
+          thresholds_(replica_.kernels(), false) {}
+
+    Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
+        const std::size_t typical_flips = replica_.size() / 24;
+        cooling_ = {draw_temperatures(landscape_.temperatures(), start_, rng),
+                    std::max<Work>(allowance / sweep_work(typical_flips), 96)};
+        return replica_.assign(start_ == Start::reheated ? pool.draw(rng).bits
+                                                         : random_bits(rng, replica_.size()));
+    }
+
+    Effort stride(Rng& rng) override {
+        thresholds_.set_temperature(cooling_.next() / replica_.unit());
+        return {sweep_work(replica_.sweep(thresholds_, rng())), replica_.size()};
+    }
+
+    [[nodiscard]] bool finished() const override { return cooling_.finished(); }
+
+    Candidate harvest(Effort& /*effort*/) override { return replica_.candidate(); }
+
+    void transfer(Archive& archive) override { archive(cooling_, replica_); }
+
+private:
+    [[nodiscard]] Work sweep_work(std::size_t flips) const {
+        return 50 + replica_.size() / 8 + 15 * flips + replica_.work_of(flips);
+    }
+
+    const Landscape& landscape_;
+    Start start_;
+    Replica<T> replica_;
+    Thresholds<T> thresholds_;
+    Cooling cooling_;
+};
+
+// One-flip tabu search (Glover, Kochenberger and Alidaee). It always makes the best flip, uphill if
+// need be, and then forbids that variable for a few steps, unless it would give a new best. It has
+// no temperature to get wrong. Each attempt starts from a cross of two elite solutions.
 template <class T>
 class TabuSearch final : public Attempt {
 public:
     TabuSearch(const Landscape& landscape, const FullRows<T>& rows)
         : replica_(rows, landscape.kernels()),
-          tabu_until_(rows.view().padded),
+          tabu_until_(rows.padded),
           move_work_(20 + replica_.size() / 12 + replica_.work_of(1)) {}
 
     Effort begin(Work allowance, const ElitePool& pool, Rng& rng) override {
@@ -69,7 +112,7 @@ public:
 
     void transfer(Archive& archive) override {
         archive(replica_, tabu_until_, now_, moves_, best_, lowest_);
-        Archive::require(tabu_until_.size() == replica_.rows().view().padded &&
+        Archive::require(tabu_until_.size() == replica_.rows().padded &&
                          best_.size() == replica_.size());
     }
 
@@ -90,6 +133,10 @@ private:
 };
 
 }  // namespace
+
+std::unique_ptr<Attempt> make_replica_anneal(const Landscape& landscape, Start start) {
+    return make_on_full_rows<ReplicaAnneal>(landscape, start);
+}
 
 std::unique_ptr<Attempt> make_tabu_search(const Landscape& landscape) {
     return make_on_full_rows<TabuSearch>(landscape);
