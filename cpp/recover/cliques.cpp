@@ -80,12 +80,7 @@ enum class Seed : std::uint8_t {
 class Peeler {
 public:
     Peeler(Residual& rest, const Leaders& leaders, double floor, Seed seed)
-        : rest_(rest),
-          leaders_(leaders),
-          floor_(floor),
-          seed_(seed),
-          signs_(rest.size()),
-          degrees_(rest.size()) {}
+        : rest_(rest), leaders_(leaders), floor_(floor), seed_(seed) {}
 
     std::vector<Square> peel() && {
         // Conflicts are rows of two, of which a variable can be in dozens.
@@ -180,9 +175,10 @@ private:
     const Leaders& leaders_;
     double floor_;
     Seed seed_;
-    double least_ = 0;           ///< coupling that counts for the present clique
-    std::vector<double> signs_;  ///< of its candidates, and 0 for the other variables
-    std::vector<int> degrees_;
+    double least_ = 0;  ///< coupling that counts for the present clique
+    /// Of its candidates, and 0 for the other variables.
+    std::vector<double> signs_ = std::vector<double>(rest_.size());
+    std::vector<int> degrees_ = std::vector<int>(rest_.size());
     std::vector<Square> squares_;
     std::size_t failures_ = 0;
 };

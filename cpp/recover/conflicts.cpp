@@ -1,31 +1,24 @@
-// A coupling that outweighs all that one of its bits could gain forbids the pair, as the edges of
-// an independent set do. An optimum never has both, so the pair is a row "at most one".
-
-#include <limits>
+// Conflicts. A coupling that outweighs all that one of its bits could gain forbids the pair, as the
+// edges of an independent set do. An optimum never has both, so the pair is a row "at most one".
+// Such couplings count as penalties only if they prevail, or stand well above the others.
 
 #include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {
 
-/// Whether a coupling outweighs what one of its two variables could gain.
-class ConflictTest {
-public:
-    explicit ConflictTest(const Residual& rest) : gains_(rest.size()) {
-        for (Variable i = 0; i < rest.size(); ++i) {
-            gains_[i] = -rest.linear(i);
-            for (const Link& link : rest.links(i)) gains_[i] -= std::min(link.weight, 0.0);
-        }
+/// A test of whether a coupling outweighs what one of its two variables could gain.
+auto conflict_test(const Residual& rest) {
+    std::vector<double> gains(rest.size());
+    for (Variable i = 0; i < rest.size(); ++i) {
+        gains[i] = -rest.linear(i);
+        for (const Link& link : rest.links(i)) gains[i] -= std::min(link.weight, 0.0);
     }
-
-    [[nodiscard]] bool operator()(Variable i, const Link& link) const {
-        const double gain = std::min(gains_[i], gains_[link.index]);
+    return [gains = std::move(gains)](Variable i, const Link& link) {
+        const double gain = std::min(gains[i], gains[link.index]);
         return gain > 0 && link.weight >= gain * (1 - weight_error);
-    }
-
-private:
-    std::vector<double> gains_;
-};
+    };
+}
 
 }  // namespace
 
@@ -33,7 +26,7 @@ private:
 bool is_packing(const Residual& rest) {
     constexpr std::size_t sample = 16;
     constexpr double most_explained = 0.7;
-    const ConflictTest is_conflict(rest);
+    const auto is_conflict = conflict_test(rest);
     double explained = 0;
     double degrees = 0;
     for (Variable i = 0; i < rest.size(); ++i) {
@@ -59,13 +52,13 @@ void find_conflicts(Findings& found) {
     for (const Square& row : found.rows) {
         for (const Link& member : row.members) is_bound[member.index] |= row.is_equality() ? 1 : 0;
     }
-    const ConflictTest outweighs(rest);
+    const auto outweighs = conflict_test(rest);
     const auto is_conflict = [&](Variable i, const Link& link) {
         return is_bound[i] == 0 && is_bound[link.index] == 0 && outweighs(i, link);
     };
     std::size_t conflicts = 0;
     std::size_t others = 0;
-    double lightest_conflict = std::numeric_limits<double>::infinity();
+    double lightest_conflict = unbounded;
     double heaviest_other = 0;
     for (Variable i = 0; i < rest.size(); ++i) {
         for (const Link& link : rest.links(i)) {

@@ -1,3 +1,7 @@
+// Finds a thin V such that the couplings are V V^T. A sample of triangles first rules out most
+// QUBOs. The diagonal of V V^T is hidden in the linear terms, so cross approximation completes it
+// from the couplings alone, and its pivots show the rank. Cholesky's method then gives V.
+
 #include "recover/factors.hpp"
 
 #include <algorithm>
@@ -61,9 +65,8 @@ Variable largest_in(const Vector& entries, Variable residue) {
 /// then gives the diagonal of the other two. Returns the rank, or 0 if that is not low.
 std::size_t complete_diagonal(const Qubo& qubo, Variable quarter, Vector& diagonal,
                               bool& are_even) {
-    constexpr double dust = 1e-10;  // of the first pivot
-    constexpr double cliff =
-        8;  // a fall of the pivots by this much ends the factors, and starts the noise
+    constexpr double rounding = 1e-10;  // of the first pivot
+    constexpr double cliff = 8;  // such a fall of the pivots parts the factors from the noise
     std::vector<Vector> columns;
     std::vector<Vector> rows;
     Vector pivots;
@@ -80,7 +83,7 @@ std::size_t complete_diagonal(const Qubo& qubo, Variable quarter, Vector& diagon
             rank = pivots.size();
         }
         pivots.push_back(std::abs(pivot));
-        if (!(pivots.back() > dust * pivots.front())) break;
+        if (!(pivots.back() > rounding * pivots.front())) break;
         for (double& entry : column) entry /= pivot;
         columns.push_back(std::move(column));
         rows.push_back(std::move(row));

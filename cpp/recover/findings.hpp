@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "model/constrained.hpp"
 #include "recover/residual.hpp"
 
 namespace qals::recover {
@@ -49,15 +52,38 @@ private:
     Indices twin_set_of_;  ///< counted from 1
 };
 
+/// Bits that count one number together: each weighs at most one more than all the lighter ones.
+struct Ladder {
+    Links bits;        ///< lightest first
+    double price = 0;  ///< the cost of the number, and of its square
+    double square = 0;
+};
+
+/// A spin that was minimised out. It takes the sign that makes `field` times it negative.
+struct Eliminated {
+    Variable spin;
+    std::vector<std::pair<Indices, double>> field;  ///< products of other spins, with their weights
+};
+
+struct Parities {
+    Constrained model;  ///< a polynomial over the spins that are left
+    Indices spins;      ///< those, among the QUBO's variables
+    std::vector<Eliminated> eliminated;
+};
+
 // The steps of `Recovered::of`, in its order. Each has a file that explains it.
+
+/// Nothing unless many of the variables are auxiliaries of products of spins.
+std::optional<Parities> find_parities(const Qubo& qubo);
+
+/// Gives the eliminated spins their best values.
+void fill_in(std::span<const Eliminated> eliminated, Bits& bits);
 
 /// Whether a sample of the variables shows the marks of penalties. It reads only a few rows.
 bool shows_penalties(const Qubo& qubo);
 
 /// Rows that have variables of their own, such as slack bits. These show the row's weights exactly.
-/// Unless `trust_any`, the lightest of them must divide the other weights, as a slack bit does.
-void find_rows_by_twins(Findings& found, const std::vector<Indices>& twins, bool trust_any);
-void find_rows_by_single_slack(Findings& found);
+void find_slack_rows(Findings& found);
 
 void find_products(Findings& found);
 

@@ -1,8 +1,12 @@
-#include "recover/parity.hpp"
+// Products of spins that were made quadratic. No QUBO can hold s1 s2 s3 itself, so XORSAT
+// benchmarks and dimod's `make_quadratic` add an auxiliary spin a, and the penalty (s1 + s2 + s3 +
+// 2 a - 1)^2 under some signs. The auxiliary then has four terms of one size, and can be minimised
+// out exactly. What remains is the product, and a spin that only stands for a product goes in its
+// turn.
 
 #include <map>
 
-#include "recover/residual.hpp"
+#include "recover/findings.hpp"
 
 namespace qals::recover {
 namespace {

@@ -1,5 +1,6 @@
-// Rosenberg's reduction replaces a product a b by a bit z, and holds it there with the penalty
-// P (3 z - 2 z a - 2 z b + a b). So z shows by two heavy negative couplings and its linear weight.
+// Product bits. Rosenberg's reduction replaces a product a b by a bit z, and holds it there with
+// the penalty P (3 z - 2 z a - 2 z b + a b). So z shows by two heavy negative couplings and its
+// linear weight. Taking the penalty out gives back the polynomial of higher degree.
 
 #include "recover/findings.hpp"
 
@@ -47,8 +48,7 @@ double product_strength(const Findings& found, const Bits& is_product, ProductBi
 // A bit that is a factor of another shows its own penalty only once the other's is gone.
 void find_products(Findings& found) {
     Bits is_product(found.rest.size());
-    Indices waiting;
-    for (Variable i = 0; i < found.rest.size(); ++i) waiting.push_back(i);
+    Indices waiting = identity_permutation(found.rest.size());
     while (!waiting.empty()) {
         Indices factors;
         for (const Variable i : waiting) {

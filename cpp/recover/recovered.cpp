@@ -1,6 +1,8 @@
 // Undoes the penalty method. Squares and product penalties are found and subtracted, the most
-// certain first, and what remains is the objective. Then the bits that only count become slacks and
-// integers.
+// certain first, and what remains is the objective. Then the bits that only count a number are told
+// apart. They have weights like 1, 2, 4 or 1, 1, 1 that leave no gap, and one price for each unit
+// of weight. In a single row they are its slack, and otherwise an integer.
+
 #include "recover/recovered.hpp"
 
 #include <iterator>
@@ -12,23 +14,140 @@ namespace {
 /// Takes every penalty out of `found.rest`, the most certain first.
 void find_penalties(Findings& found) {
     if (is_packing(found.rest)) return find_conflicts(found);
-    const auto find_exact_rows = [&found](std::vector<Indices> sets) {
-        // One row's going can leave the members of another with nothing else.
-        for (std::size_t known = found.rows.size();; known = found.rows.size()) {
-            find_rows_by_twins(found, sets, false);
-            find_rows_by_single_slack(found);
-            if (found.rows.size() == known) return sets;
-            sets = find_twins(found.rest);
-        }
-    };
-    const std::vector<Indices> unexplained = find_exact_rows(found.twins);
-    const std::size_t known = found.rows.size();
-    find_rows_by_twins(found, unexplained, true);
-    if (found.rows.size() > known) find_exact_rows(find_twins(found.rest));
+    find_slack_rows(found);
     find_products(found);
     find_weighted_blocks(found);
     find_cliques(found);
     find_conflicts(found);
+}
+
+/// A bit with what each unit of its weight costs, give or take `rounding`.
+struct Rung {
+    Link bit;
+    double price;
+    double rounding;
+};
+
+/// Sorts the rungs into sets of one price, each lightest first.
+std::vector<Ladder> by_price(std::vector<Rung> rungs) {
+    std::ranges::stable_sort(rungs, {}, &Rung::price);
+    std::vector<Ladder> ladders;
+    for (std::size_t k = 0; k < rungs.size(); ++k) {
+        const bool is_new = k == 0 || rungs[k].price - rungs[k - 1].price >
+                                          rungs[k].rounding + rungs[k - 1].rounding;
+        if (is_new) ladders.push_back({{}, rungs[k].price});
+        if (std::abs(rungs[k].price) <= rungs[k].rounding) ladders.back().price = 0;
+        ladders.back().bits.push_back(rungs[k].bit);
+    }
+    for (Ladder& ladder : ladders) std::ranges::stable_sort(ladder.bits, {}, size_of);
+    return ladders;
+}
+
+/// Drops the bits that would leave a gap, and returns the range of the rest.
+double trim(Ladder& ladder) {
+    double span = 0;
+    std::erase_if(ladder.bits, [&span](Link& bit) {
+        const double weight = std::round(bit.weight);
+        if (!is_near_whole(bit.weight, ratio_error) || weight == 0 || std::abs(weight) > span + 1)
+            return true;
+        bit.weight = weight;
+        span += std::abs(weight);
+        return false;
+    });
+    return span;
+}
+
+bool has_unequal_weights(const Ladder& ladder) {
+    return !ladder.bits.empty() && std::abs(ladder.bits.back().weight) > 1;
+}
+
+/// Each row's slack: bits that are in nothing else, and whose cost depends only on their sum.
+/// Unlike presolve's slacks these rest on rounded weights, and must look meant as slack.
+std::vector<Ladder> find_slacks(const Findings& found) {
+    std::vector<std::size_t> uses(found.rest.size());
+    for (const Square& row : found.rows) {
+        for (const Link& member : row.members) ++uses[member.index];
+    }
+    for (const auto& [bit, first, second] : found.products)
+        uses[bit] = uses[first] = uses[second] = 2;
+    std::vector<Ladder> slacks(found.rows.size());
+    for (std::size_t r = 0; r < found.rows.size(); ++r) {
+        if (!found.rows[r].is_equality()) continue;
+        std::vector<Rung> rungs;
+        for (const auto& [i, weight] : found.rows[r].members) {
+            if (uses[i] != 1 || !found.rest.links(i).empty()) continue;
+            rungs.push_back({{i, weight},
+                             found.rest.linear(i) / weight,
+                             found.rest.rounding(i) / std::abs(weight)});
+        }
+        double widest = 0;
+        for (Ladder& ladder : by_price(std::move(rungs))) {
+            const double span = trim(ladder);
+            const bool is_slack =
+                ladder.price == 0 || (has_unequal_weights(ladder) && found.rows[r].is_whole);
+            // A row that is all slack is better seen as what it is, such as "exactly two".
+            if (!is_slack || span <= widest || ladder.bits.size() == found.rows[r].members.size())
+                continue;
+            widest = span;
+            slacks[r] = std::move(ladder);
+        }
+    }
+    return slacks;
+}
+
+/// The integers among the twins. `is_taken` marks other roles.
+std::vector<Ladder> find_integers(const Findings& found, const Bits& is_taken) {
+    const Residual& rest = found.rest;
+    std::vector<Links> columns(rest.size());
+    for (Variable r = 0; r < found.rows.size(); ++r) {
+        for (const auto& [i, weight] : found.rows[r].members) columns[i].push_back({r, weight});
+    }
+    std::vector<Ladder> integers;
+    for (Indices set : found.twins) {
+        std::erase_if(set, [&](Variable i) { return is_taken[i] != 0; });
+        if (set.size() < 2) continue;
+        // Twins weigh in one proportion everywhere, so any one row or third variable shows it.
+        const Links beside_third = rest.proportions(set);
+        const auto weight_of = [&](Variable i) {
+            return columns[i].empty() ? weight_in(beside_third, i) : columns[i][0].weight;
+        };
+        const auto size_at = [&](Variable i) { return std::abs(weight_of(i)); };
+        const double unit = weight_of(std::ranges::min(set, {}, size_at));
+        const auto is_alike = [&](Variable i) {
+            return weight_of(i) / unit > 0 && columns[i].size() == columns[set[0]].size();
+        };
+        if (unit == 0 || !std::ranges::all_of(set, is_alike)) continue;
+
+        const double square = rest.coupling(set[0], set[1]) /
+                              (2 * weight_of(set[0]) * weight_of(set[1])) * unit * unit;
+        std::vector<Rung> rungs;
+        for (const Variable i : set) {
+            const double weight = weight_of(i) / unit;
+            rungs.push_back({{i, weight},
+                             rest.linear(i) / weight - square * weight,
+                             rest.rounding(i) / weight});
+        }
+        for (Ladder& ladder : by_price(std::move(rungs))) {
+            const double lightest = ladder.bits.front().weight;
+            for (Link& bit : ladder.bits) bit.weight /= lightest;
+            trim(ladder);
+            ladder.price *= lightest;
+            ladder.square = square * lightest * lightest;
+            if (has_unequal_weights(ladder)) integers.push_back(std::move(ladder));
+        }
+    }
+    return integers;
+}
+
+/// Sets the bits of a ladder so that their weighted sum is as near to `sum` as it can be.
+void write_number(const Links& ladder, double sum, Bits& bits) {
+    double left = std::round(sum);
+    for (const Link& bit : ladder) left -= std::min(bit.weight, 0.0);
+    for (auto bit = ladder.rbegin(); bit != ladder.rend(); ++bit) {
+        const bool is_used = left >= std::abs(bit->weight);
+        if (is_used) left -= std::abs(bit->weight);
+        bits[bit->index] = is_used == (bit->weight > 0) ? 1 : 0;
+    }
 }
 
 /// Writes the residual and the rows in the recovered variables.
@@ -135,24 +254,25 @@ std::optional<Recovered> Recovered::of(const Qubo& qubo, const std::function<voi
 
 Recovered::Recovered(const recover::Findings& found)
     : bit_count_(found.rest.size()), products_(found.products) {
-    const std::vector<recover::Ladder> slacks = find_slacks(found);
+    const std::vector<recover::Ladder> slacks = recover::find_slacks(found);
     Bits is_taken(bit_count_);
     for (std::size_t r = 0; r < slacks.size(); ++r) {
         if (!slacks[r].bits.empty()) slacks_.push_back({r, slacks[r].bits, found.rows[r].target});
         for (const recover::Link& bit : slacks[r].bits) is_taken[bit.index] = 1;
+        slack_bits_ += slacks[r].bits.size();
     }
     for (const recover::ProductBit& product : products_) is_taken[product.bit] = 1;
     Bits stays_a_bit = is_taken;
     for (const auto& product : products_)
         stays_a_bit[product.first] = stays_a_bit[product.second] = 1;
-    variables_ = find_integers(found, stays_a_bit);
+    variables_ = recover::find_integers(found, stays_a_bit);
     integers_ = variables_.size();
     for (const recover::Ladder& integer : variables_) {
         for (const recover::Link& bit : integer.bits) is_taken[bit.index] = 1;
     }
     const auto add_bit = [&](Variable i) {
         const double cost = found.rest.linear(i);
-        variables_.push_back({{{i, 1}}, std::abs(cost) > found.rest.dust(i) ? cost : 0});
+        variables_.push_back({{{i, 1}}, std::abs(cost) > found.rest.rounding(i) ? cost : 0});
     };
     for (Variable i = 0; i < bit_count_; ++i) {
         if (is_taken[i] == 0) add_bit(i);
@@ -197,7 +317,7 @@ Bits Recovered::bits_of(const Values& values) const {
     for (auto product = products_.rbegin(); product != products_.rend(); ++product) {
         bits[product->bit] = bits[product->first] & bits[product->second];
     }
-    for (const Slack& slack : slacks_) {
+    for (const SlackBits& slack : slacks_) {
         double left = slack.target;
         for (std::size_t k = model_.rows[slack.row].begin; k < model_.rows[slack.row].end; ++k) {
             double term = model_.sides[k].weight;
@@ -207,12 +327,6 @@ Bits Recovered::bits_of(const Values& values) const {
         recover::write_number(slack.bits, left, bits);
     }
     return bits;
-}
-
-std::size_t Recovered::slack_bits() const {
-    std::size_t count = 0;
-    for (const Slack& slack : slacks_) count += slack.bits.size();
-    return count;
 }
 
 std::size_t Recovered::broken_products(const Bits& bits) const {

@@ -3,9 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "model/constrained.hpp"
-#include "recover/parity.hpp"
-#include "recover/roles.hpp"
+#include "recover/findings.hpp"
 
 namespace qals {
 
@@ -38,7 +36,7 @@ public:
 
     [[nodiscard]] std::size_t bit_count() const { return bit_count_; }
     [[nodiscard]] std::size_t integers() const { return integers_; }
-    [[nodiscard]] std::size_t slack_bits() const;
+    [[nodiscard]] std::size_t slack_bits() const { return slack_bits_; }
     [[nodiscard]] std::size_t product_bits() const { return products_.size() + eliminated_.size(); }
     /// The product bits that differ from their product.
     [[nodiscard]] std::size_t broken_products(const Bits& bits) const;
@@ -47,7 +45,7 @@ public:
 
 private:
     /// Bits that take up what the rest of a row leaves of its target.
-    struct Slack {
+    struct SlackBits {
         std::size_t row;
         recover::Links bits;
         double target;
@@ -58,9 +56,10 @@ private:
 
     std::size_t bit_count_;
     std::size_t integers_ = 0;
+    std::size_t slack_bits_ = 0;
     std::vector<recover::ProductBit> products_;
     std::vector<recover::Eliminated> eliminated_;
-    std::vector<Slack> slacks_;
+    std::vector<SlackBits> slacks_;
     std::vector<recover::Ladder> variables_;
     bool is_firm_ = true;
     Constrained model_;

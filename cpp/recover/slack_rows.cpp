@@ -1,5 +1,7 @@
-// A square P (u.x - b)^2 puts 2 P u_i u_j on each pair. A variable that is in nothing else has
-// couplings in proportion to u, and its linear weight gives b.
+// Rows that have variables of their own, such as slack bits. A square P (u.x - b)^2 puts 2 P u_i
+// u_j on each pair. So a variable that is in nothing else has couplings in proportion to u, and its
+// linear weight gives b. Two such variables are twins, and their own coupling gives P. A single one
+// is taken to weigh 1, and the square is then checked against the other couplings.
 
 #include <optional>
 
@@ -112,8 +114,7 @@ void take(Findings& found, Square square) {
     found.keep(std::move(square));
 }
 
-}  // namespace
-
+/// Unless `trust_any`, the lightest twin must divide the other weights, as a slack bit does.
 void find_rows_by_twins(Findings& found, const std::vector<Indices>& twins, bool trust_any) {
     Rng rng;
     for (const Indices& set : twins) {
@@ -149,6 +150,24 @@ void find_rows_by_single_slack(Findings& found) {
         square.target = std::round(target);
         if (has_its_couplings(rest, square, rng)) take(found, std::move(square));
     }
+}
+
+}  // namespace
+
+void find_slack_rows(Findings& found) {
+    const auto find_exact_rows = [&found](std::vector<Indices> sets) {
+        // One row's going can leave the members of another with nothing else.
+        for (std::size_t known = found.rows.size();; known = found.rows.size()) {
+            find_rows_by_twins(found, sets, false);
+            find_rows_by_single_slack(found);
+            if (found.rows.size() == known) return sets;
+            sets = find_twins(found.rest);
+        }
+    };
+    const std::vector<Indices> unexplained = find_exact_rows(found.twins);
+    const std::size_t known = found.rows.size();
+    find_rows_by_twins(found, unexplained, true);
+    if (found.rows.size() > known) find_exact_rows(find_twins(found.rest));
 }
 
 }  // namespace qals::recover

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "base/exact_sum.hpp"
 #include "base/numbers.hpp"
@@ -21,16 +22,6 @@ IndexedProgram::IndexedProgram(const Program& core)
     : program(core),
       hard_rows(std::ranges::count_if(core.rows, &Row::is_hard)),
       columns(columns_of(core)),
-      products_of(core.size(),
-                  [&](const auto& add) {
-                      for (auto p = static_cast<Variable>(core.size()); p < core.costs.size();
-                           ++p) {
-                          Variable last = none;
-                          for (const Variable i : core.factors(p)) {
-                              if (std::exchange(last, i) != i) add(i, p);
-                          }
-                      }
-                  }),
       couplings(Quadratic{.linear = std::vector<double>(core.size()), .terms = core.couplings}) {
     for (const Row& row : core.rows) {
         RowScale& scale = scales.emplace_back();
@@ -54,27 +45,31 @@ IndexedProgram::IndexedProgram(const Program& core)
 }
 
 void IndexedProgram::lay_out_products() {
-    const auto each_factor = [this](bool kept, const auto& visit) {
+    // Calls `visit(i, p)` once for each variable i of each product p that is wanted.
+    const auto each_factor = [this](const auto& is_wanted, const auto& visit) {
         for (auto p = static_cast<Variable>(size()); p < program.costs.size(); ++p) {
-            const Indices& factors = program.factors(p);
-            if (kept !=
-                (!columns[p].empty() || std::ranges::adjacent_find(factors) != factors.end()))
-                continue;
+            if (!is_wanted(p)) continue;
             Variable last = none;
-            for (const Variable i : factors) {
+            for (const Variable i : program.factors(p)) {
                 if (std::exchange(last, i) != i) visit(i, p);
             }
         }
     };
+    const auto is_any = [](Variable) { return true; };
+    const auto is_kept = [this](Variable p) {
+        const Indices& factors = program.factors(p);
+        return !columns[p].empty() || std::ranges::adjacent_find(factors) != factors.end();
+    };
     const auto spin = [this](Variable i) { return program.domains[i].spin ? 1U : 0U; };
-    kept_products_of = {size(), [&](const auto& add) { each_factor(true, add); }};
+    products_of = {size(), [&](const auto& add) { each_factor(is_any, add); }};
+    kept_products_of = {size(), [&](const auto& add) { each_factor(is_kept, add); }};
     weights_of = {size(), [&](const auto& add) {
-                      each_factor(false, [&](Variable i, Variable p) {
+                      each_factor(std::not_fn(is_kept), [&](Variable i, Variable p) {
                           add(i, program.costs[p] * (1 + spin(i)));
                       });
                   }};
     cofactors_of = {size(), [&](const auto& add) {
-                        each_factor(false, [&](Variable i, Variable p) {
+                        each_factor(std::not_fn(is_kept), [&](Variable i, Variable p) {
                             add(i, static_cast<Variable>(program.factors(p).size() - 1));
                             for (const Variable j : program.factors(p)) {
                                 if (j != i) add(i, 2 * j + spin(j));
@@ -126,7 +121,7 @@ void IndexedProgram::measure_objective() {
     }
     for (std::size_t r = hard_rows; r < program.rows.size(); ++r) {
         for (const auto& [column, weight] : row(r).entries) {
-            const Variable i = program.is_product(column) ? program.factors(column)[0] : column;
+            const Variable i = program.variables_in(column)[0];
             count(i, row(r).weight * (row(r).squared ? weight * weight : weight));
         }
         for (const double bound : {row(r).lower, row(r).upper}) {

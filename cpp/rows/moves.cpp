@@ -132,7 +132,7 @@ Mover::Step Mover::lead_up_to(Step step, Rng& rng) {
     }
     if (indexed_.row(group).lower != 1) return step;
     point_.try_step(step.column, -1);
-    return heir_of(step.column, rng);
+    return successor_of(step.column, rng);
 }
 
 bool Mover::try_whole(Step step, Rng& rng) {
@@ -141,16 +141,17 @@ bool Mover::try_whole(Step step, Rng& rng) {
     return last.column != none;
 }
 
-Mover::Step Mover::heir_of(Variable holder, Rng& rng) {
-    constexpr std::size_t most_heirs = 24;
+/// The cheapest of a few members to take over the 1 of a group.
+Mover::Step Mover::successor_of(Variable holder, Rng& rng) {
+    constexpr std::size_t most_candidates = 24;
     const std::vector<Entry>& members = indexed_.row(indexed_.group_of[holder]).entries;
     const std::size_t start = below(rng, members.size());
-    Cheapest heir;
-    for (std::size_t k = 0; k < std::min(members.size(), most_heirs); ++k) {
+    Cheapest successor;
+    for (std::size_t k = 0; k < std::min(members.size(), most_candidates); ++k) {
         const Variable i = members[(start + k) % members.size()].index;
-        if (i != holder) heir.consider(point_, {i, 1});
+        if (i != holder) successor.consider(point_, {i, 1});
     }
-    return heir.step;
+    return successor.step;
 }
 
 Mover::Step Mover::swap_partner(Variable first, Rng& rng) {

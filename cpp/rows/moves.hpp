@@ -58,13 +58,12 @@ public:
 
 private:
     Variable next_worse_row(std::size_t& touch) const;
-
     [[nodiscard]] Step random_step(Variable i, Rng& rng) const;
     [[nodiscard]] Step step_against(const Entry& entry, double excess, Rng& rng) const;
     [[nodiscard]] Step next_step_against(Variable row, double excess, std::size_t& at,
                                          std::size_t end, Rng& rng);
     [[nodiscard]] Step lead_up_to(Step step, Rng& rng);
-    [[nodiscard]] Step heir_of(Variable holder, Rng& rng);
+    [[nodiscard]] Step successor_of(Variable holder, Rng& rng);
     [[nodiscard]] Step swap_partner(Variable first, Rng& rng);
     [[nodiscard]] Step pair_partner(Variable first, Rng& rng);
     [[nodiscard]] Step exchange_partner(Variable first, Rng& rng);

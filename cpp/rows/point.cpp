@@ -10,17 +10,17 @@ namespace qals::constrained {
 Point::Point(const IndexedProgram& indexed)
     : indexed_(indexed),
       values_(indexed.program.costs.size()),
-      gauges_(indexed.program.rows.size()),
+      rows_(indexed.program.rows.size()),
       is_changed_(indexed.size()) {
-    for (std::size_t r = 0; r < gauges_.size(); ++r) {
+    for (std::size_t r = 0; r < rows_.size(); ++r) {
         const Row& row = indexed.row(r);
-        Gauge& gauge = gauges_[r];
-        gauge.price = {row.lower, row.upper};
+        RowState& state = rows_[r];
+        state.price = {row.lower, row.upper};
         if (row.is_hard()) {
-            gauge.lower = row.lower;
-            gauge.upper = row.upper;
+            state.lower = row.lower;
+            state.upper = row.upper;
         } else {
-            (row.squared ? gauge.price.square : gauge.price.linear) = row.weight;
+            (row.squared ? state.price.square : state.price.linear) = row.weight;
         }
     }
 }
@@ -39,15 +39,15 @@ void Point::jump(const Values& values) {
         values_[p] = program.product(p, values_);
         totals_.objective += program.costs[p] * values_[p];
     }
-    for (std::size_t r = 0; r < gauges_.size(); ++r) {
-        Gauge& gauge = gauges_[r];
-        gauge.activity = 0;
+    for (std::size_t r = 0; r < rows_.size(); ++r) {
+        RowState& state = rows_[r];
+        state.activity = 0;
         for (const auto& [column, weight] : program.rows[r].entries) {
-            gauge.activity += weight * values_[column];
+            state.activity += weight * values_[column];
         }
-        gauge.charge = gauge.price.at(gauge.activity);
-        (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += gauge.charge;
-        totals_.broken += gauge.is_broken_at(gauge.activity);
+        state.charge = state.price.at(state.activity);
+        (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += state.charge;
+        totals_.broken += state.is_broken_at(state.activity);
     }
     settled_ = totals_;
     record_ = {values};
@@ -86,12 +86,12 @@ Totals Point::probe(Variable i, double by) {
     after.objective += polynomial_change(i, by);
     const std::span<const Entry> column = indexed_.columns[i];
     for (const auto& [r, weight] : column) {
-        const Gauge& gauge = gauges_[r];
-        const double activity = gauge.activity + by * weight;
-        const double change = gauge.price.at(activity) - gauge.charge;
+        const RowState& state = rows_[r];
+        const double activity = state.activity + by * weight;
+        const double change = state.price.at(activity) - state.charge;
         if (r < indexed_.hard_rows) {
             after.penalty += change;
-            after.broken += gauge.is_broken_at(activity) - gauge.is_broken_at(gauge.activity);
+            after.broken += state.is_broken_at(activity) - state.is_broken_at(state.activity);
         } else {
             after.objective += change;
         }
@@ -118,14 +118,14 @@ void Point::shift_column(Variable column, double by) {
     steps_.push_back({column, by});
     const std::span<const Entry> entries = indexed_.columns[column];
     for (const auto& [r, weight] : entries) {
-        Gauge& gauge = gauges_[r];
-        touches_.push_back({r, gauge.activity, gauge.charge});
-        const double activity = gauge.activity + by * weight;
-        const double charge = gauge.price.at(activity);
-        (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += charge - gauge.charge;
-        totals_.broken += gauge.is_broken_at(activity) - gauge.is_broken_at(gauge.activity);
-        gauge.activity = activity;
-        gauge.charge = charge;
+        RowState& state = rows_[r];
+        touches_.push_back({r, state.activity, state.charge});
+        const double activity = state.activity + by * weight;
+        const double charge = state.price.at(activity);
+        (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += charge - state.charge;
+        totals_.broken += state.is_broken_at(activity) - state.is_broken_at(state.activity);
+        state.activity = activity;
+        state.charge = charge;
     }
     work += 12 + 5 * entries.size();
 }
@@ -136,8 +136,8 @@ void Point::undo_to(const Mark& mark) {
         values_[steps_.back().column] -= steps_.back().by;
     for (; touches_.size() > touches; touches_.pop_back()) {
         const Touch& touch = touches_.back();
-        gauges_[touch.row].activity = touch.activity;
-        gauges_[touch.row].charge = touch.charge;
+        rows_[touch.row].activity = touch.activity;
+        rows_[touch.row].charge = touch.charge;
     }
     totals_ = totals;
 }
@@ -173,10 +173,10 @@ void Point::add_to_fields(Variable i, double by) {
 }
 
 void Point::set_price(Variable row, const Price& price) {
-    Gauge& gauge = gauges_[row];
-    gauge.price = price;
-    const double charge = price.at(gauge.activity);
-    settled_.penalty = totals_.penalty += charge - std::exchange(gauge.charge, charge);
+    RowState& state = rows_[row];
+    state.price = price;
+    const double charge = price.at(state.activity);
+    settled_.penalty = totals_.penalty += charge - std::exchange(state.charge, charge);
 }
 
 void Point::mark_changed(Variable i) {
@@ -209,11 +209,11 @@ void Point::note_violation() {
 }
 
 void Point::transfer(Archive& archive) {
-    archive(values_, fields_, gauges_, totals_, record_, record_to_beat_, changed_, is_changed_,
+    archive(values_, fields_, rows_, totals_, record_, record_to_beat_, changed_, is_changed_,
             work);
     settled_ = totals_;
     Archive::require(values_.size() == indexed_.program.costs.size() &&
-                     gauges_.size() == indexed_.program.rows.size());
+                     rows_.size() == indexed_.program.rows.size());
 }
 
 }  // namespace qals::constrained

@@ -84,13 +84,13 @@ public:
         return after.objective - settled_.objective + (after.penalty - settled_.penalty);
     }
     [[nodiscard]] double field(Variable i) const { return fields_[i]; }
-    [[nodiscard]] double activity(Variable row) const { return gauges_[row].activity; }
-    [[nodiscard]] const Price& price(Variable row) const { return gauges_[row].price; }
-    [[nodiscard]] double charge(Variable row) const { return gauges_[row].charge; }
+    [[nodiscard]] double activity(Variable row) const { return rows_[row].activity; }
+    [[nodiscard]] const Price& price(Variable row) const { return rows_[row].price; }
+    [[nodiscard]] double charge(Variable row) const { return rows_[row].charge; }
     /// How far a hard row's activity lies above its bounds, or if negative, below.
     [[nodiscard]] double excess(Variable row) const {
-        const Gauge& gauge = gauges_[row];
-        return gauge.activity - std::min(std::max(gauge.activity, gauge.lower), gauge.upper);
+        const RowState& state = rows_[row];
+        return state.activity - std::min(std::max(state.activity, state.lower), state.upper);
     }
     [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
     [[nodiscard]] const std::vector<Touch>& touches() const { return touches_; }
@@ -119,7 +119,7 @@ public:
     void transfer(Archive& archive);
 
 private:
-    struct Gauge {
+    struct RowState {
         double activity = 0;
         double charge = 0;
         double lower = -unbounded;  ///< a soft row has no bounds here, only a price
@@ -139,7 +139,7 @@ private:
     const IndexedProgram& indexed_;
     Values values_;  ///< of every column
     std::vector<double> fields_;
-    std::vector<Gauge> gauges_;
+    std::vector<RowState> rows_;
     Totals totals_;
     Totals settled_;
     std::vector<Step> steps_;

@@ -24,6 +24,9 @@ struct Row {
 
     [[nodiscard]] bool is_hard() const { return weight == unbounded; }
     [[nodiscard]] bool is_whole() const;
+    [[nodiscard]] bool is_whole_equality() const {
+        return is_hard() && lower == upper && is_whole();
+    }
     /// Adds up repeats, divides out a common factor and rounds the bounds of a whole row.
     void tidy();
 };
@@ -48,6 +51,10 @@ struct Program {
     }
     [[nodiscard]] const Indices& factors(Variable column) const {
         return products[column - size()];
+    }
+    /// A product's factors, or else `column` itself, which must outlive the result.
+    [[nodiscard]] std::span<const Variable> variables_in(const Variable& column) const {
+        return is_product(column) ? std::span(factors(column)) : std::span(&column, 1);
     }
     [[nodiscard]] double product(Variable column, const Values& values) const {
         double value = 1;

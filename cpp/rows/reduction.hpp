@@ -1,8 +1,18 @@
 #pragma once
 
-#include "rows/slacks.hpp"
+#include "rows/program.hpp"
 
 namespace qals::constrained {
+
+/// Variables that do nothing but take up what the rest of one whole equality leaves.
+struct Slack {
+    std::vector<Entry> parts;  ///< lightest first; together they reach every whole number between
+    std::vector<Entry> rest;
+    double total = 0;
+
+    /// Sets the parts from the other columns.
+    void fill(const Program& program, Values& values) const;
+};
 
 /// A presolved program, the core, and the way back. An optimum of the core expands to an optimum
 /// of the whole.

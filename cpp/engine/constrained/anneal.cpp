@@ -27,7 +27,7 @@ struct Yield {
 };
 
 /// Where one attempt stands.
-struct Course {
+struct CoolingSchedule {
     double hot = 1;
     double cold = 1;
     double record_temperature = 0;  ///< at which it last improved its best
@@ -35,21 +35,11 @@ struct Course {
     std::uint64_t done = 0;
 };
 
-class Anneal final : public RowWalk {
+class Anneal final : public RowWalk<Point> {
 public:
-    explicit Anneal(Commons& commons)
-        : RowWalk(commons),
-          point_(indexed_),
-          mover_(indexed_, point_),
-          prices_(indexed_),
-          kinds_(mover_.useful_kinds()),
-          yields_(kinds_.size()),
-          sweep_work_(40 * indexed_.size() + 6 * indexed_.columns.total() +
-                      8 * indexed_.products_of.total()),
-          freezing_(indexed_.typical_cost / 30) {}
+    using RowWalk::RowWalk;
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
-        const Work before = point_.work;
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         if (attempt_.done == attempt_.sweeps) begin(pool, rng);
         const double progress =
             static_cast<double>(attempt_.done) / static_cast<double>(attempt_.sweeps - 1);
@@ -62,7 +52,7 @@ public:
         if (point_.record().beats(record, 0)) attempt_.record_temperature = temperature;
         pool.add_if_best(point_.record());
         if (++attempt_.done == attempt_.sweeps) end(pool);
-        return {point_.work - before, proposals};
+        return proposals;
     }
 
     void transfer(Archive& archive) override {
@@ -145,14 +135,15 @@ private:
         return proposals;
     }
 
-    Point point_;
-    Mover mover_;
-    Prices prices_;
-    std::vector<MoveKind> kinds_;
-    std::vector<Yield> yields_;
-    Work sweep_work_;
-    double freezing_;  ///< the temperature at which fresh attempts tend to find their best
-    Course attempt_;
+    Mover mover_{indexed_, point_};
+    Prices prices_{indexed_};
+    std::vector<MoveKind> kinds_ = mover_.useful_kinds();
+    std::vector<Yield> yields_ = std::vector<Yield>(kinds_.size());
+    Work sweep_work_ =
+        40 * indexed_.size() + 6 * indexed_.columns.total() + 8 * indexed_.products_of.total();
+    /// The temperature at which fresh attempts tend to find their best.
+    double freezing_ = indexed_.typical_cost / 30;
+    CoolingSchedule attempt_;
     bool is_fresh_ = true;
 };
 

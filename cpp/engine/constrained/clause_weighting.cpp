@@ -1,16 +1,179 @@
 // Row weighting where every row is a clause: it asks that at least one of some bits has a certain
 // value. Covers and conflicts are such. A flip then costs a few operations for each of its rows.
+// The walk is that of weighting.cpp, after NuMVC and RWLS, with a count of the satisfiers of each
+// clause in place of its activity.
 
 #include <cmath>
 #include <cstring>
 #include <tuple>
 
-#include "engine/constrained/clause_weights.hpp"
-#include "engine/constrained/walks.hpp"
-#include "engine/constrained/weighting_schedule.hpp"
+#include "engine/constrained/weighting.hpp"
 
 namespace qals::constrained {
 namespace {
+
+/// Bits, weighted clauses, and the weight that flipping each bit would break.
+class ClausePoint {
+public:
+    /// Twice a variable's number, plus the value of it that satisfies the clause.
+    using Literal = std::uint32_t;
+
+    /// For a program whose rows are all clauses.
+    explicit ClausePoint(const IndexedProgram& indexed)
+        : clauses_(indexed.hard_rows), broken_(indexed.hard_rows) {
+        const Program& program = indexed.program;
+        literals_ = {clauses_.size(), [&](const auto& add) {
+                         for (Variable r = 0; r < clauses_.size(); ++r) {
+                             const bool wants_more = program.rows[r].upper == unbounded;
+                             for (const auto& [i, weight] : program.rows[r].entries)
+                                 add(r, 2 * i + (wants_more == (weight > 0) ? 1 : 0));
+                         }
+                     }};
+        long_clauses_of_ = {2 * program.size(), [this](const auto& add) {
+                                for (Variable r = 0; r < clauses_.size(); ++r) {
+                                    if (literals_[r].size() == 2) continue;
+                                    for (const Literal literal : literals_[r]) add(literal, r);
+                                }
+                            }};
+        pairs_of_ = {2 * program.size(), [this](const auto& add) {
+                         for (Variable r = 0; r < clauses_.size(); ++r) {
+                             if (literals_[r].size() != 2) continue;
+                             add(literals_[r][0], {literals_[r][1], r, 1});
+                             add(literals_[r][1], {literals_[r][0], r, 1});
+                         }
+                     }};
+    }
+
+    /// Moves to `bits`, and keeps that part of each clause's weight.
+    void reset(Bits bits, double kept) {
+        bits_ = std::move(bits);
+        damages_.assign(bits_.size(), 0);
+        is_awake_.assign(bits_.size(), 1);
+        for (Variable r = 0; r < clauses_.size(); ++r) {
+            Clause& clause = clauses_[r] = {
+                .weight = std::max(static_cast<std::int32_t>(kept * clauses_[r].weight), 1)};
+            for (const Literal literal : literals_[r]) {
+                if (!holds(literal)) continue;
+                ++clause.satisfiers;
+                clause.sum += literal / 2;
+            }
+            broken_.set(r, clause.satisfiers == 0);
+            if (clause.satisfiers == 0) add_to_all(r, -clause.weight, 0);
+            if (clause.satisfiers == 1) damages_[clause.sum] += clause.weight;
+        }
+        copy_weights_to_pairs();
+        work += 6 * literals_.total();
+    }
+
+    void flip(Variable i) {
+        const std::int32_t damage = damages_[i];
+        const Literal lost = 2 * i + bits_[i];
+        bits_[i] ^= 1;
+        change_pairs(lost, 1);
+        change_pairs(lost ^ 1, -1);
+        // A branch would be mispredicted, so the flipped variable takes what is due to no other.
+        for (const Variable r : long_clauses_of_[lost]) {
+            Clause& clause = clauses_[r];
+            clause.sum -= i;
+            damages_[--clause.satisfiers == 1 ? clause.sum : i] += clause.weight;
+            if (clause.satisfiers > 0) continue;
+            broken_.set(r, true);
+            add_to_all(r, -clause.weight, 1);
+        }
+        for (const Variable r : long_clauses_of_[lost ^ 1]) {
+            Clause& clause = clauses_[r];
+            damages_[++clause.satisfiers == 2 ? clause.sum : i] -= clause.weight;
+            clause.sum += i;
+            if (clause.satisfiers > 1) continue;
+            broken_.set(r, false);
+            add_to_all(r, clause.weight, 1);
+        }
+        damages_[i] = -damage;
+        is_awake_[i] = 0;
+        work += 20 + 3 * (long_clauses_of_[lost].size() + long_clauses_of_[lost ^ 1].size());
+    }
+
+    void add_weight(Variable clause) {
+        ++clauses_[clause].weight;
+        add_to_all(clause, -1, 0);
+        if (literals_[clause].size() != 2) return;
+        for (const Literal literal : literals_[clause]) {
+            ++std::ranges::lower_bound(pairs_of_[literal], clause, {}, &Pair::clause)->weight;
+        }
+        work += 40;
+    }
+
+    [[nodiscard]] const Bits& bits() const { return bits_; }
+    [[nodiscard]] const Indices& broken() const { return broken_.members(); }
+    [[nodiscard]] std::span<const Literal> literals(Variable clause) const {
+        return literals_[clause];
+    }
+    /// For each variable, the weight that its flip breaks, less what it mends.
+    [[nodiscard]] const std::vector<std::int32_t>& damages() const { return damages_; }
+    /// Whether one of its clauses has broken or been mended since the variable last moved.
+    [[nodiscard]] bool is_awake(Variable i) const { return is_awake_[i] != 0; }
+
+    /// Nominal nanoseconds spent so far. Callers add their own.
+    Work work = 0;
+
+    void transfer(Archive& archive) {
+        const std::size_t count = clauses_.size();
+        archive(bits_, clauses_, damages_, is_awake_, broken_, work);
+        Archive::require(clauses_.size() == count);
+        if (archive.loading()) copy_weights_to_pairs();
+    }
+
+private:
+    struct Clause {
+        std::uint32_t satisfiers = 0;
+        Variable sum = 0;  ///< of their numbers, which names the last one that is left
+        std::int32_t weight = 1;
+    };
+    /// A clause of two literals needs no count, so a flip reads it in order with the others.
+    struct Pair {
+        Literal other;
+        Variable clause;
+        std::int32_t weight;
+    };
+
+    [[nodiscard]] bool holds(Literal literal) const { return bits_[literal / 2] == literal % 2; }
+    /// `sign` is 1 if the literal has become false, and -1 if true.
+    void change_pairs(Literal literal, std::int32_t sign) {
+        for (const Pair& pair : pairs_of_[literal]) {
+            if (holds(pair.other)) {
+                damages_[pair.other / 2] += sign * pair.weight;
+                continue;
+            }
+            damages_[pair.other / 2] -= sign * pair.weight;
+            is_awake_[pair.other / 2] = 1;
+            broken_.set(pair.clause, sign > 0);
+        }
+        work += 3 * pairs_of_[literal].size() / 2;
+    }
+
+    void add_to_all(Variable clause, std::int32_t amount, std::uint8_t wakes) {
+        for (const Literal literal : literals_[clause]) {
+            damages_[literal / 2] += amount;
+            is_awake_[literal / 2] |= wakes;
+        }
+        work += 5 + literals_[clause].size();
+    }
+
+    void copy_weights_to_pairs() {
+        for (Literal literal = 0; literal < 2 * bits_.size(); ++literal) {
+            for (Pair& pair : pairs_of_[literal]) pair.weight = clauses_[pair.clause].weight;
+        }
+    }
+
+    Lists<Literal> literals_;
+    Lists<Variable> long_clauses_of_;  ///< each literal
+    Lists<Pair> pairs_of_;
+    Bits bits_;
+    std::vector<Clause> clauses_;
+    std::vector<std::int32_t> damages_;
+    Bits is_awake_;
+    weighting::IndexSet broken_;
+};
 
 /// The least of `damages` times `factors`, leaving out those whose factor is NaN.
 float least_product(std::span<const std::int32_t> damages, const float* factors) {
@@ -46,29 +209,23 @@ bool is_like_independent_set(const Program& program) {
            std::ranges::all_of(program.costs, is_like_first);
 }
 
-class ClauseWeighting final : public RowWalk {
+class ClauseWeighting final : public RowWalk<ClausePoint> {
 public:
-    explicit ClauseWeighting(Commons& commons)
-        : RowWalk(commons),
-          gains_first_(is_like_independent_set(indexed_.program)),
-          clauses_(indexed_.program),
-          gainers_(indexed_.size()),
-          factors_(indexed_.size()) {}
+    using RowWalk::RowWalk;
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
-        const Work before = clauses_.work;
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         const std::uint64_t first_step = steps_;
-        if (before >= restart_at_) restart(pool, rng);
-        const Work end = clauses_.work + weighting::stride_work(indexed_);
-        while (clauses_.work < end) step(rng);
+        if (point_.work >= restart_at_) restart(pool, rng);
+        const Work end = point_.work + weighting::stride_work(indexed_);
+        while (point_.work < end) step(rng);
         if (!record_.is_feasible()) keep_if_best();
         pool.add_if_best(record_);
-        return {clauses_.work - before, steps_ - first_step};
+        return steps_ - first_step;
     }
 
     void transfer(Archive& archive) override {
         RowWalk::transfer(archive);
-        archive(clauses_, moved_at_, last_, gainers_, factors_, record_, objective_, added_weight_,
+        archive(point_, moved_at_, last_, gainers_, factors_, record_, objective_, added_weight_,
                 steps_, restart_at_);
         Archive::require(factors_.size() == indexed_.size());
     }
@@ -77,21 +234,21 @@ private:
     void restart(FindingPool& pool, Rng& rng) {
         if (restart_at_ > 0) pool.add(record_);
         const Values& start = pool.draw(rng).values;
-        clauses_.reset(rng() % 2 == 0 ? Bits(start.size()) : Bits(start.begin(), start.end()), 0);
+        point_.reset(rng() % 2 == 0 ? Bits(start.size()) : Bits(start.begin(), start.end()), 0);
         moved_at_.assign(indexed_.size(), 0);
         record_ = {};
         objective_ = added_weight_ = 0;
         for (Variable i = 0; i < indexed_.size(); ++i) {
-            objective_ += indexed_.program.costs[i] * clauses_.bits()[i];
+            objective_ += indexed_.program.costs[i] * point_.bits()[i];
             settle(i);
         }
         // The weights take long to learn, so restarts are rare.
-        restart_at_ = 8 * clauses_.work + weighting::shortest_run(indexed_);
+        restart_at_ = 8 * point_.work + weighting::shortest_run(indexed_);
     }
 
     void step(Rng& rng) {
         ++steps_;
-        const Indices& broken = clauses_.broken();
+        const Indices& broken = point_.broken();
         if (gains_first_ && record_.is_feasible()) gain(rng);
         if (!broken.empty()) mend(broken[below(rng, broken.size())]);
         while (true) {
@@ -99,41 +256,41 @@ private:
             const bool is_ahead = objective_ < record_.objective - indexed_.finest_gain;
             if (!record_.is_feasible() || is_ahead || !gain(rng)) break;
         }
-        clauses_.work += 30;
+        point_.work += 30;
         // Far from any answer, the broken clauses say nothing about which are hard.
-        if (!record_.is_feasible() && broken.size() > weighting::crowd) return;
-        for (const Variable clause : broken) clauses_.add_weight(clause);
+        if (!record_.is_feasible() && broken.size() > weighting::many_broken) return;
+        for (const Variable clause : broken) point_.add_weight(clause);
         added_weight_ += static_cast<double>(broken.size());
         // The damages are sums of weights, in 32 bits.
         if (added_weight_ < std::min(weighting::most_weight(indexed_), 5e8)) return;
-        clauses_.reset(clauses_.bits(), weighting::remembered);
+        point_.reset(point_.bits(), weighting::remembered);
         added_weight_ *= weighting::remembered;
     }
 
     void keep_if_best() {
-        const Finding now{{}, static_cast<double>(clauses_.broken().size()), objective_};
+        const Finding now{{}, static_cast<double>(point_.broken().size()), objective_};
         if (!now.beats(record_, indexed_.finest_gain)) return;
         record_.violation = now.violation;
         record_.objective = now.objective;
-        record_.values.assign(clauses_.bits().begin(), clauses_.bits().end());
-        clauses_.work += indexed_.size() / 2;
+        record_.values.assign(point_.bits().begin(), point_.bits().end());
+        point_.work += indexed_.size() / 2;
     }
 
     [[nodiscard]] double flip_cost(Variable i) const {
-        return indexed_.program.costs[i] * (1 - 2 * clauses_.bits()[i]);
+        return indexed_.program.costs[i] * (1 - 2 * point_.bits()[i]);
     }
 
     /// Satisfies a clause by the flip that removes most weight for each unit of objective lost.
     void mend(Variable clause) {
         std::tuple<bool, double, std::uint64_t, Variable> best{true, unbounded, 0, 0};
-        for (const ClauseWeights::Literal literal : clauses_.literals(clause)) {
+        for (const ClausePoint::Literal literal : point_.literals(clause)) {
             const Variable i = literal / 2;
-            const double damage = clauses_.damages()[i];
+            const double damage = point_.damages()[i];
             const double cost =
                 damage < 0 ? std::max(flip_cost(i), weighting::least_cost(indexed_)) : 1;
-            best = std::min(best, {!clauses_.is_awake(i), damage / cost, moved_at_[i], i});
+            best = std::min(best, {!point_.is_awake(i), damage / cost, moved_at_[i], i});
         }
-        clauses_.work += 5 * clauses_.literals(clause).size();
+        point_.work += 5 * point_.literals(clause).size();
         flip(last_ = std::get<Variable>(best));
     }
 
@@ -141,7 +298,7 @@ private:
     /// Of equals it takes the one that has rested longest.
     bool gain(Rng& rng) {
         constexpr std::size_t most_candidates = 4096;
-        const std::vector<std::int32_t>& damages = clauses_.damages();
+        const std::vector<std::int32_t>& damages = point_.damages();
         Variable chosen = none;
         float least = std::numeric_limits<float>::max();
         const auto consider = [&](Variable i) {
@@ -169,13 +326,13 @@ private:
                 for (std::size_t j = 0; leasts[k] == least && j < part(k).size(); ++j)
                     consider(static_cast<Variable>(k * block + j));
             }
-            clauses_.work += 200 + damages.size() / 4;
+            point_.work += 200 + damages.size() / 4;
         } else {
             const std::size_t count = std::min(gainers.size(), most_candidates);
             for (const Variable i :
                  std::span(gainers).subspan(below(rng, gainers.size() - count + 1), count))
                 consider(i);
-            clauses_.work += count;
+            point_.work += count;
         }
         factors_[last_] = resting;
         if (chosen != none) flip(chosen);
@@ -184,7 +341,7 @@ private:
 
     void flip(Variable i) {
         objective_ += flip_cost(i);
-        clauses_.flip(i);
+        point_.flip(i);
         moved_at_[i] = steps_;
         settle(i);
     }
@@ -199,10 +356,12 @@ private:
 
     static constexpr float barred = std::numeric_limits<float>::quiet_NaN();
 
-    bool gains_first_;  ///< NuMVC's order, which overshoots where flips differ in worth
-    ClauseWeights clauses_;
-    IndexSet gainers_;            ///< the variables whose flip lowers the objective
-    std::vector<float> factors_;  ///< the inverse of that gain, or `barred`
+    /// NuMVC's order, which overshoots where flips differ in worth.
+    bool gains_first_ = is_like_independent_set(indexed_.program);
+    weighting::IndexSet gainers_{
+        indexed_.size()};  ///< the variables whose flip lowers the objective
+    /// The inverse of that gain, or `barred`.
+    std::vector<float> factors_ = std::vector<float>(indexed_.size());
     std::vector<std::uint64_t> moved_at_;
     Variable last_ = 0;  ///< the latest to mend a clause, which must not be undone at once
     Finding record_;

@@ -8,13 +8,11 @@
 namespace qals::constrained {
 namespace {
 
-class Descent final : public RowWalk {
+class Descent final : public RowWalk<Point> {
 public:
-    explicit Descent(Commons& commons)
-        : RowWalk(commons), point_(indexed_), mover_(indexed_, point_) {}
+    using RowWalk::RowWalk;
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
-        const Work before = point_.work;
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         if (passes_++ == 0) {
             Values values = indexed_.program.nearest_to_zero();
             for (Variable i = 0; i < values.size(); ++i)
@@ -23,7 +21,7 @@ public:
         }
         for (Variable i = 0; i < indexed_.size(); ++i) mover_.propose(MoveKind::single, i, 0, rng);
         pool.add_if_best(point_.record());
-        return {point_.work - before, indexed_.size()};
+        return indexed_.size();
     }
 
     [[nodiscard]] State state() const override {
@@ -39,8 +37,7 @@ public:
 private:
     static constexpr int passes = 6;  ///< later ones gain less than an anneal would
 
-    Point point_;
-    Mover mover_;
+    Mover mover_{indexed_, point_};
     int passes_ = 0;
 };
 

@@ -17,11 +17,11 @@ std::uint64_t key_of(Variable row, double amount) {
     return derive_seed(row, 0) * static_cast<std::uint64_t>(static_cast<std::int64_t>(amount));
 }
 
-class Matching final : public RowWalk {
+class Matching final : public RowWalk<Point> {
 public:
-    explicit Matching(Commons& commons) : RowWalk(commons), point_(indexed_) {}
+    using RowWalk::RowWalk;
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         const Work before = point_.work;
         point_.jump(pool.draw(rng).values);
         const Indices order = random_permutation(rng, indexed_.size());
@@ -37,7 +37,7 @@ public:
         }
         match(half);
         pool.add(point_.record());
-        return {point_.work - before, std::uint64_t{2} << half};
+        return std::uint64_t{2} << half;
     }
 
     void transfer(Archive& archive) override {
@@ -85,7 +85,6 @@ private:
         }
     }
 
-    Point point_;
     std::vector<Point::Step> steps_;
 };
 

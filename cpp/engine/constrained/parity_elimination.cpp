@@ -6,21 +6,16 @@
 
 #include <bit>
 
-#include "engine/constrained/spin_tabu.hpp"
+#include "engine/constrained/walks.hpp"
 
 namespace qals::constrained {
 namespace {
 
-class ParityElimination final : public RowWalk {
+class ParityElimination final : public RowWalk<Point> {
 public:
-    ParityElimination(Commons& commons, const SpinPolynomial& polynomial)
-        : RowWalk(commons),
-          polynomial_(polynomial),
-          point_(indexed_),
-          words_(indexed_.size() / 64 + 1) {}
+    using RowWalk::RowWalk;
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
-        const Work before = point_.work;
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         std::vector<std::pair<double, Variable>> order;
         for (Variable t = 0; t < polynomial_.weights.size(); ++t) {
             order.emplace_back(-std::abs(polynomial_.weights[t]) * (1 + uniform(rng)), t);
@@ -30,7 +25,7 @@ public:
         for (const auto& [key, term] : order) add_equation(term);
         point_.jump(solution(pool.draw(rng).values));
         pool.add(point_.record());
-        return {point_.work - before, order.size()};
+        return order.size();
     }
 
 private:
@@ -78,17 +73,15 @@ private:
         return values;
     }
 
-    const SpinPolynomial& polynomial_;
-    Point point_;
-    std::size_t words_;
+    const SpinPolynomial& polynomial_ = *commons_.spins;
+    std::size_t words_ = indexed_.size() / 64 + 1;
     std::vector<Equation> equations_;  ///< by their first variable
 };
 
 }  // namespace
 
-std::unique_ptr<Worker> make_parity_elimination(Commons& commons,
-                                                const SpinPolynomial& polynomial) {
-    return std::make_unique<ParityElimination>(commons, polynomial);
+std::unique_ptr<Worker> make_parity_elimination(Commons& commons) {
+    return std::make_unique<ParityElimination>(commons);
 }
 
 }  // namespace qals::constrained

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "engine/constrained/spin_tabu.hpp"
+#include "engine/constrained/walks.hpp"
 #include "engine/engine.hpp"
 #include "engine/portfolio.hpp"
 #include "rows/reduction.hpp"
@@ -12,16 +12,28 @@ namespace {
 
 /// With weights that differ, such rows are met so seldom that a walk must be lucky.
 bool are_few_equalities(const std::vector<Row>& rows) {
-    const auto is_equality = [](const Row& row) {
-        return row.is_hard() && row.lower == row.upper && row.is_whole();
-    };
     const auto is_weighted = [](const Row& row) {
         return std::ranges::any_of(row.entries,
                                    [](const Entry& one) { return std::abs(one.weight) > 1; });
     };
     constexpr std::size_t few = 12;  // 2^40 subsets could not meet more
-    return rows.size() <= few && std::ranges::all_of(rows, is_equality) &&
+    return rows.size() <= few && std::ranges::all_of(rows, &Row::is_whole_equality) &&
            std::ranges::any_of(rows, is_weighted);
+}
+
+/// Whether each row only asks that at least one of some bits has a certain value.
+bool has_only_clauses(const Program& program) {
+    const auto is_literal = [&](const Entry& one) {
+        return std::abs(one.weight) == 1 && program.is_bit(one.index);
+    };
+    const auto is_clause = [&](const Row& row) {
+        const auto [least, most] = program.interval(row);
+        const bool forbids_one_corner = row.upper == unbounded
+                                            ? row.lower == least + 1
+                                            : row.lower == -unbounded && row.upper == most - 1;
+        return forbids_one_corner && std::ranges::all_of(row.entries, is_literal);
+    };
+    return program.is_linear() && std::ranges::all_of(program.rows, is_clause);
 }
 
 /// What all threads share.
@@ -29,15 +41,13 @@ struct Presolved {
     Presolved(const Translation& given, Program whole)
         : translation(given),
           has_few_equalities(are_few_equalities(whole.rows)),
-          reduction(std::move(whole)),
-          indexed(reduction.core()),
-          spins(indexed.size() == 0 ? std::nullopt : SpinPolynomial::of(indexed)) {}
+          reduction(std::move(whole)) {}
 
     Translation translation;
     bool has_few_equalities;
     Reduction reduction;
-    IndexedProgram indexed;
-    std::optional<SpinPolynomial> spins;
+    IndexedProgram indexed{reduction.core()};
+    std::optional<SpinPolynomial> spins = SpinPolynomial::of(indexed);
 };
 
 Finding assess(const IndexedProgram& indexed, const Values& values) {
@@ -62,11 +72,10 @@ std::vector<Member> walks_for(const Presolved& presolved, Commons& commons) {
     if (indexed.size() == 0) return walks;
     const std::optional<SpinPolynomial>& spins = presolved.spins;
     if (spins && SpinPolynomial::suits_elimination(indexed.size(), spins->weights.size())) {
-        enter("parity elimination", 1,
-              [&spins](Commons& on) { return make_parity_elimination(on, *spins); });
+        enter("parity elimination", 1, make_parity_elimination);
     }
     if (spins && SpinPolynomial::suits_tabu(indexed.size(), spins->factors.total())) {
-        enter("tabu search", 6, [&spins](Commons& on) { return make_spin_tabu(on, *spins); });
+        enter("tabu search", 6, make_spin_tabu);
     } else if (indexed.hard_rows == indexed.groups.size()) {
         enter("descent", 1, make_descent).delay = 0;
     }
@@ -95,8 +104,8 @@ class RowWalks final : public Worker {
 public:
     RowWalks(std::shared_ptr<const Presolved> presolved, Seat seat)
         : presolved_(std::move(presolved)),
-          indexed_(presolved_->indexed),
           commons_{indexed_,
+                   presolved_->spins,
                    {assess(indexed_, indexed_.program.nearest_to_zero()), indexed_.finest_gain},
                    Rng(seat.seed)},
           walks_(walks_for(*presolved_, commons_), seat) {}
@@ -136,7 +145,7 @@ private:
     static constexpr std::uint64_t nothing_yet = ~std::uint64_t{0};
 
     std::shared_ptr<const Presolved> presolved_;
-    const IndexedProgram& indexed_;
+    const IndexedProgram& indexed_ = presolved_->indexed;
     Commons commons_;
     Portfolio walks_;
     std::uint64_t reported_ = nothing_yet;  ///< the pool's count of improvements at the last report

@@ -2,11 +2,11 @@
 // flip only negates the terms that hold it, so the gain of every flip is a sum that is cheap to
 // keep up.
 
-#include "engine/constrained/spin_tabu.hpp"
-
 #include <cmath>
 #include <iterator>
 #include <map>
+
+#include "engine/constrained/walks.hpp"
 
 namespace qals::constrained {
 namespace {
@@ -37,8 +37,7 @@ public:
     }
 
     void add_column(Variable column, double weight) {
-        const bool is_product = program_.is_product(column);
-        add(is_product ? program_.factors(column) : Indices{column}, weight, is_product);
+        add(program_.variables_in(column), weight, program_.is_product(column));
     }
 
     void add_square(const Row& row) {
@@ -63,13 +62,11 @@ private:
     std::size_t additions_ = 0;
 };
 
-class SpinTabu final : public RowWalk {
+class SpinTabu final : public RowWalk<Point> {
 public:
-    SpinTabu(Commons& commons, const SpinPolynomial& polynomial)
-        : RowWalk(commons), polynomial_(polynomial), point_(indexed_) {}
+    using RowWalk::RowWalk;
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
-        const Work before = point_.work;
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         if (step_ >= last_step_) begin(pool, rng);
         const double lowest_before = lowest_;
         const std::uint64_t first = step_;
@@ -80,7 +77,7 @@ public:
             point_.jump(best_);
             pool.add_if_best(point_.record());
         }
-        return {point_.work - before, step_ - first};
+        return step_ - first;
     }
 
     void transfer(Archive& archive) override {
@@ -143,8 +140,7 @@ private:
         best_ = bits_;
     }
 
-    const SpinPolynomial& polynomial_;
-    Point point_;  ///< scores what is found
+    const SpinPolynomial& polynomial_ = *commons_.spins;
     Values bits_;
     Values best_;
     std::vector<double> terms_;  ///< the present value of each
@@ -163,7 +159,8 @@ private:
 std::optional<SpinPolynomial> SpinPolynomial::of(const IndexedProgram& indexed) {
     const Program& program = indexed.program;
     const auto is_square = [](const Row& row) { return row.squared && row.lower == row.upper; };
-    if (indexed.hard_rows > 0 || !std::ranges::all_of(program.rows, is_square)) return {};
+    if (program.size() == 0 || indexed.hard_rows > 0) return {};
+    if (!std::ranges::all_of(program.rows, is_square)) return {};
     for (Variable i = 0; i < program.size(); ++i) {
         if (!program.is_bit(i)) return {};
     }
@@ -176,9 +173,7 @@ std::optional<SpinPolynomial> SpinPolynomial::of(const IndexedProgram& indexed) 
         terms_at_most += std::exp2(bits);
         factors_at_most += std::exp2(bits) * static_cast<double>(product.size());
     }
-    const auto capped = [](double count) {
-        return static_cast<std::size_t>(std::min(count, 1e15));
-    };
+    const auto capped = [](double n) { return static_cast<std::size_t>(std::min(n, 1e15)); };
     if (program.rows.empty() && !suits_tabu(program.size(), capped(factors_at_most)) &&
         !suits_elimination(program.size(), capped(terms_at_most)))
         return {};
@@ -210,8 +205,8 @@ std::optional<SpinPolynomial> SpinPolynomial::of(const IndexedProgram& indexed) 
     return polynomial;
 }
 
-std::unique_ptr<Worker> make_spin_tabu(Commons& commons, const SpinPolynomial& polynomial) {
-    return std::make_unique<SpinTabu>(commons, polynomial);
+std::unique_ptr<Worker> make_spin_tabu(Commons& commons) {
+    return std::make_unique<SpinTabu>(commons);
 }
 
 }  // namespace qals::constrained

@@ -1,20 +1,96 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <optional>
 
+#include "base/random.hpp"
 #include "base/worker.hpp"
-#include "engine/constrained/finding_pool.hpp"
+#include "rows/point.hpp"
 
 namespace qals::constrained {
+
+/// The best findings of a thread's walks, best first, with no two of one objective.
+class FindingPool {
+public:
+    FindingPool(Finding first, double finest_gain)
+        : members_{std::move(first)}, margin_(finest_gain) {}
+
+    [[nodiscard]] const Finding& best() const { return members_.front(); }
+    /// A random member, more often a good one.
+    [[nodiscard]] const Finding& draw(Rng& rng) const {
+        return members_[below(rng, 1 + below(rng, members_.size()))];
+    }
+    /// Grows whenever `best` improves.
+    [[nodiscard]] std::uint64_t improvements() const { return improvements_; }
+
+    /// An equal of a member takes its place, so that a search can drift over a plateau.
+    void add(const Finding& found) {
+        auto place = std::ranges::find_if(
+            members_, [&](const Finding& member) { return !member.beats(found, margin_); });
+        if (place != members_.end() && !found.beats(*place, margin_)) {
+            place->values = found.values;
+            return;
+        }
+        if (place == members_.begin()) ++improvements_;
+        members_.insert(place, found);
+        while (members_.size() > capacity || members_.back().violation > best().violation) {
+            members_.pop_back();
+        }
+    }
+
+    /// For a walk that is still under way, whose steps would otherwise crowd out the rest.
+    void add_if_best(const Finding& found) {
+        if (!found.beats(best(), margin_)) return;
+        members_.front() = found;
+        ++improvements_;
+        while (members_.back().violation > best().violation) members_.pop_back();
+    }
+
+    void transfer(Archive& archive) {
+        archive(members_, improvements_);
+        Archive::require(!members_.empty());
+    }
+
+private:
+    static constexpr std::size_t capacity = 8;
+
+    std::vector<Finding> members_;
+    double margin_;
+    std::uint64_t improvements_ = 0;
+};
+
+/// An objective over bits as a sum of products of spins, each of which a flip only negates.
+struct SpinPolynomial {
+    std::vector<double> weights;
+    Lists<Variable> factors;   ///< of each term
+    Lists<Variable> terms_of;  ///< each variable
+
+    /// Choosing a flip reads every variable, and must not dwarf making it.
+    [[nodiscard]] static bool suits_tabu(std::size_t variables, std::size_t all_factors) {
+        return variables <= 1000 + 30 * (all_factors / variables);
+    }
+    /// An elimination takes cubic time, and says little where there are far more terms than spins.
+    [[nodiscard]] static bool suits_elimination(std::size_t variables, std::size_t terms) {
+        return variables <= 20'000 && 2 * terms <= 3 * variables;
+    }
+
+    /// Empty unless the program has only bits and no hard rows, and its expansion is modest and may
+    /// suit one of the two.
+    static std::optional<SpinPolynomial> of(const IndexedProgram& indexed);
+};
 
 /// What the walks of one thread share.
 struct Commons {
     const IndexedProgram& indexed;
+    const std::optional<SpinPolynomial>& spins;
     FindingPool pool;
     Rng rng;
 };
 
-/// A walk over a presolved program. Its solutions are in that program's values.
+/// A walk over a presolved program. Its solutions are in that program's values. `Position` is
+/// where it stands, and counts its work.
+template <class Position>
 class RowWalk : public Worker {
 public:
     explicit RowWalk(Commons& commons) : indexed_(commons.indexed), commons_(commons) {}
@@ -24,8 +100,10 @@ public:
         const Work turn = std::min(spent_ / 16, millisecond);
         FindingPool& pool = commons_.pool;
         const std::uint64_t improvements = pool.improvements();
+        const Work before = point_.work;
         Effort effort;
-        while (effort.work <= turn && !listener.stop.raised()) effort += stride(pool, commons_.rng);
+        for (; effort.work <= turn && !listener.stop.raised(); effort.work = point_.work - before)
+            effort.updates += stride(pool, commons_.rng);
         spent_ += effort.work;
         if (pool.improvements() != improvements) listener.solution({.values = pool.best().values});
         return effort;
@@ -34,13 +112,14 @@ public:
     void transfer(Archive& archive) override { archive(spent_); }
 
 protected:
-    /// A sweep, or a like amount. What it finds goes into `pool`.
-    virtual Effort stride(FindingPool& pool, Rng& rng) = 0;
+    /// A sweep, or a like amount. What it finds goes into `pool`. Returns its count of updates.
+    virtual std::uint64_t stride(FindingPool& pool, Rng& rng) = 0;
 
     const IndexedProgram& indexed_;
+    Commons& commons_;
+    Position point_{indexed_};
 
 private:
-    Commons& commons_;
     Work spent_ = 0;
 };
 
@@ -53,10 +132,12 @@ std::unique_ptr<Worker> make_anneal(Commons& commons);
 /// Mends broken rows one at a time, and weighs most those that stay broken.
 std::unique_ptr<Worker> make_weighting(Commons& commons);
 
-/// The same, several times faster, for a linear program that `has_only_clauses`.
+/// The same, several times faster, for a linear program whose rows are all clauses.
 std::unique_ptr<Worker> make_clause_weighting(Commons& commons);
-/// Whether each row only asks that at least one of some bits has a certain value.
-bool has_only_clauses(const Program& program);
+
+/// For a program that has `spins`.
+std::unique_ptr<Worker> make_spin_tabu(Commons& commons);
+std::unique_ptr<Worker> make_parity_elimination(Commons& commons);
 
 /// Branch and bound on the linear relaxation of parts of a linear program.
 std::unique_ptr<Worker> make_diving(Commons& commons);

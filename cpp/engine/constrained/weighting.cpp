@@ -3,25 +3,16 @@
 // at a time, and each row that stays broken gains weight, so the walk learns which rows are hard
 // and is pushed out of any local minimum.
 
-#include <cmath>
+#include "engine/constrained/weighting.hpp"
 
-#include "engine/constrained/walks.hpp"
-#include "engine/constrained/weighting_schedule.hpp"
-#include "rows/index_set.hpp"
+#include <cmath>
 
 namespace qals::constrained {
 namespace {
 
-class Weighting final : public RowWalk {
+class Weighting final : public RowWalk<Point> {
 public:
-    explicit Weighting(Commons& commons)
-        : RowWalk(commons),
-          program_(indexed_.program),
-          has_fixed_costs_(program_.is_linear()),
-          point_(indexed_),
-          variables_(indexed_.size()),
-          broken_(indexed_.hard_rows),
-          gainers_(indexed_.size()) {
+    explicit Weighting(Commons& commons) : RowWalk(commons), variables_(indexed_.size()) {
         for (Variable i = 0; i < indexed_.size(); ++i) {
             const std::span<const Entry> column = indexed_.columns[i];
             const bool is_hard = column.empty() || column.back().index < indexed_.hard_rows;
@@ -29,15 +20,14 @@ public:
         }
     }
 
-    Effort stride(FindingPool& pool, Rng& rng) override {
-        const Work before = point_.work;
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         const std::uint64_t first_step = steps_;
         if (point_.work >= restart_at_) restart(pool, rng);
         const Work end = point_.work + weighting::stride_work(indexed_) + indexed_.hard_rows;
         while (point_.work < end) step(rng);
         point_.note_violation();
         pool.add_if_best(point_.record());
-        return {point_.work - before, steps_ - first_step};
+        return steps_ - first_step;
     }
 
     void transfer(Archive& archive) override {
@@ -99,7 +89,7 @@ private:
         point_.work += 20;
         const Indices& broken = broken_.members();
         // Far from any answer, only steps that help are made.
-        if (broken.size() > weighting::crowd && !point_.record().is_feasible()) {
+        if (broken.size() > weighting::many_broken && !point_.record().is_feasible()) {
             const Variable row = broken[below(rng, broken.size())];
             const Choice choice = best_repair(row, rng);
             return choice.merit > 0 ? make(choice.step)
@@ -113,7 +103,7 @@ private:
                 point_.note();
         }
         // Only now: with the weights raised before the gain, the walk would cycle at once.
-        const std::size_t count = std::min(broken.size(), weighting::crowd);
+        const std::size_t count = std::min(broken.size(), weighting::many_broken);
         const std::size_t start = count < broken.size() ? below(rng, broken.size() - count + 1) : 0;
         for (std::size_t k = start; k < start + count; ++k) {
             add_weight(broken[k], 1 / indexed_.scales[broken[k]].mean);
@@ -258,14 +248,13 @@ private:
         point_.work += 12 + entries.size();
     }
 
-    const Program& program_;
-    bool has_fixed_costs_;
+    const Program& program_ = indexed_.program;
+    bool has_fixed_costs_ = program_.is_linear();
     Bits is_tracked_;  ///< a bit that is in no product and no soft row; the others are probed
-    Point point_;
     std::vector<Memory> variables_;
-    IndexSet broken_;
-    IndexSet gainers_;          ///< the variables that may have a step which lowers the objective
-    std::vector<double> seen_;  ///< the activities on which the damages rest
+    weighting::IndexSet broken_{indexed_.hard_rows};
+    weighting::IndexSet gainers_{indexed_.size()};  ///< variables that may lower the objective
+    std::vector<double> seen_;                      ///< the activities on which the damages rest
     std::uint64_t steps_ = 3;
     Work restart_at_ = 0;  ///< each run is as long as all before it
     double added_weight_ = 0;
