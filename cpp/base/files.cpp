@@ -20,7 +20,13 @@ namespace {
 /// The file that `path` leads to, whether or not it exists yet.
 std::filesystem::path resolved_path(const std::string& path) {
     std::error_code error;
-    const auto resolved = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+    auto target = std::filesystem::absolute(path);
+    // weakly_canonical stops at a link to a file that is yet to be written. A loop of links is an
+    // error other than not_found, and so ends this one.
+    while (std::filesystem::is_symlink(target, error) &&
+           std::filesystem::status(target, error).type() == std::filesystem::file_type::not_found)
+        target = target.parent_path() / std::filesystem::read_symlink(target, error);
+    const auto resolved = std::filesystem::weakly_canonical(target, error);
     return error ? std::filesystem::path(path) : resolved;
 }
 

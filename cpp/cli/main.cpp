@@ -46,6 +46,9 @@ void check_output_paths(const Options& options) {
         }
         if (flag != "--checkpoint" && is_checkpoint(path))
             throw InputError(refusal + "a checkpoint. Name another file");
+        // It may be the sampler's module, which only Python can locate.
+        if (path.ends_with(".py") && ::access(path.c_str(), F_OK) == 0)
+            throw InputError(refusal + "a Python program. Name another file");
         taken.emplace_back(flag, path);
         // A checkpoint may replace the one that it resumes, and a result the one that it improves.
         if (flag == "--checkpoint") taken.emplace_back("--resume", options.resume);

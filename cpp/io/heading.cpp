@@ -96,10 +96,17 @@ void take_statement(std::string_view line, Heading& heading) {
         (states(clause, {"two"}) && mentions(clause, {"way"})))
         heading.directed = denied;
     const bool has_sense = mentions(clause, {"sense", "objective"}) && !is_digit(lower.back());
-    if (states(lower, {"maximize", "maximise"}) || (has_sense && states(lower, {"max"})))
-        heading.sense = Sense::max;
-    if (states(lower, {"minimize", "minimise"}) || (has_sense && states(lower, {"min"})))
-        heading.sense = Sense::min;
+    const bool has_formula =
+        contains_any(lower, {"x^t", "x'q", "xqx", "q x", "qx", "f(x)", "sum_"});
+    for (const Sense sense : {Sense::max, Sense::min}) {
+        const std::string stem = sense == Sense::max ? "max" : "min";
+        if (states(lower, {stem + "imize", stem + "imise"}) || (has_sense && states(lower, {stem})))
+            heading.sense = sense;
+        // "Max cut" and "maximum clique" name problems whose QUBOs are minimised.
+        if (contains_any(lower, {stem + "imiz", stem + "imis"}) ||
+            ((has_sense || has_formula) && mentions(lower, {stem, stem + "imum"})))
+            (sense == Sense::max ? heading.max_prose : heading.min_prose) = line;
+    }
     if (states(clause, {"qubo"})) heading.qubo = true;
     if (states(clause, {"mqlib", "qubo"}) && contains(clause, "mqlib")) heading.library = "mqlib";
     if (states(clause, {"biq", "biqmac", "qubo"}) && contains(clause, "biq"))
@@ -241,6 +248,10 @@ void apply_statements(const Text& text, const Heading& heading, const ReadSettin
     }
     std::string formula = lowered(text.heading());
     std::erase(formula, ' ');
+    const std::string_view against =
+        reading.sense == Sense::min ? heading.max_prose : heading.min_prose;
+    const bool is_settled = settings.kind == Kind::maxcut || !heading.library.empty() ||
+                            is_one_of(settings.format, {"gset", "biqmac", "mqlib", "orlib"});
     if (heading.sense) {
         reading.sense = *heading.sense;
         reading.sense_question.clear();
@@ -249,6 +260,11 @@ void apply_statements(const Text& text, const Heading& heading, const ReadSettin
         reading.sense_question =
             "its heading puts a minus before the sum, and qals puts none. For that ground state "
             "pass --maximize and negate the objective, or else pass --minimize.";
+    } else if (!against.empty() && !is_settled) {
+        const bool may_be_graph = reading.leeway == Leeway::kind && !settings.kind;
+        reading.sense_question = shown(against) +
+                                 " may give the objective's sense. Pass --maximize or --minimize" +
+                                 (may_be_graph ? ", or --problem maxcut for a graph." : ".");
     }
 }
 

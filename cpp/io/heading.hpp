@@ -22,6 +22,8 @@ struct Heading {
     bool coupling_columns = false;  ///< its columns are named like "i,j,J"
     std::string_view library;       ///< "mqlib" or "biqmac", if it says that it is theirs
     std::string_view ising_prose;   ///< a line that speaks of an Ising model, but states none
+    std::string_view max_prose;     ///< one that speaks of maximising
+    std::string_view min_prose;
     std::string_view offset;
     std::string_view scale;
     bool orders_constant = false;     ///< one of those two comes after "qals"

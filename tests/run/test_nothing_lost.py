@@ -82,6 +82,20 @@ def test_a_link_to_the_input_is_not_written(problem, tmp_path, flag, link):
     assert "would overwrite the problem" in refusal(problem, flag, tmp_path / "other")
 
 
+@pytest.mark.parametrize("flag", ["--trace", "--checkpoint"])
+def test_a_dangling_link_to_another_output_is_not_written(problem, tmp_path, flag):
+    (tmp_path / "link").symlink_to("next")
+    (tmp_path / "next").symlink_to("new")
+    assert "would overwrite" in refusal(problem, flag, tmp_path / "new", "-o", tmp_path / "link")
+
+
+def test_no_output_replaces_a_samplers_module(problem, tmp_path):
+    module = tmp_path / "mine.py"
+    module.write_text(SAMPLER_WITH_A_KEY)
+    assert "a Python program" in refusal(problem, "--sampler", "mine:make", "-o", module)
+    assert module.read_text() == SAMPLER_WITH_A_KEY
+
+
 def test_an_input_with_the_name_of_a_spare_checkpoint_stays(problem, saved):
     problem = problem.rename(f"{saved}.previous")
     before = problem.read_bytes()

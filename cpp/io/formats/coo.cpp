@@ -54,11 +54,12 @@ std::optional<Entries> read_numbered_entries(Lines lines, bool weight_is_optiona
 struct EntryColumns {
     std::size_t first = 0;
     std::size_t second = 1;
-    std::size_t weight = 2;
+    std::optional<std::size_t> weight = 2;  ///< with none, each entry weighs 1
     std::size_t width = 3;
 };
 
-/// Other columns may stand beside those of the entries only if all three have their usual names.
+/// Beside two ends with their usual names, the weight has one too, or is the only other column
+/// and no key.
 EntryColumns find_entry_columns(const Sheet& sheet) {
     const auto spelt = [&](std::string_view name) -> std::optional<std::size_t> {
         const auto found = std::ranges::find(sheet.header(), name);
@@ -68,13 +69,25 @@ EntryColumns find_entry_columns(const Sheet& sheet) {
     const bool by_case = spelt("i") && spelt("j") && spelt("J");
     const auto first = sheet.column(first_end_names);
     const auto second = by_case ? spelt("j") : sheet.column(second_end_names);
-    const auto weight = by_case ? spelt("J") : sheet.column(weight_names);
-    if (first && second && weight) {
-        return {*first, *second, *weight,
-                std::max({sheet.header().size(), *first + 1, *second + 1, *weight + 1})};
+    auto weight = by_case ? spelt("J") : sheet.column(weight_names);
+    if (!weight) weight = sheet.column(cost_names);
+    const std::size_t width = sheet.column_under(sheet.header().size());
+    if (!first || !second || (!weight && sheet.header().size() < 3)) {
+        if (weight == 0) return {1, 2, 0};
+        if (!weight && width == 3 && is_key_name(sheet.header().back()))
+            return {0, 1, std::nullopt};
+        return weight == 1 ? EntryColumns{0, 2, 1} : EntryColumns{};
     }
-    if (weight == 0) return {1, 2, 0};
-    return weight == 1 ? EntryColumns{0, 2, 1} : EntryColumns{};
+    for (std::size_t k = 0; k < sheet.header().size() && !weight; ++k) {
+        const std::size_t column = sheet.column_under(k);
+        if (column == first || column == second || is_key_name(sheet.header()[k])) continue;
+        if (sheet.header().size() > 3) {
+            sheet.text().fail(0, "the column " + shown(sheet.header()[k]) +
+                                     " may hold the weights. Name it 'weight', or delete it.");
+        }
+        weight = column;
+    }
+    return {*first, *second, weight, width};
 }
 
 ParsedProblem read_named_entries(const Text& text, Form form) {
@@ -84,15 +97,15 @@ ParsedProblem read_named_entries(const Text& text, Form form) {
     LabelledEntries entries;
     for (std::size_t row = 0; row < sheet.rows(); ++row) {
         const Cells cells = sheet.cells(row);
-        if (cells.size() > width || cells.size() <= std::max({first, second, weight}) ||
+        if (cells.size() > width || cells.size() <= std::max({first, second, weight.value_or(0)}) ||
             cells[first].empty() || cells[second].empty()) {
             text.fail(sheet.line(row), std::string("expected ") + coo_shape +
                                            ". Correct the line, or check --format.");
         }
         entries.add(label_of(cells[first]), label_of(cells[second]),
-                    text.number(cells[weight], sheet.line(row)));
+                    weight ? text.number(cells[*weight], sheet.line(row)) : 1);
     }
-    sheet.check_header(weight);
+    if (weight) sheet.check_header(*weight);
     ParsedProblem reading = std::move(entries).assemble(text.name(), form);
     sheet.remark_on_heading(reading.remarks);
     return reading;
@@ -102,11 +115,18 @@ ParsedProblem read_named_entries(const Text& text, Form form) {
 bool starts_numbered(const Text& text, Lines first) {
     for (Lines lines(text); lines.next() && lines.number() <= first.number();) {
         if (lines.number() < first.number() && first.size() > 3) return false;
+        const bool has_index = trimmed(lines.content()).starts_with(',') && lines.size() == 2;
+        if (has_index && first.size() == 3) return false;
         if (lines.size() != 3) continue;
         const bool named = !is_numeric(lines[0]) || !is_numeric(lines[1]);
         if (named && is_numeric(lines[2]) && lines.number() + 1 >= first.number()) return false;
-        if (lines[0] == "J" || (lines[1] == "J" && lines[2] == "j")) return false;
-        if (is_one_of(lines[0], weight_names) || is_one_of(lines[1], weight_names)) return false;
+        // Column names in another order, or with a key in the weight's place.
+        for (const Names names : {weight_names, cost_names}) {
+            if (is_one_of(lines[0], names) || is_one_of(lines[1], names)) return false;
+        }
+        const bool is_end =
+            is_one_of(lines[2], first_end_names) || is_one_of(lines[2], second_end_names);
+        if (first.size() == 3 && lines[2] != "J" && (is_end || is_key_name(lines[2]))) return false;
     }
     return true;
 }
@@ -131,7 +151,8 @@ bool names_entry_columns(const Clues& clues) {
     const Cells& header = sheet.header();
     const bool ends = sheet.column(first_end_names) && sheet.column(second_end_names);
     if (header.size() == 3 && !header[0].empty()) return ends;
-    return ends && sheet.column(weight_names) &&
+    const bool is_graph = clues.kind == Kind::maxcut && header.size() > 2;
+    return ends && (is_graph || sheet.column(weight_names)) &&
            ((header[0].empty() && !clues.named) || !has_matrix_shape(sheet));
 }
 

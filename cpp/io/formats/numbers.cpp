@@ -104,6 +104,21 @@ std::vector<NumberCell> number_cells(const Sheet& sheet, std::optional<std::size
     return found;
 }
 
+/// A last row that lacks the others' name, and holds their sum or their mean, is no item.
+void refuse_unnamed_total(const Sheet& sheet, const Partition& partition) {
+    const std::size_t others = sheet.rows() - 1;
+    const auto filled = [&](std::size_t row) {
+        return std::ranges::count_if(sheet.cells(row), [](auto cell) { return !cell.empty(); });
+    };
+    if (others < 2 || filled(others) >= std::min(filled(0), filled(others - 1))) return;
+    const std::int64_t last = partition.numbers.back();
+    const std::int64_t sum = partition.total() - last;
+    const auto count = static_cast<std::int64_t>(others);
+    if (last != sum && last != (sum + count / 2) / count) return;
+    sheet.text().fail(sheet.line(others),
+                      "this looks like a row of totals or averages. Delete it, or give it a name.");
+}
+
 bool is_year(std::string_view cell) {
     const std::int64_t value = short_integer(cell).value_or(0);
     return value > 1950 && value < 2050 && value != 2000;
@@ -163,6 +178,7 @@ ParsedProblem read_bare_numbers(const Text& text, const ReadSettings& settings,
     require_one_unit(text, cells, units);
 
     ParsedProblem reading = exact_partition(text, cells);
+    if (column) refuse_unnamed_total(sheet, std::get<Partition>(reading.data));
     if (column) reading.remarks.push_back("from column " + std::to_string(*column + 1));
     if (!units.empty() && !units[0].empty()) reading.remarks.push_back("in " + shown(units[0]));
     if (may_be_count)

@@ -25,10 +25,10 @@ std::optional<RoadColumns> named_road_columns(const Sheet& sheet) {
     auto length = either({"distance", "dist", "length", "km", "miles", "distance_km", "entfernung",
                           "distanz", "distancia", "distanza", "afstand"},
                          weight_names);
-    if (!length) length = sheet.column({"cost", "time", "duration", "minutes"});
+    if (!length) length = sheet.column(cost_names);
     if (length) return RoadColumns{*from, *to, *length};
-    if (sheet.header().size() == 3 && *from + *to == 1) return RoadColumns{*from, *to, 2};
-    return std::nullopt;
+    if (sheet.header().size() != 3 || sheet.column_under(0) != 0) return std::nullopt;
+    return RoadColumns{*from, *to, 3 - *from - *to};
 }
 
 /// 1 if the first row holds counts, "cities roads" or either alone, and otherwise 0.
@@ -94,6 +94,8 @@ ParsedProblem read_roads(const Text& text, const ReadSettings& /*settings*/) {
     if (sheet.rows() == 0) text.fail(0, "it holds no roads 'from to length'. Check --format.");
     const auto named = named_road_columns(sheet);
     const auto [from, to, length] = named.value_or(RoadColumns{});
+    if (named && sheet.column_under(0) == 0 && is_key_name(sheet.header()[length]))
+        text.fail(0, "no column holds the roads' lengths. Add one named 'distance'.");
     const std::size_t last = std::max({from, to, length});
     const std::size_t first = first_road_row(sheet);
     LabelledEntries roads;

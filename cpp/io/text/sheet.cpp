@@ -97,6 +97,10 @@ bool Sheet::starts_triangle(std::size_t row) const {
 std::size_t Sheet::first_data_row() const {
     Cells typical = cells(rows() - 1);
     if (numeric_cells(typical) == 0) typical = cells(rows() / 2);
+    // A lone number under named ones, such as their total, does not make titles of them.
+    if (const Cells before = rows() > 2 ? cells(rows() - 2) : Cells{};
+        typical.size() == 1 && starts_with_name(before) && numeric_cells(before) > 0)
+        typical = before;
     std::size_t first = 0;
     Cells above;
     for (; first < rows(); ++first) {
@@ -228,13 +232,20 @@ void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells) {
             return is_one_of(word, {"total", "totals", "subtotal"});
         };
         if (is_total(words.front()) || is_total(words.back()) ||
-            is_one_of(trimmed(cell, ": "), {"sum", "all", "overall", "summe", "gesamt", "totaal",
-                                            "totale", "somme", "suma"})) {
-            sheet.text().fail(
-                sheet.line(row),
-                "this looks like a row of totals, not an item. Delete it, or rename it.");
+            is_one_of(trimmed(cell, ": "),
+                      {"sum", "all", "overall", "summe", "gesamt", "totaal", "totale", "somme",
+                       "suma", "average", "avg", "mean", "median", "mittelwert", "durchschnitt"})) {
+            sheet.text().fail(sheet.line(row),
+                              "this looks like a row of totals or averages, not an item. Delete "
+                              "it, or rename it.");
         }
     }
+}
+
+bool is_key_name(std::string_view name) {
+    // pandas leaves its index unnamed.
+    return is_one_of(name, {"", "index", "idx", "no", "nr", "edge", "edgeid", "name", "label"}) ||
+           is_one_of(name.substr(name.find_last_of("_ ") + 1), {"id", "key"});
 }
 
 bool is_mistyped_number(std::string_view cell) {

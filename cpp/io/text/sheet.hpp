@@ -20,6 +20,12 @@ inline const Names second_end_names{"j",   "v",  "col",  "column", "target",
                                     "dst", "to", "tail", "node2",  "var2"};
 inline const Names weight_names{"w",    "weight", "value",       "val",
                                 "bias", "coeff",  "coefficient", "data"};
+/// These weigh an edge if no column has one of the names above.
+inline const Names cost_names{"cost", "distance", "length", "capacity",
+                              "time", "duration", "minutes"};
+
+/// Whether a column of this name tells rows apart, and so weighs nothing.
+bool is_key_name(std::string_view name);
 
 /// A text as a spreadsheet's table: any titles, perhaps a row of column names, then the data.
 /// Rows are split on demand, since the cells of a large matrix would outweigh its text.
@@ -78,7 +84,7 @@ private:
 Cells split_row(const Text& text, std::size_t line, std::string_view content,
                 std::size_t most = nowhere);
 
-/// Refuses a row named Total or Sum, which would pass for one more item.
+/// Refuses a row named Total, Sum or Average, which would pass for one more item.
 void refuse_total_row(const Sheet& sheet, std::size_t row, const Cells& cells);
 
 /// Whether a cell that is no number is a spoilt one, such as 12kg or $12, and no title or date.

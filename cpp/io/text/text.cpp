@@ -177,14 +177,41 @@ void Text::infer_table_shape(bool commas_may_separate) {
         const int rank = (has_value ? 2 : 0) + (plain ? 1 : 0);
         if (rank < best) continue;
         best = rank;
+        padded_ = contains(lines.content(), ", ");
         holds_value_.resize(cells.size());
         std::transform(cells.begin(), cells.end(), holds_value_.begin(), is_value);
     }
     surveying_ = false;
 }
 
+/// Whether a marked line that fits the table has a name that other rows use, or has numbers where
+/// prose would not, as "#1 Depot" and "#hub 70 3" do.
+bool Text::is_surely_row(const Cells& cells) const {
+    const auto values = std::ranges::count(holds_value_, true);
+    const std::string_view bare = without_comment_mark(cells[0]);
+    if (values > 1 || (values == 1 && (first_plain_ == nullptr || all_digits(bare)))) return true;
+    for (std::string_view rest = names_.empty() ? body_ : ""; !rest.empty();) {
+        const Cells row = split_row(*this, 0, take_line(rest));
+        const auto is_marked = [&](auto cell) {
+            return !cell.empty() && starts_comment(cell, ' ');
+        };
+        for (std::size_t k = 0; k < row.size(); ++k) {
+            if (is_marked(row[0]) ? k > 0 && is_marked(row[k]) : !is_value(row[k]))
+                names_.insert(row[k]);
+        }
+    }
+    names_.insert("#");  // which is no cell's name, and shows that they have been gathered
+    if (names_.contains(cells[0])) return true;
+    // "#b c 2" beside a vertex b may be a row that was taken out.
+    return !names_.contains(bare) &&
+           std::ranges::any_of(cells, [&](auto cell) { return names_.contains(cell); });
+}
+
 bool Text::is_comment(std::string_view content, std::size_t line) const {
     if (!starts_comment(content, delimiter_)) return false;
+    if (is_one_of(without_comment_mark(content).substr(0, 5), {"qals ", "qals:", "qals\t"}) ||
+        (delimiter_ == ' ' && contains(content, " = ")))
+        return true;
     if (surveying_ || holds_value_.empty()) return !surveying_ || is_spaced(content);
     const bool is_above = first_plain_ == nullptr || content.data() < first_plain_;
     const bool has_values = std::ranges::count(holds_value_, true) > 0;
@@ -202,16 +229,19 @@ bool Text::is_comment(std::string_view content, std::size_t line) const {
         fits = fits && (!holds_value_[k] || is_value(cells[k]) || is_no_road(cells[k]));
     if (!fits) return true;
     // Among rows that start with numbers, a marked one has been taken out, unless it has a name.
-    const bool is_doubtful =
-        holds_value_[0] || is_spaced(content) || (is_above && !has_values && delimiter_ == ' ');
-    if (!is_doubtful) return false;
-    const bool is_prose =
-        !same_width || contains(content, ", ") || (is_spaced(content) && !has_values);
+    const bool is_set_apart = holds_value_[0] || is_spaced(content);
+    const bool is_like_prose = delimiter_ == ' ' || (contains(content, ", ") && !padded_);
+    if (!is_set_apart && (!is_like_prose || is_surely_row(cells))) return false;
+    const bool is_prose = !same_width || (is_set_apart && contains(content, ", ")) ||
+                          (is_spaced(content) && !has_values);
     const bool is_taken_out =
         holds_value_[0] && (is_above || delimiter_ == ' ' || cells.size() == 1 ||
                             is_value(without_comment_mark(cells[0])));
-    if (is_prose || is_taken_out) return true;
-    fail(line, "this may be a comment or a row. Delete it, or put quotes around its first name.");
+    const bool is_header = is_above && is_one_of(without_comment_mark(cells[0]), first_end_names) &&
+                           is_one_of(cells.back(), second_end_names);
+    if (is_prose || is_taken_out || is_header) return true;
+    fail(line != 0 ? line : line_of(content),
+         "this may be a comment or a row. Delete it, or put quotes around its first name.");
 }
 
 bool Text::may_be_name(std::size_t column, std::string_view rest) const {

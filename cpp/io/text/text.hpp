@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
 #include "io/read_problem.hpp"
@@ -43,7 +44,7 @@ public:
     [[nodiscard]] const std::vector<Directive>& directives() const { return directives_; }
 
     /// Whether a trimmed line is a comment. One that fits the table is a row, whatever it starts
-    /// with.
+    /// with, but is refused if it reads as well as a remark.
     [[nodiscard]] bool is_comment(std::string_view content, std::size_t line) const;
     /// Whether `rest`, which starts like a comment, stands where the rows have a name.
     [[nodiscard]] bool may_be_name(std::size_t column, std::string_view rest) const;
@@ -78,6 +79,7 @@ private:
     bool take_literal();
     void infer_table_shape(bool commas_may_separate);
     void infer_decimal_mark();
+    [[nodiscard]] bool is_surely_row(const std::vector<std::string_view>& cells) const;
     [[nodiscard]] double unusual_number(std::string_view word, std::size_t line) const;
 
     std::string name_;
@@ -92,6 +94,8 @@ private:
     const char* first_plain_ = nullptr;  ///< the first line that does not start like a comment
     bool under_title_ = false;           ///< whether that line is a title or the columns' names
     bool surveying_ = false;             ///< while those are found, any line may be a row
+    bool padded_ = false;                ///< whether a typical row has a blank after a comma
+    mutable std::unordered_set<std::string_view> names_;  ///< in sure rows, gathered on demand
     std::optional<DecimalMark> given_mark_;
     bool has_decimal_commas_ = false;
     bool has_decimal_points_ = false;

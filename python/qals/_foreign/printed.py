@@ -4,6 +4,7 @@ import ast
 import json
 import math
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from qals._foreign.job import Refusal, shown
@@ -30,7 +31,19 @@ class Item(NamedTuple):
 
 
 class Items(list[Item]):
-    """A dict that keeps its repeated keys, since the repeats of a term add up."""
+    """A dict with the line of each key."""
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        super().__init__(items)
+        seen = set()
+        for key, _, line in self:
+            if (spelling := repr(key)) in seen:
+                raise Refusal(
+                    f"the key {shown(key)} is repeated, and Python would keep only its last "
+                    "value. Give it once.",
+                    line,
+                )
+            seen.add(spelling)
 
     def named(self) -> dict[Any, Any]:
         return {key: value for key, value, _ in self if isinstance(key, str)}
