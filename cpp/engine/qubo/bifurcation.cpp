@@ -63,10 +63,10 @@ public:
         // Scoring an answer of a large problem costs as much as hundreds of steps.
         const Work fewest = std::max<Work>(64, replica_.size() / 25);
         // Slow runs all follow the same drift into one valley, which need not be the deepest. So
-        // beyond a
-        // knee their length grows only as the root of the time, and their number grows instead.
-        const auto afforded = static_cast<double>(allowance / step_work(replica_.size() / 16));
-        const double knee = static_cast<double>(replica_.size()) * (1 + 3 * uniform(rng)) / 16;
+        // beyond a knee their length grows as the root of the time, and their number grows too.
+        const auto afforded =
+            static_cast<double>(allowance) / static_cast<double>(step_work(replica_.size() / 16));
+        const double knee = static_cast<double>(replica_.size()) * (1 + 3 * uniform(rng)) / 32;
         steps_ =
             std::max(static_cast<Work>(std::min(afforded, std::sqrt(afforded * knee))), fewest);
         return {10 * replica_.size(), 0};
