@@ -61,6 +61,11 @@ Problem recovered_problem(const Options& options, const Problem& problem) {
             options.output +
             ": no constraints were found inside this QUBO. End the name in .qubo or .json");
     }
+    if (recovered->is_parity()) {
+        throw InputError(options.output +
+                         ": this QUBO hides products of three or more spins, which an LP file "
+                         "cannot hold. End the name in .qubo or .json");
+    }
     Constrained model = recovered->quadratic_model();
     Labels labels;
     for (const recover::Ladder& variable : recovered->variables()) {

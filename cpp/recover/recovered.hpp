@@ -28,6 +28,8 @@ public:
     /// Whether no term of the objective outweighs a row's penalty. If one does, the QUBO's minimum
     /// may well break a row.
     [[nodiscard]] bool is_firm() const { return is_firm_; }
+    /// Whether it is a polynomial of spins, whose auxiliaries were minimised out.
+    [[nodiscard]] bool is_parity() const { return !eliminated_.empty(); }
 
     /// A spin is 0 or 1 here.
     [[nodiscard]] Values values_of(const Bits& bits) const;

@@ -7,7 +7,7 @@ import dimod
 import numpy as np
 import pytest
 
-from helpers import solve, write_qubo
+from helpers import refusal, solve, write_qubo
 
 CLASSICAL = ("--method", "classical", "--threads", 1)
 # A small chip keeps the sampler's calls cheap.
@@ -92,6 +92,7 @@ def test_dimods_quadratic_form_of_spins_keeps_its_optimum(tmp_path, seed):
     path = save_model(tmp_path / "q.json", dimod.make_quadratic(terms, 40, "SPIN"))
     result = solve(path, *CLASSICAL, "--iterations", 30)
     assert result["objective"] == pytest.approx(optimum) and result["recovered"]["product_bits"]
+    assert "products of three" in refusal("convert", path, "--output", tmp_path / "q.lp")
 
 
 def test_a_run_does_not_rest_on_an_answer_that_breaks_recovered_rows(tmp_path):
@@ -108,6 +109,13 @@ def test_a_target_that_the_engine_meets_needs_no_child(tmp_path):
     path = write_qubo(tmp_path / "p.qubo", {(i, (i + 1) % 30): 1 - i % 3 for i in range(30)})
     result = solve(path, "--target", 0, "--child", "exit 1")
     assert result["sampler"] is None and result["objective"] <= 0
+
+
+@pytest.mark.parametrize("flags", [("--iterations", 1), ("--target", -700, "--solutions", 3)])
+def test_the_sampler_gets_no_credit_for_an_engine_that_was_kept_waiting(tmp_path, flags):
+    path = save_model(tmp_path / "glass.json", dimod.generators.ran_r(1, 120, seed=1))
+    result = solve(path, *flags)
+    assert result["found_by"] == "polish" and result["credit"]["sampler"] == 0
 
 
 def greedy_value(terms, weights, n, rng):

@@ -83,7 +83,8 @@ public:
             engine_->step();
             const Clock::duration usual =
                 run_.settings.limits.target ? head_start_to_target : head_start;
-            give_engine_turn(std::max(usual, head_start_per_setup * (Clock::now() - begun)), 0);
+            give_engine_turn(std::max(usual, head_start_per_setup * (Clock::now() - begun)),
+                             head_start.count() * millisecond);
         }
         if (run_.stopped()) return;
         set_up_replicas();
@@ -91,8 +92,9 @@ public:
         if (current().solution() != best_ && run_.offer(current().solution(), Source::start))
             best_ = current().solution();
         note_best();
-        for (first_calls_left_ = first_calls; first_calls_left_ > 0 && !run_.stopped();
-             --first_calls_left_)
+        // The engine rests once it has met a target, and that is no chance for the sampler.
+        for (first_calls_left_ = run_.meets_target() ? 0 : first_calls;
+             first_calls_left_ > 0 && !run_.stopped(); --first_calls_left_)
             take_turns();
         run_.defer_proof(false);
     }
