@@ -17,6 +17,7 @@ struct Partition {
     /// In units of 10^-decimals. None is negative, and their sum is below 2^62.
     std::vector<std::int64_t> numbers;
     int decimals = 0;
+    bool is_rounded = false;  ///< the input had more decimals than the sum can hold
 
     [[nodiscard]] std::size_t size() const { return numbers.size(); }
 

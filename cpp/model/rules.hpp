@@ -79,6 +79,8 @@ public:
     }
     /// Whether even a feasible solution may have violations.
     [[nodiscard]] virtual bool has_soft_rows() const { return false; }
+    /// Whether reading rounded the input, so that a proof here is none for that.
+    [[nodiscard]] virtual bool is_rounded() const { return false; }
     /// An objective that no feasible solution beats, if one is known without a search.
     [[nodiscard]] virtual std::optional<Value> bound() const { return std::nullopt; }
 

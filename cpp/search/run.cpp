@@ -112,12 +112,14 @@ void Run::stop_if_good_enough() {
     if (best.objective == bound_) proven_ranks_ = std::max<std::size_t>(proven_ranks_, 1);
     if (proven_ranks_ > 0 && last == best.objective)
         proven_ranks_ = std::max(proven_ranks_, wanted);
-    now_.proven_optimal = proven_ranks_ > 0;
+    now_.proven_optimal = proven_ranks_ > 0 && !problem.rules().is_rounded();
     const bool is_proven = proven_ranks_ >= wanted;
     const bool is_at_target = last && meets_target(*last);
-    if (is_proven && k_best_) now_.proven_solutions = proven_ranks_;
-    if (is_proven && (!is_proof_deferred_ || is_at_target)) stop(StopReason::optimal);
-    if (is_at_target) stop(StopReason::target);
+    if (is_proven && k_best_ && now_.proven_optimal) now_.proven_solutions = proven_ranks_;
+    if (is_at_target)
+        stop(is_proven && now_.proven_optimal ? StopReason::optimal : StopReason::target);
+    if (is_proven && !is_proof_deferred_)
+        stop(now_.proven_optimal ? StopReason::optimal : StopReason::converged);
 }
 
 void Run::defer_proof(bool is_deferred) {

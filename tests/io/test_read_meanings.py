@@ -348,3 +348,10 @@ def test_a_saved_list_that_starts_like_a_count_reads_back(tmp_path):
     path = tmp_path / "numbers.txt"
     run("--problem", "npp", "--n", 2, "--range", 1, "--save-instance", path, "--method", "exact")
     assert optimum(path) == (0, [])
+
+
+@pytest.mark.parametrize("method", ["guided", "classical", "exact", "ckk"])
+def test_a_partition_of_rounded_numbers_is_not_called_optimal(tmp_path, method):
+    path = saved(tmp_path, "1000.000000000000000001\n600.5\n399.5\n")
+    result = solve(path, "--problem", "npp", "--method", method)
+    assert (result["proven_optimal"], result["stop_reason"]) == (False, "converged")

@@ -79,11 +79,13 @@ ParsedProblem exact_partition(const Text& text, const std::vector<NumberCell>& c
         if (decimals < needed && partition->total() < 1'000'000'000) {
             text.fail(0, "the numbers are too small for the limit of 18 decimals. Scale them up.");
         }
+        partition->is_rounded = decimals < needed;
         ParsedProblem reading{"list of numbers", std::move(*partition)};
         if (decimals < needed) {
-            reading.warnings.push_back("the numbers were rounded to " +
-                                       counted(static_cast<std::size_t>(decimals), "decimal") +
-                                       ", the most that their sum can hold.");
+            reading.warnings.push_back(
+                "the numbers were rounded to " +
+                counted(static_cast<std::size_t>(decimals), "decimal") +
+                ", the most that their sum can hold, so no answer is proven.");
         }
         return reading;
     }

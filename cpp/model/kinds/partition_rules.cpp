@@ -105,8 +105,9 @@ public:
     }
 
     [[nodiscard]] std::string plain_proof(const Value& objective) const override {
-        return objective <= value_of(1) && objective == bound() ? "by parity" : "";
+        return !is_rounded() && objective <= value_of(1) && objective == bound() ? "by parity" : "";
     }
+    [[nodiscard]] bool is_rounded() const override { return partition_.is_rounded; }
 
     [[nodiscard]] std::uint64_t scoring_work() const override { return 4 * partition_.size(); }
     /// A few dozen large numbers are already hard, so their count is no guide.
