@@ -9,7 +9,9 @@ namespace {
 std::string markup_of(const Text& text) {
     std::string markup;
     char closer = 0;
-    for (const char c : text.body().substr(0, sample_bytes)) {
+    const std::string_view start = text.body().substr(0, sample_bytes);
+    if (!contains(start, "[") && !contains(start, "<")) return markup;  // a table has no markup
+    for (const char c : start) {
         if (closer != 0) {
             closer = c == closer ? '\0' : closer;
         } else if (c == '#' || c == '"') {
