@@ -62,7 +62,8 @@ std::string objective_rows(const Result& result) {
         rows += summary_row(std::exchange(heading, ""), clause);
     }
     for (const auto& [name, figure] : rules.solution_figures(best.solution)) {
-        rows += summary_row(name, joined(std::get<std::vector<Value>>(figure), " and "));
+        if (const auto* numbers = std::get_if<std::vector<Value>>(&figure))
+            rows += summary_row(name, joined(*numbers, " and "));
     }
     return rows;
 }

@@ -36,9 +36,18 @@ struct Violation {
     bool hard = true;
 };
 
-/// Named lists of numbers or of points, or facts, which a kind adds to a result.
-using Figures = std::vector<std::pair<
-    std::string, std::variant<std::vector<Value>, std::vector<std::array<double, 2>>, bool>>>;
+/// A bar of a Gantt chart.
+struct TimedTask {
+    std::string name;
+    std::size_t machine = 0;
+    double start = 0;
+    double duration = 0;
+};
+
+/// Named lists of numbers, of points or of tasks, or facts, which a kind adds to a result.
+using Figure = std::variant<std::vector<Value>, std::vector<std::array<double, 2>>,
+                            std::vector<TimedTask>, bool>;
+using Figures = std::vector<std::pair<std::string, Figure>>;
 
 /// All that the layers above the model know of a kind of problem, bound to one instance.
 /// Each kind has its own in model/kinds/.

@@ -27,6 +27,12 @@ std::string json_text(const Label& label) {
 
 std::string json_text(const JsonObject& object) { return object.text(); }
 
+std::string json_text(const TimedTask& task) {
+    JsonObject object;
+    object.add("name", task.name).add("machine", task.machine);
+    return object.add("start", task.start).add("duration", task.duration).text();
+}
+
 JsonObject& add_score(JsonObject& object, std::string_view name, const Score& score) {
     object.add(name, score.objective);
     if (!score.feasible()) object.add("feasible", false).add("infeasibility", score.infeasibility);

@@ -25,6 +25,7 @@ inline std::string json_text(bool value) { return value ? "true" : "false"; }
 inline std::string json_text(const JsonLabel& label) { return label.text; }
 std::string json_text(const Value& value);
 std::string json_text(const Label& label);
+std::string json_text(const TimedTask& task);
 
 template <std::integral Integer>
 std::string json_text(Integer number) {
