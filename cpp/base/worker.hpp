@@ -52,6 +52,12 @@ struct Listener {
     /// "Nothing is better than the `ranks` best solutions so far." If the best of them is
     /// infeasible, this says that every solution is.
     std::function<void(Proof, std::size_t ranks)> nothing_better = [](Proof, std::size_t) {};
+    /// "These hard rows of the model cannot all hold." It comes before the verdict.
+    std::function<void(const Indices& rows)> conflict = [](const Indices&) {};
+    /// "No objective is too good to reach." It comes after a feasible solution.
+    std::function<void()> unbounded = [] {};
+    /// One line for the user, about a part that cannot work.
+    std::function<void(const std::string&)> note = [](const std::string&) {};
     /// The objective that a solution must beat to be of any use, once there is one.
     std::function<std::optional<Value>()> cutoff = [] { return std::nullopt; };
     /// Once this rises, the worker should return soon.
@@ -63,6 +69,7 @@ public:
     enum class State : std::uint8_t {
         ready,
         busy,      ///< it is in the middle of something, and would like the next turn too
+        waiting,   ///< it has nothing to do before the next `exchange`
         finished,  ///< more time would be of no use
     };
 
@@ -74,6 +81,9 @@ public:
     virtual Effort advance(Work budget, const Listener& listener) = 0;
     /// Takes in a solution that is better than any that it has reported.
     virtual void adopt(const Solution& /*solution*/) {}
+    /// Trades work with its fellows on other threads. Where a run must replay, this is called
+    /// between steps and in the order of the threads. `advance` touches nothing that they share.
+    virtual void exchange() {}
     /// Saves or restores everything that later work depends on.
     virtual void transfer(Archive& archive) = 0;
 

@@ -17,6 +17,9 @@ struct Engine {
 /// Presolves, and chooses the workers. `recovered` may be null. Both must outlive the workers.
 Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads);
 
+/// The workers that only bound or prove. Unless they `insist`, they rest where a proof is hopeless.
+MakeWorker make_provers(const Problem& problem, bool insist);
+
 // The searches of each kind. What they are given must outlive their workers.
 
 MakeWorker qubo_walks(const Qubo& problem, const Recovered* recovered);

@@ -36,7 +36,7 @@ Effort Portfolio::advance(Work budget, const Listener& listener) {
         if (members_[k].delay == 0) total += give_turn(k, 0, listener);
     }
     const auto is_ready = [this](std::size_t k) {
-        return state_of(k) != State::finished && members_[k].boost() > 0;
+        return state_of(k) < State::waiting && members_[k].boost() > 0;
     };
     while (total.work < budget && !listener.stop.raised()) {
         if (members_.empty() || state_of(current_) != State::busy) {
@@ -71,6 +71,12 @@ void Portfolio::adopt(const Solution& solution) {
     std::ranges::fill(is_behind_, 1);
 }
 
+void Portfolio::exchange() {
+    for (const std::unique_ptr<Worker>& made : workers_) {
+        if (made) made->exchange();
+    }
+}
+
 Worker& Portfolio::worker(std::size_t k) {
     if (!workers_[k]) workers_[k] = members_[k].make({derive_seed(seat_.seed, k), seat_.thread});
     return *workers_[k];
@@ -81,10 +87,9 @@ Worker::State Portfolio::state_of(std::size_t k) const {
 }
 
 Worker::State Portfolio::state() const {
-    for (std::size_t k = 0; k < members_.size(); ++k) {
-        if (state_of(k) != State::finished) return State::ready;
-    }
-    return State::finished;
+    State keenest = State::finished;
+    for (std::size_t k = 0; k < members_.size(); ++k) keenest = std::min(keenest, state_of(k));
+    return keenest == State::busy ? State::ready : keenest;
 }
 
 std::string Portfolio::description() const {

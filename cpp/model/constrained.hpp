@@ -61,6 +61,7 @@ struct Domain {
     double lower = 0;
     double upper = 1;
     bool spin = false;
+    bool real = false;  ///< it takes the numbers in between too
 
     // A value is `lower` plus the weights of its bits: 1, 2, 4, ... and a last that reaches
     // `upper`.

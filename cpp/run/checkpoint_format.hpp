@@ -16,7 +16,7 @@ inline constexpr int checkpoint_version = 3;
 /// Raise one of these with any change to what a `transfer` stores or to what its bytes mean. A
 /// checkpoint with another state version is resumed from its best solution.
 /// This one is for a run that has an engine or --solutions.
-inline constexpr int search_state_version = 4;
+inline constexpr int search_state_version = 5;
 /// For any other, so that a new engine does not cost anyone the hours spent on a proof.
 inline constexpr int plain_state_version = 3;
 

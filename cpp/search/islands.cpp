@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "engine/portfolio.hpp"
+
 namespace qals {
 namespace {
 
@@ -12,6 +14,8 @@ constexpr Work steps_per_doubling = 8;
 /// A step may end in a solution to score, and should take at least this many times as long.
 constexpr Work step_per_scoring = 2;
 constexpr Work migrations_per_doubling = 4;
+/// A prover reads the whole problem before it can pause, and that is saved up for in advance.
+constexpr double scorings_to_set_up_prover = 20;
 
 }  // namespace
 
@@ -19,6 +23,14 @@ void Islands::set_up() {
     if (team_) return;
     engine_ = make_engine(run_.problem, run_.recovered, run_.settings.threads);
     islands_.resize(engine_.has_own_threads ? 1 : run_.settings.threads);
+    const MakeWorker make_prover = run_.settings.bound
+                                       ? make_provers(run_.problem, run_.settings.seeks_proof())
+                                       : portfolio_of({}, Portfolio::Shares::fixed);
+    for (unsigned k = 0; k < islands_.size(); ++k) {
+        islands_[k].prover = make_prover({derive_seed(~run_.settings.seed, k), k});
+        islands_[k].proof_credit =
+            -scorings_to_set_up_prover * static_cast<double>(run_.problem.rules().scoring_work());
+    }
     team_.emplace(islands_.size());
 }
 
@@ -58,14 +70,29 @@ Effort Islands::step() {
     return all;
 }
 
-bool Islands::has_work() const {
-    if (!team_ || !islands_.front().worker) return true;
-    return !run_.method_is_done() && islands_.front().worker->state() != Worker::State::finished;
+bool Islands::has_work() const { return !team_ || !islands_.front().worker || has_work(0); }
+
+bool Islands::has_work(std::size_t k) const {
+    const Island& island = islands_[k];
+    return !run_.method_is_done() &&
+           (!island.worker || island.worker->state() != Worker::State::finished ||
+            island.prover->state() != Worker::State::finished);
+}
+
+/// The provers' work for each unit of the search's.
+double Islands::proof_per_search() const {
+    constexpr double little = 1.0 / 12;  // under a tenth of all, since counted work is a guess
+    constexpr double most = 4;
+    constexpr double nearly_all = 24;
+    const SearchSettings& settings = run_.settings;
+    if (!run_.stalled()) return settings.method == Method::exact ? 1 : little;
+    if (settings.seeks_proof()) return nearly_all;
+    // A target says that a better answer exists.
+    return settings.limits.target ? little : most;
 }
 
 void Islands::run_freely(std::size_t k) {
-    while (!is_dismissed_ && !run_.stopped() && !run_.method_is_done() &&
-           worker(k).state() != Worker::State::finished) {
+    while (!is_dismissed_ && !run_.stopped() && has_work(k)) {
         take_step(k);
         deliver(k);
     }
@@ -84,14 +111,57 @@ void Islands::take_step(std::size_t k) {
         island.score = best->score;
         worker(k).adopt(best->solution);
     }
-    advance(k, std::max(std::clamp(island.worked / steps_per_doubling, shortest_step, longest_step),
-                        step_per_scoring * run_.problem.rules().scoring_work()));
+    const Work budget =
+        std::max(std::clamp(island.worked / steps_per_doubling, shortest_step, longest_step),
+                 step_per_scoring * run_.problem.rules().scoring_work());
+    if (prove(island, budget)) return;
+    advance(k, budget);
+    if (island.prover->state() >= Worker::State::waiting) return;
+    island.proof_credit += proof_per_search() * static_cast<double>(island.latest.work);
+}
+
+/// Gives the step to the provers, if it is their turn.
+bool Islands::prove(Island& island, Work budget) {
+    const bool is_searching = island.worker->state() != Worker::State::finished;
+    if ((is_searching && island.proof_credit <= 0) ||
+        island.prover->state() >= Worker::State::waiting)
+        return false;
+    const std::shared_ptr<const Best> best = run_.best();
+    if (std::exchange(island.shown, best) != best && best->score.feasible())
+        island.prover->adopt(best->solution);
+    Listener listener = listener_for(island);
+    listener.solution = [&](const Solution& solution) {
+        const Score score = run_.judge(solution);
+        island.news.emplace_back(
+            [this, solution, score] { run_.offer(solution, score, Source::polish); });
+        return run_.problem.better(score, best->score);
+    };
+    island.latest = island.prover->advance(budget, listener);
+    island.worked += island.latest.work;
+    island.proof_credit -= static_cast<double>(island.latest.work);
+    return true;
+}
+
+/// The run's own listener, but with all news held back for `deliver`.
+Listener Islands::listener_for(Island& island) {
+    const auto hold_back = [&island](auto& tell) {
+        tell = [&island, to_run = tell](const auto&... news) {
+            island.news.emplace_back([=] { to_run(news...); });
+        };
+    };
+    Listener listener = run_.listener();
+    hold_back(listener.bound);
+    hold_back(listener.nothing_better);
+    hold_back(listener.conflict);
+    hold_back(listener.unbounded);
+    hold_back(listener.note);
+    return listener;
 }
 
 /// The island's own thread scores what it finds, so that no other waits for that.
 void Islands::advance(std::size_t k, Work budget) {
     Island& island = islands_[k];
-    Listener listener = run_.listener();
+    Listener listener = listener_for(island);
     listener.solution = [&](const Solution& solution) {
         const Score score = run_.judge(solution);
         const bool is_better = !island.best || run_.problem.better(score, island.score);
@@ -106,12 +176,6 @@ void Islands::advance(std::size_t k, Work budget) {
         island.score = score;
         return true;
     };
-    listener.bound = [&](const Value& objective, Proof proof) {
-        island.news.emplace_back([this, objective, proof] { run_.bound(objective, proof); });
-    };
-    listener.nothing_better = [&](Proof proof, std::size_t ranks) {
-        island.news.emplace_back([this, proof, ranks] { run_.prove(proof, ranks); });
-    };
     island.latest = worker(k).advance(budget, listener);
     island.worked += island.latest.work;
 }
@@ -121,6 +185,7 @@ void Islands::deliver(std::size_t k) {
     // The stall rule counts the work of one thread.
     run_.count({island.latest.work / islands_.size(), island.latest.updates});
     for (const auto& item : std::exchange(island.news, {})) item();
+    island.prover->exchange();
 }
 
 void Islands::transfer(Archive& archive) {
@@ -135,6 +200,7 @@ void Islands::transfer(Archive& archive) {
         if (!has_answered) continue;
         if (archive.loading()) island.best.emplace();
         archive(*island.best, island.worked, island.next_migration, worker(k));
+        archive(island.proof_credit, *island.prover);
         if (!archive.loading()) continue;
         Archive::require(run_.problem.admits(*island.best));
         island.score = run_.judge(*island.best);

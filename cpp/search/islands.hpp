@@ -5,6 +5,9 @@
 // Against the clock the threads run freely, and each reports what it finds at once. Where a run
 // must replay they work in steps of counted work, and their news is held back to the end of each
 // step and then delivered in order. The workers are the same either way.
+//
+// An island also has provers, which take turns with its search. They get little time while the
+// answer still improves, and most of it once the search has stalled.
 
 #pragma once
 
@@ -32,6 +35,9 @@ public:
 private:
     struct alignas(128) Island {  // threads must not share a cache line
         std::unique_ptr<Worker> worker;
+        std::unique_ptr<Worker> prover;
+        double proof_credit = 0;            ///< work that is due to the prover
+        std::shared_ptr<const Best> shown;  ///< to the prover
         std::optional<Solution> best;
         Score score;
         Work worked = 0;
@@ -42,7 +48,11 @@ private:
 
     void set_up();
     Worker& worker(std::size_t k);
+    [[nodiscard]] bool has_work(std::size_t k) const;
+    [[nodiscard]] double proof_per_search() const;
+    Listener listener_for(Island& island);
     void advance(std::size_t k, Work budget);
+    bool prove(Island& island, Work budget);
     void take_step(std::size_t k);
     void deliver(std::size_t k);
     void run_freely(std::size_t k);

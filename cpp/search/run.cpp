@@ -92,6 +92,7 @@ Listener Run::listener() {
         .solution = [this](const Solution& solution) { return offer(solution, Source::polish); },
         .bound = [this](const Value& objective, Proof proof) { bound(objective, proof); },
         .nothing_better = [this](Proof proof, std::size_t ranks) { prove(proof, ranks); },
+        .note = note,
         .cutoff = [this] { return cutoff(); },
         .stop = stop_flag()};
 }

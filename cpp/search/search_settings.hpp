@@ -53,6 +53,7 @@ struct Limits {
     std::optional<double> seconds;
     std::optional<std::uint64_t> iterations;
     std::optional<Value> target;
+    std::optional<double> gap;
 };
 
 /// The part of `Settings` that a search sees. A field means what the flag of its name does.
@@ -61,6 +62,7 @@ struct SearchSettings {
     std::uint64_t seed = 0;
     unsigned threads = usable_cores();
     bool recover = true;
+    bool bound = true;
     std::optional<std::uint32_t> solutions;
     Limits limits;
     /// The time limit and the result's seconds count from here; by default, from the call.
@@ -78,6 +80,8 @@ struct SearchSettings {
 
     /// Whether the run must take the same course each time, as a seed or a resume promises.
     [[nodiscard]] bool replays() const { return limits.iterations || !checkpoint.empty(); }
+    /// Whether the user wants a bound as much as an answer.
+    [[nodiscard]] bool seeks_proof() const { return method == Method::exact || limits.gap; }
     [[nodiscard]] bool stops_by_default() const {
         return traits_of(method).is_endless && !limits.seconds && !limits.iterations;
     }
