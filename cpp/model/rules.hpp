@@ -29,6 +29,18 @@ struct Score {
     [[nodiscard]] bool feasible() const { return infeasibility == 0; }
 };
 
+/// Where a solution stands between the bounds of one row.
+struct RowActivity {
+    enum class Status : std::uint8_t { tight, slack, broken };
+
+    std::string_view name;  ///< the problem owns it
+    Status status = Status::slack;
+    double activity = 0;
+    double lower = 0;
+    double upper = 0;
+    bool hard = true;
+};
+
 /// A constraint that a solution breaks. A soft one is paid for in the objective.
 struct Violation {
     std::string constraint;
@@ -101,6 +113,12 @@ public:
                Value::real(violation.amount).to_string();
     }
 
+    /// Each row that the user stated, if the kind has rows.
+    [[nodiscard]] virtual std::vector<RowActivity> activities(const Solution& /*solution*/) const {
+        return {};
+    }
+    /// Whether the values are cities in the order of their visits.
+    [[nodiscard]] virtual bool is_route() const { return false; }
     /// Whether a summary should put each value beside its name.
     [[nodiscard]] virtual bool names_values() const { return false; }
     /// What follows from the solution, for a result and its summary.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/digest.hpp"
+#include "base/exact_sum.hpp"
 #include "base/words.hpp"
 #include "model/encoding.hpp"
 #include "model/problem.hpp"
@@ -21,6 +22,25 @@ void add_monomials(Digest& digest, const Polynomial& terms, std::size_t begin, s
         sum += one.value();
     }
     digest.add(sum);
+}
+
+/// A row that holds is tight if it is as near a bound as it might be beyond it.
+RowActivity activity_of(const Constrained& model, const Constraint& row, const Values& values) {
+    ExactSum sum;
+    for (std::size_t k = row.begin; k < row.end; ++k) {
+        double product = 1;
+        for (const Variable i : model.sides[k].factors) product *= values[i];
+        if (product != 0) sum.add_product(model.sides[k].weight, product);
+    }
+    const double activity = sum.value().to_double();
+    const auto is_at = [&](double side) {
+        const double bound = row.bound(side);
+        return std::isfinite(bound) && side * (bound - activity) <= model.tolerance(row, bound);
+    };
+    using enum RowActivity::Status;
+    const auto holding = is_at(-1) || is_at(1) ? tight : slack;
+    const auto status = model.violation(row, values) > 0 ? broken : holding;
+    return {row.name, status, activity, row.lower, row.upper, row.is_hard()};
 }
 
 class ConstrainedRules final : public Rules {
@@ -94,6 +114,14 @@ public:
         if (const double amount = model_.top_cost_violation(solution.values); amount > 0)
             broken.push_back({"the top cost", amount});
         return broken;
+    }
+
+    [[nodiscard]] std::vector<RowActivity> activities(const Solution& solution) const override {
+        std::vector<RowActivity> all;
+        for (const Constraint& row : model_.rows) {
+            all.push_back(activity_of(model_, row, solution.values));
+        }
+        return all;
     }
 
     [[nodiscard]] bool has_soft_rows() const override {

@@ -115,6 +115,8 @@ public:
         return (is_road ? "there is no " : "the path must ") + violation.constraint;
     }
 
+    [[nodiscard]] bool is_route() const override { return true; }
+
     [[nodiscard]] Figures input_figures() const override {
         Figures figures{{"round_trip", !tsp_.ends.open}};
         if (!tsp_.points.empty()) figures.emplace_back("points", tsp_.points);
