@@ -57,12 +57,12 @@ JsonObject credit_json(const Result& result) {
     return credit.add("qpu_jobs", result.sampler->calls);
 }
 
-void append_values(std::string& text, const std::vector<std::int64_t>& values) {
-    for (const std::int64_t value : values) {
+void append_values(std::string& text, const Values& values) {
+    for (const double value : values) {
         if (value == 0 || value == 1) {
-            text += static_cast<char>('0' + value);
+            text += value == 0 ? '0' : '1';
         } else {
-            text += std::to_string(value);
+            text += json_text(value);
         }
         text += ',';
     }

@@ -211,13 +211,13 @@ std::string detail_rows(const Record& details) {
 /// The first so many values that are not zero, each with its name.
 std::string named_rows(const Result& result) {
     constexpr std::size_t width = 88;
-    const std::vector<std::int64_t> values = result.values();
+    const Values values = result.values();
     std::vector<std::string> lines{""};
     std::size_t count = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
         if (values[i] == 0 || ++count > longest_solution_shown) continue;
         const std::string item =
-            one_line(plain_text(result.problem.labels()[i])) + " = " + std::to_string(values[i]);
+            one_line(plain_text(result.problem.labels()[i])) + " = " + json_text(values[i]);
         if (count > 1 && lines.back().size() + 2 + item.size() > width) lines.emplace_back();
         lines.back().append(lines.back().empty() ? "" : ", ").append(item);
     }

@@ -273,6 +273,7 @@ private:
 }  // namespace
 
 double choice_bits(const Constrained& model) {
+    if (!model.is_enumerable()) return unbounded;
     const OneHotGroups groups(model);
     double bits = groups.bits;
     for (Variable i = 0; i < model.size(); ++i) {
@@ -283,6 +284,7 @@ double choice_bits(const Constrained& model) {
 
 std::unique_ptr<Worker> make_depth_first(const Constrained& model, Sense sense, std::size_t wanted,
                                          Work patience) {
+    require_enumerable(model, {}, "a depth-first search");
     return std::make_unique<DepthFirst>(model, sense, wanted, patience);
 }
 

@@ -35,7 +35,8 @@ void require_small(const Problem& problem, std::size_t wanted) {
         [&](const Partition&) { at_most(32, "numbers", wanted == 1 ? "ckk" : "classical"); },
         [&](const Tsp& tsp) { at_most(22 + tsp.size() - round_trip_size(tsp), "cities"); },
         [&](const Qap&) { at_most(12, "facilities"); },
-        [](const Constrained& model) {
+        [&](const Constrained& model) {
+            require_enumerable(model, problem.labels(), "--method exact");
             const double bits = choice_bits(model);
             if (bits <= most_choice_bits) return;
             const auto power = [](double exponent) {

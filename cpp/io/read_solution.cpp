@@ -114,8 +114,9 @@ std::optional<StatedSolution> stated_by_name(const Text& text, const Problem& pr
 
 bool has_integers(const Problem& problem) {
     const auto* model = problem.as<Constrained>();
-    return model != nullptr &&
-           std::ranges::any_of(model->domains, [](const Domain& one) { return one.upper > 1; });
+    return model != nullptr && std::ranges::any_of(model->domains, [](const Domain& one) {
+               return one.upper > 1 || one.real;
+           });
 }
 
 StatedSolution stated_as_list(const Text& text, const Problem& problem) {

@@ -67,7 +67,8 @@ std::string domain_text(const Domain& domain) {
     if (domain.lower == domain.upper) return number_text(domain.lower);
     if (domain.bit_count() == 1)
         return number_text(domain.lower) + " or " + number_text(domain.upper);
-    return "a whole number from " + number_text(domain.lower) + " to " + number_text(domain.upper);
+    return (domain.real ? "from " : "a whole number from ") + number_text(domain.lower) + " to " +
+           number_text(domain.upper);
 }
 
 std::vector<StatedValue> in_problem_order(const Text& text, const StatedSolution& stated,
@@ -78,7 +79,8 @@ std::vector<StatedValue> in_problem_order(const Text& text, const StatedSolution
     // Solvers leave out zeros, and Gurobi also the fixed variable that holds a constant.
     const auto* model = problem.as<Constrained>();
     for (std::size_t i = 0; model != nullptr && i < values.size(); ++i) {
-        if (model->domains[i].bit_count() == 0) values[i].value = model->domains[i].lower;
+        const Domain& domain = model->domains[i];
+        if (domain.lower == domain.upper) values[i].value = domain.lower;
     }
     for (std::size_t k = 0; k < stated.labels.size(); ++k) {
         const auto at = index.find(stated.labels[k]);
@@ -141,29 +143,30 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
     const bool zero_is_down = !named && model != nullptr &&
                               std::ranges::all_of(model->domains, &Domain::spin) &&
                               !stated.holds(-1);
-    constexpr double solver_tolerance = 1e-5;
+    // How far MIP solvers let a value stray from a whole number, and from a bound.
+    constexpr double whole_tolerance = 1e-5;
+    constexpr double real_tolerance = 1e-6;
     Values values;
     for (const auto& [value, line] : given) {
         const std::size_t i = values.size();
         const Domain domain = model != nullptr ? model->domains[i] : Domain{};
-        const double whole = zero_is_down && value == 0 ? -1 : std::round(value);
-        if (std::abs(value - std::round(value)) > solver_tolerance || whole < domain.lower ||
-            whole > domain.upper || (domain.spin && whole == 0)) {
+        const double nearest = domain.nearest(value);
+        const double allowed = domain.real ? real_tolerance : whole_tolerance;
+        if (std::abs(value - nearest) > allowed ||
+            (domain.spin && nearest == 0 && !(zero_is_down && value == 0))) {
             const Label label = label_at(problem.labels(), i);
             text.fail(line, "the variable " + shown(plain_text(label)) + " is " +
                                 number_text(value) +
                                 (named && value == 0 && line == 0 ? " or absent" : "") +
                                 ", but must be " + domain_text(domain) + ". Correct it.");
         }
-        values.push_back(whole);
+        values.push_back(domain.spin && nearest == 0 ? -1 : nearest);
     }
     LoadedSolution loaded;
-    loaded.solution = model != nullptr ? Solution{.values = values}
+    loaded.solution = model != nullptr ? problem.rules().tidy({.values = values})
                                        : Solution{.bits = Bits(values.begin(), values.end())};
-    const auto absent = std::ranges::count(values, 0.0) -
-                        std::ranges::count_if(stated.values, [](const StatedValue& one) {
-                            return std::round(one.value) == 0;
-                        });
+    const auto absent = std::ranges::count(given, 0.0, &StatedValue::value) -
+                        std::ranges::count(stated.values, 0.0, &StatedValue::value);
     if (named && absent > 0)
         loaded.remark = "0 stands for " + counted(absent, "variable") + " that it does not name";
     return loaded;

@@ -12,7 +12,9 @@ bool is_over_bits(const ParsedProblem& reading) {
     if (const auto* model = std::get_if<Quadratic>(&reading.data))
         return model->form == Quadratic::Form::binary;
     const auto* model = std::get_if<Constrained>(&reading.data);
-    const auto is_bit = [](const Domain& one) { return one.lower == 0 && one.upper == 1; };
+    const auto is_bit = [](const Domain& one) {
+        return one.lower == 0 && one.upper == 1 && !one.real;
+    };
     return model != nullptr && model->rows.empty() && std::ranges::all_of(model->domains, is_bit);
 }
 

@@ -12,9 +12,7 @@
 namespace qals {
 namespace {
 
-/// So that every value, and the difference of two, is a double.
-constexpr double largest_value = 0x1p52;
-/// So that a product of values is the sum of two doubles.
+/// So that a product of whole values is the sum of two doubles.
 constexpr double largest_product = 0x1p104;
 
 bool is_open(double bound) { return std::abs(bound) > largest_value; }
@@ -27,10 +25,11 @@ bool is_open(const Domain& domain) { return is_open(domain.lower) || is_open(dom
 class Watch {
 public:
     /// Whether the side has more to say than when this was last asked.
-    bool has_news(const Constrained& model, const Constraint& row, double side) {
+    bool has_news(const Constrained& model, const std::vector<Domain>& box, const Constraint& row,
+                  double side) {
         const auto has_least = [&](std::size_t k) {
             const auto [factors, weight] = model.sides[k];
-            const double end = interval_of(factors, model.domains).end_for_least(side * weight);
+            const double end = interval_of(factors, box).end_for_least(side * weight);
             return weight == 0 || !(factors.size() == 1 ? is_open(end) : std::isinf(end));
         };
         first_ = std::max(first_, row.begin);
@@ -48,18 +47,20 @@ private:
 };
 
 /// Closes what one side of `row` can, of the variables that stand in it alone or squared.
-void close_by(Constrained& model, const Constraint& row, double side, RowQueue& queue) {
-    const Headroom headroom = model.headroom(row, side, model.domains);
+void close_by(const Constrained& model, std::vector<Domain>& box, const Constraint& row,
+              double side, RowQueue& queue) {
+    const Headroom headroom = model.headroom(row, side, box);
     for (std::size_t k = row.begin; k < row.end; ++k) {
         const auto [factors, weight] = model.sides[k];
         const bool squared = factors.size() == 2 && factors[0] == factors[1];
         if (factors.size() != 1 && !squared) continue;
-        Interval range = headroom.implied(weight, interval_of(factors, model.domains));
+        Domain& domain = box[factors[0]];
+        Interval range = headroom.implied(weight, interval_of(factors, box), !domain.real);
         if (squared) {
-            range.most = std::floor(std::sqrt(std::max(range.most, 0.0)) * (1 + few_roundings));
+            const double root = std::sqrt(std::max(range.most, 0.0)) * (1 + few_roundings);
+            range.most = domain.real ? root : std::floor(root);
             range.least = -range.most;
         }
-        Domain& domain = model.domains[factors[0]];
         const auto close = [&, i = factors[0]](double& bound, double value) {
             if (!is_open(bound) || is_open(value)) return;
             bound = value;
@@ -71,7 +72,29 @@ void close_by(Constrained& model, const Constraint& row, double side, RowQueue& 
     }
 }
 
-void propagate(Constrained& model) {
+/// Refuses a product whose exact value would fall into too many parts.
+void require_exact_product(const Constrained& model, std::span<const Variable> factors,
+                           const Labels& labels) {
+    double product = 1;
+    int reals = 0;
+    for (const Variable i : factors) {
+        const Domain& domain = model.domains[i];
+        product *= std::clamp(std::max(-domain.lower, domain.upper), 1.0, largest_value);
+        reals += domain.real ? 1 : 0;
+    }
+    if (product <= largest_product && reals <= 2) return;
+    throw InputError("a product with '" + plain_text(label_at(labels, factors[0])) +
+                     (reals > 2 ? "' has more than two real factors. Give a pair of them a "
+                                  "variable and a row of its own"
+                                : "' can exceed 2^104, which cannot be scored exactly. Narrow "
+                                  "the bounds"));
+}
+
+}  // namespace
+
+std::vector<Domain> implied_domains(const Constrained& model) {
+    std::vector<Domain> box = model.domains;
+    if (std::ranges::none_of(box, [](const Domain& one) { return is_open(one); })) return box;
     Bits has_open_variable(model.rows.size());
     const auto each_open_use = [&](const auto& add) {
         for (Variable r = 0; r < model.rows.size(); ++r) {
@@ -91,39 +114,30 @@ void propagate(Constrained& model) {
         if (!row.is_hard() || has_open_variable[*r] == 0) continue;
         for (const double side : {1, -1}) {
             Watch& watch = watches[*r][side > 0 ? 1 : 0];
-            if (!std::isinf(row.bound(side)) && watch.has_news(model, row, side))
-                close_by(model, row, side, queue);
+            if (!std::isinf(row.bound(side)) && watch.has_news(model, box, row, side))
+                close_by(model, box, row, side, queue);
         }
     }
+    return box;
 }
 
-}  // namespace
-
+/// A real keeps its stated bounds: implied ones carry the rows' tolerances, and would draw answers
+/// to the very edge of those.
 void close_domains(Constrained& model, const Labels& labels) {
-    const auto name = [&](std::size_t i) { return "'" + plain_text(label_at(labels, i)) + "'"; };
-    const auto first_open = [&] {
-        return std::ranges::find_if(model.domains, [](const Domain& one) { return is_open(one); });
-    };
-    if (first_open() != model.domains.end()) propagate(model);
-    if (const auto open = first_open(); open != model.domains.end()) {
-        throw InputError("the integer " + name(open - model.domains.begin()) + " has no " +
-                         (is_open(open->upper) ? "upper" : "lower") +
-                         " bound within 2^52, and no row gives it one. State a bound, or use a "
-                         "MIP solver such as HiGHS or SCIP");
+    const std::vector<Domain> implied = implied_domains(model);
+    for (Variable i = 0; i < model.size(); ++i) {
+        Domain& domain = model.domains[i];
+        if (domain.real || (domain.lower == implied[i].lower && domain.upper == implied[i].upper))
+            continue;
+        if (model.stated_domains.empty()) model.stated_domains = model.domains;
+        domain = implied[i];
     }
     for (const Polynomial* polynomial : {&model.objective, &model.sides}) {
-        for (std::size_t k = 0; k < polynomial->size(); ++k) {
-            const auto factors = (*polynomial)[k].factors;
-            double product = 1;
-            for (const Variable i : factors) {
-                product *= std::max({-model.domains[i].lower, model.domains[i].upper, 1.0});
-            }
-            if (product <= largest_product) continue;
-            throw InputError(
-                "a product with " + name(factors[0]) +
-                " can exceed 2^104, which cannot be scored exactly. Narrow the bounds");
-        }
+        for (std::size_t k = 0; k < polynomial->size(); ++k)
+            require_exact_product(model, (*polynomial)[k].factors, labels);
     }
+    lower_special_sets(model, implied);
+    if (!model.stated_domains.empty()) model.stated_domains.resize(model.size());
 }
 
 }  // namespace qals

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/error.hpp"
 #include "model/headroom.hpp"
 
 namespace qals {
@@ -10,20 +11,60 @@ namespace {
 /// dimod's default tolerance, in `check_feasible`.
 double dimod_tolerance(double bound) { return 1e-8 + 1e-6 * std::abs(bound); }
 
-/// Calls `add(weight, part)` with parts that add up to the product of the term's values.
-/// `close_domains` keeps that within two doubles.
+/// What MIP solvers allow, so that weights which were saved with few digits still add up.
+constexpr double most_tolerance = 1e-6;
+
+/// Calls `add(weight, part)` with parts that add up to `product` times the term's values. What a
+/// multiplication rounds off becomes a part of its own, and `close_domains` keeps those few.
 template <class Add>
-void add_in_parts(const Monomial& term, const Values& values, const Add& add) {
-    Int128 product = 1;
-    for (const Variable i : term.factors) product *= static_cast<std::int64_t>(values[i]);
-    while (product != 0) {
-        const double part = product == 1 ? 1 : static_cast<double>(product);
-        add(term.weight, part);
-        product = std::abs(part) < largest_exact_whole ? 0 : product - static_cast<Int128>(part);
+void add_in_parts(const Monomial& term, const Values& values, const Add& add, double product = 1) {
+    for (std::size_t k = 0; k < term.factors.size(); ++k) {
+        const double value = values[term.factors[k]];
+        if (value == 0) return;
+        const double lost = std::abs(product) == 1 ? 0 : std::fma(product, value, -product * value);
+        if (lost != 0) add_in_parts({term.factors.subspan(k + 1), term.weight}, values, add, lost);
+        product *= value;
     }
+    add(term.weight, product);
 }
 
 }  // namespace
+
+bool Constrained::has_reals(const Constraint& row) const {
+    const auto is_real = [this](Variable i) { return domains[i].real; };
+    for (std::size_t k = row.begin; k < row.end; ++k) {
+        if (std::ranges::any_of(sides[k].factors, is_real)) return true;
+    }
+    return false;
+}
+
+/// Each term is judged alone, so that no rounding of a sum can mislead.
+bool Constrained::has_open_ray(Sense sense) const {
+    const auto has_ray = [&](double direction) {
+        Bits gains(size());
+        Bits blocked(size());
+        for (std::size_t k = 0; k < objective.size(); ++k) {
+            const auto [factors, weight] = objective[k];
+            const double cost = as_cost(weight, sense);
+            const bool is_square = factors.size() == 2 && factors[0] == factors[1];
+            const bool falls = factors.size() == 1 ? cost * direction < 0 : is_square && cost < 0;
+            for (const Variable i : factors) (falls ? gains : blocked)[i] = 1;
+        }
+        for (const Constraint& row : rows) {
+            for (std::size_t k = row.begin; k < row.end; ++k) {
+                const auto [factors, weight] = sides[k];
+                if (factors.size() == 1 && std::isinf(row.bound(weight * direction))) continue;
+                for (const Variable i : factors) blocked[i] = 1;
+            }
+        }
+        for (Variable i = 0; i < size(); ++i) {
+            const double end = direction > 0 ? domains[i].upper : domains[i].lower;
+            if (std::isinf(end) && gains[i] > blocked[i]) return true;
+        }
+        return false;
+    };
+    return !is_enumerable() && (has_ray(1) || has_ray(-1));
+}
 
 std::size_t Constrained::bit_count() const {
     std::size_t count = 0;
@@ -36,7 +77,7 @@ Values Constrained::values_of(const Bits& bits) const {
     values.reserve(size());
     std::size_t next = 0;
     for (const Domain& domain : domains) {
-        double value = domain.lower;
+        double value = domain.is_enumerable() ? domain.lower : domain.nearest(0);
         for (std::size_t bit = 0; bit < domain.bit_count(); ++bit) {
             value += bits[next++] * domain.bit_weight(bit);
         }
@@ -81,15 +122,14 @@ Value Constrained::best_score(const std::vector<Domain>& box, Sense sense) const
     ExactSum sum;
     for (std::size_t k = 0; k < objective.size(); ++k) {
         const auto [factors, weight] = objective[k];
-        const double cost = as_cost(weight, sense);
-        sum.add_product(weight, interval_of(factors, box).end_for_least(cost));
+        const double end = interval_of(factors, box).end_for_least(as_cost(weight, sense));
+        if (std::isinf(end)) return Value::real(as_cost(-unbounded, sense));
+        sum.add_product(weight, end);
     }
     return sum.value();
 }
 
 double Constrained::tolerance(const Constraint& row, double bound) const {
-    // What MIP solvers allow, so that weights which were saved with few digits still add up.
-    constexpr double most = 1e-6;
     // In a row of tiny weights, that much would be several steps of a variable.
     constexpr double share_of_heaviest = 1e-3;
     bool whole = std::floor(bound) == bound;
@@ -98,7 +138,8 @@ double Constrained::tolerance(const Constraint& row, double bound) const {
         whole = whole && std::floor(sides[k].weight) == sides[k].weight;
         heaviest = std::max(heaviest, std::abs(sides[k].weight));
     }
-    return whole ? 0 : std::min({most, share_of_heaviest * heaviest, dimod_tolerance(bound)});
+    if (row.lowered || (whole && !has_reals(row))) return 0;
+    return std::min({most_tolerance, share_of_heaviest * heaviest, dimod_tolerance(bound)});
 }
 
 Headroom Constrained::headroom(const Constraint& row, double side,
@@ -117,11 +158,15 @@ double Constrained::violation(const Constraint& row, const Values& values) const
     bool whole = true;
     for (std::size_t k = row.begin; k < row.end; ++k) {
         double term = sides[k].weight;
-        for (const Variable i : sides[k].factors) term *= values[i];
+        bool is_term_whole = is_whole(term);
+        for (const Variable i : sides[k].factors) {
+            term *= values[i];
+            is_term_whole = is_term_whole && is_whole(values[i]);
+        }
         activity += term;
         magnitude += std::abs(term);
         roundings += static_cast<double>(1 + sides[k].factors.size());
-        whole = whole && (term == 0 || is_whole(sides[k].weight));
+        whole = whole && (term == 0 || is_term_whole);
     }
     const bool is_exact = whole && magnitude < largest_exact_whole;
     const auto each_term = [&](const auto& add) {
@@ -133,9 +178,16 @@ double Constrained::violation(const Constraint& row, const Values& values) const
     const auto beyond = [&](double side) {
         const double bound = row.bound(side);
         const double excess = side * (activity - bound);
-        if (excess <= (is_exact ? 0 : -magnitude * roundings * few_roundings)) return 0.0;
+        const double error = is_exact ? 0 : magnitude * roundings * few_roundings;
+        if (excess <= -error) return 0.0;
         if (is_exact && excess > 1) return excess;
-        const double amount = Headroom(side, bound, tolerance(row, bound), each_term).violation();
+        double allowed = tolerance(row, bound);
+        if (excess + error < allowed) return 0.0;
+        // Large reals lie so far apart that none may come closer. The cap keeps a search from
+        // mending a row by making its values vast.
+        if (!row.lowered && has_reals(row))
+            allowed += std::min(most_tolerance, few_roundings * magnitude);
+        const double amount = Headroom(side, bound, allowed, each_term).violation();
         const bool fails_dimod =
             must_suit_dimod && row.is_hard() && excess > dimod_tolerance(bound);
         return amount == 0 && fails_dimod ? excess : amount;
@@ -151,8 +203,20 @@ double Constrained::top_cost_violation(const Values& values) const {
 
 double Constrained::infeasibility(const Values& values) const {
     double total = 0;
-    for (const Constraint& row : rows) total += row.is_hard() ? violation(row, values) : 0;
+    for (const Constraint& row : rows)
+        total += row.is_hard() && !row.lowered ? violation(row, values) : 0;
+    for (const SpecialSet& set : sets) total += set.violation(values);
     return total + top_cost_violation(values);
+}
+
+void require_enumerable(const Constrained& model, const Labels& labels, const std::string& user) {
+    const auto found = std::ranges::find_if_not(model.domains, &Domain::is_enumerable);
+    if (found == model.domains.end()) return;
+    const std::string end = found->upper > largest_value ? "upper" : "lower";
+    throw InputError(user + " needs bounded integers, but the variable '" +
+                     plain_text(label_at(labels, found - model.domains.begin())) + "' " +
+                     (found->real ? "is real" : "has no " + end + " bound within 2^52") +
+                     ". Make it one, or solve the model by the default method.");
 }
 
 }  // namespace qals

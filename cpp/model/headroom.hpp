@@ -43,14 +43,15 @@ public:
         return endless_terms_ == 0 && room_ < 0 ? excess_ : 0;
     }
 
-    /// The whole numbers that the row leaves to one of its terms' `range`, rounded outwards.
-    [[nodiscard]] Interval implied(double weight, Interval range) const {
+    /// What the row leaves to one of its terms' `range`, rounded outwards. If `whole`, the term
+    /// takes only whole numbers.
+    [[nodiscard]] Interval implied(double weight, Interval range, bool whole = true) const {
         const double from = range.end_for_least(side_ * weight);
         if (weight == 0 || endless_terms_ > (std::isinf(from) ? 1U : 0U))
             return {-unbounded, unbounded};
         const double start = std::isinf(from) ? 0 : from;
-        const double steps =
-            std::floor(room_ / std::abs(weight) * (1 + std::copysign(few_roundings, room_)));
+        const double reach = room_ / std::abs(weight) * (1 + std::copysign(few_roundings, room_));
+        const double steps = whole ? std::floor(reach) : reach + few_roundings * std::abs(start);
         return side_ * weight > 0 ? Interval{-unbounded, start + steps}
                                   : Interval{start - steps, unbounded};
     }

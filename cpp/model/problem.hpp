@@ -42,6 +42,7 @@ public:
     [[nodiscard]] const Data& data() const { return *data_; }
     /// Variables, numbers, cities or facilities.
     [[nodiscard]] std::size_t size() const {
+        if (const auto* model = std::get_if<Constrained>(data_.get())) return model->stated_size();
         return std::visit([](const auto& model) { return model.size(); }, *data_);
     }
 

@@ -82,11 +82,16 @@ public:
     [[nodiscard]] virtual Solution arbitrary_solution() const = 0;
     [[nodiscard]] virtual Solution random_solution(Rng& rng) const = 0;
     /// As users count: the value of each variable, or cities and places from 1.
-    [[nodiscard]] virtual std::vector<std::int64_t> values(const Solution& solution) const = 0;
+    [[nodiscard]] virtual Values values(const Solution& solution) const = 0;
+    /// `solution` without the noise that a numerical method leaves, such as 0.9999999 for 1.
+    [[nodiscard]] virtual Solution tidy(Solution solution) const { return solution; }
 
     /// The one solution that stands for all that are the same to the user, such as a cut and its
     /// mirror image.
     [[nodiscard]] virtual Solution canonical(Solution solution) const { return solution; }
+    [[nodiscard]] virtual bool has_reals() const { return false; }
+    /// `solution` with 0 for each real. Solutions that agree in this count as one in a list.
+    [[nodiscard]] virtual Solution integer_part(const Solution& solution) const { return solution; }
 
     // How a solution is judged.
 
@@ -104,6 +109,8 @@ public:
     [[nodiscard]] virtual bool is_rounded() const { return false; }
     /// An objective that no feasible solution beats, if one is known without a search.
     [[nodiscard]] virtual std::optional<Value> bound() const { return std::nullopt; }
+    /// Whether it is plain without a search that any feasible solution can be improved without end.
+    [[nodiscard]] virtual bool has_open_ray() const { return false; }
 
     // How a solution is shown.
 
@@ -164,7 +171,7 @@ public:
         return {random_bits(rng, bit_count_), {}};
     }
 
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+    [[nodiscard]] Values values(const Solution& solution) const override {
         return {solution.bits.begin(), solution.bits.end()};
     }
 
@@ -205,9 +212,9 @@ public:
         return {{}, random_permutation(rng, length_)};
     }
 
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
-        std::vector<std::int64_t> values(solution.order.begin(), solution.order.end());
-        for (std::int64_t& value : values) ++value;
+    [[nodiscard]] Values values(const Solution& solution) const override {
+        Values values(solution.order.begin(), solution.order.end());
+        for (double& value : values) ++value;
         return values;
     }
 

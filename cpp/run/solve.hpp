@@ -33,14 +33,12 @@ struct Result {
         return sampler && (sampler->remote || sampler->qpu_access_us > 0);
     }
     /// As users count: the value of each variable, or cities and places from 1.
-    [[nodiscard]] std::vector<std::int64_t> values() const {
-        return problem.rules().values(best().solution);
-    }
+    [[nodiscard]] Values values() const { return problem.rules().values(best().solution); }
     /// With `Settings::solutions`: distinct, feasible and best first. Otherwise empty.
     [[nodiscard]] std::span<const Listed> solutions() const {
         return snapshot.solutions ? std::span(*snapshot.solutions) : std::span<const Listed>();
     }
-    [[nodiscard]] std::vector<std::int64_t> values(const Listed& listed) const {
+    [[nodiscard]] Values values(const Listed& listed) const {
         return problem.rules().values(listed.solution());
     }
     /// Whether no solution that is left out beats one of `solutions`.

@@ -172,7 +172,7 @@ void Islands::advance(std::size_t k, Work budget) {
             });
         }
         if (!is_better) return false;
-        island.best = solution;
+        island.best = run_.problem.rules().tidy(solution);
         island.score = score;
         return true;
     };

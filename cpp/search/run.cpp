@@ -38,8 +38,9 @@ Run::Run(const Problem& given, const SearchSettings& chosen, Stopper& stopper,
 }
 
 Score Run::judge(const Solution& solution) const {
-    if (!problem.admits(solution)) throw std::logic_error("a search offered an invalid solution");
-    return problem.judge(solution);
+    const Solution tidy = problem.rules().tidy(solution);
+    if (!problem.admits(tidy)) throw std::logic_error("a search offered an invalid solution");
+    return problem.judge(tidy);
 }
 
 bool Run::offer(const Solution& solution, const Score& score, Source source) {
@@ -59,7 +60,7 @@ bool Run::keep_if_best(const Solution& solution, const Score& score, Source sour
     const std::lock_guard lock(mutex_);
     const Best* old = now_.best.get();
     if (old != nullptr && !problem.better(score, old->score)) return false;
-    Best best{solution, score, source, {}, elapsed(), std::nullopt};
+    Best best{problem.rules().tidy(solution), score, source, {}, elapsed(), std::nullopt};
     if (old != nullptr && old->score.feasible()) {
         const double gain = std::abs(score.objective.minus(old->score.objective));
         best.gains = credited(old->gains, source, gain);

@@ -13,8 +13,10 @@ Snapshot Run::full_snapshot(bool to_store) const {
         k_best_ ? k_best_->list(inherited_solutions_, count) : inherited_solutions_;
     Snapshot full = snapshot();
     if (const Best* best = full.best.get(); best != nullptr && best->score.feasible()) {
-        const std::string same = pack(problem.rules().canonical(best->solution));
-        std::erase_if(list, [&same](const Listed& one) { return one.packed == same; });
+        const std::string same =
+            identity_of(problem, pack(problem.rules().canonical(best->solution)));
+        std::erase_if(list,
+                      [&](const Listed& one) { return identity_of(problem, one.packed) == same; });
         list.insert(list.begin(), {best->score.objective, pack(best->solution)});
         list.resize(std::min(list.size(), count));
     }

@@ -26,7 +26,9 @@ public:
         : in_(text.body(), dialect),
           model_(text, "LP", in_.line()),
           headings_(model_.names()),
-          format_(format) {}
+          format_(format),
+          spaces_all_(contains(text.body().substr(0, 200), "LP format - for model browsing") ||
+                      text.body().starts_with("\\* ")) {}
 
     ParsedProblem read() {
         while (headings_.section() != LpSection::end) {
@@ -39,11 +41,10 @@ public:
             }
         }
         if (!in_.at_end()) model_.fail("the file goes on after End. Move this up, or remove it.");
-        for (const Variable v : indicators_) {
-            const Declaration& stated = model_.declaration(v);
-            if (stated.binary || (stated.lower >= 0 && stated.upper <= 1)) continue;
-            model_.fail("the indicator " + shown(model_.names()[v]) +
-                        " is not binary. List it under Binary.");
+        // What rests on a variable's type had to wait for the lists of types.
+        for (const auto& [v, line, cause] : whole_only_) {
+            if (model_.declaration(v).is_real())
+                model_.fail_at(line, "the real variable " + shown(model_.names()[v]) + cause);
         }
         return model_.finish();
     }
@@ -55,6 +56,13 @@ private:
         bool value;
         bool implies_row;
         bool follows_from_row;
+    };
+
+    /// A use of a variable that is refused if it turns out to be real.
+    struct WholeOnly {
+        Variable variable;
+        std::size_t line;
+        const char* cause;
     };
 
     /// What is left of a sum whose terms went to the model.
@@ -88,9 +96,14 @@ private:
                 model_.declaration(take_variable()).binary = true;
                 return;
             case LpSection::semi_continuous:
-                model_.refuse_semi_continuous();
+            case LpSection::semi_integers: {
+                Declaration& stated = model_.declaration(take_variable());
+                stated.semi = true;
+                stated.integer |= headings_.section() == LpSection::semi_integers;
+                return;
+            }
             case LpSection::sos:
-                model_.refuse_sos();
+                return read_sos();
             case LpSection::general_constraints:
                 model_.fail_unsupported("general constraints", "State them as ordinary rows");
             case LpSection::piecewise:
@@ -113,6 +126,22 @@ private:
         expected("a sign or Subject To");
     }
 
+    /// The start of a set, as in "name: S1::", or a member of the latest, as in "x:2".
+    void read_sos() {
+        for (const bool named : {false, true}) {
+            Scanner ahead(in_);
+            const std::string_view name = named ? ahead.take_label() : "";
+            const bool single = ahead.take_word("s1");
+            if (!(single || ahead.take_word("s2")) || !ahead.take(":") || !ahead.take(":"))
+                continue;
+            in_ = ahead;
+            return model_.open_set(single ? SpecialSet::Type::sos1 : SpecialSet::Type::sos2, name);
+        }
+        const Variable member = take_variable();
+        if (!in_.take(":")) expected("a colon and a weight");
+        model_.add_to_set(member, take_limit());
+    }
+
     std::optional<Indicator> take_indicator() {
         Scanner ahead(in_);
         const std::string_view name = ahead.take_name();
@@ -122,9 +151,9 @@ private:
         const bool converse = !both && ahead.take("<-");
         if ((value != "0" && value != "1") || !(both || converse || ahead.take("->")))
             return std::nullopt;
-        indicators_.push_back(model_.variable(name));
+        const Variable indicator = model_.variable(name);
         in_ = ahead;
-        return Indicator{indicators_.back(), value == "1", !converse, both || converse};
+        return Indicator{indicator, value == "1", !converse, both || converse};
     }
 
     void read_row() {
@@ -159,23 +188,8 @@ private:
         if (!held_) return model_.close_row(name, lower, upper);
         if (is_cut) return;
         if (condition->implies_row)
-            add_row_if(condition->variable, condition->value, name, *held_, {lower, upper});
+            model_.add_row_if(condition->variable, condition->value, name, *held_, {lower, upper});
         if (condition->follows_from_row) add_converse(*condition, name, {lower, upper});
-    }
-
-    /// Multiplies the row by the indicator b, or by 1 - b, so that otherwise it reads 0 = 0.
-    void add_row_if(Variable indicator, bool value, const std::string& name, Polynomial terms,
-                    Interval allowed) {
-        double limit = std::isinf(allowed.least) ? allowed.most : allowed.least;
-        if (std::isinf(limit)) limit = 0;
-        terms.add({}, -limit);
-        for (std::size_t k = 0; k < terms.size(); ++k) {
-            Indices factors(terms[k].factors.begin(), terms[k].factors.end());
-            if (!value) model_.add_to_row(factors, terms[k].weight);
-            factors.push_back(indicator);
-            model_.add_to_row(factors, value ? terms[k].weight : -terms[k].weight);
-        }
-        model_.close_row(name, allowed.least - limit, allowed.most - limit);
     }
 
     /// At the indicator's other value the row must fail. In whole numbers it then misses by 1 or
@@ -187,6 +201,11 @@ private:
         double scale = 1;
         double heaviest = std::abs(side > 0 ? allowed.most : allowed.least);
         for (std::size_t k = 0; k < row.size(); ++k) {
+            for (const Variable v : row[k].factors) {
+                whole_only_.push_back({v, in_.line(),
+                                       " stands after <- or <->, which would need a strict "
+                                       "inequality. State each direction with ->."});
+            }
             scale = std::max(scale, decimal_scale(row[k].weight).value_or(unbounded));
             heaviest = std::max(heaviest, std::abs(row[k].weight));
         }
@@ -212,8 +231,8 @@ private:
                 miss.add(factors, (l == k ? 1 : 2) * weight * std::round(scale * row[l].weight));
             }
         }
-        add_row_if(condition.variable, !condition.value, name.empty() ? "" : name + "_converse",
-                   std::move(miss), {1, unbounded});
+        model_.add_row_if(condition.variable, !condition.value,
+                          name.empty() ? "" : name + "_converse", std::move(miss), {1, unbounded});
     }
 
     double take_limit() {
@@ -247,10 +266,22 @@ private:
 
     // The algebra: sums of products, which go into the objective or the open row.
 
+    /// Whether `name` has no blank between it and a number before it or an operator after it.
+    [[nodiscard]] bool touches_algebra(std::string_view name) const {
+        const char* const after = name.data() + name.size();
+        return is_digit(*(name.data() - 1)) || (!in_.at_end() && contains("+-*", {after, 1}));
+    }
+
     Variable take_variable() {
         const std::string_view name = in_.take_name();
         if (name.empty()) expected("a variable");
-        return model_.variable(name);
+        const Variable v = model_.variable(name);
+        if (spaces_all_ && headings_.section() <= LpSection::cuts && touches_algebra(name)) {
+            whole_only_.push_back({v, in_.line(),
+                                   " may be part of a longer name. If it is, give that name a line "
+                                   "under Bounds, and otherwise set it between blanks."});
+        }
+        return v;
     }
 
     Side read_sum(double scale, Wrapping wrapping) {
@@ -352,8 +383,9 @@ private:
     /// If it is set, the terms of a row go here and not to the model.
     std::optional<Polynomial> held_;
     std::string_view format_;  ///< from --format
+    bool spaces_all_;          ///< PuLP or Gurobi wrote it, so algebra stands between blanks
     Indices factors_;
-    Indices indicators_;
+    std::vector<WholeOnly> whole_only_;
     bool has_objective_ = false;
 };
 

@@ -24,12 +24,18 @@ enum class LpSection : std::uint8_t {
     integers,
     binaries,
     semi_continuous,
+    semi_integers,
     sos,
     general_constraints,
     piecewise,
     scenarios,
     end,
 };
+
+/// Whether the section is a bare list of variables.
+inline bool is_list(LpSection section) {
+    return section >= LpSection::integers && section <= LpSection::semi_integers;
+}
 
 /// Takes the keyword of a section in any of its spellings, whatever stands around it.
 inline std::optional<LpSection> take_lp_keyword(Scanner& scanner) {
@@ -56,8 +62,10 @@ inline std::optional<LpSection> take_lp_keyword(Scanner& scanner) {
     if (is({"general", "generals", "gen", "integer", "integers", "int"}))
         return found(LpSection::integers);
     if (is({"binary", "binaries", "bin"})) return found(LpSection::binaries);
-    if (is({"semi", "semis"}) && (!ahead.take("-") || then("continuous") || then("integer")))
-        return found(LpSection::semi_continuous);
+    if (is({"semi", "semis"})) {
+        if (!ahead.take("-") || then("continuous")) return found(LpSection::semi_continuous);
+        if (then("integer")) return found(LpSection::semi_integers);
+    }
     if (is({"sos"})) return found(LpSection::sos);
     if (is({"pwlobj", "pwl"})) return found(LpSection::piecewise);
     if (is({"scenario"})) return found(LpSection::scenarios);
@@ -65,8 +73,8 @@ inline std::optional<LpSection> take_lp_keyword(Scanner& scanner) {
     return std::nullopt;
 }
 
-/// PuLP and Gurobi write names as they were given, between blanks. Every variable that qals can use
-/// is listed as an integer or is a range's slack, so those lists tell ship_A-B from a difference.
+/// PuLP and Gurobi write names as they were given, between blanks. Bounds and the lists of types
+/// hold no algebra, so they tell ship_A-B from a difference.
 inline NameTable odd_lp_names(std::string_view body) {
     NameTable names;
     for (auto section = LpSection::start; !body.empty();) {
@@ -75,11 +83,15 @@ inline NameTable odd_lp_names(std::string_view body) {
         constexpr std::size_t longest_heading = 32;
         Scanner in(line.size() <= longest_heading ? line : "", lp_dialect);
         if (const auto next = take_lp_keyword(in); next && in.at_end()) section = *next;
-        const bool in_list = section == LpSection::integers || section == LpSection::binaries;
+        const bool in_list = is_list(section);
         while ((in_list || section == LpSection::bounds) && !line.empty()) {
             const std::string_view word = line.substr(0, line.find_first_of(" \t\r"));
             line.remove_prefix(std::min(word.size() + 1, line.size()));
-            const bool is_name = in_list || (word.starts_with("Rg") && !trimmed(line).empty());
+            const bool is_bounded =
+                !word.empty() && is_letter(word[0]) && word.find_first_of("<>=") == nowhere;
+            const bool is_range = word.starts_with("Rg") && !trimmed(line).empty();
+            const bool is_name = (in_list || is_bounded || is_range) &&
+                                 !is_one_of(word, {"semi-continuous", "semi-integer"});
             if (is_name && Scanner(word, lp_dialect).take_name() != word && !parse_double(word) &&
                 !lp_dialect.ends_name[static_cast<unsigned char>(word[0])])
                 names.add(word);
@@ -127,8 +139,7 @@ private:
         const auto found = take_lp_keyword(scanner);
         if (!found || section_ == LpSection::start || (found == LpSection::end && scanner.at_end()))
             return found;
-        const bool in_list = section_ == LpSection::integers || section_ == LpSection::binaries;
-        if (in_list && !before.starts_line() && !run_in_) return std::nullopt;
+        if (is_list(section_) && !before.starts_line() && !run_in_) return std::nullopt;
 
         const bool in_style =
             before.is_indented() == indented_ && (before.peek() < 'a') == capitalised_;

@@ -47,7 +47,13 @@ class LpWriter {
 public:
     LpWriter(const Constrained& model, const Labels& labels)
         : model_(model), domains_(model.domains) {
-        for (Variable v = 0; v < model.size(); ++v) {
+        domains_.resize(model.stated_size());
+        for (const SpecialSet& set : model.sets) {
+            if (set.type != SpecialSet::Type::semi) continue;
+            domains_[set.members[0]].lower = set.on.least;
+            domains_[set.members[0]].upper = set.on.most;
+        }
+        for (Variable v = 0; v < domains_.size(); ++v) {
             const Label label = label_at(labels, v);
             names_.push_back((std::holds_alternative<std::int64_t>(label) ? "x" : "") +
                              plain_text(label));
@@ -74,14 +80,16 @@ public:
         for (Variable v = 0; v < names_.size(); ++v) {
             if (is_binary(v)) continue;
             start_line(" " + number_text(domains_[v].lower) + " <= " + names_[v] +
-                       " <= " + number_text(domains_[v].upper));
+                       " <= " + (domains_[v].upper == unbounded ? "+" : "") +
+                       number_text(domains_[v].upper));
         }
         for (const bool binary : {true, false}) {
             start_line(binary ? "Binary" : "General");
             for (Variable v = 0; v < names_.size(); ++v) {
-                if (is_binary(v) == binary) start_line(" " + names_[v]);
+                if (is_binary(v) == binary && !domains_[v].real) start_line(" " + names_[v]);
             }
         }
+        write_sets();
         return std::move(text_) + "\nEnd\n";
     }
 
@@ -100,7 +108,7 @@ private:
     };
 
     [[nodiscard]] bool is_binary(Variable v) const {
-        return domains_[v].lower == 0 && domains_[v].upper == 1;
+        return domains_[v].lower == 0 && domains_[v].upper == 1 && !domains_[v].real;
     }
 
     [[nodiscard]] Gathered gathered(const Polynomial& terms, std::size_t begin,
@@ -146,7 +154,7 @@ private:
         std::vector<std::string> names{"obj"};
         for (const Constraint& row : model_.rows) {
             const auto add = [&](const char* relation, double limit, const std::string& suffix) {
-                if (std::isinf(limit)) return;
+                if (std::isinf(limit) || row.lowered) return;
                 inequalities.push_back({&row, relation, limit});
                 names.push_back(row.name + suffix);
             };
@@ -166,6 +174,28 @@ private:
             start_line(" " + names[k + 1] + ":");
             write_sum(sum, false);
             text_ += relation + number_text(limit - sum.constant);
+        }
+    }
+
+    void write_sets() {
+        std::vector<const SpecialSet*> ordered;
+        std::vector<std::string> names;
+        std::string semis;
+        for (const SpecialSet& set : model_.sets) {
+            if (set.type == SpecialSet::Type::semi) {
+                semis += "\n " + names_[set.members[0]];
+            } else if (set.bit_count() > 0) {
+                ordered.push_back(&set);
+                names.push_back(set.name);
+            }
+        }
+        if (!semis.empty()) start_line("Semi-Continuous" + semis);
+        if (!ordered.empty()) start_line("SOS");
+        names = distinct_lp_names(std::move(names));
+        for (std::size_t k = 0; k < ordered.size(); ++k) {
+            start_line(" " + names[k] + ": S" + std::to_string(ordered[k]->width()) + "::");
+            for (std::size_t weight = 0; const Variable v : ordered[k]->members)
+                start_line("  " + names_[v] + ":" + std::to_string(++weight));
         }
     }
 

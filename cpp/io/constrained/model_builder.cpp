@@ -1,6 +1,7 @@
 #include "io/constrained/model_builder.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "base/numbers.hpp"
@@ -28,6 +29,7 @@ void keep_only_slacks(const Constrained& model, std::vector<bool>& marked) {
 
 /// CPLEX and Gurobi write a range as an equality with a continuous slack called RgNAME. Turns
 /// such rows back into ranges, renumbers the other variables, and marks those that are gone.
+/// That is only to keep a model whole: beside other reals or sets, they stay as they are.
 std::vector<bool> absorb_range_columns(Constrained& model, const NameTable& names,
                                        const std::vector<Declaration>& declarations) {
     std::vector<bool> absorbed(names.size());
@@ -39,6 +41,11 @@ std::vector<bool> absorb_range_columns(Constrained& model, const NameTable& name
     }
     if (std::find(absorbed.begin(), absorbed.end(), true) == absorbed.end()) return absorbed;
     keep_only_slacks(model, absorbed);
+    for (Variable v = 0; v < names.size(); ++v) {
+        const Declaration& stated = declarations[v];
+        if (!model.sets.empty() || stated.semi || (stated.is_real() && !absorbed[v]))
+            return std::vector<bool>(names.size());
+    }
 
     Indices numbers(names.size());
     for (Variable v = 1; v < names.size(); ++v)
@@ -151,11 +158,56 @@ void ModelBuilder::close_row(std::string_view name, double lower, double upper, 
                     .upper = sum(upper, -constant),
                     .weight = weight});
     // PuLP's __dummy and Pyomo's ONE_VAR_CONSTANT are continuous, but a row of their own fixes
-    // them.
+    // them. They must not make a model of integers a mixed one.
     const Constraint& row = rows.back();
     if (row.end != row.begin + 1 || row.lower != row.upper || !is_whole(row.lower)) return;
     const Monomial term = model_.sides[row.begin];
-    if (term.factors.size() == 1 && term.weight == 1) declarations_[term.factors[0]].integer = true;
+    if (term.factors.size() == 1 && term.weight == 1)
+        pins_.emplace_back(term.factors[0], row.lower);
+}
+
+/// Multiplies the row by the indicator b, or by 1 - b, so that otherwise it reads 0 = 0.
+void ModelBuilder::add_row_if(Variable indicator, bool value, std::string_view name,
+                              Polynomial terms, Interval allowed) {
+    indicators_.push_back(indicator);
+    double limit = std::isinf(allowed.least) ? allowed.most : allowed.least;
+    if (std::isinf(limit)) limit = 0;
+    terms.add({}, -limit);
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+        Indices factors(terms[k].factors.begin(), terms[k].factors.end());
+        if (!value) add_to_row(factors, terms[k].weight);
+        factors.push_back(indicator);
+        add_to_row(factors, value ? terms[k].weight : -terms[k].weight);
+    }
+    close_row(name, allowed.least - limit, allowed.most - limit);
+}
+
+void ModelBuilder::open_set(SpecialSet::Type type, std::string_view name) {
+    model_.sets.push_back({type, std::string(name)});
+    members_.emplace_back();
+}
+
+void ModelBuilder::add_to_set(Variable member, std::optional<double> weight) {
+    if (members_.empty()) fail("this member comes before any set. Start one with S1 or S2.");
+    members_.back().emplace_back(weight.value_or(members_.back().size() + 1), member);
+}
+
+void ModelBuilder::order_sets() {
+    for (std::size_t k = 0; k < members_.size(); ++k) {
+        SpecialSet& set = model_.sets[k];
+        if (set.name.empty()) set.name = "sos" + std::to_string(k + 1);
+        const auto refuse = [&](const std::string& cause) {
+            numbers_.fail(0, "the set " + shown(set.name) + cause);
+        };
+        constexpr auto weight = &std::pair<double, Variable>::first;
+        std::ranges::sort(members_[k]);
+        if (set.type == SpecialSet::Type::sos2 &&
+            std::ranges::adjacent_find(members_[k], {}, weight) != members_[k].end())
+            refuse(" has equal weights, so its order is open. Make them differ.");
+        for (const auto& member : members_[k]) set.members.push_back(member.second);
+        if (std::set(set.members.begin(), set.members.end()).size() < set.members.size())
+            refuse(" lists a variable twice. Remove one.");
+    }
 }
 
 void ModelBuilder::name_rows() {
@@ -169,45 +221,54 @@ void ModelBuilder::name_rows() {
     }
 }
 
-Domain ModelBuilder::domain(Variable variable, const Label& label) const {
+void ModelBuilder::add_domain(Variable variable, const Label& label) {
     Declaration stated = declarations_[variable];
-    const auto refuse = [&](const std::string& cause) {
-        const auto* const name = std::get_if<std::string>(&label);
-        numbers_.fail(stated.line,
-                      "the variable " + shown(name != nullptr ? *name : names_[variable]) + cause);
-    };
-    const bool fixed = stated.lower == stated.upper && stated.lower == std::trunc(stated.lower);
-    if (!stated.integer && !stated.binary && !fixed) {
-        refuse(
-            " is continuous, and qals takes only binary and integer variables. Declare it so, or "
-            "solve the model with HiGHS or SCIP.");
-    }
+    const auto* const given = std::get_if<std::string>(&label);
+    const std::string_view name = given != nullptr ? *given : names_[variable];
     if (stated.binary) {
         stated.lower = std::max(stated.lower, 0.0);
         stated.upper = std::min(stated.upper, 1.0);
     }
-    // A bound that was computed, such as 2.9999999999999996, means the whole number beside it.
-    const Domain whole{std::ceil(stated.lower - negligible) + 0.0,
-                       std::floor(stated.upper + negligible)};
-    if (whole.lower > whole.upper || whole.lower == unbounded || whole.upper == -unbounded) {
-        refuse(" has no whole value from " + number_text(stated.lower) + " to " +
-               number_text(stated.upper) + ". Correct its bounds" +
-               (stated.lower == 0 ? ": the lower one is 0 unless stated." : "."));
+    Domain domain{.lower = stated.lower + 0.0, .upper = stated.upper, .real = stated.is_real()};
+    if (!domain.real) {
+        // A bound that was computed, such as 2.9999999999999996, means the whole number beside it.
+        domain.lower = std::ceil(stated.lower - negligible) + 0.0;
+        domain.upper = std::floor(stated.upper + negligible);
     }
-    return whole;
+    if (domain.lower > domain.upper || domain.lower == unbounded || domain.upper == -unbounded) {
+        numbers_.fail(stated.line,
+                      "the variable " + shown(name) + " has no " +
+                          (stated.is_real() ? "" : "whole ") + "value from " +
+                          number_text(stated.lower) + " to " + number_text(stated.upper) +
+                          ". Correct its bounds" +
+                          (stated.lower == 0 ? ": the lower one is 0 unless stated." : "."));
+    }
+    model_.domains.push_back(domain);
+    if (stated.semi) allow_zero(model_, variable, name);
 }
 
 ParsedProblem ModelBuilder::finish(std::vector<Label> labels) {
     if (names_.size() == 0)
         numbers_.fail(0, "the model has no variables. Check the step that wrote it.");
     name_rows();
+    order_sets();
+    for (const auto& [v, value] : pins_) {
+        Declaration& stated = declarations_[v];
+        if (!stated.semi && value >= stated.lower && value <= stated.upper) stated.integer = true;
+    }
+    for (const Variable v : indicators_) {
+        const Declaration& stated = declarations_[v];
+        if (stated.binary || (!stated.is_real() && stated.lower >= 0 && stated.upper <= 1))
+            continue;
+        fail("the indicator " + shown(names_[v]) + " is not binary. Declare it so.");
+    }
     const std::vector<bool> absorbed = absorb_range_columns(model_, names_, declarations_);
     reading_.labels.reserve(names_.size());
     model_.domains.reserve(names_.size());
     for (Variable v = 0; v < names_.size(); ++v) {
         if (absorbed[v]) continue;
         reading_.labels.push_back(labels.empty() ? std::string(names_[v]) : std::move(labels[v]));
-        model_.domains.push_back(domain(v, reading_.labels.back()));
+        add_domain(v, reading_.labels.back());
     }
     reading_.data = std::move(model_);
     return std::move(reading_);

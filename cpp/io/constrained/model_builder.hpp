@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -21,15 +22,16 @@ struct Declaration {
     std::size_t line = 0;  ///< where it first appears
     bool integer = false;
     bool binary = false;  ///< an integer within 0 and 1, whatever else its bounds allow
+    bool semi = false;    ///< it may also be 0, whatever its bounds
+
+    [[nodiscard]] bool is_real() const {
+        const bool fixed = lower == upper && lower == std::trunc(lower);
+        return !integer && !binary && !fixed;
+    }
 };
 
 /// An error that is well within the tolerance of a row.
 inline constexpr double negligible = 1e-9;
-
-/// Solvers take 1e20 and beyond as no bound at all.
-inline double widened_to_infinity(double bound) {
-    return std::abs(bound) >= 1e20 ? std::copysign(unbounded, bound) : bound;
-}
 
 /// What the readers of models share: numbers, names, bounds, types and rows.
 class ModelBuilder {
@@ -37,7 +39,10 @@ public:
     /// `line` follows the reader through the file, and must outlive the builder.
     ModelBuilder(const Text& text, std::string format, const std::size_t& line);
 
-    [[noreturn]] void fail(const std::string& cause) const { numbers_.fail(*line_, cause); }
+    [[noreturn]] void fail(const std::string& cause) const { fail_at(*line_, cause); }
+    [[noreturn]] void fail_at(std::size_t line, const std::string& cause) const {
+        numbers_.fail(line, cause);
+    }
     [[noreturn]] void fail_expecting(std::string_view expected, std::string_view found) const;
 
     [[noreturn]] void fail_truncated(std::string_view expected) const {
@@ -49,15 +54,6 @@ public:
         fail("qals does not read " + std::string(feature) + ". " + std::string(way_out) + ".");
     }
 
-    // What both LP and MPS can state.
-    [[noreturn]] void refuse_semi_continuous() const {
-        fail_unsupported("semi-continuous variables",
-                         "Switch each with a binary variable, or use HiGHS or SCIP");
-    }
-    [[noreturn]] void refuse_sos() const {
-        fail_unsupported("SOS constraints",
-                         "State them as rows over binary variables, or use SCIP");
-    }
     [[noreturn]] void refuse_objectives() const {
         fail_unsupported("several objectives", "Keep one, or add them up with weights");
     }
@@ -87,14 +83,23 @@ public:
     /// Moves the row's constant into its bounds. A row without a name gets one at the end.
     void close_row(std::string_view name, double lower, double upper, double weight = unbounded);
 
-    /// Refuses a variable that is continuous or has no value. The labels are the names, unless
-    /// given.
+    /// A whole row that binds only where `indicator` has `value`. No other row may be open.
+    void add_row_if(Variable indicator, bool value, std::string_view name, Polynomial terms,
+                    Interval allowed);
+
+    /// Starts an SOS1 or SOS2. One without a name gets one at the end.
+    void open_set(SpecialSet::Type type, std::string_view name);
+    /// Adds to the latest set. Without a weight, the member comes after those before it.
+    void add_to_set(Variable member, std::optional<double> weight);
+
+    /// Refuses a variable that has no value. The labels are the names, unless given.
     ParsedProblem finish(std::vector<Label> labels = {});
 
 private:
     void add_monomial(Polynomial& polynomial, std::span<const Variable> factors, double weight);
     void name_rows();
-    [[nodiscard]] Domain domain(Variable variable, const Label& label) const;
+    void order_sets();
+    void add_domain(Variable variable, const Label& label);
 
     Text numbers_;
     const std::size_t* line_;
@@ -102,6 +107,9 @@ private:
     Constrained model_;
     NameTable names_;
     std::vector<Declaration> declarations_;
+    std::vector<std::vector<std::pair<double, Variable>>> members_;  ///< of each set, by weight
+    std::vector<std::pair<Variable, double>> pins_;  ///< whole values that rows give outright
+    Indices indicators_;
     double row_constant_ = 0;
     double total_weight_ = 0;
 };
@@ -116,9 +124,10 @@ public:
         products_[row].push_back({first, second, weight});
     }
 
-    /// Adds the terms of each of the first `count` rows to `model`, and calls `close` after each.
-    template <class Close>
-    void hand_over(ModelBuilder& model, std::uint32_t count, const Close& close) {
+    /// For each of the first `count` rows, calls `add(row, factors, weight)` with each of its
+    /// terms, and then `close(row)`.
+    template <class Add, class Close>
+    void hand_over(std::uint32_t count, const Add& add, const Close& close) {
         Lists<BandEntry> sorted;
         for (std::uint32_t row = 0; row < count; ++row) {
             if (row % band_rows == 0) {
@@ -127,9 +136,9 @@ public:
                           }};
             }
             for (const BandEntry& entry : sorted[row % band_rows])
-                model.add_to_row({&entry.variable, 1}, entry.weight);
+                add(row, std::span(&entry.variable, 1), entry.weight);
             for (const auto& [i, j, weight] : products_[row])
-                model.add_to_row(std::array{i, j}, weight);
+                add(row, std::span<const Variable>(std::array{i, j}), weight);
             products_.erase(row);
             close(row);
         }

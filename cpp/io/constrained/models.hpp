@@ -8,8 +8,8 @@
 
 namespace qals::io {
 
-/// Makes a reading of a `Constrained` ready to solve, whatever its source: every domain gets its
-/// bounds, and a model that is a plain QUBO becomes a `Quadratic`, unless `kind` forbids that.
+/// Makes a reading of a `Constrained` ready to solve, whatever its source: its domains are
+/// closed, and a model that is a plain QUBO becomes a `Quadratic`, unless `kind` forbids that.
 void settle_model(const std::string& name, ParsedProblem& reading, std::optional<Kind> kind);
 
 /// Refuses a file in lp_solve's dialect, which shares its name with LP and its looks with OPB.

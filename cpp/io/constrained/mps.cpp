@@ -43,7 +43,10 @@ public:
         }
         if (in_.next()) model_.fail("the file goes on after ENDATA. Move this up, or remove it.");
         settle_bounds();
-        terms_.hand_over(model_, static_cast<std::uint32_t>(rows_.size()),
+        const auto add = [this](std::uint32_t row, auto factors, double weight) {
+            rows_[row].indicator ? held_.add(factors, weight) : model_.add_to_row(factors, weight);
+        };
+        terms_.hand_over(static_cast<std::uint32_t>(rows_.size()), add,
                          [this](std::uint32_t row) { close_row(row); });
         return model_.finish();
     }
@@ -54,6 +57,8 @@ private:
         Variable last_column = UINT32_MAX;
         std::optional<double> right_side{};
         std::optional<double> range{};
+        std::optional<std::pair<Variable, bool>>
+            indicator{};  ///< and its value where the row binds
     };
     struct GivenBounds {
         std::optional<double> lower;
@@ -106,9 +111,9 @@ private:
             case MpsSection::row_matrix:
                 return read_product();
             case MpsSection::sos:
-                model_.refuse_sos();
+                return read_sos();
             case MpsSection::indicators:
-                model_.fail_unsupported("INDICATORS in MPS", "Write the model as an LP file");
+                return read_indicator();
             default:
                 expected("NAME or ROWS");
         }
@@ -153,14 +158,20 @@ private:
         drop_comment();
         if (in_.size() >= 3 && (in_[in_.size() - 2] == "'MARKER'" || in_[1] == "'MARKER'")) {
             const std::string_view marker = in_[in_.size() - 1];
-            if (marker == "'SOSORG'") model_.refuse_sos();
+            if (marker == "'SOSORG'") model_.open_set(sos_type(), in_[in_.size() - 3]);
+            if (marker == "'SOSORG'" || marker == "'SOSEND'") {
+                in_set_ = marker == "'SOSORG'";
+                return;
+            }
             if (marker != "'INTORG'" && marker != "'INTEND'") expected("'INTORG' or 'INTEND'");
             in_integers_ = marker == "'INTORG'";
             return;
         }
         if (in_.size() != 3 && in_.size() != 5)
             expected("a column, and one or two rows with a number each");
+        const std::size_t known = model_.names().size();
         const Variable v = model_.variable(in_[0]);
+        if (in_set_ && v == known) model_.add_to_set(v, std::nullopt);
         if (in_integers_) model_.declaration(v).integer = true;
         for (std::size_t k = 1; k < in_.size(); k += 2) {
             const std::uint32_t row = row_named(in_[k]);
@@ -170,6 +181,44 @@ private:
             if (row == objective_) model_.add_to_objective({&v, 1}, weight);
             if (rows_[row].type != 'n') terms_.add(row, v, weight);
         }
+    }
+
+    [[nodiscard]] Variable column_named(std::string_view name) const {
+        const auto column = model_.names().find(name);
+        if (!column) model_.fail(shown(name) + " is not under COLUMNS. Declare it there.");
+        return *column;
+    }
+
+    [[nodiscard]] SpecialSet::Type sos_type() const {
+        return is_one_of(in_[0], {"s2"}) ? SpecialSet::Type::sos2 : SpecialSet::Type::sos1;
+    }
+
+    /// A set starts with "S1 [SOS] [name] [priority]", and a member is "[set] column [weight]".
+    /// A column or a set may itself be called S1.
+    void read_sos() {
+        const std::size_t size = in_.size();
+        const bool weighted = size > 1 && is_number(in_[size - 1]);
+        const std::size_t column = size - (weighted ? 2 : 1);
+        const bool is_member =
+            model_.names().find(in_[column]) && (column == 0 || (column == 1 && in_[0] == set_));
+        if (is_one_of(in_[0], {"s1", "s2"}) && (!is_member || set_.data() == nullptr)) {
+            set_ = size == 1 ? "" : in_[size == 4 || (size == 3 && !weighted) ? 2 : 1];
+            return model_.open_set(sos_type(), set_);
+        }
+        if (column > 1 || (column == 1 && in_[0] != set_ && !is_one_of(in_[0], {"sos"})))
+            expected("S1, S2, or a column of the latest set and its weight");
+        model_.add_to_set(column_named(in_[column]),
+                          weighted ? std::optional(model_.number(in_[size - 1])) : std::nullopt);
+    }
+
+    void read_indicator() {
+        if (in_.size() != 4 || !is_one_of(in_[0], {"if"}))
+            expected("IF, a row, a column and 0 or 1");
+        const double value = model_.number(in_[3]);
+        if (value != 0 && value != 1) expected("IF, a row, a column and 0 or 1");
+        MpsRow& row = rows_[row_named(in_[1])];
+        if (row.indicator) model_.fail("this row has an indicator already. Give each a row.");
+        row.indicator = {column_named(in_[2]), value == 1};
     }
 
     /// A section may name several sets of values. Some solvers merge them and others take the
@@ -190,10 +239,13 @@ private:
 
     void read_bound() {
         const auto is = [&](Names types) { return is_one_of(in_[0], types); };
-        if (is({"sc", "si"})) model_.refuse_semi_continuous();
-        const bool valued = is({"lo", "up", "fx", "li", "ui"});
-        if (!valued && !is({"fr", "mi", "pl", "bv"}))
-            expected("a bound of type LO, UP, FX, FR, MI, PL, BV, LI or UI");
+        const bool semi = is({"sc", "si"});
+        // The upper bound of a semi-continuous variable may be left out.
+        const bool valued =
+            is({"lo", "up", "fx", "li", "ui"}) ||
+            (semi && (in_.size() == 4 || !model_.names().find(in_[in_.size() - 1])));
+        if (!valued && !semi && !is({"fr", "mi", "pl", "bv"}))
+            expected("a bound of type LO, UP, FX, FR, MI, PL, BV, LI, UI, SC or SI");
         if (in_.size() < (valued ? 3U : 2U) || in_.size() > 4)
             expected("a bound's type, set, column and value");
         const bool has_set =
@@ -206,11 +258,12 @@ private:
         bounds_.resize(model_.names().size());
         auto& [lower, upper] = bounds_[v];
         if (is({"lo", "li", "fx", "bv"})) set_once(lower, value);
-        if (is({"up", "ui", "fx"})) set_once(upper, value);
+        if (is({"up", "ui", "fx"}) || (semi && valued)) set_once(upper, value);
         if (is({"mi", "fr"})) set_once(lower, -unbounded);
         if (is({"pl", "fr"})) set_once(upper, unbounded);
         if (is({"bv"})) set_once(upper, 1);
-        if (is({"li", "ui", "bv"})) model_.declaration(v).integer = true;
+        if (is({"li", "ui", "bv", "si"})) model_.declaration(v).integer = true;
+        if (semi) model_.declaration(v).semi = true;
     }
 
     void settle_bounds() {
@@ -219,7 +272,9 @@ private:
             const auto& [lower, upper] = bounds_[v];
             Declaration& stated = model_.declaration(v);
             // To every solver, an integer with no bound at all is binary.
-            stated.upper = upper.value_or(stated.integer && !lower ? 1 : unbounded);
+            stated.upper = upper.value_or(stated.integer && !lower && !stated.semi ? 1 : unbounded);
+            // Some writers put 0 for the upper bound that a semi-continuous variable lacks.
+            if (stated.semi && upper == 0 && lower > 0) stated.upper = unbounded;
             // To Gurobi and CPLEX, a negative upper bound lifts the lower one. Else nothing fits.
             stated.lower = lower.value_or(stated.upper < 0 ? -unbounded : 0);
         }
@@ -279,7 +334,11 @@ private:
         const bool downwards = row.type == 'l' || (row.type == 'e' && range < 0);
         const double step = downwards ? -std::abs(range) : std::abs(range);
         const double other = std::isinf(step) ? step : model_.sum(side, step);
-        model_.close_row(row_names_[number], downwards ? other : side, downwards ? side : other);
+        const Interval allowed{downwards ? other : side, downwards ? side : other};
+        if (!row.indicator)
+            return model_.close_row(row_names_[number], allowed.least, allowed.most);
+        const auto [indicator, value] = *row.indicator;
+        model_.add_row_if(indicator, value, row_names_[number], std::exchange(held_, {}), allowed);
     }
 
     MpsLines in_;
@@ -291,6 +350,7 @@ private:
     std::vector<MpsRow> rows_;
     std::vector<GivenBounds> bounds_;
     ScatteredRows terms_;
+    Polynomial held_;           ///< the terms of a row that has an indicator
     std::vector<Term> matrix_;  ///< the entries of the present section
     std::string_view objective_name_;
     std::optional<std::uint32_t> objective_;
@@ -298,6 +358,7 @@ private:
     std::string_view set_;  ///< of the present section
     std::string_view bound_set_;
     bool in_integers_ = false;
+    bool in_set_ = false;
 };
 
 bool looks_like_mps(const Text& text) {

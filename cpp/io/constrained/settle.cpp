@@ -44,7 +44,7 @@ void reduce_powers(std::span<const Variable> factors, bool spins, Indices& left)
 std::optional<Quadratic> as_quadratic(const Constrained& model) {
     const bool spins = model.size() > 0 && model.domains[0].spin;
     const auto is_alike = [&](const Domain& one) {
-        return spins ? one.spin : one.lower == 0 && one.upper == 1;
+        return spins ? one.spin : one.lower == 0 && one.upper == 1 && !one.real;
     };
     if (!model.rows.empty() || !std::ranges::all_of(model.domains, is_alike)) return std::nullopt;
     Quadratic plain;
@@ -78,9 +78,14 @@ void settle_model(const std::string& name, ParsedProblem& reading, std::optional
     } catch (const InputError& error) {
         throw InputError(name + ": " + error.what() + ".");
     }
-    check_magnitude(name, model_magnitude(model, [&](Monomial m) {
-                        return interval_of(m, model.domains).magnitude();
-                    }));
+    const auto magnitude = [&](Monomial term) {
+        double product = std::abs(term.weight);
+        for (const Variable i : term.factors)
+            product *= std::min(std::max(-model.domains[i].lower, model.domains[i].upper),
+                                solver_infinity);
+        return product;
+    };
+    check_magnitude(name, model_magnitude(model, magnitude));
     if (kind == Kind::constrained) return;
     if (auto plain = as_quadratic(model)) reading.data = std::move(*plain);
 }

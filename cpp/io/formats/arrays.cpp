@@ -1,5 +1,6 @@
 // The form in which Python hands over a model. docs/arrays.md defines it.
 #include <cmath>
+#include <set>
 
 #include "io/bytes.hpp"
 #include "io/formats/entries.hpp"
@@ -102,18 +103,28 @@ Tsp read_point_arrays(ByteReader& file, const ArraysHeader& header) {
     return {Distances(std::move(cities)), std::move(points)};
 }
 
-std::vector<Domain> next_domains(ByteReader& file, std::size_t count) {
-    const auto lower = file.array<double>(count);
-    const auto upper = file.array<double>(count);
-    const auto spin = file.array<std::uint8_t>(count);
-    std::vector<Domain> domains(count);
-    for (std::size_t i = 0; i < count; ++i) {
+/// Version 4 added the reals.
+std::vector<Domain> next_domains(ByteReader& file, const ArraysHeader& header) {
+    enum Type : std::uint8_t { integer, spin, real };
+    const auto lower = file.array<double>(header.n);
+    const auto upper = file.array<double>(header.n);
+    const auto types = file.array<std::uint8_t>(header.n);
+    std::vector<Domain> domains(header.n);
+    for (std::size_t i = 0; i < header.n; ++i) {
+        const auto refuse = [&](const std::string& cause) {
+            file.fail("variable " + std::to_string(i) + cause);
+        };
+        if (types[i] > (header.version < 4 ? spin : real)) refuse(" is of an unknown type.");
+        const Domain domain{widened_to_infinity(lower[i]), widened_to_infinity(upper[i]),
+                            types[i] == spin, types[i] == real};
         const bool whole = std::floor(lower[i]) == lower[i] && std::floor(upper[i]) == upper[i];
-        if (!whole || lower[i] > upper[i] || lower[i] == unbounded || upper[i] == -unbounded)
-            file.fail("variable " + std::to_string(i) + " needs whole bounds, the lower first.");
-        if (spin[i] > 1 || (spin[i] == 1 && (lower[i] != -1 || upper[i] != 1)))
-            file.fail("variable " + std::to_string(i) + " is a spin, so its bounds are -1 and 1.");
-        domains[i] = {lower[i], upper[i], spin[i] == 1};
+        if (!(whole || domain.real) || !(lower[i] <= upper[i]) || domain.lower == unbounded ||
+            domain.upper == -unbounded)
+            refuse(domain.real ? " needs bounds, the lower first."
+                               : " needs whole bounds, the lower first.");
+        if (domain.spin && (lower[i] != -1 || upper[i] != 1))
+            refuse(" is a spin, so its bounds are -1 and 1.");
+        domains[i] = domain;
     }
     return domains;
 }
@@ -175,10 +186,11 @@ private:
 };
 
 /// Kind 6, a model with rows, which are named c1, c2 and so on.
-Constrained read_constrained_arrays(ByteReader& file, std::size_t variables, std::size_t rows) {
+Constrained read_constrained_arrays(ByteReader& file, const ArraysHeader& header) {
+    const std::size_t rows = header.m;
     Constrained model;
     model.must_suit_dimod = true;
-    model.domains = next_domains(file, variables);
+    model.domains = next_domains(file, header);
     model.rows = next_rows(file, rows);
     const auto sizes = file.array<std::uint64_t>(rows + 1);
     std::uint64_t count = 0;
@@ -186,7 +198,7 @@ Constrained read_constrained_arrays(ByteReader& file, std::size_t variables, std
         if (size > max_entries - count) file.fail("the number of terms is over the limit.");
         count += size;
     }
-    StoredMonomials monomials(file, count, variables);
+    StoredMonomials monomials(file, count, header.n);
     monomials.move_to(model.objective, sizes[0]);
     for (std::size_t r = 0; r < rows; ++r) {
         model.rows[r].begin = model.sides.size();
@@ -199,6 +211,32 @@ Constrained read_constrained_arrays(ByteReader& file, std::size_t variables, std
 std::string as_one_line(std::string text) {
     std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, '?');
     return text;
+}
+
+/// The remarks "semi", a list of variables, and "sos", a list of [1 or 2, name, variables].
+void read_special_sets(const Json& said, const Labels& labels, Constrained& model) {
+    const auto variables_in = [&](const Json& list) {
+        Indices places;
+        for (std::size_t k = 0; k < list.size(); ++k) {
+            const double place = list[k].number();
+            if (!is_whole(place) || place < 0 || place >= static_cast<double>(model.size()) ||
+                model.domains[static_cast<Variable>(place)].spin)
+                list[k].fail("this must be the index of an integer or a real.");
+            places.push_back(static_cast<Variable>(place));
+        }
+        if (std::set(places.begin(), places.end()).size() < places.size())
+            list.fail("a variable is listed twice.");
+        return places;
+    };
+    for (const Variable i : said.has("semi") ? variables_in(said["semi"]) : Indices())
+        allow_zero(model, i, as_one_line(plain_text(labels[i])));
+    for (std::size_t k = 0; said.has("sos") && k < said["sos"].size(); ++k) {
+        const Json set = said["sos"][k];
+        if (set.size() != 3 || (set[0].number() != 1 && set[0].number() != 2))
+            set.fail("a set is a list of 1 or 2, a name, and its variables.");
+        const auto type = set[0].number() == 1 ? SpecialSet::Type::sos1 : SpecialSet::Type::sos2;
+        model.sets.push_back({type, as_one_line(set[1].text()), variables_in(set[2])});
+    }
 }
 
 /// The JSON object that may follow the arrays.
@@ -224,6 +262,8 @@ void read_arrays_remarks(const std::string& name, const Json& said, std::size_t 
         for (std::size_t r = 0; r < names.size(); ++r)
             model->rows[r].name = as_one_line(names[r].text());
     }
+    if (auto* model = std::get_if<Constrained>(&reading.data))
+        read_special_sets(said, reading.labels, *model);
     if (!said.has("warnings")) return;
     const Json warnings = said["warnings"];
     for (std::size_t i = 0; i < warnings.size(); ++i)
@@ -236,7 +276,8 @@ ParsedProblem read_arrays(const Text& text, const ReadSettings& /*settings*/) {
     const std::string& name = text.name();
     ByteReader file(text, arrays_signature);
     const auto header = file.number<ArraysHeader>();
-    constexpr std::array last_kinds{ArraysKind::qap, ArraysKind::constrained, ArraysKind::points};
+    constexpr std::array last_kinds{ArraysKind::qap, ArraysKind::constrained, ArraysKind::points,
+                                    ArraysKind::points};
     if (header.version == 0 || header.version > last_kinds.size()) {
         file.fail("version " + std::to_string(header.version) +
                   " of the arrays format is unknown. Update qals.");
@@ -257,7 +298,7 @@ ParsedProblem read_arrays(const Text& text, const ReadSettings& /*settings*/) {
         reading.data = Qap{next_table(file, header.n), next_table(file, header.n)};
     } else if (header.kind == ArraysKind::constrained) {
         if (header.offset != 0) file.fail("a model with rows has no offset. Send it as a term.");
-        reading.data = read_constrained_arrays(file, header.n, header.m);
+        reading.data = read_constrained_arrays(file, header);
         reading.labels = numbered_labels({0, header.n});
         reading.leeway = Leeway::none;
     } else {

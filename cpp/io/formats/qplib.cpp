@@ -85,9 +85,10 @@ private:
         read_labels(labels);
         std::vector<std::string_view> names(rows_.count);
         read_names(rows_, [&](Variable row, std::string_view name) { names[row] = name; });
-        terms.hand_over(model_, static_cast<std::uint32_t>(rows_.count), [&](std::uint32_t row) {
-            model_.close_row(names[row], lower[row], upper[row]);
-        });
+        terms.hand_over(
+            static_cast<std::uint32_t>(rows_.count),
+            [&](std::uint32_t, auto factors, double weight) { model_.add_to_row(factors, weight); },
+            [&](std::uint32_t row) { model_.close_row(names[row], lower[row], upper[row]); });
         return model_.finish(std::move(labels));
     }
 

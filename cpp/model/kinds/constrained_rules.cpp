@@ -46,26 +46,45 @@ RowActivity activity_of(const Constrained& model, const Constraint& row, const V
 class ConstrainedRules final : public Rules {
 public:
     ConstrainedRules(const Constrained& model, Sense sense, const Labels& labels)
-        : model_(model), sense_(sense), labels_(labels) {}
+        : model_(model),
+          sense_(sense),
+          labels_(labels),
+          has_reals_(model.has_reals()),
+          is_enumerable_(model.is_enumerable()) {}
 
     [[nodiscard]] Kind kind() const override { return Kind::constrained; }
 
     [[nodiscard]] std::string description() const override {
-        const auto part = [](std::size_t count, const char* what) {
-            return count == 0 ? "" : " (" + std::to_string(count) + " " + what + ")";
+        const auto parts = [](std::initializer_list<std::pair<std::size_t, const char*>> counts) {
+            std::string text;
+            for (const auto& [count, what] : counts) {
+                if (count > 0) text += (text.empty() ? " (" : ", ") + std::to_string(count) + what;
+            }
+            return text.empty() ? text : text + ")";
         };
-        const auto is_integer = [](const Domain& one) { return one.bit_count() > 1; };
+        const auto is_integer = [](const Domain& one) {
+            return !one.real && !one.spin && one.upper - one.lower > 1;
+        };
         const std::size_t hard = std::ranges::count_if(model_.rows, &Constraint::is_hard);
-        return counted(model_.size(), "variable") +
-               part(std::ranges::count_if(model_.domains, is_integer), "integer") + ", " +
-               counted(model_.rows.size(), "row") + part(model_.rows.size() - hard, "soft") +
+        const std::size_t lowered = std::ranges::count_if(model_.rows, &Constraint::lowered);
+        const std::size_t semis =
+            std::ranges::count(model_.sets, SpecialSet::Type::semi, &SpecialSet::type);
+        const std::size_t sets = model_.sets.size() - semis;
+        return counted(model_.stated_size(), "variable") +
+               parts({{std::ranges::count_if(model_.domains, is_integer), " integer"},
+                      {std::ranges::count_if(model_.domains, &Domain::real), " real"},
+                      {semis, " semi-continuous"}}) +
+               ", " + counted(model_.rows.size() - lowered, "row") +
+               parts({{model_.rows.size() - hard, " soft"}}) +
+               (sets == 0 ? "" : ", " + counted(sets, "special ordered set")) +
                (sense_ == Sense::min ? ", minimise" : ", maximise") + " an objective of degree " +
                std::to_string(model_.objective.degree());
     }
 
     void add_to(Digest& digest) const override {
         for (const Domain& domain : model_.domains) {
-            digest.add(std::vector{domain.lower, domain.upper, domain.spin ? 1.0 : 0.0});
+            const double type = (domain.spin ? 1 : 0) + (domain.real ? 2 : 0);
+            digest.add(std::vector{domain.lower, domain.upper, type});
         }
         add_monomials(digest, model_.objective, 0, model_.objective.size());
         for (const Constraint& row : model_.rows) {
@@ -79,8 +98,7 @@ public:
 
     [[nodiscard]] bool admits(const Solution& solution) const override {
         const auto holds = [](const Domain& domain, double value) {
-            return value >= domain.lower && value <= domain.upper && is_whole(value) &&
-                   !(domain.spin && value == 0);
+            return domain.spin ? std::abs(value) == 1 : domain.nearest(value) == value;
         };
         return std::ranges::equal(model_.domains, solution.values, holds);
     }
@@ -93,8 +111,28 @@ public:
         return {.values = model_.values_of(random_bits(rng, model_.bit_count()))};
     }
 
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
-        return {solution.values.begin(), solution.values.end()};
+    [[nodiscard]] Values values(const Solution& solution) const override {
+        return {solution.values.begin(),
+                solution.values.end() - std::ptrdiff_t(model_.hidden_bits)};
+    }
+
+    [[nodiscard]] Solution tidy(Solution solution) const override {
+        if (!is_enumerable_ || model_.hidden_bits > 0) model_.tidy(solution.values);
+        return solution;
+    }
+
+    [[nodiscard]] Solution canonical(Solution solution) const override {
+        return tidy(std::move(solution));
+    }
+
+    [[nodiscard]] bool has_reals() const override { return has_reals_; }
+
+    [[nodiscard]] Solution integer_part(const Solution& solution) const override {
+        Values whole = values(solution);
+        for (Variable i = 0; i < whole.size(); ++i) {
+            if (model_.domains[i].real) whole[i] = 0;
+        }
+        return {.values = std::move(whole)};
     }
 
     [[nodiscard]] Value score(const Solution& solution) const override {
@@ -108,8 +146,12 @@ public:
     [[nodiscard]] std::vector<Violation> violations(const Solution& solution) const override {
         std::vector<Violation> broken;
         for (const Constraint& row : model_.rows) {
-            const double amount = model_.violation(row, solution.values);
+            const double amount = row.lowered ? 0 : model_.violation(row, solution.values);
             if (amount > 0) broken.push_back({row.name, amount, row.is_hard()});
+        }
+        for (const SpecialSet& set : model_.sets) {
+            if (const double amount = set.violation(solution.values); amount > 0)
+                broken.push_back({set.name, amount});
         }
         if (const double amount = model_.top_cost_violation(solution.values); amount > 0)
             broken.push_back({"the top cost", amount});
@@ -132,8 +174,11 @@ public:
 
     /// It settles a model that only asks for a feasible point.
     [[nodiscard]] std::optional<Value> bound() const override {
-        return model_.best_score(model_.domains, sense_);
+        const Value best = model_.best_score(model_.domains, sense_);
+        return std::isinf(best.to_double()) ? std::nullopt : std::optional(best);
     }
+
+    [[nodiscard]] bool has_open_ray() const override { return model_.has_open_ray(sense_); }
 
     [[nodiscard]] std::uint64_t scoring_work() const override {
         return 20 * model_.size() + 4 * (model_.objective.size() + model_.sides.size());
@@ -147,6 +192,7 @@ public:
     [[nodiscard]] bool prunes_enumeration() const override { return true; }
 
     [[nodiscard]] std::unique_ptr<Encoding> encoding(std::optional<double> penalty) const override {
+        require_enumerable(model_, labels_, "a QUBO");
         return make_penalty_encoding(model_, sense_, labels_, penalty);
     }
 
@@ -154,6 +200,8 @@ private:
     const Constrained& model_;
     Sense sense_;
     const Labels& labels_;
+    bool has_reals_;
+    bool is_enumerable_;
 };
 
 }  // namespace

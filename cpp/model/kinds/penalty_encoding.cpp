@@ -244,7 +244,7 @@ public:
                     (from ? ",from=" + digits_of(domain.lower) : "") + ")");
             }
         };
-        for (std::size_t i = 0; i < model_.size(); ++i) {
+        for (std::size_t i = 0; i < model_.stated_size(); ++i) {
             const Label label = label_at(labels_, i);
             if (is_own_bit(model_.domains[i])) {
                 names.push_back(label);
@@ -252,6 +252,7 @@ public:
                 add_bits(plain_text(label), model_.domains[i]);
             }
         }
+        for (std::size_t k = 0; k < model_.hidden_bits; ++k) add("switch" + std::to_string(k));
         for (std::size_t k = 0; k < in_bits_.products.size(); ++k) {
             add("product" + std::to_string(k));
         }

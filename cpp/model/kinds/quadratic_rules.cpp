@@ -72,8 +72,8 @@ public:
         digest.add(sum);
     }
 
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
-        std::vector<std::int64_t> values = BitRules::values(solution);
+    [[nodiscard]] Values values(const Solution& solution) const override {
+        Values values = BitRules::values(solution);
         if (has_spins()) std::replace(values.begin(), values.end(), 0, -1);
         return values;
     }

@@ -69,7 +69,7 @@ public:
         }
         return {{}, tsp_.ends.fitted(random_permutation(rng, tsp_.size()))};
     }
-    [[nodiscard]] std::vector<std::int64_t> values(const Solution& solution) const override {
+    [[nodiscard]] Values values(const Solution& solution) const override {
         return PermutationRules::values({{}, from_the_start(solution.order)});
     }
 

@@ -2,6 +2,7 @@
 
 #include <iterator>
 #include <limits>
+#include <unordered_set>
 
 #include "base/numbers.hpp"
 #include "base/worker.hpp"
@@ -11,6 +12,11 @@ namespace qals {
 Value restored_objective(const Problem& problem, const Solution& solution, double stored) {
     return std::abs(stored) < largest_exact_whole ? Value::sum(static_cast<std::int64_t>(stored))
                                                   : problem.score(solution);
+}
+
+std::string identity_of(const Problem& problem, const std::string& packed) {
+    const Rules& rules = problem.rules();
+    return rules.has_reals() ? pack(rules.integer_part(unpack(packed))) : packed;
 }
 
 bool KBest::Ranking::operator()(const Ranked& a, const Ranked& b) const {
@@ -35,25 +41,38 @@ KBest::Place KBest::add(const Solution& solution, const Value& objective) {
     if (members_.size() == capacity_ && !problem_.better(objective, members_.rbegin()->objective)) {
         return Place::none;
     }
-    return insert({{objective, pack(problem_.rules().canonical(solution))}, ++arrivals_}, true);
+    return insert(ranked(problem_.rules().canonical(solution), objective), true);
+}
+
+KBest::Ranked KBest::ranked(const Solution& canonical, const Value& objective) {
+    const Rules& rules = problem_.rules();
+    return {{objective, pack(canonical)},
+            ++arrivals_,
+            rules.has_reals() ? pack(rules.integer_part(canonical)) : ""};
 }
 
 KBest::Place KBest::insert(Ranked member, bool open) {
-    if (by_content_.contains(member.packed)) return Place::none;
+    if (const auto twin = by_content_.find(member.identity()); twin != by_content_.end()) {
+        if (member.integers.empty() || !problem_.better(member.objective, twin->second->objective))
+            return Place::none;
+        erase(members_.find(*twin->second));
+    }
     const Ranked& added = *members_.insert(std::move(member)).first;
-    by_content_.emplace(added.packed, &added);
+    by_content_.emplace(added.identity(), &added);
     if (open) open_.insert(&added);
 
     if (members_.size() == wanted_) last_listed_ = std::prev(members_.end());
     if (members_.size() > wanted_ && place_of(added) == Place::listed) --last_listed_;
     const Place place = place_of(added);
-    if (members_.size() > capacity_) {
-        const auto worst = std::prev(members_.end());
-        by_content_.erase(worst->packed);
-        open_.erase(&*worst);
-        members_.erase(worst);
-    }
+    if (members_.size() > capacity_) erase(std::prev(members_.end()));
     return place;
+}
+
+void KBest::erase(Members::const_iterator member) {
+    if (members_.size() > wanted_ && place_of(*member) == Place::listed) ++last_listed_;
+    by_content_.erase(member->identity());
+    open_.erase(&*member);
+    members_.erase(member);
 }
 
 KBest::Place KBest::place_of(const Ranked& member) const {
@@ -62,9 +81,9 @@ KBest::Place KBest::place_of(const Ranked& member) const {
 }
 
 bool KBest::contains(const Solution& solution) const {
-    const std::string packed = pack(problem_.rules().canonical(solution));
+    const std::string identity = identity_of(problem_, pack(problem_.rules().canonical(solution)));
     const std::lock_guard lock(mutex_);
-    return by_content_.contains(packed);
+    return by_content_.contains(identity);
 }
 
 void KBest::clear() {
@@ -93,13 +112,16 @@ std::vector<Listed> KBest::list(const std::vector<Listed>& earlier, std::size_t 
         list.push_back({next->objective, next->packed});
     }
     const auto own = static_cast<std::ptrdiff_t>(list.size());
-    for (const Listed& listed : earlier) {
-        if (!by_content_.contains(listed.packed)) list.push_back(listed);
-    }
+    list.insert(list.end(), earlier.begin(), earlier.end());
     std::inplace_merge(list.begin(), list.begin() + own, list.end(),
                        [this](const Listed& a, const Listed& b) {
                            return problem_.better(a.objective, b.objective);
                        });
+    if (std::unordered_set<std::string> seen; !earlier.empty()) {
+        std::erase_if(list, [&](const Listed& one) {
+            return !seen.insert(identity_of(problem_, one.packed)).second;
+        });
+    }
     list.resize(std::min(list.size(), count));
     return list;
 }
@@ -124,7 +146,7 @@ std::optional<Listed> KBest::best_open() const {
 
 void KBest::close(const Listed& member) {
     const std::lock_guard lock(mutex_);
-    const auto found = by_content_.find(member.packed);
+    const auto found = by_content_.find(identity_of(problem_, member.packed));
     if (found != by_content_.end()) open_.erase(found->second);
 }
 
@@ -143,9 +165,7 @@ void KBest::transfer(Archive& archive) {
         if (!archive.loading()) continue;
         const Solution solution = member.solution();
         Archive::require(problem_.admits(solution));
-        member.objective = restored_objective(problem_, solution, stored);
-        member.arrival = ++arrivals_;
-        insert(std::move(member), open);
+        insert(ranked(solution, restored_objective(problem_, solution, stored)), open);
     }
 }
 

@@ -20,7 +20,8 @@ public:
     [[nodiscard]] std::size_t capacity() const { return capacity_; }
 
     enum class Place : std::uint8_t { none, reserve, listed };
-    /// `solution` must be feasible. Of equals, the earlier ranks first.
+    /// `solution` must be feasible. Of equals, the earlier ranks first. Of solutions that differ
+    /// only in their reals, the best is kept.
     Place add(const Solution& solution, const Value& objective);
     [[nodiscard]] bool contains(const Solution& solution) const;
     void clear();
@@ -45,6 +46,11 @@ public:
 private:
     struct Ranked : Listed {
         std::uint64_t arrival = 0;
+        std::string integers{};  ///< packed, if there are reals beside them
+
+        [[nodiscard]] std::string_view identity() const {
+            return integers.empty() ? packed : integers;
+        }
     };
     struct Ranking {
         const Problem* problem;
@@ -54,7 +60,9 @@ private:
     using Members = std::set<Ranked, Ranking>;
 
     // The caller holds `mutex_`.
+    Ranked ranked(const Solution& canonical, const Value& objective);
     Place insert(Ranked member, bool open);
+    void erase(Members::const_iterator member);
     [[nodiscard]] Place place_of(const Ranked& member) const;
 
     const Problem& problem_;
@@ -76,6 +84,9 @@ struct Best;
 /// few milliseconds, or a few passes over a large problem. It leaves a large one as it is if it is
 /// a permutation, or if the run is `hurried` by a limit or a target.
 Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried);
+
+/// What tells a canonical solution from others: all of it but its reals.
+std::string identity_of(const Problem& problem, const std::string& packed);
 
 /// The objective of a solution that was stored with `Listed::stored_objective`.
 Value restored_objective(const Problem& problem, const Solution& solution, double stored);

@@ -243,6 +243,7 @@ private:
         all[0].boost = [this] { return worth_of_enumeration(); };
         all[1].boost = [this] { return has_open_member() ? 1.0 : 0.0; };
         all[2].boost = unless_behind;
+        if (std::isinf(bits_)) all.erase(all.begin());  // reals cannot be enumerated
         // An engine is paid for in advance, so a short run on a vast problem builds no second one.
         if (run_.settings.guided.polish) {
             all.push_back({"restarts", 1, restarts, engine_setup_work(run_.problem)});

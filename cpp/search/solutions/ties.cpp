@@ -49,6 +49,7 @@ std::size_t step_among_ties(const Problem& problem, Moves& kind, const Value& ob
     if (choice == ties.size()) return ties.size();
     Solution moved = solution;
     kind.apply(ties[choice], moved);
+    moved = problem.rules().tidy(std::move(moved));
     const Score score = problem.judge(moved);
     if (score.feasible() && score.objective == objective) solution = std::move(moved);
     return ties.size();

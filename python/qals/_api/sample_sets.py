@@ -42,8 +42,9 @@ def constrained_samples(cqm: Any, answers: Answers) -> dimod.SampleSet:
     for row, answer in enumerate(answers):
         for violation in answer.violations:
             satisfied[row, column_of[violation["constraint"]]] = False
+    has_reals = any(cqm.vartype(variable) is dimod.REAL for variable in cqm.variables)
     return dimod.SampleSet.from_samples(
-        _rows(answers, np.int64),
+        _rows(answers, np.float64 if has_reals else np.int64),
         "INTEGER",
         [float(answer.objective) for answer in answers],
         info={"constraint_labels": labels},

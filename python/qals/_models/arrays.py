@@ -58,7 +58,7 @@ class Model:
 
 def header(kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int = 0) -> bytes:
     maximize = kind is Kind.CUT
-    version = 3 if kind is Kind.POINTS else 2
+    version = {Kind.POINTS: 3, Kind.CONSTRAINED: 4}.get(kind, 2)
     return struct.pack("<8sIBBHQQd", b"QALSARRS", version, kind, maximize, decimals, n, m, offset)
 
 

@@ -14,13 +14,15 @@ from qals._results.result import ConstrainedResult, Result
 
 Integers = NDArray[np.integer[Any]]
 
+INTEGER, SPIN, REAL = range(3)  # the types of variables in the arrays format
+
 
 class Domains(NamedTuple):
-    """Each variable takes the whole numbers from `lower` to `upper`, or as a spin just those."""
+    """Each variable takes the values of its type from `lower` to `upper`."""
 
     lower: ArrayLike
     upper: ArrayLike
-    spin: ArrayLike
+    types: ArrayLike  # INTEGER, SPIN or REAL
 
 
 class Row(NamedTuple):
@@ -29,6 +31,14 @@ class Row(NamedTuple):
     upper: float
     weight: float = np.inf  # what a unit of violation costs, if the row is soft
     squared: bool = False
+
+
+class OrderedSet(NamedTuple):
+    """An SOS1 or an SOS2."""
+
+    level: int
+    name: str
+    members: Sequence[int]  # the places of its variables, in the order of their weights
 
 
 class Terms(NamedTuple):
@@ -50,8 +60,15 @@ class ConstrainedModel(Model):
 
 
 def constrained_model(
-    labels: Sequence[Hashable], domains: Domains, terms: Terms, rows: Sequence[Row]
+    labels: Sequence[Hashable],
+    domains: Domains,
+    terms: Terms,
+    rows: Sequence[Row],
+    *,
+    semi: Sequence[int] = (),
+    sos: Sequence[OrderedSet] = (),
 ) -> ConstrainedModel:
+    """The variables at the places `semi` may also be 0, whatever their bounds."""
     _check_weights(labels, terms, rows)
     lower, upper, weight, squared = np.array([row[1:] for row in rows], "<f8").reshape(-1, 4).T
     if not (possible := (lower < np.inf) & (upper > -np.inf)).all():
@@ -68,7 +85,7 @@ def constrained_model(
     return ConstrainedModel(
         [header(Kind.CONSTRAINED, len(labels), len(rows)), *arrays],
         labels,
-        {"labels": _distinct([*map(_name, labels)]), "rows": row_names},
+        {"labels": _distinct([*map(_name, labels)]), "rows": row_names, "semi": semi, "sos": sos},
         rows={name: row.label for name, row in zip(row_names, rows, strict=True)},
     )
 

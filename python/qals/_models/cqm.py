@@ -11,6 +11,9 @@ import dimod
 import numpy as np
 
 from qals._models.constrained import (
+    INTEGER,
+    REAL,
+    SPIN,
     ConstrainedModel,
     Domains,
     Integers,
@@ -23,6 +26,7 @@ from qals._models.polynomials import in_order, look_up
 from qals._results.errors import InputError
 
 _SPIN, _REAL = 1, 3  # dimod's codes
+_NO_INTEGER_BOUND = 2**53 - 1  # what dimod puts where none was given
 
 
 def cqm_model(cqm: Any, row_order: Sequence[Hashable] | None = None) -> ConstrainedModel:
@@ -44,16 +48,16 @@ def cqm_model(cqm: Any, row_order: Sequence[Hashable] | None = None) -> Constrai
 
 def _domains(variables: Any, labels: Sequence[Hashable]) -> Domains:
     lower, upper = np.ceil(variables["lb"]) + 0.0, np.floor(variables["ub"])
+    # A real that is fixed at a whole number must not make a model of integers a mixed one.
     fixed = (variables["lb"] == variables["ub"]) & (lower == upper)
-    if (real := (variables["vartype"] == _REAL) & ~fixed).any():
-        raise InputError(
-            f"the variable {labels[real.argmax()]!r} is real, and qals takes only binary, spin "
-            "and integer variables. Make it an integer, or solve the model with HiGHS or SCIP."
-        )
+    real = (variables["vartype"] == _REAL) & ~fixed
+    lower = np.where(real, variables["lb"], np.where(lower == -_NO_INTEGER_BOUND, -np.inf, lower))
+    upper = np.where(real, variables["ub"], np.where(upper == _NO_INTEGER_BOUND, np.inf, upper))
     if not (possible := lower <= upper).all():
         label = labels[possible.argmin()]
         raise InputError(f"the variable {label!r} has no whole value within its bounds")
-    return Domains(lower, upper, variables["vartype"] == _SPIN)
+    types = np.select([real, variables["vartype"] == _SPIN], [REAL, SPIN], INTEGER)
+    return Domains(lower, upper, types)
 
 
 def _terms(expressions: Sequence[Any], places: Integers) -> Terms:

@@ -193,7 +193,10 @@ class ConstrainedResult(Result):
     row_labels: Mapping[str, Hashable]
 
     def _named(self, broken: Sequence[Violation]) -> list[Violation]:
-        return [{**one, "constraint": self.row_labels[one["constraint"]]} for one in broken]
+        label = self.row_labels.get  # a special set is no row, and keeps its name
+        return [
+            {**one, "constraint": label(one["constraint"], one["constraint"])} for one in broken
+        ]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
