@@ -6,9 +6,9 @@
 #include "cli/commands.hpp"
 #include "io/formats/entries.hpp"
 #include "io/generate.hpp"
+#include "io/meaning.hpp"
 #include "io/read_solution.hpp"
 #include "io/text/strings.hpp"
-#include "io/tour_ends.hpp"
 #include "io/write_problem.hpp"
 #include "model/encoding.hpp"
 

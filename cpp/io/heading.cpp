@@ -7,7 +7,7 @@
 
 #include "io/formats/readers.hpp"
 #include "io/limits.hpp"
-#include "io/spins.hpp"
+#include "io/meaning.hpp"
 
 namespace qals::io {
 namespace {

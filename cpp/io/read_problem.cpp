@@ -6,11 +6,9 @@
 
 #include "base/error.hpp"
 #include "io/constrained/models.hpp"
-#include "io/formats/roads.hpp"
 #include "io/input_file.hpp"
 #include "io/limits.hpp"
-#include "io/spins.hpp"
-#include "io/tour_ends.hpp"
+#include "io/meaning.hpp"
 
 namespace qals {
 namespace io {

@@ -1,4 +1,4 @@
-#include "io/spins.hpp"
+#include "io/meaning.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "io/tour_ends.hpp"
+#include "io/meaning.hpp"
 
 #include <algorithm>
 #include <charconv>

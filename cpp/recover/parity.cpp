@@ -129,10 +129,14 @@ std::optional<Parities> find_parities(const Qubo& qubo) {
     constexpr std::size_t rarest = 8;
     constexpr std::size_t most_couplings_each = 32;
     if (qubo.size() == 0 || qubo.couplings() > most_couplings_each * qubo.size()) return {};
-    Indices auxiliaries;
-    for (Variable a = 0; a < qubo.size(); ++a) {
-        if (is_auxiliary(qubo, a)) auxiliaries.push_back(a);
+    // So many random variables miss one in eight less than once in 10^11 times.
+    Rng rng;
+    for (int tries_left = 200;
+         !is_auxiliary(qubo, below(rng, static_cast<Variable>(qubo.size())));) {
+        if (--tries_left == 0) return {};
     }
+    Indices auxiliaries = identity_permutation(qubo.size());
+    std::erase_if(auxiliaries, [&](Variable a) { return !is_auxiliary(qubo, a); });
     if (rarest * auxiliaries.size() < qubo.size()) return {};
 
     SpinTerms sum(qubo);

@@ -58,13 +58,10 @@ std::vector<Indices> find_twins(const Residual& rest) {
     for (auto& [key, rows] : by_neighbours) {
         std::vector<std::pair<ClosedRow*, Indices>> sets;
         for (ClosedRow& row : rows) {
-            const auto like = std::ranges::find_if(
+            auto like = std::ranges::find_if(
                 sets, [&row](const auto& set) { return are_proportional(row, *set.first); });
-            if (like == sets.end()) {
-                sets.push_back({&row, {row.variable}});
-            } else {
-                like->second.push_back(row.variable);
-            }
+            if (like == sets.end()) like = sets.insert(like, {&row, {}});
+            like->second.push_back(row.variable);
         }
         for (auto& set : sets) {
             if (set.second.size() > 1) twins.push_back(std::move(set.second));

@@ -312,9 +312,9 @@ private:
 MakeWorker memetic_search(const Qap& problem, Sense sense) {
     const auto shared = std::make_shared<const assignment::SharedQap>(problem, sense);
     return [shared](Seat seat) {
-        const auto make = [&](const auto& rows) -> std::unique_ptr<Worker> {
-            using Search = decltype(assignment::MemeticSearch(shared, rows, seat.seed));
-            return std::make_unique<Search>(shared, rows, seat.seed);
+        const auto make =
+            [&]<class T>(const assignment::SwapRows<T>& rows) -> std::unique_ptr<Worker> {
+            return std::make_unique<assignment::MemeticSearch<T>>(shared, rows, seat.seed);
         };
         return std::visit(make, shared->fine);
     };

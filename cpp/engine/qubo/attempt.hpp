@@ -29,6 +29,16 @@ public:
     virtual void transfer(Archive& archive) = 0;
 };
 
+/// Advances a worker inside an attempt, and keeps that `part` of the last solution it reports.
+template <class Part>
+Effort advance_keeping(Worker& worker, Work budget, Part Solution::* part, Part& kept) {
+    const auto keep = [&](const Solution& found) {
+        kept = found.*part;
+        return true;
+    };
+    return worker.advance(budget, {.solution = keep, .stop = StopFlag()});
+}
+
 /// Where an anneal starts.
 enum class Start : std::uint8_t {
     fresh,     ///< from random bits

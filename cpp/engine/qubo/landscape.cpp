@@ -92,9 +92,8 @@ std::string_view Landscape::number_type() const {
 
 const Bonds* Landscape::bonds() const {
     std::call_once(bonds_packed_, [&] {
-        if (const auto unit = Bonds::unit_of(qubo(), profile())) {
-            bonds_.emplace(qubo(), profile(), *unit);
-        }
+        const std::optional<double> unit = Bonds::unit_of(qubo(), profile());
+        if (unit) bonds_.emplace(qubo(), profile(), *unit);
     });
     return bonds_ ? &*bonds_ : nullptr;
 }

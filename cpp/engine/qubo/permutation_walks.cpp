@@ -159,12 +159,7 @@ public:
     }
 
     Effort stride(Rng& /*rng*/) override {
-        const StopFlag never;
-        const auto keep = [this](const Solution& tour) {
-            best_ = tour.order;
-            return true;
-        };
-        const Effort effort = search_->advance(20 * microsecond, {.solution = keep, .stop = never});
+        const Effort effort = advance_keeping(*search_, 20 * microsecond, &Solution::order, best_);
         spent_ += effort.work;
         return effort;
     }

@@ -23,11 +23,6 @@ constexpr double fusion_attempts = 0.05;
 /// Merging keeps each region that gains, so brief attempts add up.
 constexpr double brief_attempts = 0.1;
 
-template <Start start>
-std::unique_ptr<Attempt> as_one_replica(const Landscape& landscape) {
-    return make_replica_anneal(landscape, start);
-}
-
 }  // namespace
 
 QuboPlan::QuboPlan(const Qubo& problem, const Recovered* recovered)
@@ -117,12 +112,12 @@ void QuboPlan::enter_dense_walks() {
            .share = plain_share,
            .growth = restarts,
            .lineage = Lineage::own,
-           .make = as_one_replica<Start::fresh>});
+           .make = [](auto& on) { return make_replica_anneal(on, Start::fresh); }});
     enter({.name = "reheating",
            .share = 1.5,    // it spends no time on ordering random bits
            .growth = 0.03,  // many brief attempts try more members and temperatures
            .lineage = Lineage::elite,
-           .make = as_one_replica<Start::reheated>});
+           .make = [](auto& on) { return make_replica_anneal(on, Start::reheated); }});
     // Tabu search climbs over such a penalty and comes straight down, where an anneal freezes.
     const bool tabu_leads = profile.has_common_penalty && !assignment_;
     enter({.name = "tabu search",

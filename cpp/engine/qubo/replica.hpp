@@ -49,10 +49,8 @@ public:
     Effort assign(const Bits& bits) {
         fields_ = rows_.linear;
         std::ranges::fill(signs_, 1);
-        std::vector<Variable> ones;
-        for (Variable i = 0; i < size(); ++i) {
-            if (bits[i] != 0) ones.push_back(i);
-        }
+        Indices ones = identity_permutation(size());
+        std::erase_if(ones, [&](Variable i) { return bits[i] == 0; });
         kernels_.flip(rows_.view(), view(), ones.data(), ones.size());
         energy_ = 0;
         for (std::size_t i = 0; i < size(); ++i) {

@@ -89,13 +89,11 @@ Groups chain_links(const Qubo& objective, const Groups& lines) {
     for (Variable i = 0; i < objective.size(); ++i) {
         if (line_of[i] == ungrouped) continue;
         Indices& linked = links[line_of[i]];
-        const Qubo::Row row = objective.row(i);
-        for (std::size_t k = 0; k < row.size(); ++k) {
-            const Variable other = line_of[row.neighbours[k]];
-            if (row.weights[k] == 0 || other == ungrouped) continue;
-            if (std::ranges::count(linked, other) == 0) linked.push_back(other);
-            if (linked.size() > 2) return {};
-        }
+        for_each_coupling(objective, i, [&](Variable j, double /*weight*/) {
+            if (line_of[j] != ungrouped && std::ranges::count(linked, line_of[j]) == 0)
+                linked.push_back(line_of[j]);
+        });
+        if (linked.size() > 2) return {};
     }
     return links;
 }

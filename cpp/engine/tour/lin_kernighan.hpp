@@ -113,10 +113,10 @@ private:
         return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
     }
 
+    enum class Reconnection : std::uint8_t { two_opt, two_in_turn, exchange, reverse_each };
+
     /// Drops t1-t2, t3-t4 and t5-t6 for t2-t3, t4-t5 and t6-t1.
     struct Exchange {
-        enum class Reconnection : std::uint8_t { two_opt, two_in_turn, exchange, reverse_each };
-
         Cost open_gain = TourMap::pinned / 2;  ///< before paying for the edge back to t1
         Reconnection way = Reconnection::two_opt;
         Variable t3 = 0;
@@ -146,7 +146,7 @@ private:
                 wake_since(start);
                 return probe.gain;
             }
-            if (depth == longest_chain || step.way == Exchange::Reconnection::two_opt) break;
+            if (depth == longest_chain || step.way == Reconnection::two_opt) break;
             make(t1, t2, step);
             added_.push_back(edge_key(t2, step.t3));
             added_.push_back(edge_key(step.t4, step.t5));
@@ -168,8 +168,8 @@ private:
                 const Variable t4 = tour_.step(t3, split_off == probe.forward);
                 if (was_added(t3, t4)) continue;
                 ++tried_;
-                const Exchange step{open_gain - cost + map_.cost(t3, t4),
-                                    Exchange::Reconnection::two_opt, t3, t4};
+                const Exchange step{open_gain - cost + map_.cost(t3, t4), Reconnection::two_opt, t3,
+                                    t4};
                 if (!split_off) probe.gain = step.open_gain - map_.cost(t4, probe.t1);
                 if (probe.gain > 0) {
                     probe.best = step;
@@ -189,16 +189,15 @@ private:
             if (t5 == step.t3 || t5 == beyond || t5 == probe.t1) continue;
             ++tried_;
             const bool inside = tour_.passes(probe.t2, t5, step.t3, forward);
-            const auto close = [&, t5_ = t5, left = step.open_gain - cost](
-                                   Exchange::Reconnection way, bool on) {
+            const auto close = [&, t5_ = t5, left = step.open_gain - cost](Reconnection way,
+                                                                           bool on) {
                 consider(probe, {left, way, step.t3, step.t4, t5_, tour_.step(t5_, on == forward)});
             };
             if (!split_off) {
-                close(Exchange::Reconnection::two_in_turn, inside);
+                close(Reconnection::two_in_turn, inside);
             } else if (inside) {
-                close(Exchange::Reconnection::exchange, true);
-                if (probe.gain <= 0 && t5 != probe.t2)
-                    close(Exchange::Reconnection::reverse_each, false);
+                close(Reconnection::exchange, true);
+                if (probe.gain <= 0 && t5 != probe.t2) close(Reconnection::reverse_each, false);
             }
         }
     }
@@ -214,23 +213,22 @@ private:
     }
 
     [[nodiscard]] bool was_added(Variable a, Variable b) const {
-        const std::uint64_t key = edge_key(a, b);
-        return std::ranges::find(added_, key) != added_.end();
+        return std::ranges::find(added_, edge_key(a, b)) != added_.end();
     }
 
     void make(Variable t1, Variable t2, const Exchange& step) {
         const auto [gain, way, t3, t4, t5, t6] = step;
         switch (way) {
-            case Exchange::Reconnection::two_opt:
+            case Reconnection::two_opt:
                 return make({t1, t2, t3, t4});
-            case Exchange::Reconnection::two_in_turn:
+            case Reconnection::two_in_turn:
                 make({t1, t2, t3, t4});
                 return make({t1, t4, t5, t6});
-            case Exchange::Reconnection::exchange:
+            case Reconnection::exchange:
                 make({t1, t2, t4, t3});
                 make({t1, t3, t5, t6});
                 return make({t3, t5, t4, t2});
-            case Exchange::Reconnection::reverse_each:
+            case Reconnection::reverse_each:
                 make({t1, t2, t5, t6});
                 return make({t2, t5, t4, t3});
         }

@@ -199,9 +199,8 @@ private:
                 if (!is_stranded(holder)) continue;
                 Indices ring;
                 if (holder != start) ring.push_back(holder);
-                for (Variable city = queue[at]; city != start; city = taker[city]) {
+                for (Variable city = queue[at]; city != start; city = taker[city])
                     ring.push_back(city);
-                }
                 ring.push_back(start);
                 return {ring.rbegin(), ring.rend()};
             }

@@ -95,8 +95,7 @@ CityColumns find_city_columns(const Sheet& sheet) {
     }
     columns.name = sheet.column({"name", "city", "town", "place", "label"});
     for (std::size_t k = 0; k < sample.size() && !columns.name; ++k) {
-        const bool is_axis =
-            std::find(columns.axes.begin(), columns.axes.end(), k) != columns.axes.end();
+        const bool is_axis = std::ranges::count(columns.axes, k) > 0;
         if (!is_axis && !sample[k].empty() && !is_numeric(sample[k])) columns.name = k;
     }
     if (!columns.name) columns.name = sheet.column({"id", "node"});

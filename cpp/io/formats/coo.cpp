@@ -182,15 +182,15 @@ Claim claim_by_rows(const Clues& clues) {
 Claim claim_entries(const Clues& clues) {
     const std::size_t width = clues.width(0);
     const bool has_vartype = contains(lowered(clues.text.heading()), "vartype");
-    const bool is_empty = !Lines(clues.text).next();
+    Lines first(clues.text);
+    const bool is_empty = !first.next();
     if ((has_vartype &&
          (is_empty || (width == 3 && clues.width(1) <= 3 && !clues.text.was_bracketed()))) ||
         (clues.heading.coupling_columns && width > 2 && width < 6))
         return {Grounds::comment};
     if (clues.sheet) return claim_by_rows(clues);
     // This saves building a sheet of a file that may have millions of lines.
-    Lines first(clues.text);
-    const bool has_no_title = first.next() && first.number() == clues.start.number();
+    const bool has_no_title = !is_empty && first.number() == clues.start.number();
     return claim_if(has_no_title && clues.rows() == 5 && clues.has_entries_from(0),
                     Grounds::counts);
 }

@@ -1,4 +1,4 @@
-#include "io/formats/decimals.hpp"
+#include "io/formats/number_cells.hpp"
 
 #include <iterator>
 

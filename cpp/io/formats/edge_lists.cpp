@@ -138,14 +138,13 @@ ParsedProblem read_edges(const Text& text, const ReadSettings& settings) {
     const std::string_view library = library_of(text);
     if (library == "mqlib")
         return as_symmetric_qubo(text, std::move(list), "MQLib QUBO", Sense::max);
+    if (library == "biqmac")
+        return as_symmetric_qubo(text, std::move(list), "Biq Mac QUBO", Sense::min);
     ParsedProblem reading =
-        as_symmetric_qubo(text, std::move(list),
-                          library.empty() ? "QUBO under its counts" : "Biq Mac QUBO", Sense::min);
-    if (library.empty()) {
-        reading.sense_question =
-            "it states no sense, and Biq Mac minimises such a QUBO where MQLib maximises it. Pass "
-            "--minimize or --maximize.";
-    }
+        as_symmetric_qubo(text, std::move(list), "QUBO under its counts", Sense::min);
+    reading.sense_question =
+        "it states no sense, and Biq Mac minimises such a QUBO where MQLib maximises it. Pass "
+        "--minimize or --maximize.";
     return reading;
 }
 

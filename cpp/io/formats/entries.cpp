@@ -3,7 +3,6 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "base/error.hpp"
@@ -35,17 +34,13 @@ std::vector<Label> close_gaps(Entries& entries) {
         renumber([&](Variable index) { return numbers[index]; });
     } else {
         for (const Term& entry : entries) used.insert(used.end(), {entry.first, entry.second});
-        std::sort(used.begin(), used.end());
+        std::ranges::sort(used);
         used.erase(std::unique(used.begin(), used.end()), used.end());
         renumber([&](Variable index) {
-            return static_cast<Variable>(std::lower_bound(used.begin(), used.end(), index) -
-                                         used.begin());
+            return static_cast<Variable>(std::ranges::lower_bound(used, index) - used.begin());
         });
     }
-    std::vector<Label> labels;
-    labels.reserve(used.size());
-    for (const Variable index : used) labels.emplace_back(std::int64_t{index});
-    return labels;
+    return {used.begin(), used.end()};
 }
 
 }  // namespace
@@ -89,8 +84,7 @@ bool lists_both_triangles(const Entries& entries, Mirror mirror) {
 }
 
 bool has_diagonal(const Entries& entries) {
-    return std::any_of(entries.begin(), entries.end(),
-                       [](const Term& e) { return e.first == e.second; });
+    return std::ranges::any_of(entries, [](const Term& e) { return e.first == e.second; });
 }
 
 void double_off_diagonal(Entries& entries) {
@@ -141,12 +135,6 @@ ParsedProblem assemble(const std::string& name, Entries entries, Quadratic::Form
     return reading;
 }
 
-double lost_in_sum(double left, double right) {
-    const double sum = left + right;
-    const double taken = sum - left;
-    return (left - (sum - taken)) + (right - taken);
-}
-
 double rounded_sum(const std::string& name, std::span<const double> weights) {
     ExactSum sum;
     for (const double weight : weights) {
@@ -164,7 +152,7 @@ double rounded_sum(const std::string& name, std::span<const double> weights) {
 void DiagonalSums::add(Variable variable, double weight) {
     double& sum = (*sums_)[variable];
     // An infinite sum is refused later, with the limit that it breaks.
-    const double lost = std::isfinite(sum + weight) ? lost_in_sum(sum, weight) : 0;
+    const double lost = std::isfinite(sum + weight) ? addition_error(sum, weight) : 0;
     if (lost != 0) lost_[variable].push_back(lost);
     sum += weight;
 }

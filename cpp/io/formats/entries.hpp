@@ -35,9 +35,6 @@ bool is_modest(IndexRange declared, std::size_t entries);
 ParsedProblem assemble(const std::string& name, Entries entries, Quadratic::Form form,
                        IndexRange declared);
 
-/// What rounding takes from the sum of two doubles, exactly (Knuth's two-sum).
-double lost_in_sum(double left, double right);
-
 /// The exact sum, rounded once. Refuses one that would lose a whole unit that way.
 double rounded_sum(const std::string& name, std::span<const double> weights);
 

@@ -17,10 +17,8 @@ MetisHeader read_metis_header(Lines& lines) {
     if (!lines.next_numeric()) lines.require_next(shape);
     const std::string_view code = lines[2];
     if (lines.size() < 2 || lines.size() > 4 || code.size() > 3 ||
-        code.find_first_not_of("01") != nowhere) {
-        lines.fail("expected " + shape + ", but found " + shown(trimmed(lines.content())) +
-                   ". Correct the line, or name the file's format with --format.");
-    }
+        code.find_first_not_of("01") != nowhere)
+        lines.fail_unlike(shape);
     const std::string flags = std::string(3 - code.size(), '0').append(code);
     const std::size_t weights = lines.size() == 4 ? lines.count(3, 1000, "vertex weights") : 1;
     return {{1, lines.count(0, max_variables, "vertices")},

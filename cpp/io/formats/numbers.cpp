@@ -1,6 +1,5 @@
 // Numbers to partition: by line, by comma, or in one column of a table.
-#include "io/formats/decimals.hpp"
-#include "io/formats/units.hpp"
+#include "io/formats/number_cells.hpp"
 
 namespace qals::io {
 namespace {
@@ -25,22 +24,18 @@ void refuse_split_numbers(const Sheet& sheet) {
     const char delimiter = sheet.text().delimiter();
     if (sheet.rows() < 2 || sheet.header().size() > 1 || (delimiter != ',' && delimiter != ' '))
         return;
-    std::optional<std::size_t> first_split;
-    std::string example;
+    std::optional<NumberCell> first_split;
     for (std::size_t row = 0; row < sheet.rows(); ++row) {
         const Cells cells = sheet.cells(row);
         if (cells.empty() || cells.size() > 4) return;
         const std::string_view whole(cells[0].data(), cells.back().data() + cells.back().size());
         if (!is_number(whole)) return;
-        if (cells.size() > 1 && !first_split) {
-            first_split = row;
-            example = shown(whole);
-        }
+        if (cells.size() > 1 && !first_split) first_split = {whole, sheet.line(row)};
     }
     if (!first_split) return;
     sheet.text().fail(
-        sheet.line(*first_split),
-        example + " may be one number or several. " +
+        first_split->line,
+        shown(first_split->word) + " may be one number or several. " +
             (delimiter == ','
                  ? "Pass --decimal comma for decimal commas or --decimal point for a list, or "
                    "remove any thousands separators."
@@ -63,8 +58,8 @@ std::optional<std::size_t> find_number_column(const Sheet& sheet) {
     }
     const bool is_table = sheet.rows() > 1 && (names > 0 || sheet.header().size() == width);
     if (candidates.size() > 1 && (is_table || (width == 2 && sheet.rows() > 2))) {
-        const auto index = std::find_if(candidates.begin(), candidates.end(),
-                                        [&](std::size_t k) { return sheet.is_index(k); });
+        const auto index =
+            std::ranges::find_if(candidates, [&](std::size_t k) { return sheet.is_index(k); });
         if (index != candidates.end()) {
             candidates.erase(index);
             if (candidates.size() == 1) return candidates[0];

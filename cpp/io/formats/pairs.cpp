@@ -44,10 +44,7 @@ ParsedProblem read_pairs(const Text& text, const ReadSettings& settings) {
     std::size_t first_line = 0;
     for (Lines lines(text); lines.next();) {
         const Cells ends = split_row(text, lines.number(), trimmed(lines.content()));
-        if (ends.size() != 2 || ends[0].empty()) {
-            lines.fail("expected two vertices, but found " + shown(trimmed(lines.content())) +
-                       ". Correct the line, or name the file's format with --format.");
-        }
+        if (ends.size() != 2 || ends[0].empty()) lines.fail_unlike("two vertices");
         if (first_line == 0 && names_the_ends(ends)) continue;
         if (first_line == 0) first_line = lines.number();
         entries.add(label_of(ends[0]), label_of(ends[1]), 1);

@@ -62,6 +62,7 @@ Claim sniff_roads(const Clues& clues) {
     if (has_coordinate_columns(sheet)) return {};
     const std::size_t first = first_road_row(sheet);
     std::map<std::string_view, std::size_t> degrees;
+    Cells starts;
     bool named = true;
     bool loops = false;
     for (std::size_t row = first; row < sheet.rows(); ++row) {
@@ -70,15 +71,12 @@ Claim sniff_roads(const Clues& clues) {
         named = named && !is_numeric(cells[0]) && !is_numeric(cells[1]) && !is_no_road(cells[1]);
         if (!named && !(all_digits(cells[0]) && all_digits(cells[1]))) return {};
         loops = loops || cells[0] == cells[1];
-        ++degrees[cells[0]];
+        ++degrees[starts.emplace_back(cells[0])];
         ++degrees[cells[1]];
     }
     const std::size_t roads = sheet.rows() - first;
     if (named || (first == 1 && sheet.cells(0).size() == 2)) return {Grounds::counts};
     // Numbered cities "id x y", or a matrix of three, can be roads only by forming one ring.
-    Cells starts;
-    for (std::size_t row = first; row < sheet.rows(); ++row)
-        starts.push_back(sheet.first_cell(row));
     if (roads > 3 && !counts_up(starts))
         return claim_if(degrees.size() <= roads + 1, Grounds::counts);
     const bool ring = std::ranges::all_of(degrees, [](auto city) { return city.second == 2; });

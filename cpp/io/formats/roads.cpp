@@ -1,4 +1,4 @@
-#include "io/formats/roads.hpp"
+#include "io/meaning.hpp"
 
 #include <bit>
 #include <iterator>

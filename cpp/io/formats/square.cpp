@@ -41,7 +41,8 @@ Quadratic adjacency_model(const std::string& name, const Table& table) {
 bool adds_safely(double left, double right) {
     const bool integers = left == std::trunc(left) && right == std::trunc(right);
     const double allowed = integers ? 0 : 1e-6 * std::min(std::abs(left), std::abs(right));
-    return std::abs(left + right) < 0x1p53 && std::abs(lost_in_sum(left, right)) <= allowed;
+    return std::abs(left + right) < largest_exact_whole &&
+           std::abs(addition_error(left, right)) <= allowed;
 }
 
 /// x^T Q x, with no copy of the matrix. Mirror entries become one term where that is exact.

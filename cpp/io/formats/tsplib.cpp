@@ -1,5 +1,4 @@
 // G. Reinelt, "TSPLIB 95".
-#include <map>
 
 #include "io/formats/readers.hpp"
 #include "io/limits.hpp"
@@ -54,25 +53,21 @@ public:
         while (lines_.next() && take_statement()) {
         }
         if (type_ == nullptr) fail_missing("EDGE_WEIGHT_TYPE");
-        Tsp tsp;
+        const std::string name(type_->name);
+        Coordinates cities{std::move(positions_), type_->metric.value_or(Metric::straight)};
+        auto points = display_.empty() ? cities.on_map() : Coordinates{display_}.on_map();
         if (!type_->metric) {
             if (!weights_) fail_missing("EDGE_WEIGHT_SECTION");
-            tsp.distance = std::move(*weights_);
-        } else {
-            if (positions_.empty()) fail_missing("NODE_COORD_SECTION");
-            if (coordinates_ != type_->coordinates) {
-                lines_.text().fail(0, std::string(type_->name) + " needs " +
-                                          std::to_string(type_->coordinates) +
-                                          " coordinates a city, but they have " +
-                                          std::to_string(coordinates_) + ".");
-            }
+            return {"TSPLIB " + name + " " + std::string(layout_->name),
+                    Tsp{std::move(*weights_), std::move(points)}};
         }
-        Coordinates cities{std::move(positions_), type_->metric.value_or(Metric::straight)};
-        tsp.points = display_.empty() ? cities.on_map() : Coordinates{display_}.on_map();
-        if (type_->metric) tsp.distance = Distances(std::move(cities));
-        std::string format = "TSPLIB " + std::string(type_->name);
-        if (!type_->metric) format.append(" ").append(layout_->name);
-        return {format, std::move(tsp)};
+        if (cities.positions.empty()) fail_missing("NODE_COORD_SECTION");
+        if (coordinates_ != type_->coordinates) {
+            lines_.text().fail(0, name + " needs " + std::to_string(type_->coordinates) +
+                                      " coordinates a city, but they have " +
+                                      std::to_string(coordinates_) + ".");
+        }
+        return {"TSPLIB " + name, Tsp{Distances(std::move(cities)), std::move(points)}};
     }
 
 private:

@@ -1,4 +1,4 @@
-#include "io/formats/units.hpp"
+#include "io/formats/number_cells.hpp"
 
 #include <array>
 #include <set>

@@ -154,8 +154,7 @@ std::span<const std::string_view> Lines::words() {
     return words_;
 }
 
-void Lines::require_words(std::size_t count, std::string_view shape) {
-    if (size() == count) return;
+void Lines::fail_unlike(std::string_view shape) const {
     fail("expected " + std::string(shape) + ", but found " + shown(trimmed(content_)) +
          ". Correct the line, or name the file's format with --format.");
 }

@@ -45,7 +45,9 @@ public:
     std::string_view last_word() { return (*this)[size() - 1]; }
 
     /// Refuses a line that does not have `count` words, which `shape` describes.
-    void require_words(std::size_t count, std::string_view shape);
+    void require_words(std::size_t count, std::string_view shape) {
+        if (size() != count) fail_unlike(shape);
+    }
     double value(std::size_t k) { return text_->number((*this)[k], number_); }
     /// Word `k` as a count of `things`, at most `limit`.
     std::uint64_t count(std::size_t k, std::uint64_t limit, std::string_view things);
@@ -53,6 +55,8 @@ public:
     Variable index(std::size_t k, IndexRange range);
 
     [[noreturn]] void fail(const std::string& cause) const { text_->fail(number_, cause); }
+    /// For a line that is not what `shape` describes.
+    [[noreturn]] void fail_unlike(std::string_view shape) const;
     /// For a file that ends before it has given the `promised` entries.
     [[noreturn]] void fail_short(const std::string& promised) const;
     /// For a line after the last of the `promised` entries.

@@ -74,11 +74,7 @@ bool is_rounded_integer(std::string_view spelling, double value) {
     take_sign(spelling);
     const std::string_view digits = take_digits(spelling);
     if (spelling.find_first_not_of(".0") != nowhere) return false;
-    std::array<char, 320> exact{};
-    const char* const end = std::to_chars(exact.data(), exact.data() + exact.size(),
-                                          std::abs(value), std::chars_format::fixed, 0)
-                                .ptr;
-    return digits.substr(digits.find_first_not_of('0')) != std::string_view(exact.data(), end);
+    return digits.substr(digits.find_first_not_of('0')) != fixed_text(std::abs(value), 0);
 }
 
 std::string rounded_integer_message(std::string_view spelling) {

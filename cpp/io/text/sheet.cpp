@@ -160,8 +160,8 @@ std::string_view Sheet::first_cell(std::size_t row) const {
     return start.size() > margin_ ? start[margin_] : "";
 }
 
-Cells Sheet::split(const Row& row) const {
-    Cells cells = split_row(*text_, row.line, row.content);
+Cells Sheet::cells(std::size_t row) const {
+    Cells cells = split_row(*text_, line(row), rows_[row].content);
     cells.erase(cells.begin(),
                 cells.begin() + static_cast<std::ptrdiff_t>(std::min(margin_, cells.size())));
     return cells;

@@ -38,7 +38,7 @@ public:
     [[nodiscard]] const Cells& header() const { return header_; }
     [[nodiscard]] std::size_t rows() const { return rows_.size(); }
     /// Without padding, quotes, or empty cells at the end. Empty cells before that stay.
-    [[nodiscard]] Cells cells(std::size_t row) const { return split(rows_[row]); }
+    [[nodiscard]] Cells cells(std::size_t row) const;
     /// The number of cells with the empty ones at the end, which tells them from a short row.
     [[nodiscard]] std::size_t width(std::size_t row) const;
     [[nodiscard]] std::string_view first_cell(std::size_t row) const;
@@ -67,7 +67,6 @@ private:
         std::string_view content;
     };
 
-    [[nodiscard]] Cells split(const Row& row) const;
     [[nodiscard]] std::size_t first_data_row() const;
     [[nodiscard]] bool starts_triangle(std::size_t row) const;
     void drop_empty_margin();

@@ -22,7 +22,6 @@ public:
     static Text binary(const std::string& name, std::string_view bytes) { return {bytes, name}; }
     Text(const Text&) = delete;
     Text& operator=(const Text&) = delete;
-    ~Text() = default;
 
     [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] std::string_view body() const { return body_; }

@@ -183,8 +183,7 @@ private:
     }
 
     Site any_site(bool wants_room) {
-        constexpr std::size_t tries =
-            8;  // a sample, since a scan for each variable would be too slow
+        constexpr std::size_t tries = 8;  // a scan for each variable would be too slow
         while (taken_[vacant_.back()] != 0) vacant_.pop_back();
         Site best = vacant_.back();
         for (std::size_t k = 0; k < tries; ++k) {

@@ -43,9 +43,7 @@ struct Job {
 
 /// The given columns of each read.
 inline Samples columns_of(const Samples& samples, const std::vector<Slot>& slots) {
-    Samples columns;
-    columns.reads = samples.reads;
-    columns.slots = slots.size();
+    Samples columns{.reads = samples.reads, .slots = slots.size(), .bits = {}};
     columns.bits.reserve(columns.reads * columns.slots);
     for (std::size_t k = 0; k < samples.reads; ++k) {
         const auto read = samples.read(k);

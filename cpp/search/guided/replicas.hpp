@@ -64,8 +64,7 @@ public:
     }
 
     void transfer(Archive& archive) {
-        Bits count(
-            replicas_.size());  // a byte each, so that a damaged count cannot exhaust the memory
+        Bits count(replicas_.size());  // a byte each, so that a damaged count cannot exhaust memory
         archive(count);
         while (replicas_.size() < count.size()) Archive::require(grow());
         for (const Current& replica : replicas_) archive(*replica.at);

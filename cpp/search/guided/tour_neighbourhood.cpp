@@ -87,11 +87,6 @@ private:
         length_ = tsp_.score(current_.order).to_double();
     }
 
-    void lay_out() {
-        route_.lay_out(current_.order);
-        laid_out_ = true;
-    }
-
     void add_clashes(Piece& piece, Slot slot) const {
         for (Slot k = 0; k < slot; ++k) {
             if (moves_[slot].clashes_with(moves_[k])) piece.add_clash(k, slot);
@@ -122,7 +117,7 @@ private:
 
     /// The move that cuts the same roads for the same gain, wherever they lie now.
     std::optional<TourMove> found_again(const Piece& piece, Slot slot) {
-        if (!laid_out_) lay_out();
+        if (!std::exchange(laid_out_, true)) route_.lay_out(current_.order);
         std::array<std::uint32_t, 3> cuts{};
         for (std::size_t k = 0; k < cuts.size(); ++k) {
             const std::optional<std::uint32_t> cut = cut_at(piece.parts[slot][k]);
@@ -155,7 +150,8 @@ private:
         Permutation& tour = current_.order;
         if (!tsp_.ends.open)
             std::rotate(tour.begin(), tour.begin() + below(rng, std::ssize(tour)), tour.end());
-        lay_out();
+        route_.lay_out(tour);
+        laid_out_ = true;
         listed_.clear();
         for (const std::uint32_t cut : route_.random_cuts(most_edges, rng)) {
             const std::vector<TourMove> moves = route_.moves_at(cut);

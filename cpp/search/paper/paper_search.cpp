@@ -190,10 +190,7 @@ public:
     void transfer(Archive& archive) override {
         archive(chance_, s_, best_, star_.m, star_.z, p_, lambda_, e_, d_, i_);
         if (!archive.loading()) return;
-        if (q_.size() == 0) {
-            start();
-            return;
-        }
+        if (q_.size() == 0) return start();
         Archive::require(star_.z.size() == q_.size() && std::ranges::max(star_.z) <= 1);
         Permutation slots = star_.m;
         std::ranges::sort(slots);

@@ -44,7 +44,7 @@ inline Patch patch_on(const Chip& chip, std::vector<Qubit> qubits) {
 }
 
 struct Cluster {
-    std::vector<std::uint32_t> members;
+    std::vector<Qubit> members;
     std::size_t couplers = 0;
 };
 
@@ -65,7 +65,7 @@ inline Cluster grow_cluster(const guided::ChipGraph& chip, std::uint32_t centre,
         waiting.pop();
         if (taken[next]) continue;
         taken[next] = true;
-        cluster.members.push_back(next);
+        cluster.members.push_back(chip.label(next));
         cluster.couplers += links[next];
         for (const std::uint32_t other : chip.neighbours(next)) {
             if (!taken[other]) waiting.emplace(++links[other], seniority--, other);
@@ -84,10 +84,7 @@ inline std::vector<Qubit> compact_qubits(const Chip& chip, std::size_t size) {
         Cluster cluster = grow_cluster(graph, centre, size);
         if (k == 0 || cluster.couplers > best.couplers) best = std::move(cluster);
     }
-    std::vector<Qubit> qubits;
-    qubits.reserve(size);
-    for (const std::uint32_t member : best.members) qubits.push_back(chip.qubits[member]);
-    return qubits;
+    return best.members;
 }
 
 /// Throws InputError if the chip has fewer than `size` qubits.
@@ -264,7 +261,6 @@ public:
     /// For the trace: where the last call put the variables, and which couplers it used.
     [[nodiscard]] Record last_placement() const {
         std::vector<std::int64_t> qubits;
-        qubits.reserve(theta_.qubits.size());
         for (const Qubit qubit : theta_.qubits) qubits.push_back(static_cast<std::int64_t>(qubit));
         std::vector<std::int64_t> couplers;
         for (std::size_t k = 0; k < theta_.weights.size(); ++k) {

@@ -4,10 +4,19 @@
 #include <string>
 #include <vector>
 
-#include "io/formats/decimals.hpp"
-#include "io/text/sheet.hpp"
+#include "io/formats/readers.hpp"
 
+// The cells of a list to partition: their digits, and their units.
 namespace qals::io {
+
+struct NumberCell {
+    std::string_view word;
+    std::size_t line;
+};
+
+/// The numbers in a common unit of 10^-decimals, digit for digit. Only decimals that no int64 sum
+/// can hold are rounded, with a warning.
+ParsedProblem exact_partition(const Text& text, const std::vector<NumberCell>& cells);
 
 /// A table's text with blanks in place of its units, so that "12 kg" and "$12" are numbers.
 class BareNumbers {
