@@ -14,6 +14,7 @@ SUITES = {
     "engine": Suite("the engine's update rates, best known values and scaling", ("bench",)),
     "constrained": Suite("models with constraints, against open MIP solvers", ("bench",)),
     "recovered": Suite("QUBOs with constraints folded in, against open annealers", ("bench",)),
+    "mixed": Suite("models with real variables, and schedules, against MIP solvers", ("bench",)),
     "proofs": Suite("proofs and bounds, against open MIP solvers", ("bench",)),
     "guided": Suite("what the sampler adds to the guided search and to the paper's"),
     "chip": Suite("the guided search on a noisy chip with a small budget, against dwave-hybrid"),

@@ -1,4 +1,4 @@
-"""The files that the `constrained` and `recovered` suites solve, with a scorer for each."""
+"""The files that the suites of models and penalised QUBOs solve, with a scorer for each."""
 
 import math
 from abc import ABC, abstractmethod
@@ -91,15 +91,15 @@ class QuboCase(Case):
 
 
 def published(folder: str) -> list[tuple[Path, float, int, bool]]:
-    """The fields of a case, for each of the folder's files that has a best known value."""
+    """The fields of a case, for each of the folder's files in the table of best known values."""
     return [
         (
             DATA / row["file"],
-            float(row["best_known"]),
+            float(row["best_known"] or "nan"),
             -1 if row["sense"] == "max" else 1,
             row["proven_optimal"] == "yes",
         )
-        for row in best_known()
+        for row in best_known(folder)
         if row["file"].startswith(f"{folder}/")
     ]
 

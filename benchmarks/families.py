@@ -105,7 +105,7 @@ SCALES: dict[str, Family] = {f"planted1e{k}": partial(planted, nonzeros=10**k) f
 
 
 def write_lp(model: Model, path: Path) -> None:
-    """For a binary model to be minimised, with linear rows and no offset."""
+    """For a model of bounded integers to be minimised, with linear rows and no offset."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".part")
     with draft.open("w") as file:
@@ -129,6 +129,10 @@ def _lp_lines(model: Model) -> Iterator[str]:
         for letter, relation, side in sides:
             if math.isfinite(side):
                 yield f" r{at}{letter}:{terms} {relation} {side:.17g}\n"
-    yield "Binaries\n"
+    if not model.binary:
+        yield "Bounds\n"
+        for name, (low, high) in zip(names, model.bounds.tolist(), strict=True):
+            yield f" {low:.17g} <= {name} <= {high:.17g}\n"
+    yield "Binaries\n" if model.binary else "Generals\n"
     yield from (f" {name}\n" for name in names)
     yield "End\n"

@@ -43,11 +43,13 @@ class Series:
         return self.case.path.name, self.solver, self.limit, self.target, seed
 
 
-def add_options(parser: argparse.ArgumentParser, solvers: Sequence[str]) -> None:
+def add_options(
+    parser: argparse.ArgumentParser, solvers: Sequence[str], seconds: float = 5, seeds: int = 5
+) -> None:
     add = parser.add_argument
-    add("--seconds", type=float, default=5, help="for each run (default: 5)")
-    add("--seeds", type=int, default=5, help="for qals (default: 5)")
-    add("--peer-seeds", type=int, default=5, help="for the other solvers (default: 5)")
+    add("--seconds", type=float, default=seconds, help=f"for each run (default: {seconds})")
+    add("--seeds", type=int, default=seeds, help=f"for qals (default: {seeds})")
+    add("--peer-seeds", type=int, default=seeds, help=f"for the other solvers (default: {seeds})")
     add("--jobs", type=int, default=1, help="the cores to keep busy (default: 1)")
     add("--only", type=re.compile, default="", metavar="PATTERN", help="a regex for the paths")
     add(

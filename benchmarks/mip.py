@@ -29,7 +29,8 @@ def highs(model: Model, _: Path) -> Solve:
     lp.col_cost_ = model.sign * model.costs
     lp.col_lower_, lp.col_upper_ = model.bounds.T.copy()
     lp.row_lower_, lp.row_upper_ = model.sides.T.copy()
-    lp.integrality_ = [highspy.HighsVarType.kInteger] * len(model.names)
+    types = highspy.HighsVarType
+    lp.integrality_ = [types.kContinuous if real else types.kInteger for real in model.reals]
     columns, packed = model.matrix.tocsc(), lp.a_matrix_
     packed.start_, packed.index_, packed.value_ = columns.indptr, columns.indices, columns.data
 

@@ -6,7 +6,7 @@ import math
 import re
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,11 +33,11 @@ class Model:
     matrix: scipy.sparse.csr_array
     sides: Numbers  # a pair for each row
     sign: int  # -1 where the objective is maximised
-    continuous: bool = False
+    reals: NDArray[np.bool_]  # whether each variable is continuous
 
     @property
     def binary(self) -> bool:
-        return not self.continuous and bool(np.isin(self.bounds, (0, 1)).all())
+        return not self.reals.any() and bool(np.isin(self.bounds, (0, 1)).all())
 
     @property
     def linear_rows(self) -> bool:
@@ -49,16 +49,15 @@ class Model:
             yield low, columns[at:end].tolist(), weights[at:end].tolist(), high
 
     def score(self, answer: ArrayLike) -> float | None:
-        """The objective, or None if the answer, once rounded, breaks a bound or a row."""
-        values = np.rint(np.asarray(answer, dtype=float))
+        """The objective, or None if the answer, with its integers rounded, breaks anything."""
+        values = np.where(self.reals, answer, np.rint(np.asarray(answer, dtype=float)))
         columns = np.r_[values, values[self.products].prod(axis=1)]
-        if not (_within(values, self.bounds) and _within(self.matrix @ columns, self.sides)):
-            return None
+        for found, limits in ((values, self.bounds), (self.matrix @ columns, self.sides)):
+            # With reals, SCIP's tolerance is relative to a large side.
+            slack = 1e-6 * (np.maximum(1, abs(found)) if self.reals.any() else 1)
+            if not ((limits[:, 0] - slack <= found) & (found <= limits[:, 1] + slack)).all():
+                return None
         return math.fsum([self.offset, *(self.costs * columns)])
-
-
-def _within(values: Numbers, limits: Numbers) -> bool:
-    return bool(((limits[:, 0] - 1e-6 <= values) & (values <= limits[:, 1] + 1e-6)).all())
 
 
 def build(
@@ -68,7 +67,7 @@ def build(
     *,
     offset: float = 0,
     sign: int = 1,
-    continuous: bool = False,
+    reals: Container[str] = (),
 ) -> Model:
     """Without `bounds`, every variable that occurs is binary."""
     keys = [key for terms in (objective, *(row[1] for row in rows)) for key in terms]
@@ -78,7 +77,7 @@ def build(
 
     def column(key: Key) -> int:
         factors = sorted(place[name] for name in key)
-        if factors[0] == factors[-1] and bounds[key[0]] == (0, 1):
+        if factors[0] == factors[-1] and bounds[key[0]] == (0, 1) and key[0] not in reals:
             return factors[0]
         return columns.setdefault(tuple(factors), len(columns))
 
@@ -97,7 +96,7 @@ def build(
         table[1:],
         np.array([(row[0], row[2]) for row in rows], dtype=float).reshape(-1, 2),
         sign,
-        continuous,
+        np.array([name in reals for name in bounds], dtype=bool),
     )
 
 
@@ -173,7 +172,7 @@ def _from_scip(scip: Any) -> Model:
         {v.name: limits(v.getLbOriginal(), v.getUbOriginal()) for v in variables},
         offset=scip.getObjoffset(),
         sign=1 if scip.getObjectiveSense() == "minimize" else -1,
-        continuous=any(v.vtype() == "CONTINUOUS" for v in variables),
+        reals={v.name for v in variables if v.vtype() == "CONTINUOUS"},
     )
 
 

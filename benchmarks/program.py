@@ -36,10 +36,11 @@ def require_data() -> None:
         sys.exit(f"bench: there is no benchmark data at {DATA}. Set QALS_DATA.")
 
 
-def best_known() -> list[dict[str, str]]:
-    """The rows of the data's table of best known values."""
+def best_known(folder: str = "") -> list[dict[str, str]]:
+    """The rows of the data's table of best known values, or of the folder's if it has its own."""
     require_data()
-    with (DATA / "best_known.csv").open() as table:
+    own = DATA / folder / "best_known.csv"
+    with (own if own.exists() else DATA / "best_known.csv").open() as table:
         return list(csv.DictReader(table))
 
 

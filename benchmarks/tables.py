@@ -44,3 +44,12 @@ def percent(gap: float) -> str:
 def verdict(excess: float) -> str:
     """For a measure that exceeds its bound by this much."""
     return "not measured" if math.isnan(excess) else "missed" if excess > 0 else "met"
+
+
+def tallied(excess: dict[str, float], needed: float | None, rounding: float) -> tuple[str, str]:
+    """How many files have no excess, and the verdict if so many are `needed`, or else all."""
+    passed = sum(amount <= rounding for amount in excess.values())
+    missed = ", ".join(name for name, amount in excess.items() if amount > rounding)
+    short = (needed or len(excess)) - passed
+    outcome = verdict(math.nan if any(map(math.isnan, excess.values())) else short)
+    return f"{passed} of {len(excess)}" + (f"; not {missed}" if missed else ""), outcome

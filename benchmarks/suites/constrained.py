@@ -13,7 +13,7 @@ from benchmarks.cases import ModelCase, published
 from benchmarks.families import FAMILIES, SCALES, Family, write_lp
 from benchmarks.ledger import Ledger, Series, add_options, apart, qals
 from benchmarks.program import Result
-from benchmarks.tables import duration, percent, ratio, table, value, verdict
+from benchmarks.tables import duration, percent, ratio, table, tallied, value, verdict
 
 CLASSICAL = ("--method", "classical", "--threads", 1)
 ANY_ANSWER = 1e15  # a target that the first feasible answer reaches
@@ -37,7 +37,7 @@ proven optimum. A peer's clock starts once it holds the model.
 
 def public_cases(options: argparse.Namespace) -> list[ModelCase]:
     cases = [ModelCase(*fields) for fields in published("constrained")]
-    return [c for c in cases if options.only.search(str(c.path)) and not c.model.continuous]
+    return [c for c in cases if options.only.search(str(c.path)) and not c.model.reals.any()]
 
 
 def classical(case: ModelCase, options: argparse.Namespace) -> Series:
@@ -210,14 +210,8 @@ class Suite:
 
     def count(self, goal: str, excess: dict[str, float], needed: float | None = None) -> None:
         """A goal that each file meets unless its excess is positive. By default all must."""
-        if not excess:
-            return
-        passed = sum(amount <= ROUNDING for amount in excess.values())
-        missed = ", ".join(name for name, amount in excess.items() if amount > ROUNDING)
-        short = (needed or len(excess)) - passed
-        outcome = verdict(math.nan if any(map(math.isnan, excess.values())) else short)
-        measured = f"{passed} of {len(excess)}" + (f"; not {missed}" if missed else "")
-        self.goals.append((goal, measured, outcome))
+        if excess:
+            self.goals.append((goal, *tallied(excess, needed, ROUNDING)))
 
 
 def lag(ours: float, theirs: float) -> float:
