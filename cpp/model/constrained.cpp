@@ -216,7 +216,7 @@ void require_enumerable(const Constrained& model, const Labels& labels, const st
     throw InputError(user + " needs bounded integers, but the variable '" +
                      plain_text(label_at(labels, found - model.domains.begin())) + "' " +
                      (found->real ? "is real" : "has no " + end + " bound within 2^52") +
-                     ". Make it one, or solve the model by the default method.");
+                     ". Give it whole values and bounds, or solve the model by the default method.");
 }
 
 }  // namespace qals

@@ -167,9 +167,6 @@ def test_public_files_are_read_as_the_peers_read_them(data, tmp_path, family):
         print(path)
         if unpack := {".gz": gzip.decompress, ".xz": lzma.decompress}.get(path.suffix):
             path = saved(tmp_path, unpack(path.read_bytes()), path.stem)
-        if path.stem == "flugpl":
-            assert "is continuous" in refused(path)
-            continue
         models = [] if path.suffix == ".lp" else [by_scip(path)]
         if path.suffix != ".opb" and not path.stem.startswith("labs"):  # it has quadratic rows
             models.append(by_highs(path))

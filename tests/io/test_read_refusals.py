@@ -73,10 +73,6 @@ BAD = [
     (CITIES, "can only be minimised", "--maximize"),
     (CITIES, "holds a tsp problem, not maxcut", *MAXCUT),
     (QPLIB.replace("QBB", "QBL"), ":8: expected two indices"),
-    (
-        QPLIB.replace("QBB", "QCB").replace("E+30", "E+30\n0\n0\n1\n0"),
-        "the variable '1' is continuous",
-    ),
     (f"{BANNER} coordinate complex general\n1 1 0\n", "'complex' holds no QUBO"),
     (f"{BANNER} coordinate real general\n2 3 0\n", "not square"),
     (SAMPLES["qaplib"].text[:-3], "promises two matrices of 3 x 3"),
@@ -112,7 +108,6 @@ BAD = [
     ('{"type": "Feature", "geometry": {"type": "Polygon"}}', "a tour needs points"),
     ('{"type": "SampleSet"}', "qals reads a BinaryQuadraticModel"),
     ('{"variable_labels": [1,\n', "the JSON ends early"),
-    ("Minimize\n obj: x + y\nEnd\n", ":2: the variable 'x' is continuous"),
     ("p cnf 3 2\n1 2 0\n2 3 0\n", ":1: this is a satisfiability problem"),
     (b"PK\3\4\0\0", "the zip data is damaged"),
     (b"BZh91AY", "the bzip2 data is damaged"),

@@ -135,8 +135,6 @@ def constrained(comparison):
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        (constrained(dimod.Real("flow") <= 3), "'flow' is real.*HiGHS or SCIP"),
-        (constrained(dimod.Integer(("n", 1)) >= 3), r"\('n', 1\).* no upper bound.*HiGHS or SCIP"),
         (constrained(np.inf * dimod.Binary("x") <= 1), "in the constraint 'row' is (inf|nan)"),
         (constrained(dimod.Binary("x") <= np.nan), "'row' must be a finite number"),
         (constrained(1e301 * dimod.Binary("x") <= 1), "1e300"),

@@ -56,6 +56,7 @@ private:
         bool value;
         bool implies_row;
         bool follows_from_row;
+        std::size_t line;
     };
 
     /// A use of a variable that is refused if it turns out to be real.
@@ -137,6 +138,7 @@ private:
             in_ = ahead;
             return model_.open_set(single ? SpecialSet::Type::sos1 : SpecialSet::Type::sos2, name);
         }
+        if (!model_.has_set()) expected("S1:: or S2::");
         const Variable member = take_variable();
         if (!in_.take(":")) expected("a colon and a weight");
         model_.add_to_set(member, take_limit());
@@ -153,7 +155,7 @@ private:
             return std::nullopt;
         const Variable indicator = model_.variable(name);
         in_ = ahead;
-        return Indicator{indicator, value == "1", !converse, both || converse};
+        return Indicator{indicator, value == "1", !converse, both || converse, in_.line()};
     }
 
     void read_row() {
@@ -202,7 +204,7 @@ private:
         double heaviest = std::abs(side > 0 ? allowed.most : allowed.least);
         for (std::size_t k = 0; k < row.size(); ++k) {
             for (const Variable v : row[k].factors) {
-                whole_only_.push_back({v, in_.line(),
+                whole_only_.push_back({v, condition.line,
                                        " stands after <- or <->, which would need a strict "
                                        "inequality. State each direction with ->."});
             }

@@ -12,6 +12,10 @@
 namespace qals::io {
 namespace {
 
+bool is_range_name(std::string_view name) {
+    return name.starts_with("Rg") || name.starts_with("MPS_Rg");
+}
+
 /// Unmarks the variables that are more than one linear term of one row.
 void keep_only_slacks(const Constrained& model, std::vector<bool>& marked) {
     for (std::size_t k = 0; k < model.objective.size(); ++k) {
@@ -37,7 +41,7 @@ std::vector<bool> absorb_range_columns(Constrained& model, const NameTable& name
         const Declaration& stated = declarations[v];
         absorbed[v] = !stated.integer && !stated.binary && stated.lower <= stated.upper &&
                       stated.lower != unbounded && stated.upper != -unbounded &&
-                      (names[v].starts_with("Rg") || names[v].starts_with("MPS_Rg"));
+                      is_range_name(names[v]);
     }
     if (std::find(absorbed.begin(), absorbed.end(), true) == absorbed.end()) return absorbed;
     keep_only_slacks(model, absorbed);
@@ -157,8 +161,6 @@ void ModelBuilder::close_row(std::string_view name, double lower, double upper, 
                     .lower = sum(lower, -constant),
                     .upper = sum(upper, -constant),
                     .weight = weight});
-    // PuLP's __dummy and Pyomo's ONE_VAR_CONSTANT are continuous, but a row of their own fixes
-    // them. They must not make a model of integers a mixed one.
     const Constraint& row = rows.back();
     if (row.end != row.begin + 1 || row.lower != row.upper || !is_whole(row.lower)) return;
     const Monomial term = model_.sides[row.begin];
@@ -188,7 +190,6 @@ void ModelBuilder::open_set(SpecialSet::Type type, std::string_view name) {
 }
 
 void ModelBuilder::add_to_set(Variable member, std::optional<double> weight) {
-    if (members_.empty()) fail("this member comes before any set. Start one with S1 or S2.");
     members_.back().emplace_back(weight.value_or(members_.back().size() + 1), member);
 }
 
@@ -208,6 +209,20 @@ void ModelBuilder::order_sets() {
         if (std::set(set.members.begin(), set.members.end()).size() < set.members.size())
             refuse(" lists a variable twice. Remove one.");
     }
+}
+
+/// PuLP's __dummy and Pyomo's ONE_VAR_CONSTANT are real, but a row of their own fixes them. They
+/// count as integers if that keeps the whole model one of integers.
+void ModelBuilder::make_pinned_whole() {
+    std::vector<bool> pinned(names_.size());
+    for (const auto& [v, value] : pins_) {
+        const Declaration& stated = declarations_[v];
+        pinned[v] = !stated.semi && value >= stated.lower && value <= stated.upper;
+    }
+    for (Variable v = 0; v < names_.size(); ++v) {
+        if (declarations_[v].is_real() && !pinned[v] && !is_range_name(names_[v])) return;
+    }
+    for (Variable v = 0; v < names_.size(); ++v) declarations_[v].integer |= pinned[v];
 }
 
 void ModelBuilder::name_rows() {
@@ -252,10 +267,7 @@ ParsedProblem ModelBuilder::finish(std::vector<Label> labels) {
         numbers_.fail(0, "the model has no variables. Check the step that wrote it.");
     name_rows();
     order_sets();
-    for (const auto& [v, value] : pins_) {
-        Declaration& stated = declarations_[v];
-        if (!stated.semi && value >= stated.lower && value <= stated.upper) stated.integer = true;
-    }
+    make_pinned_whole();
     for (const Variable v : indicators_) {
         const Declaration& stated = declarations_[v];
         if (stated.binary || (!stated.is_real() && stated.lower >= 0 && stated.upper <= 1))

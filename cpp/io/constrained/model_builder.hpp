@@ -89,6 +89,7 @@ public:
 
     /// Starts an SOS1 or SOS2. One without a name gets one at the end.
     void open_set(SpecialSet::Type type, std::string_view name);
+    [[nodiscard]] bool has_set() const { return !members_.empty(); }
     /// Adds to the latest set. Without a weight, the member comes after those before it.
     void add_to_set(Variable member, std::optional<double> weight);
 
@@ -97,6 +98,7 @@ public:
 
 private:
     void add_monomial(Polynomial& polynomial, std::span<const Variable> factors, double weight);
+    void make_pinned_whole();
     void name_rows();
     void order_sets();
     void add_domain(Variable variable, const Label& label);

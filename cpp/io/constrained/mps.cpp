@@ -201,11 +201,12 @@ private:
         const std::size_t column = size - (weighted ? 2 : 1);
         const bool is_member =
             model_.names().find(in_[column]) && (column == 0 || (column == 1 && in_[0] == set_));
-        if (is_one_of(in_[0], {"s1", "s2"}) && (!is_member || set_.data() == nullptr)) {
+        if (is_one_of(in_[0], {"s1", "s2"}) && (!is_member || !model_.has_set())) {
             set_ = size == 1 ? "" : in_[size == 4 || (size == 3 && !weighted) ? 2 : 1];
             return model_.open_set(sos_type(), set_);
         }
-        if (column > 1 || (column == 1 && in_[0] != set_ && !is_one_of(in_[0], {"sos"})))
+        if (!model_.has_set() || column > 1 ||
+            (column == 1 && in_[0] != set_ && !is_one_of(in_[0], {"sos"})))
             expected("S1, S2, or a column of the latest set and its weight");
         model_.add_to_set(column_named(in_[column]),
                           weighted ? std::optional(model_.number(in_[size - 1])) : std::nullopt);

@@ -54,7 +54,7 @@ def _domains(variables: Any, labels: Sequence[Hashable]) -> Domains:
     lower = np.where(real, variables["lb"], np.where(lower == -_NO_INTEGER_BOUND, -np.inf, lower))
     upper = np.where(real, variables["ub"], np.where(upper == _NO_INTEGER_BOUND, np.inf, upper))
     if not (possible := lower <= upper).all():
-        label = labels[possible.argmin()]
+        label = labels[int(possible.argmin())]
         raise InputError(f"the variable {label!r} has no whole value within its bounds")
     types = np.select([real, variables["vartype"] == _SPIN], [REAL, SPIN], INTEGER)
     return Domains(lower, upper, types)
