@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace qals::guided {
+namespace qals {
 
 /// Union-find over 0 .. size - 1, with path halving.
 class DisjointSets {
@@ -27,4 +27,4 @@ private:
     std::vector<std::uint32_t> parents_;
 };
 
-}  // namespace qals::guided
+}  // namespace qals

@@ -83,7 +83,7 @@ public:
     virtual void adopt(const Solution& /*solution*/) {}
     /// Trades work with its fellows on other threads. Where a run must replay, this is called
     /// between steps and in the order of the threads. `advance` touches nothing that they share.
-    virtual void exchange() {}
+    virtual void exchange(const Listener& /*listener*/) {}
     /// Saves or restores everything that later work depends on.
     virtual void transfer(Archive& archive) = 0;
 

@@ -12,6 +12,7 @@ struct Engine {
     MakeWorker make;
     /// The workers of a long tour keep their own threads in step, so a run makes only one.
     bool has_own_threads = false;
+    bool proves = false;  ///< its search would end in a proof, given the time
 };
 
 /// Presolves, and chooses the workers. `recovered` may be null. Both must outlive the workers.
@@ -19,6 +20,9 @@ Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned 
 
 /// The workers that only bound or prove. Unless they `insist`, they rest where a proof is hopeless.
 MakeWorker make_provers(const Problem& problem, bool insist);
+
+/// The prover of a QUBO or a cut, whose workers share one tree.
+MakeWorker sdp_tree(const Problem& problem, bool insist);
 
 // The searches of each kind. What they are given must outlive their workers.
 

@@ -71,9 +71,9 @@ void Portfolio::adopt(const Solution& solution) {
     std::ranges::fill(is_behind_, 1);
 }
 
-void Portfolio::exchange() {
+void Portfolio::exchange(const Listener& listener) {
     for (const std::unique_ptr<Worker>& made : workers_) {
-        if (made) made->exchange();
+        if (made) made->exchange(listener);
     }
 }
 

@@ -35,7 +35,7 @@ public:
 
     Effort advance(Work budget, const Listener& listener) override;
     void adopt(const Solution& solution) override;
-    void exchange() override;
+    void exchange(const Listener& listener) override;
     void transfer(Archive& archive) override;
     [[nodiscard]] State state() const override;
     [[nodiscard]] std::string description() const override;

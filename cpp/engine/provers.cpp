@@ -5,30 +5,43 @@
 #include "exact/exact_solver.hpp"
 
 namespace qals {
+namespace {
 
-MakeWorker make_provers(const Problem& problem, bool /*insist*/) {
+std::vector<Member> qubo_provers(const Problem& problem, const Quadratic& model, bool insist) {
+    // The tree's copies take about 100 bytes for each term, and gain little at such a size.
+    constexpr std::size_t most_terms = std::size_t{1} << 22;
+    if (model.terms.size() > most_terms && !insist) return {};
+    std::vector<Member> members{{"semidefinite branch and bound", 1, sdp_tree(problem, insist)}};
+    if (insist && model.size() <= most_enumerated_variables) {
+        // Some relaxations say nothing, as that of a partition.
+        const auto make = [&](Seat) { return make_exact(problem, 1); };
+        members.push_back({"enumeration", 1, make, 20 * millisecond, true});
+    }
+    return members;
+}
+
+}  // namespace
+
+MakeWorker make_provers(const Problem& problem, bool insist) {
     using Members = std::vector<Member>;
-    Members members = problem.match(
-        [&](const Quadratic&) {
-            // A QUBO or a cut.
-            return Members{};
-        },
-        [&](const Partition&) {
-            // Its rules bound it by parity, and its search is complete.
-            return Members{};
-        },
-        [&](const Tsp&) {
-            // A tour.
-            return Members{};
-        },
-        [&](const Qap&) {
-            // An assignment.
-            return Members{};
-        },
-        [&](const Constrained&) {
-            // A model with rows.
-            return Members{};
-        });
+    Members members =
+        problem.match([&](const Quadratic& model) { return qubo_provers(problem, model, insist); },
+                      [&](const Partition&) {
+                          // Its rules bound it by parity, and its search is complete.
+                          return Members{};
+                      },
+                      [&](const Tsp&) {
+                          // A tour.
+                          return Members{};
+                      },
+                      [&](const Qap&) {
+                          // An assignment.
+                          return Members{};
+                      },
+                      [&](const Constrained&) {
+                          // A model with rows.
+                          return Members{};
+                      });
     return portfolio_of(std::move(members), Portfolio::Shares::fixed);
 }
 

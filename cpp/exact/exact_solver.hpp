@@ -93,6 +93,8 @@ std::unique_ptr<Worker> make_depth_first(const Constrained& model, Sense sense, 
 
 /// The one that fits the problem.
 std::unique_ptr<Worker> make_exact(const Problem& problem, std::size_t wanted);
+/// Whether `--method exact` goes through all solutions, and not to the engine and its provers.
+bool is_enumerated(const Problem& problem, std::size_t wanted);
 /// Throws InputError for a size that it could not finish.
 void require_small(const Problem& problem, std::size_t wanted);
 
@@ -102,6 +104,7 @@ double space_bits(const Problem& problem);
 double choice_bits(const Constrained& model);
 /// The most `choice_bits` that a search can be expected to finish.
 inline constexpr double most_choice_bits = 34;
+inline constexpr std::size_t most_enumerated_variables = 32;
 
 struct Enumerated {
     Bits best;

@@ -10,8 +10,7 @@
 namespace qals {
 
 inline int state_version(const Settings& settings) {
-    return traits_of(settings.method).has_engine || settings.solutions ? search_state_version
-                                                                       : plain_state_version;
+    return settings.has_engine() || settings.solutions ? search_state_version : plain_state_version;
 }
 
 inline bool belongs_to(const CheckpointSummary& saved, const Problem& problem) {

@@ -1,4 +1,5 @@
 #include "run/solve.hpp"
+#include "exact/exact_solver.hpp"
 #include "moves/flip_state.hpp"
 
 #include <algorithm>
@@ -147,7 +148,7 @@ private:
         }
         if (run_.stopped()) return;
 
-        if (settings_.recover && traits_of(settings_.method).has_engine) recover_model();
+        if (settings_.recover && settings_.has_engine()) recover_model();
         const bool restored = settings_.resume && restore_search(*settings_.resume);
         if (!restored) search_ = make_search(run_, [this]() -> Sampler& { return sampler(); });
         settings_.resume.reset();
@@ -341,6 +342,8 @@ Result try_solve(const Problem& problem, Settings settings, Observer observer) {
                          problem.rules().description());
     }
     if (settings.solutions) check_solutions(problem, settings.method, *settings.solutions);
+    settings.exact_has_engine =
+        settings.method == Method::exact && !is_enumerated(problem, settings.solutions.value_or(1));
     // The same words as on the command line, so that either can resume the other's checkpoint.
     settings.remembered.emplace("method", name_of(settings.method));
     settings.remembered.emplace("seed", std::to_string(settings.seed));

@@ -10,6 +10,8 @@ namespace {
 // Short steps report an early answer promptly, and long ones spend less time between steps.
 constexpr Work shortest_step = 50 * microsecond;
 constexpr Work longest_step = 10 * millisecond;
+/// A thread that has closed its node gets the next one only between steps.
+constexpr Work longest_exact_step = 2 * millisecond;
 constexpr Work steps_per_doubling = 8;
 /// A step may end in a solution to score, and should take at least this many times as long.
 constexpr Work step_per_scoring = 2;
@@ -79,6 +81,10 @@ bool Islands::has_work(std::size_t k) const {
             island.prover->state() != Worker::State::finished);
 }
 
+bool Islands::may_prove() const {
+    return engine_.proves || islands_.front().prover->state() != Worker::State::finished;
+}
+
 /// The provers' work for each unit of the search's.
 double Islands::proof_per_search() const {
     constexpr double little = 1.0 / 12;  // under a tenth of all, since counted work is a guess
@@ -111,21 +117,23 @@ void Islands::take_step(std::size_t k) {
         island.score = best->score;
         worker(k).adopt(best->solution);
     }
+    const Work longest = run_.settings.method == Method::exact ? longest_exact_step : longest_step;
     const Work budget =
-        std::max(std::clamp(island.worked / steps_per_doubling, shortest_step, longest_step),
+        std::max(std::clamp(island.worked / steps_per_doubling, shortest_step, longest),
                  step_per_scoring * run_.problem.rules().scoring_work());
-    if (prove(island, budget)) return;
-    advance(k, budget);
-    if (island.prover->state() >= Worker::State::waiting) return;
-    island.proof_credit += proof_per_search() * static_cast<double>(island.latest.work);
+    const Effort proving = prove(island, budget);
+    island.latest = {};
+    if (proving.work < budget) advance(k, budget - proving.work);
+    if (island.prover->state() < Worker::State::waiting)
+        island.proof_credit += proof_per_search() * static_cast<double>(island.latest.work);
+    island.latest += proving;
 }
 
-/// Gives the step to the provers, if it is their turn.
-bool Islands::prove(Island& island, Work budget) {
-    const bool is_searching = island.worker->state() != Worker::State::finished;
-    if ((is_searching && island.proof_credit <= 0) ||
-        island.prover->state() >= Worker::State::waiting)
-        return false;
+/// Gives the provers as much of a step as is due to them.
+Effort Islands::prove(Island& island, Work budget) {
+    if (island.worker->state() != Worker::State::finished)
+        budget = std::min(budget, static_cast<Work>(std::max(island.proof_credit, 0.0)));
+    if (budget == 0 || island.prover->state() >= Worker::State::waiting) return {};
     const std::shared_ptr<const Best> best = run_.best();
     if (std::exchange(island.shown, best) != best && best->score.feasible())
         island.prover->adopt(best->solution);
@@ -136,10 +144,10 @@ bool Islands::prove(Island& island, Work budget) {
             [this, solution, score] { run_.offer(solution, score, Source::polish); });
         return run_.problem.better(score, best->score);
     };
-    island.latest = island.prover->advance(budget, listener);
-    island.worked += island.latest.work;
-    island.proof_credit -= static_cast<double>(island.latest.work);
-    return true;
+    const Effort effort = island.prover->advance(budget, listener);
+    island.worked += effort.work;
+    island.proof_credit -= static_cast<double>(effort.work);
+    return effort;
 }
 
 /// The run's own listener, but with all news held back for `deliver`.
@@ -185,7 +193,7 @@ void Islands::deliver(std::size_t k) {
     // The stall rule counts the work of one thread.
     run_.count({island.latest.work / islands_.size(), island.latest.updates});
     for (const auto& item : std::exchange(island.news, {})) item();
-    island.prover->exchange();
+    island.prover->exchange(run_.listener());
 }
 
 void Islands::transfer(Archive& archive) {

@@ -29,6 +29,7 @@ public:
     /// millisecond to about ten. Free islands also search between the calls.
     Effort step();
     [[nodiscard]] bool has_work() const;
+    [[nodiscard]] bool may_prove() const;
     /// Only for a run that replays, or before the first step.
     void transfer(Archive& archive);
 
@@ -52,7 +53,7 @@ private:
     [[nodiscard]] double proof_per_search() const;
     Listener listener_for(Island& island);
     void advance(std::size_t k, Work budget);
-    bool prove(Island& island, Work budget);
+    Effort prove(Island& island, Work budget);
     void take_step(std::size_t k);
     void deliver(std::size_t k);
     void run_freely(std::size_t k);

@@ -23,7 +23,12 @@ public:
     void iterate() override {
         const Effort effort = islands_.step();
         if (run_.tracing()) run_.trace({{"updates", static_cast<std::int64_t>(effort.updates)}});
-        if (!islands_.has_work()) run_.method_finished();
+        const bool is_exact = run_.settings.method == Method::exact;
+        if (islands_.has_work() && !(is_exact && !islands_.may_prove() && run_.stalled())) return;
+        if (is_exact && !run_.method_is_done() && !run_.stopped())
+            run_.note(
+                "this problem is beyond the provers, so there is a bound at most, and no proof");
+        run_.method_finished();
     }
 
     void transfer(Archive& archive) override { archive(islands_); }
@@ -95,6 +100,8 @@ std::unique_ptr<Search> make_search(Run& run, const GetSampler& sampler) {
         case Method::classical:
             return with_k_best(run, std::make_unique<ClassicalSearch>(run));
         case Method::exact:
+            if (run.settings.has_engine())
+                return with_k_best(run, std::make_unique<ClassicalSearch>(run));
             require_small(run.problem, wanted);
             return alone(make_exact(run.problem, wanted));
         case Method::ckk:

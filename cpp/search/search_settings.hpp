@@ -78,8 +78,17 @@ struct SearchSettings {
     std::string trace;       ///< a file's name, or empty
     std::string checkpoint;  ///< the same
 
-    /// Whether the run must take the same course each time, as a seed or a resume promises.
-    [[nodiscard]] bool replays() const { return limits.iterations || !checkpoint.empty(); }
+    /// Whether `exact` takes its answers from the engine. `solve` sets it, by the problem's size.
+    bool exact_has_engine = false;
+
+    [[nodiscard]] bool has_engine() const {
+        return traits_of(method).has_engine || exact_has_engine;
+    }
+    /// Whether the run must take the same course each time, as a seed, a resume or `exact`
+    /// promises.
+    [[nodiscard]] bool replays() const {
+        return limits.iterations || !checkpoint.empty() || method == Method::exact;
+    }
     /// Whether the user wants a bound as much as an answer.
     [[nodiscard]] bool seeks_proof() const { return method == Method::exact || limits.gap; }
     [[nodiscard]] bool stops_by_default() const {

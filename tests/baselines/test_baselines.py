@@ -159,7 +159,7 @@ def test_a_proof_cut_short_claims_nothing_and_resumes(tmp_path, kind):
 
 def test_exact_refuses_sizes_that_it_cannot_finish(tmp_path):
     for problem, limit in [
-        (matrix_file(tmp_path, random_matrix(33, 1)), "32 variables"),
+        ([*matrix_file(tmp_path, random_matrix(33, 1)), "--solutions", 2], "32 variables"),
         (numbers_file(tmp_path, HARD_NUMBERS), "32 numbers"),
         (tsp_file(tmp_path, random_distances(23, 1)), "22 cities"),
         (qap_file(tmp_path, random_matrix(13, 1), random_matrix(13, 2)), "12 facilities"),

@@ -97,7 +97,8 @@ def test_exact_counts_a_group_as_its_size_and_skips_through_wide_ranges(tmp_path
     wide = "Maximize\n n\nSubject To\n 7 n <= 999999999\nBounds\n n <= 4e9\nGeneral\n n\nEnd\n"
     result = solve(saved(tmp_path, wide), "--method", "exact")
     assert (result["objective"], result["iterations"]) == (999999999 // 7, 1)
-    assert "2^34" in refusal(saved(tmp_path, Knapsack(1, 40).text()), "--method", "exact")
+    large = saved(tmp_path, Knapsack(1, 40).text())
+    assert "2^34" in refusal(large, "--method", "exact", "--solutions", 2)
 
 
 def test_the_sampler_alone_goes_from_an_infeasible_start_to_the_optimum(tmp_path):

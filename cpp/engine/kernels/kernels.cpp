@@ -5,6 +5,7 @@
 
 #include "engine/kernels/lane_kernels.hpp"
 #include "engine/kernels/replica_kernels.hpp"
+#include "engine/kernels/sdp_kernels.hpp"
 #include "engine/kernels/slice_kernels.hpp"
 #include "engine/kernels/swap_kernels.hpp"
 
@@ -99,6 +100,7 @@ KernelSet QALS_KERNELS() {
             kernels_of<float>(),
             {table_kernels<std::int32_t>, table_kernels<double>, anneal_facility},
             {sweep_slices, count_broken, replace_slices},
+            {sdp_gradient, sdp_dot, sdp_add, sdp_scale, best_partner, factor_panel},
             sum_row};
 }
 

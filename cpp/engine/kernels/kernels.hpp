@@ -215,6 +215,57 @@ struct SwapKernels {
                                    std::uint64_t seed);
 };
 
+/// The floats in a spin's vector. The optimum of a relaxation seldom has a higher rank.
+constexpr std::size_t sdp_rank = 32;
+constexpr std::size_t largest_clique = 9;
+constexpr std::size_t most_clique_spins = 1024;
+
+/// An odd number of literals, each twice a spin's number, plus 1 if it is negated.
+struct Clique {
+    float multiplier;
+    std::uint16_t size;
+    std::uint16_t literals[largest_clique];  // NOLINT(*-avoid-c-arrays)
+};
+
+struct SdpEntry {
+    std::uint32_t neighbour;
+    float weight;
+};
+
+struct SdpView {
+    std::size_t size;
+    const std::uint32_t* starts;  ///< of each spin's entries, of which it has an even number
+    const SdpEntry* entries;
+    const Clique* cliques;
+    std::size_t clique_count;
+    const float* penalties;  ///< by the size of a clique
+    float* forces;           ///< receives each clique's next multiplier
+    float* radial;           ///< receives the part of each spin's gradient along its vector
+};
+
+/// The upper triangle of a matrix is kept in panels of so many columns, each row by row.
+constexpr std::size_t panel_width = 16;
+constexpr std::size_t panel_start(std::size_t panel) {
+    return panel * (panel + 1) / 2 * panel_width * panel_width;
+}
+
+/// Each `size` counts vectors of `sdp_rank` floats.
+struct SdpKernels {
+    /// Half the gradient of the augmented Lagrangian, along the spheres.
+    void (*gradient)(const SdpView& view, const float* vectors, float* gradient);
+    float (*dot)(const float* left, const float* right, std::size_t size);
+    void (*add)(float* to, const float* from, float factor, const float* step, std::size_t size);
+    /// Multiplies each vector by its factor and by `common`. Null factors give it that length.
+    void (*scale)(float* to, const float* from, const float* factors, float common,
+                  std::size_t size);
+    /// The literal of another spin, from `from` on, that points most against the sum of these.
+    std::uint32_t (*best_partner)(const float* gram, std::size_t stride,
+                                  const std::uint16_t* literals, std::size_t count,
+                                  std::size_t from);
+    /// One more panel of a Cholesky factor, in place. False if a pivot is not positive.
+    bool (*factor_panel)(double* panels, std::size_t last);
+};
+
 struct KernelSet {
     const char* name;
     Kernels<std::int8_t> int8;
@@ -223,6 +274,7 @@ struct KernelSet {
     Kernels<float> real;
     SwapKernels swaps;
     SliceKernels slices;
+    SdpKernels sdp;
     /// The grid is that of the multiples of `unit`.
     RowSums (*sum_row)(const double* weights, std::size_t count, double unit);
 };

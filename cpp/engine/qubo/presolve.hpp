@@ -21,6 +21,8 @@ public:
     /// Whether the core has several components that are too large to solve outright.
     [[nodiscard]] bool is_split() const { return is_split_; }
 
+    /// Whether the core's energies differ from the whole's by exactly a constant.
+    [[nodiscard]] bool is_exact() const { return rounding_ == 0; }
     /// Whether nothing is left, and no rounding can have changed the answer.
     [[nodiscard]] bool proves() const;
 

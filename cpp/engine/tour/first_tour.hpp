@@ -88,7 +88,7 @@ inline Permutation greedy_tour(const TourMap& map, double noise, Rng& rng) {
 /// neighbours. The depot and a given end are clusters of their own.
 inline Indices cluster_heads(const TourMap& map) {
     constexpr std::size_t nearest = 5;
-    guided::DisjointSets sets(map.size());
+    DisjointSets sets(map.size());
     const auto stands_alone = [&](Variable node) {
         return node == map.depot() || std::ranges::count(map.given_ends(), node) > 0;
     };
