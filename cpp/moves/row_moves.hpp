@@ -1,14 +1,14 @@
 // The neighbours of a feasible point, for the K best. It lists all chains of one step, then of two
 // and so on, until the work runs out, where each step after the first mends a row. Then it tries
 // all combinations of the steps that came cheapest, such as two small items of a knapsack for a
-// large one.
+// large one. Only integers take steps, and the reals then follow them.
 
 #pragma once
 
 #include <unordered_set>
 
 #include "moves/moves.hpp"
-#include "rows/moves.hpp"
+#include "rows/slider.hpp"
 
 namespace qals::constrained {
 
@@ -19,7 +19,8 @@ public:
           program_(whole_program(translation)),
           indexed_(program_),
           point_(indexed_),
-          mover_(indexed_, point_) {
+          mover_(indexed_, point_),
+          slider_(indexed_, point_, mover_) {
         const Work size = indexed_.size() + indexed_.columns.total() + program_.couplings.size() +
                           program_.costs.size();
         allowance_ = std::min(100 * microsecond + microsecond * size, 5 * millisecond) + 50 * size;
@@ -37,8 +38,10 @@ public:
 
     void apply(const Move& move, Solution& solution) const override {
         Values values = point_.values();
-        for (std::size_t k = move.what[0]; k < move.what[1]; ++k)
-            values[listed_[k].column] += listed_[k].by;
+        for (std::size_t k = move.what[0]; k < move.what[1]; ++k) {
+            const auto [i, by] = listed_[k];
+            values[i] = program_.landing(i, values[i], by);
+        }
         solution = translation_.solution_of(std::move(values));
     }
 
@@ -82,6 +85,7 @@ private:
     }
 
     void start_at(Variable root, Rng& rng) {
+        if (program_.domains[root].real) return;
         if (point_[root] > program_.domains[root].lower) extend({root, -1}, 1, rng);
         if (point_[root] < program_.domains[root].upper) extend({root, 1}, 1, rng);
     }
@@ -91,8 +95,9 @@ private:
         const Point::Mark before = point_.mark();
         point_.try_step(step.column, step.by);
         if (length == length_) {
-            if (is_feasible()) record(true);
             unfinished_ = unfinished_ || !rows_to_mend().empty();
+            if (indexed_.has_reals) slider_.follow(-unbounded, rng);
+            if (is_feasible()) record(true);
         } else {
             std::vector<Step> repairs = fewest_repairs(rng);
             shuffle(rng, repairs);
@@ -119,7 +124,7 @@ private:
         std::vector<Step> fewest;
         for (const Variable row : rows_to_mend()) {
             std::vector<Step> steps = mover_.repairs_of(row, rng);
-            if (steps.empty() && !is_feasible()) return {};
+            if (steps.empty() && !is_feasible() && !program_.rows[row].has_reals) return {};
             if (fewest.empty() || (!steps.empty() && steps.size() < fewest.size()))
                 fewest = std::move(steps);
         }
@@ -152,7 +157,8 @@ private:
         const auto first = static_cast<std::uint32_t>(listed_.size());
         for (const Step step : point_.steps()) {
             if (program_.is_product(step.column)) continue;
-            if (is_chain && loss() < priced_[step.column].loss)
+            if (is_chain && !program_.domains[step.column].real &&
+                loss() < priced_[step.column].loss)
                 priced_[step.column] = {loss(), step};
             if (is_new) listed_.push_back(step);
         }
@@ -165,6 +171,7 @@ private:
     static Program whole_program(const Translation& translation) {
         Program program = translation.program();
         std::ranges::stable_partition(program.rows, &Row::is_hard);
+        program.limit_domains();
         return program;
     }
 
@@ -173,6 +180,7 @@ private:
     IndexedProgram indexed_;
     Point point_;
     Mover mover_;
+    Slider slider_;
     Work allowance_;
 
     // For the list that is being made.

@@ -21,6 +21,7 @@ Lists<Entry> columns_of(const Program& program) {
 IndexedProgram::IndexedProgram(const Program& core)
     : program(core),
       hard_rows(std::ranges::count_if(core.rows, &Row::is_hard)),
+      has_reals(std::ranges::any_of(core.domains, &Domain::real)),
       columns(columns_of(core)),
       couplings(Quadratic{.linear = std::vector<double>(core.size()), .terms = core.couplings}) {
     for (const Row& row : core.rows) {
@@ -28,7 +29,8 @@ IndexedProgram::IndexedProgram(const Program& core)
         for (const auto& [column, weight] : row.entries) {
             const auto [least, most] = core.interval(column);
             scale.mean += std::abs(weight) / static_cast<double>(row.entries.size());
-            scale.largest = std::max(scale.largest, std::abs(weight) * (most - least));
+            const double range = row.has_reals ? std::max(most - least, 1.0) : most - least;
+            scale.largest = std::max(scale.largest, std::abs(weight) * range);
         }
     }
     constexpr std::size_t cells_per_coupling = 64;
@@ -41,6 +43,7 @@ IndexedProgram::IndexedProgram(const Program& core)
     }
     lay_out_products();
     choose_groups();
+    find_sliders();
     measure_objective();
 }
 
@@ -104,12 +107,50 @@ void IndexedProgram::choose_groups() {
     }
 }
 
+void IndexedProgram::find_sliders() {
+    // Random steps find the best of fewer values soon enough.
+    constexpr double many_values = 64;
+    for (Variable i = 0; i < size(); ++i) {
+        const Domain& domain = program.domains[i];
+        slides.push_back(domain.real || domain.upper - domain.lower >= many_values);
+        if (slides.back() != 0) sliders.push_back(i);
+    }
+    sliders_in = {program.rows.size(), [&](const auto& add) {
+                      Indices last(program.rows.size(), none);
+                      for (const Variable i : sliders) {
+                          const auto enter = [&](Variable column) {
+                              for (const Entry& entry : columns[column]) {
+                                  if (std::exchange(last[entry.index], i) != i) add(entry.index, i);
+                              }
+                          };
+                          enter(i);
+                          std::ranges::for_each(products_of[i], enter);
+                      }
+                  }};
+    variable_bounds = {size(), [&](const auto& add) {
+                           for (const Variable i : sliders) {
+                               for (const Entry& entry : columns[i]) {
+                                   const Variable r = entry.index;
+                                   const bool is_linear =
+                                       !program.is_product(row(r).entries.back().index);
+                                   if (r < hard_rows && sliders_in[r].size() == 1 && is_linear)
+                                       add(i, entry);
+                               }
+                           }
+                       }};
+    has_curves = std::ranges::any_of(program.products, [&](const Indices& factors) {
+        return std::ranges::count_if(factors, [&](Variable i) { return slides[i] != 0; }) > 1;
+    });
+}
+
 void IndexedProgram::measure_objective() {
-    bool whole = true;
+    bool whole = !has_reals;
     double total = 0;
     std::vector<double> spreads(size());  // squared
     const auto count = [&](Variable i, double weight) {
         whole = whole && is_whole(weight);
+        const Domain& domain = program.domains[i];
+        if (domain.real) weight *= std::min(domain.upper - domain.lower, 1.0);
         total += std::abs(weight);
         spreads[i] += weight * weight;
     };
@@ -133,7 +174,8 @@ void IndexedProgram::measure_objective() {
         const double middle = median(spreads);
         typical_cost = std::isinf(middle) ? total / static_cast<double>(size()) : std::sqrt(middle);
     }
-    finest_gain = whole ? 0.5 : 1e-9 * typical_cost;
+    // Near a smooth minimum, a real is only as exact as the square root of the objective is.
+    finest_gain = whole ? 0.5 : (has_reals ? 1e-12 : 1e-9) * typical_cost;
 }
 
 }  // namespace qals::constrained

@@ -27,6 +27,7 @@ struct IndexedProgram {
 
     const Program& program;
     std::size_t hard_rows;
+    bool has_reals;
     Lists<Entry> columns;
     Lists<Variable> products_of;  ///< each variable's product columns
     /// Those of them whose values a point must keep: they are in a row, or hold a power.
@@ -43,6 +44,15 @@ struct IndexedProgram {
     Indices group_of;  ///< each variable's row among `groups`, or `none`
     /// Each grouped variable's longest other row, such as the machine that it gives a job to.
     Indices place_of;
+
+    /// The variables that a `Slider` moves: the reals, and the integers of many values.
+    Indices sliders;
+    Bits slides;                 ///< whether each variable does
+    Lists<Variable> sliders_in;  ///< each row
+    /// The hard rows in which a variable is the only one that slides, and is no factor. While the
+    /// others stand still these are bounds, as `x <= 5 b` is.
+    Lists<Entry> variable_bounds;
+    bool has_curves = false;  ///< some product has two factors that slide
 
     double typical_cost = 1;  ///< of moving one variable, if the rows are ignored
     double finest_gain = 0;   ///< a smaller fall of the objective is none, or is rounding error
@@ -61,6 +71,7 @@ struct IndexedProgram {
 private:
     void lay_out_products();
     void choose_groups();
+    void find_sliders();
     void measure_objective();
 
     std::vector<double> table_;  ///< of all pairs, where enough of them are coupled

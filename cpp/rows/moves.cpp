@@ -59,24 +59,48 @@ void Mover::find_holders() {
 
 std::optional<double> Mover::propose(MoveKind kind, Variable first, double threshold, Rng& rng) {
     point_.work += 10;
-    const Step step = random_step(first, rng);
-    const Variable group = indexed_.group_of[first];
-    // Another member's own move does that.
-    const bool empties_group = group != none && step.by < 0 && indexed_.row(group).lower == 1;
-    if (step.by == 0 || empties_group) return {};
+    const Step step = first_step(first, rng);
+    if (step.by == 0) return {};
     if (kind == MoveKind::single) return finish(lead_up_to(step, rng), threshold);
 
     try_whole(step, rng);
     if (kind == MoveKind::chain) return follow_chain(threshold, rng);
-    const Step partner = kind == MoveKind::swap   ? swap_partner(first, rng)
-                         : kind == MoveKind::pair ? pair_partner(first, rng)
-                                                  : exchange_partner(first, rng);
+    const Step partner = partner_of(kind, first, rng);
     return finish(partner.column == none ? no_step : lead_up_to(partner, rng), threshold);
 }
 
-/// An integer takes steps of every order of magnitude.
+bool Mover::try_move(MoveKind kind, Variable first, Rng& rng) {
+    const Step step = first_step(first, rng);
+    if (step.by == 0 || !try_whole(step, rng)) return false;
+    return kind == MoveKind::single || try_whole(partner_of(kind, first, rng), rng);
+}
+
+inline Mover::Step Mover::first_step(Variable i, Rng& rng) const {
+    const Step step = random_step(i, rng);
+    const Variable group = indexed_.group_of[i];
+    // Another member's own move does that.
+    const bool empties_group = group != none && step.by < 0 && indexed_.row(group).lower == 1;
+    return empties_group ? no_step : step;
+}
+
+inline Mover::Step Mover::partner_of(MoveKind kind, Variable first, Rng& rng) {
+    return kind == MoveKind::swap   ? swap_partner(first, rng)
+           : kind == MoveKind::pair ? pair_partner(first, rng)
+                                    : exchange_partner(first, rng);
+}
+
+/// An integer takes steps of every order of magnitude. So does a real, which as often goes to a
+/// bound.
 Mover::Step Mover::random_step(Variable i, Rng& rng) const {
     const Domain& domain = indexed_.program.domains[i];
+    if (domain.real || domain.upper - domain.lower >= largest_value) {
+        const bool up = point_[i] == domain.lower || (point_[i] < domain.upper && rng() % 2 == 0);
+        const double room = up ? domain.upper - point_[i] : point_[i] - domain.lower;
+        // Where there is no bound, the value itself is the only scale.
+        const double most = room < largest_value / 2 ? room : 4 * (1 + std::abs(point_[i]));
+        const double size = rng() % 2 == 0 ? most : std::ldexp(most * uniform(rng), -below(rng, 8));
+        return {i, (up ? 1 : -1) * std::min(room, domain.real ? size : std::ceil(size))};
+    }
     const auto range = static_cast<std::uint64_t>(domain.upper - domain.lower);
     if (range <= 1) return {i, domain.lower + domain.upper - 2 * point_[i]};
     const auto bits = static_cast<unsigned>(std::bit_width(range));
@@ -99,7 +123,8 @@ Mover::Step Mover::step_against(const Entry& entry, double excess, Rng& rng) con
     const double room =
         down ? point_[entry.index] - domain.lower : domain.upper - point_[entry.index];
     const double size =
-        room <= 1
+        domain.real ? std::min(std::abs(excess / entry.weight), room)
+        : room <= 1
             ? room
             : std::clamp(std::floor(std::abs(excess / entry.weight) + uniform(rng)), 1.0, room);
     return {entry.index, down ? -size : size};
@@ -158,6 +183,10 @@ Mover::Step Mover::swap_partner(Variable first, Rng& rng) {
     const std::vector<Point::Touch>& touches = point_.touches();
     if (touches.empty()) return no_step;
     std::size_t pick = below(rng, touches.size());
+    // What a switch does to its variable's bounds is for that variable to follow.
+    for (std::size_t left = indexed_.sliders.empty() ? 0 : touches.size();
+         left > 0 && indexed_.sliders_in[touches[pick].row].size() == 1; --left)
+        pick = (pick + 1) % touches.size();
     if (touches[pick].row == indexed_.group_of[first]) pick = (pick + 1) % touches.size();
     const Variable row = touches[pick].row;
     const double change = point_.activity(row) - touches[pick].activity;
@@ -210,9 +239,10 @@ Mover::Step Mover::best_repair(Variable row, Rng& rng) {
     const std::size_t length = indexed_.row(row).entries.size();
     std::size_t at = below(rng, length);
     const std::size_t end = at + length;
+    const double excess = point_.overshoot(row);
     Cheapest repair;
     for (int k = 0; k < most_candidates; ++k) {
-        const Step step = next_step_against(row, point_.excess(row), at, end, rng);
+        const Step step = next_step_against(row, excess, at, end, rng);
         if (step.column == none) break;
         repair.consider(point_, step);
     }
@@ -222,11 +252,11 @@ Mover::Step Mover::best_repair(Variable row, Rng& rng) {
 std::vector<Mover::Step> Mover::repairs_of(Variable row, Rng& rng) {
     const Program& program = indexed_.program;
     const Row& limits = indexed_.row(row);
-    const double excess =
-        point_.activity(row) - std::min(std::max(point_.activity(row), limits.lower), limits.upper);
+    const double excess = point_.overshoot(row);
     std::vector<Step> steps;
     const auto add = [&](Variable i, double by) {
         const auto [least, most] = program.interval(i);
+        if (program.domains[i].real) return;
         if (by != 0 && point_[i] + by >= least && point_[i] + by <= most && !point_.is_tried(i))
             steps.push_back({i, by});
     };
@@ -245,7 +275,6 @@ std::vector<Mover::Step> Mover::repairs_of(Variable row, Rng& rng) {
     return steps;
 }
 
-/// Reads the trial's touches from `touch` on, and stays at one that has made its row worse.
 Variable Mover::next_worse_row(std::size_t& touch) const {
     for (; touch < point_.touches().size(); ++touch) {
         const auto [row, before, charge] = point_.touches()[touch];

@@ -46,18 +46,25 @@ public:
 
     /// `step`, with what its group needs. If that cannot be had, the trial is of no use.
     bool try_whole(Step step, Rng& rng);
+    /// A move that starts with `first`, short of any chain. Returns whether there is one.
+    bool try_move(MoveKind kind, Variable first, Rng& rng);
     /// Up to `links` further steps. Returns whether no row is then worse than before the trial.
     bool mend(int links, Rng& rng);
     /// The cheapest of a few steps that bring a hard row nearer to holding. Its column may be
     /// `none`.
     Step best_repair(Variable row, Rng& rng);
-    /// All such steps, for any row: of one unit, and of as many as the row needs.
+    /// All such steps of integers, for any row: of one unit, and of as many as the row needs.
     std::vector<Step> repairs_of(Variable row, Rng& rng);
     /// A limit of 2^k links comes with a chance of 2^-k, so that each length gets a like time.
     static int draw_links(Rng& rng) { return 4 << std::countr_zero(rng() | 32U); }
+    /// Reads the trial's touches from `touch` on, and stays at one that has made its row worse.
+    Variable next_worse_row(std::size_t& touch) const;
+    /// Makes the trial, and returns its rise.
+    double commit();
 
 private:
-    Variable next_worse_row(std::size_t& touch) const;
+    [[nodiscard]] Step first_step(Variable i, Rng& rng) const;
+    [[nodiscard]] Step partner_of(MoveKind kind, Variable first, Rng& rng);
     [[nodiscard]] Step random_step(Variable i, Rng& rng) const;
     [[nodiscard]] Step step_against(const Entry& entry, double excess, Rng& rng) const;
     [[nodiscard]] Step next_step_against(Variable row, double excess, std::size_t& at,
@@ -69,7 +76,6 @@ private:
     [[nodiscard]] Step exchange_partner(Variable first, Rng& rng);
     [[nodiscard]] std::optional<double> follow_chain(double threshold, Rng& rng);
     std::optional<double> finish(Step last, double threshold);
-    double commit();
 
     const IndexedProgram& indexed_;
     Point& point_;

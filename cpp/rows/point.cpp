@@ -26,37 +26,69 @@ Point::Point(const IndexedProgram& indexed)
 }
 
 void Point::jump(const Values& values) {
-    const Program& program = indexed_.program;
     std::ranges::copy(values, values_.begin());
-    fields_.assign(program.costs.begin(), program.costs.begin() + std::ssize(values));
+    recompute(true);
+    record_ = {values};
+    record_to_beat_ = unbounded;
+    checked_objective_ = totals_.objective;
+    note_violation();
+}
+
+void Point::recompute(bool is_lenient) {
+    const Program& program = indexed_.program;
+    fields_.assign(program.costs.begin(), program.costs.begin() + std::ssize(program.domains));
     totals_ = {};
-    for (Variable i = 0; i < values.size(); ++i) {
-        if (values[i] == 0) continue;
-        totals_.objective += values[i] * (fields_[i] + program.squares[i] * values[i]);
-        add_to_fields(i, values[i]);
+    for (Variable i = 0; i < program.size(); ++i) {
+        if (values_[i] == 0) continue;
+        totals_.objective += values_[i] * (fields_[i] + program.squares[i] * values_[i]);
+        add_to_fields(i, values_[i]);
     }
-    for (auto p = static_cast<Variable>(values.size()); p < values_.size(); ++p) {
+    for (auto p = static_cast<Variable>(program.size()); p < values_.size(); ++p) {
         values_[p] = program.product(p, values_);
         totals_.objective += program.costs[p] * values_[p];
     }
-    for (std::size_t r = 0; r < rows_.size(); ++r) {
+    for (Variable r = 0; r < rows_.size(); ++r) {
+        const Row& row = program.rows[r];
         RowState& state = rows_[r];
         state.activity = 0;
-        for (const auto& [column, weight] : program.rows[r].entries) {
+        double magnitude = indexed_.scales[r].mean;
+        for (const auto& [column, weight] : row.entries) {
             state.activity += weight * values_[column];
+            magnitude += std::abs(weight * values_[column]);
+        }
+        if (row.has_reals && row.is_hard()) {
+            const double noise = rounding_noise * magnitude;
+            const double wanted = noise + (is_lenient ? std::abs(overshoot(r)) : 0);
+            // Scoring allows for the rounding of the terms, whatever the tolerance.
+            const double most = row.tolerance + std::min(few_roundings * magnitude / 2, 1e-7);
+            const double leeway = wanted <= most ? wanted : std::min(noise, most);
+            state.lower = row.lower - leeway;
+            state.upper = row.upper + leeway;
         }
         state.charge = state.price.at(state.activity);
         (r < indexed_.hard_rows ? totals_.penalty : totals_.objective) += state.charge;
         totals_.broken += state.is_broken_at(state.activity);
     }
     settled_ = totals_;
-    record_ = {values};
-    record_to_beat_ = unbounded;
-    note_violation();
     work += indexed_.pass_work();
+    constexpr Work passes_between = 32;
+    recompute_at_ = work + passes_between * indexed_.pass_work();
 }
 
-double Point::polynomial_change(Variable i, double by) {
+/// A record that owed its feasibility or its objective to drift would shut out the true ones.
+void Point::clear_drift() {
+    if (record_.is_feasible() && record_.objective != checked_objective_) {
+        Point check(indexed_);
+        check.jump(record_.values);
+        record_ = std::move(check.record_);
+        record_to_beat_ = check.record_to_beat_;
+        checked_objective_ = record_.objective;
+        work += 2 * check.work;
+    }
+    if (work >= recompute_at_) recompute(false);
+}
+
+double Point::slope(Variable i, double by) {
     double field = fields_[i] + indexed_.program.squares[i] * (2 * values_[i] + by);
     const Variable* cofactor = indexed_.cofactors_of[i].data();
     for (double term : indexed_.weights_of[i]) {
@@ -67,11 +99,22 @@ double Point::polynomial_change(Variable i, double by) {
         field += term;
     }
     work += indexed_.cofactors_of[i].size();
-    if (indexed_.couplings.couplings() == 0) return by * field;
+    if (indexed_.couplings.couplings() == 0) return field;
     for (const Step& step : steps_) {
         if (step.column < indexed_.size()) field += step.by * indexed_.coupling(i, step.column);
     }
-    return by * field;
+    return field;
+}
+
+double Point::derivative(Variable product, Variable factor) const {
+    double value = 1;
+    double rate = 0;
+    for (const Variable i : indexed_.program.factors(product)) {
+        const double next = indexed_.program.domains[i].spin ? 2 * values_[i] - 1 : values_[i];
+        rate = rate * next + (i == factor ? value : 0);
+        value *= next;
+    }
+    return rate;
 }
 
 Totals Point::probe(Variable i, double by) {
@@ -83,7 +126,7 @@ Totals Point::probe(Variable i, double by) {
         return after;
     }
     Totals after = totals_;
-    after.objective += polynomial_change(i, by);
+    after.objective += by * slope(i, by);
     const std::span<const Entry> column = indexed_.columns[i];
     for (const auto& [r, weight] : column) {
         const RowState& state = rows_[r];
@@ -101,16 +144,24 @@ Totals Point::probe(Variable i, double by) {
 }
 
 void Point::try_step(Variable i, double by) {
-    totals_.objective += polynomial_change(i, by);
-    shift_column(i, by);
+    totals_.objective += by * slope(i, by);
+    indexed_.has_reals ? set_column(i, indexed_.program.landing(i, values_[i], by))
+                       : shift_column(i, by);
     const std::span<const Variable> products = indexed_.kept_products_of[i];
     for (const Variable p : products) {
-        const double change = indexed_.program.product(p, values_) - values_[p];
+        const double value = indexed_.program.product(p, values_);
+        const double change = value - values_[p];
         if (change == 0) continue;
         totals_.objective += change * indexed_.program.costs[p];
-        shift_column(p, change);
+        indexed_.has_reals ? set_column(p, value) : shift_column(p, change);
     }
     work += 4 * products.size() + steps_.size();
+}
+
+void Point::set_column(Variable column, double value) {
+    origins_.push_back(values_[column]);
+    shift_column(column, value - values_[column]);
+    values_[column] = value;
 }
 
 void Point::shift_column(Variable column, double by) {
@@ -132,6 +183,8 @@ void Point::shift_column(Variable column, double by) {
 
 void Point::undo_to(const Mark& mark) {
     const auto& [steps, touches, totals] = mark;
+    for (; origins_.size() > steps; origins_.pop_back(), steps_.pop_back())
+        values_[steps_.back().column] = origins_.back();
     for (; steps_.size() > steps; steps_.pop_back())
         values_[steps_.back().column] -= steps_.back().by;
     for (; touches_.size() > touches; touches_.pop_back()) {
@@ -144,8 +197,10 @@ void Point::undo_to(const Mark& mark) {
 
 std::uint64_t Point::digest() const {
     std::uint64_t sum = 0;
-    for (const auto& [i, by] : steps_)
-        sum += i < indexed_.size() ? derive_seed(std::bit_cast<std::uint64_t>(by), i) : 0;
+    for (const auto& [i, by] : steps_) {
+        if (i >= indexed_.size() || indexed_.program.domains[i].real) continue;
+        sum += derive_seed(std::bit_cast<std::uint64_t>(by), i);
+    }
     return sum;
 }
 
@@ -156,6 +211,7 @@ void Point::commit() {
         mark_changed(column);
     }
     steps_.clear();
+    origins_.clear();
     touches_.clear();
     settled_ = totals_;
 }
@@ -200,8 +256,9 @@ void Point::keep(double violation) {
 }
 
 void Point::note_violation() {
-    if (totals_.broken == 0) return note();
-    if (record_.is_feasible()) return;
+    note();
+    if (indexed_.has_reals) clear_drift();
+    if (totals_.broken == 0 || record_.is_feasible()) return;
     double violation = 0;
     for (Variable r = 0; r < indexed_.hard_rows; ++r) violation += std::abs(excess(r));
     work += indexed_.hard_rows;
@@ -211,6 +268,7 @@ void Point::note_violation() {
 void Point::transfer(Archive& archive) {
     archive(values_, fields_, rows_, totals_, record_, record_to_beat_, changed_, is_changed_,
             work);
+    if (indexed_.has_reals) archive(recompute_at_, checked_objective_);
     settled_ = totals_;
     Archive::require(values_.size() == indexed_.program.costs.size() &&
                      rows_.size() == indexed_.program.rows.size());

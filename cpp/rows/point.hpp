@@ -14,8 +14,12 @@ struct Finding {
 
     [[nodiscard]] bool is_feasible() const { return violation == 0; }
     [[nodiscard]] bool beats(const Finding& other, double margin) const {
-        return violation != other.violation ? violation < other.violation
-                                            : objective < other.objective - margin;
+        // Violations that differ only by rounding leave the word to the objective and the soft
+        // rows.
+        const bool is_tie = violation == other.violation ||
+                            std::abs(violation - other.violation) <
+                                rounding_noise * std::min(violation, other.violation);
+        return is_tie ? objective < other.objective - margin : violation < other.violation;
     }
     void transfer(Archive& archive) { archive(values, violation, objective); }
 };
@@ -56,6 +60,8 @@ public:
 
     explicit Point(const IndexedProgram& indexed);
 
+    /// A row with reals holds at `values` if it does so within its tolerance, as in the answer of a
+    /// MIP solver. The point's own steps must meet it up to rounding.
     void jump(const Values& values);
     /// The totals after one more step.
     [[nodiscard]] Totals probe(Variable i, double by);
@@ -79,11 +85,17 @@ public:
         return {values_.begin(), values_.begin() + static_cast<std::ptrdiff_t>(indexed_.size())};
     }
     [[nodiscard]] const Totals& totals() const { return totals_; }
+    /// As of the last commit.
+    [[nodiscard]] const Totals& settled() const { return settled_; }
     /// The change of objective and penalty since the last commit.
     [[nodiscard]] double rise(const Totals& after) const {
         return after.objective - settled_.objective + (after.penalty - settled_.penalty);
     }
     [[nodiscard]] double field(Variable i) const { return fields_[i]; }
+    /// The mean slope of the objective over a step, without the soft rows and the kept products.
+    [[nodiscard]] double slope(Variable i, double by);
+    /// Of a product column, by a factor that is no spin.
+    [[nodiscard]] double derivative(Variable product, Variable factor) const;
     [[nodiscard]] double activity(Variable row) const { return rows_[row].activity; }
     [[nodiscard]] const Price& price(Variable row) const { return rows_[row].price; }
     [[nodiscard]] double charge(Variable row) const { return rows_[row].charge; }
@@ -92,13 +104,26 @@ public:
         const RowState& state = rows_[row];
         return state.activity - std::min(std::max(state.activity, state.lower), state.upper);
     }
+    /// By how much a hard row may miss its bounds and still hold.
+    [[nodiscard]] double leeway(Variable row) const {
+        const Row& stated = indexed_.row(row);
+        if (!stated.has_reals || !stated.is_hard()) return 0;
+        return std::isinf(stated.upper) ? stated.lower - rows_[row].lower
+                                        : rows_[row].upper - stated.upper;
+    }
+    /// Like `excess`, for any row, and from the bounds themselves.
+    [[nodiscard]] double overshoot(Variable row) const {
+        const Row& stated = indexed_.row(row);
+        return activity(row) - std::min(std::max(activity(row), stated.lower), stated.upper);
+    }
     [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
     [[nodiscard]] const std::vector<Touch>& touches() const { return touches_; }
     [[nodiscard]] bool is_tried(Variable i) const {
         return std::ranges::find(steps_, i, &Step::column) != steps_.end();
     }
 
-    /// The same for every order of the trial's steps, so that a move is listed once.
+    /// The same for every order of the trial's steps, so that a move is listed once. Reals do not
+    /// count.
     [[nodiscard]] std::uint64_t digest() const;
 
     /// The best point that was noted since the last jump.
@@ -110,7 +135,8 @@ public:
     void note() {
         if (is_record(totals_)) keep(0);
     }
-    /// Notes it even if it is not. That reads every row.
+    /// Notes it even if it is not. That reads every row. Only between trials, and often, since it
+    /// also clears away the drift that steps of reals leave.
     void note_violation();
 
     /// Nominal nanoseconds spent so far. Callers add their own.
@@ -129,8 +155,10 @@ private:
         [[nodiscard]] int is_broken_at(double at) const { return (at < lower) | (at > upper); }
     };
 
-    double polynomial_change(Variable i, double by);
+    void recompute(bool is_lenient);
+    void clear_drift();
     void shift_column(Variable column, double by);
+    void set_column(Variable column, double value);
 
     void add_to_fields(Variable i, double by);
     void mark_changed(Variable i);
@@ -144,6 +172,9 @@ private:
     Totals settled_;
     std::vector<Step> steps_;
     std::vector<Touch> touches_;
+    Values origins_;  ///< of the steps, if there are reals, which subtraction would not restore
+    Work recompute_at_ = 0;
+    double checked_objective_ = unbounded;  ///< of the last record that was worked out anew
 
     Finding record_;
     double record_to_beat_ = unbounded;

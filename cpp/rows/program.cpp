@@ -96,7 +96,7 @@ double common_factor(const Row& row) {
 void make_whole(Row& row, double reach, double constant) {
     // 10^8 steps at this size drift by about a tenth of the tolerance.
     constexpr double harmless_reach = 0x1p16;
-    if (!row.is_hard() || reach < harmless_reach) return;
+    if (!row.is_hard() || row.has_reals || reach < harmless_reach) return;
     double scale = 1;
     double heaviest = 0;
     for (const Entry& entry : row.entries) {
@@ -117,8 +117,8 @@ void make_whole(Row& row, double reach, double constant) {
 }  // namespace
 
 bool Row::is_whole() const {
-    return std::ranges::all_of(entries,
-                               [](const Entry& one) { return qals::is_whole(one.weight); });
+    return !has_reals && std::ranges::all_of(
+                             entries, [](const Entry& one) { return qals::is_whole(one.weight); });
 }
 
 void Row::tidy() {
@@ -137,6 +137,7 @@ void Row::tidy() {
     if (negative) std::swap(lower, upper);
     lower /= factor;
     upper /= factor;
+    tolerance /= std::abs(factor);
     // A range with no whole number in it stays, so that the search can still come near.
     if (!is_whole() || std::ceil(lower) > std::floor(upper)) return;
     lower = std::ceil(lower);
@@ -162,7 +163,14 @@ Program::Program(const Constrained& model, Sense sense)
             constant += translator.add_to_row(model.sides[k], row);
         }
         // The rest of the tolerance is left for the rounding of activities that are kept by deltas.
-        const double used = row.is_hard() ? 0.9 : 0;
+        double used = row.is_hard() ? 0.9 : 0;
+        row.has_reals = model.has_reals(stated);
+        if (row.has_reals) {
+            const double nearest = std::min(std::abs(stated.lower), std::abs(stated.upper));
+            row.tolerance = std::exchange(used, 0) * model.tolerance(stated, nearest);
+            // The run puts right the member of a set that is off by far more than this.
+            if (stated.lowered) row.tolerance = 1e-9;
+        }
         row.lower = stated.lower - constant - used * model.tolerance(stated, stated.lower);
         row.upper = stated.upper - constant + used * model.tolerance(stated, stated.upper);
         make_whole(row, interval(row).magnitude(), constant);
@@ -199,6 +207,23 @@ Values Program::nearest_to_zero() const {
 bool Program::is_linear() const {
     return products.empty() && couplings.empty() && std::ranges::all_of(rows, &Row::is_hard) &&
            std::ranges::all_of(squares, [](double weight) { return weight == 0; });
+}
+
+double Program::landing(Variable i, double from, double by) const {
+    const Domain& domain = domains[i];
+    if (!domain.real) return from + by;
+    for (const double mark : {domain.lower, domain.upper, 0.0}) {
+        if (std::abs(from + by - mark) <= rounding_noise * std::abs(by))
+            return domain.nearest(mark);
+    }
+    return domain.nearest(from + by);
+}
+
+void Program::limit_domains() {
+    for (Domain& domain : domains) {
+        if (std::isinf(domain.lower)) domain.lower = std::min(-largest_value, domain.upper);
+        if (std::isinf(domain.upper)) domain.upper = std::max(largest_value, domain.lower);
+    }
 }
 
 }  // namespace qals::constrained

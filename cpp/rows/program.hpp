@@ -8,19 +8,25 @@
 
 namespace qals::constrained {
 
+/// The share of a sum's terms within which it counts as exact. Thousands of roundings make as much.
+inline constexpr double rounding_noise = 1e-13;
+
 /// A column's weight in a row, or a row's weight in a column.
 struct Entry {
     Variable index;
     double weight;
 };
 
-/// A `Constraint` that is linear in the columns. Its bounds include its tolerance.
+/// A `Constraint` that is linear in the columns. Its bounds include its tolerance, unless it
+/// holds a real: a search would then settle at the edge of the tolerance, and not at the bound.
 struct Row {
     std::vector<Entry> entries;
     double lower = -unbounded;
     double upper = unbounded;
     double weight = unbounded;
     bool squared = false;
+    bool has_reals = false;
+    double tolerance = 0;  ///< what the bounds do not include
 
     [[nodiscard]] bool is_hard() const { return weight == unbounded; }
     [[nodiscard]] bool is_whole() const;
@@ -47,7 +53,13 @@ struct Program {
     [[nodiscard]] std::size_t size() const { return domains.size(); }
     [[nodiscard]] bool is_product(Variable column) const { return column >= size(); }
     [[nodiscard]] bool is_bit(Variable column) const {
-        return !is_product(column) && domains[column].lower == 0 && domains[column].upper == 1;
+        if (is_product(column) || domains[column].real) return false;
+        return domains[column].lower == 0 && domains[column].upper == 1;
+    }
+    /// Whether `column` is a real, or has one as a factor.
+    [[nodiscard]] bool is_real(Variable column) const {
+        return std::ranges::any_of(variables_in(column),
+                                   [this](Variable i) { return domains[i].real; });
     }
     [[nodiscard]] const Indices& factors(Variable column) const {
         return products[column - size()];
@@ -69,6 +81,12 @@ struct Program {
     [[nodiscard]] Values nearest_to_zero() const;
     /// Whether the objective and the rows are linear, and the rows hard.
     [[nodiscard]] bool is_linear() const;
+
+    /// Where a step takes variable `i`. A real that is off a bound or zero only by rounding is put
+    /// there exactly.
+    [[nodiscard]] double landing(Variable i, double from, double by) const;
+    /// Replaces the infinite bounds by the largest values that a search may try.
+    void limit_domains();
 };
 
 }  // namespace qals::constrained

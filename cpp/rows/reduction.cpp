@@ -52,6 +52,12 @@ void drop_fixed(const Program& program, Row& row) {
         sum.add(*bound);
         *bound = sum.value().to_double();
     }
+    row.has_reals = std::ranges::any_of(
+        row.entries, [&](const Entry& entry) { return program.is_real(entry.index); });
+    if (!row.has_reals) {
+        row.lower -= row.tolerance;
+        row.upper += std::exchange(row.tolerance, 0);
+    }
     row.tidy();
 }
 
@@ -63,11 +69,12 @@ bool narrow_domains(Program& program, const Row& row, Interval activity, double 
     const double room = side * (bound - activity.end_for_least(side));
     const auto is_free = [&](const Entry& entry) {
         const auto [least, most] = program.interval(entry.index);
-        return program.is_product(entry.index) || std::abs(entry.weight) * (most - least) <= room;
+        if (program.is_product(entry.index) || program.domains[entry.index].real) return true;
+        return std::isfinite(most - least) && std::abs(entry.weight) * (most - least) <= room;
     };
     if (std::isinf(bound) || std::ranges::all_of(row.entries, is_free)) return false;
 
-    const Headroom headroom(side, bound, 0, [&](const auto& add) {
+    const Headroom headroom(side, bound, row.tolerance, [&](const auto& add) {
         for (const auto& [column, weight] : row.entries) add(weight, program.interval(column));
     });
     if (headroom.violation() > 0) return false;
@@ -75,6 +82,9 @@ bool narrow_domains(Program& program, const Row& row, Interval activity, double 
     for (const auto& [column, weight] : row.entries) {
         if (program.is_product(column)) break;
         Domain& domain = program.domains[column];
+        // A real's implied bound is rounded, so answers would end in noise. The row stops it
+        // exactly.
+        if (domain.real) continue;
         const auto [least, most] = headroom.implied(weight, program.interval(column));
         if (least <= domain.lower && most >= domain.upper) continue;
         domain.lower = std::max(domain.lower, least);
@@ -117,12 +127,27 @@ void drop_idle_bounds(const Program& program, Row& row, Interval range) {
     }
 }
 
+/// A tidy row of one real states that real's bounds exactly.
+void take_as_bounds(Program& program, const Row& row, RowQueue& queue) {
+    const Variable i = row.entries.front().index;
+    Domain& domain = program.domains[i];
+    const Domain before = domain;
+    domain.lower = before.nearest(row.lower);
+    domain.upper = before.nearest(row.upper);
+    if (domain.lower != before.lower || domain.upper != before.upper) queue.wake_rows_of(i);
+}
+
 void tighten_row(Program& program, Variable r, RowQueue& queue) {
     Row& row = program.rows[r];
     drop_fixed(program, row);
     if (!row.is_hard()) return;
+    if (row.has_reals && row.entries.size() == 1 && !program.is_product(row.entries[0].index))
+        take_as_bounds(program, row, queue);
     const Interval range = program.interval(row);
-    const bool is_rounded = range.magnitude() > largest_exact_whole;
+    const auto is_vast = [](double end) {
+        return std::isfinite(end) && std::abs(end) > largest_exact_whole;
+    };
+    const bool is_rounded = is_vast(range.least) || is_vast(range.most);
     if (!is_rounded && (range.least > row.upper || range.most < row.lower)) return;
     if (!is_rounded) drop_idle_bounds(program, row, range);
     // A variable that is narrowed wakes this row too.
@@ -187,8 +212,10 @@ bool fix_unopposed(Program& program) {
     for (Variable i = 0; i < program.size(); ++i) {
         Domain& domain = program.domains[i];
         if (domain.lower == domain.upper || program.squares[i] != 0) continue;
-        if (program.costs[i] >= 0 && must_not_fall[i] == 0) domain.upper = domain.lower;
-        if (program.costs[i] <= 0 && must_not_rise[i] == 0) domain.lower = domain.upper;
+        if (program.costs[i] >= 0 && must_not_fall[i] == 0 && std::isfinite(domain.lower))
+            domain.upper = domain.lower;
+        if (program.costs[i] <= 0 && must_not_rise[i] == 0 && std::isfinite(domain.upper))
+            domain.lower = domain.upper;
         changed = changed || domain.lower == domain.upper;
     }
     return changed;
@@ -225,6 +252,19 @@ std::vector<Entry> widest_slack(const Program& program, std::vector<Entry> singl
     return widest;
 }
 
+/// The slack of an equality, from among the `singletons`, which are in no other row. One real
+/// leaves no gap, whatever the rest of the row is.
+std::vector<Entry> slack_of(const Program& program, const Row& row, std::vector<Entry> singletons) {
+    std::erase_if(singletons, [&](const Entry& one) {
+        const Domain& domain = program.domains[one.index];
+        return row.has_reals ? !domain.real || program.squares[one.index] < 0
+                             : std::isinf(domain.upper - domain.lower);
+    });
+    if (!row.has_reals) return widest_slack(program, std::move(singletons));
+    singletons.resize(std::min<std::size_t>(singletons.size(), 1));
+    return singletons;
+}
+
 /// Takes each slack out of its row, which becomes a range. Its cost moves to the rest of the row,
 /// and that of its square to a new soft row.
 std::vector<Slack> substitute_slacks(Program& program) {
@@ -240,10 +280,11 @@ std::vector<Slack> substitute_slacks(Program& program) {
     std::vector<Slack> slacks;
     std::vector<Row> squares;
     for (Row& row : program.rows) {
-        if (!row.is_whole_equality()) continue;
+        if (!row.is_hard() || row.lower != row.upper || !(row.has_reals || row.is_whole()))
+            continue;
         std::vector<Entry> candidates = row.entries;
         std::erase_if(candidates, is_shared);
-        const Row parts{widest_slack(program, std::move(candidates))};
+        const Row parts{slack_of(program, row, std::move(candidates))};
         if (parts.entries.empty()) continue;
 
         for (const Entry& part : parts.entries) uses[part.index] = 0;
@@ -252,7 +293,8 @@ std::vector<Slack> substitute_slacks(Program& program) {
         const double price = program.costs[first.index] / first.weight;
         for (const auto& [column, weight] : row.entries) program.costs[column] -= price * weight;
         if (const double square = program.squares[first.index]; square > 0) {
-            squares.push_back({row.entries, row.lower, row.upper, square, true});
+            const double weight = square / (first.weight * first.weight);
+            squares.push_back({row.entries, row.lower, row.upper, weight, true, row.has_reals});
         }
         slacks.push_back({parts.entries, row.entries, row.lower});
         for (const Entry& part : parts.entries) {
@@ -275,6 +317,10 @@ void Slack::fill(const Program& program, Values& values) const {
         left -= weight *
                 (program.is_product(column) ? program.product(column, values) : values[column]);
     }
+    if (const auto [i, weight] = parts.front(); program.domains[i].real) {
+        values[i] = program.landing(i, total / weight, (left - total) / weight);
+        return;
+    }
     for (const auto& [i, weight] : parts) {
         values[i] = weight > 0 ? program.domains[i].lower : program.domains[i].upper;
         left -= weight * values[i];
@@ -296,6 +342,7 @@ Reduction::Reduction(Program whole) : whole_(std::move(whole)) {
     slacks_ = substitute_slacks(whole_);
     if (!slacks_.empty()) tighten(whole_);
     extract_core();
+    core_.limit_domains();
 }
 
 void Reduction::extract_core() {

@@ -4,9 +4,10 @@
 
 namespace qals::constrained {
 
-/// Variables that do nothing but take up what the rest of one whole equality leaves.
+/// Variables that do nothing but take up what the rest of one equality leaves.
 struct Slack {
-    std::vector<Entry> parts;  ///< lightest first; together they reach every whole number between
+    /// One real, or integers, lightest first, that together reach every whole number between.
+    std::vector<Entry> parts;
     std::vector<Entry> rest;
     double total = 0;
 

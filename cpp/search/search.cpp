@@ -77,6 +77,13 @@ private:
     Solution answer_;
 };
 
+/// A sampler has no whole-number move to make in such a model.
+bool has_only_reals(const Problem& problem) {
+    const auto* model = problem.as<Constrained>();
+    return model != nullptr && model->size() > 0 &&
+           std::ranges::all_of(model->domains, &Domain::real);
+}
+
 const Partition& numbers_of(const Run& run) {
     if (const auto* partition = run.problem.as<Partition>()) return *partition;
     throw InputError("--method " + std::string(name_of(run.settings.method)) +
@@ -94,6 +101,8 @@ std::unique_ptr<Search> make_search(Run& run, const GetSampler& sampler) {
     const std::size_t wanted = run.settings.solutions.value_or(1);
     switch (run.settings.method) {
         case Method::guided:
+            if (has_only_reals(run.problem))
+                return with_k_best(run, std::make_unique<ClassicalSearch>(run));
             return with_k_best(run, make_guided_search(run, sampler));
         case Method::paper:
             return make_paper_search(run, sampler());

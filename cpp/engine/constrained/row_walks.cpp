@@ -79,7 +79,13 @@ std::vector<Member> walks_for(const Presolved& presolved, Commons& commons) {
     } else if (indexed.hard_rows == indexed.groups.size()) {
         enter("descent", 1, make_descent).delay = 0;
     }
-    if (indexed.hard_rows == 0 || !indexed.program.is_linear()) {
+    // Next to reals, steps of one variable at a time seldom keep the rows.
+    if (!indexed.sliders.empty())
+        enter("sliding", indexed.has_reals ? 3 : 1, make_sliding).delay = 0;
+    const bool is_enumerable = std::ranges::all_of(indexed.program.domains, [](const Domain& one) {
+        return !one.real && one.upper - one.lower < largest_value / 2;
+    });
+    if (indexed.hard_rows == 0 || !indexed.program.is_linear() || !is_enumerable) {
         enter("anneal", 1, make_anneal);
         if (indexed.hard_rows > indexed.groups.size()) {
             enter("row weighting", 0.1, make_weighting).boost = until_feasible;

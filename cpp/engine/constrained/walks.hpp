@@ -129,6 +129,9 @@ std::unique_ptr<Worker> make_descent(Commons& commons);
 /// Annealing on an augmented Lagrangian.
 std::unique_ptr<Worker> make_anneal(Commons& commons);
 
+/// Annealing in which reals and wide integers take their best values. For a program with `sliders`.
+std::unique_ptr<Worker> make_sliding(Commons& commons);
+
 /// Mends broken rows one at a time, and weighs most those that stay broken.
 std::unique_ptr<Worker> make_weighting(Commons& commons);
 

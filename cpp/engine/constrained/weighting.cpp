@@ -124,7 +124,7 @@ private:
     Choice best_repair(Variable row, Rng& rng) {
         constexpr std::size_t most_entries = 1000;
         const std::vector<Entry>& entries = indexed_.row(row).entries;
-        const double excess = point_.excess(row);
+        const double excess = point_.overshoot(row);
         const std::size_t count = std::min(entries.size(), most_entries);
         const std::size_t start = below(rng, entries.size() - count + 1);
         Choice awake;
@@ -138,8 +138,13 @@ private:
             const double wanted = is_product ? (rng() % 2 == 0 ? 1.0 : -1.0) : -excess * weight;
             const double room = wanted > 0 ? domain.upper - point_[i] : point_[i] - domain.lower;
             if (room == 0) continue;
-            const double size =
-                room == 1 || is_product ? 1 : std::min(room, std::ceil(std::abs(excess / weight)));
+            // No step of one factor is known to mend the row, so a real's is random.
+            const double needed = !is_product   ? std::abs(excess / weight)
+                                  : domain.real ? uniform(rng)
+                                                : 1;
+            const double size = room == 1 && !domain.real
+                                    ? 1
+                                    : std::min(room, domain.real ? needed : std::ceil(needed));
             const Point::Step step{i, std::copysign(size, wanted)};
             const Memory& memory = variables_[i];
             oldest.consider({step, 0, memory.moved_at});
@@ -171,8 +176,10 @@ private:
                 consider(i, variables_[i].direction);
                 continue;
             }
-            if (point_[i] > program_.domains[i].lower) consider(i, -1);
-            if (point_[i] < program_.domains[i].upper) consider(i, 1);
+            if (point_[i] > program_.domains[i].lower)
+                consider(i, std::max(program_.domains[i].lower - point_[i], -1.0));
+            if (point_[i] < program_.domains[i].upper)
+                consider(i, std::min(program_.domains[i].upper - point_[i], 1.0));
         }
         point_.work += 2 * count;
         make(best.step);

@@ -2,6 +2,7 @@
 // and may then mend the rows that this breaks. The search walks on an augmented Lagrangian, whose
 // prices adapt after each call, and the model itself judges every read. The walk may break rows,
 // so `solution` is the best point that the last call's reads led to, whether or not it went there.
+// Reals are not the sampler's to move. They follow each move, and are settled after each call.
 
 #include "recover/recovered.hpp"
 #include "rows/prices.hpp"
@@ -23,6 +24,10 @@ public:
           prices_(indexed_) {
         prices_.adapt(point_, {});
         jump(start);
+        if (!indexed_.has_reals) return;
+        settle_reals();
+        note_trial();
+        express_finding();
     }
 
     [[nodiscard]] const Solution& solution() const override { return solution_; }
@@ -52,8 +57,10 @@ public:
         }
         const double temperature = heat * move_temperature * scale();
         const auto size = std::min(static_cast<std::size_t>(size_), room.clique_size);
-        // Compound moves get a third of the piece, and whatever the simple ones leave.
-        const auto kept = std::min(listed_.compound.size(), size / 3);
+        // Compound moves get a third of the piece, and whatever the simple ones leave. Where there
+        // are reals, a move that they do not follow is seldom of use.
+        const auto kept =
+            std::min(listed_.compound.size(), indexed_.has_reals ? size - size / 3 : size / 3);
         std::vector<ProgramMove> moves;
         pushes_.clear();
         choose(listed_.simple, size - kept, temperature, room.claims, moves, rng);
@@ -121,6 +128,9 @@ public:
             piece_->moves()[slot].try_at(point_);
             point_.commit();
         }
+        // Unless the sampler has moved something, a gain would not be its own.
+        const bool has_moved = std::ranges::count(accepted.moves, 1) > 0;
+        if (indexed_.has_reals && (has_moved || point_.totals().broken > 0)) settle_reals();
         note_trial();
         express_finding();
     }
@@ -146,6 +156,13 @@ private:
     static constexpr double fewest_moves = 4;
     static constexpr double claim_weight = 0.5;       ///< keeps pending pieces apart
     static constexpr double move_temperature = 0.15;  ///< at heat 1, relative to `scale`
+
+    void settle_reals() {
+        Rng rng(point_.work);  // a seed that differs between calls, and is in the checkpoint
+        Mover mover(indexed_, point_);
+        mover.find_holders();
+        Slider(indexed_, point_, mover).settle(listing_work, rng);
+    }
 
     /// The typical rise among the cheaper moves. Stiff rows must not make the walk hotter.
     [[nodiscard]] double scale() const {
@@ -238,7 +255,7 @@ private:
             trial.violation += std::abs(point_.excess(r));
         }
         if (!found_.values.empty() && !trial.beats(found_, 0)) return;
-        for (Variable i = 0; i < indexed_.size(); ++i) trial.values.push_back(point_[i]);
+        trial.values = point_.values();
         found_ = std::move(trial);
     }
 

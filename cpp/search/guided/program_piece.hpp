@@ -8,8 +8,7 @@
 #include <set>
 
 #include "base/table.hpp"
-#include "rows/moves.hpp"
-#include "rows/point.hpp"
+#include "rows/slider.hpp"
 #include "search/guided/neighbourhood.hpp"
 
 namespace qals::guided {
@@ -18,6 +17,7 @@ using constrained::IndexedProgram;
 using constrained::Mover;
 using constrained::none;
 using constrained::Point;
+using constrained::Slider;
 
 /// Steps of a program's variables that are made together. They leave every group whole.
 struct ProgramMove {
@@ -49,9 +49,19 @@ constexpr std::size_t tries = 4;
 constexpr int longest_chain = 64;
 
 inline ProgramMove take_trial(const IndexedProgram& indexed, Point& point) {
-    ProgramMove move{point.steps(), point.rise(point.totals())};
-    std::erase_if(move.steps,
-                  [&](const Point::Step& step) { return step.column >= indexed.size(); });
+    ProgramMove move{{}, point.rise(point.totals())};
+    for (const Point::Step& step : point.steps()) {
+        if (step.column >= indexed.size()) continue;
+        // A real may slide several times in one move.
+        const auto earlier = indexed.has_reals
+                                 ? std::ranges::find(move.steps, step.column, &Point::Step::column)
+                                 : move.steps.end();
+        if (earlier != move.steps.end()) {
+            earlier->by += step.by;
+        } else {
+            move.steps.push_back(step);
+        }
+    }
     point.undo();
     return move;
 }
@@ -72,10 +82,12 @@ inline Indices variables_in_view(std::size_t size, const Indices& broken, Mover&
     return variables;
 }
 
-/// Moves from `point`, which is left as it was.
+/// Moves from `point`, which is left as it was. Each starts with a step of an integer. A real moves
+/// only in the wake of one, so the sampler chooses among whole-number moves at their settled cost.
 inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng& rng) {
     Mover mover(indexed, point);
     mover.find_holders();
+    Slider slider(indexed, point, mover);
     Indices broken;
     for (Variable r = 0; r < indexed.hard_rows; ++r) {
         if (point.excess(r) != 0) broken.push_back(r);
@@ -86,25 +98,34 @@ inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng&
     Work start = point.work;
     for (const Variable i : variables_in_view(indexed.size(), broken, mover, rng)) {
         if (point.work - start > listing_work && !moves.simple.empty()) break;
+        if (indexed.program.domains[i].real) continue;
         // The other members' moves take a group's 1 away.
         const bool must_stay =
             indexed.group_of[i] != none && indexed.row(indexed.group_of[i]).lower == 1;
         const auto [least, most] = indexed.program.interval(i);
         for (const double room : {must_stay ? 0 : least - point[i], most - point[i]}) {
-            // An integer gets steps of every order of magnitude.
-            for (double size = 1; size < 2 * std::abs(room); size *= 2) {
+            // An integer gets steps of every order of magnitude. With no bound, its value sets the
+            // scale.
+            const double reach =
+                std::abs(room) < largest_value / 2 ? std::abs(room) : 16 * (1 + std::abs(point[i]));
+            for (double size = 1; size < 2 * reach; size *= 2) {
                 mover.try_whole({i, std::copysign(std::min(size, std::abs(room)), room)}, rng);
                 // A move is known by its first step, which should be its own and not its group's.
                 std::ranges::reverse(moves.simple.emplace_back(take_trial(indexed, point)).steps);
             }
         }
     }
-    if (indexed.hard_rows == indexed.groups.size()) return moves;
+    if (indexed.hard_rows == indexed.groups.size() && !indexed.has_reals) return moves;
 
     std::set<std::uint64_t> known;
     const auto complete_trial = [&](int links) {
         const std::size_t first_steps = point.steps().size();
-        if (mover.mend(links, rng) && point.steps().size() > first_steps &&
+        if (indexed.has_reals) {
+            slider.follow(-unbounded, rng);
+        } else if (!mover.mend(links, rng)) {
+            return;
+        }
+        if (slider.loss() < unbounded && point.steps().size() > first_steps &&
             known.insert(point.digest()).second) {
             moves.compound.push_back(take_trial(indexed, point));
         }
