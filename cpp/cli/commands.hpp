@@ -57,8 +57,11 @@ std::optional<std::string> requested_text(std::span<const std::string> arguments
 /// Reads or generates the problem that the command line names, and says how in a note.
 LoadedProblem load_problem(const Options& options);
 
-/// The result for a person to read. A long solution is left out unless `whole` is set.
+/// The result for a person to read: a few lines, or more with --verbose. If it is `whole` it is
+/// verbose too, and has every value.
 std::string summary_text(const Options& options, const Result& result, bool whole);
+/// "12083.2 (gap 3.95%)", for a verdict that has a bound.
+std::string bound_text(const Verdict& verdict, Sense sense);
 
 /// For an infeasible solution: "breaks 2 constraints: there is no road from A to B; ...".
 std::string what_it_breaks(const Problem& problem, const Solution& solution);

@@ -31,8 +31,8 @@ Examples:
 
 constexpr std::string_view exit_statuses = R"(
 Exit status: 0 an answer; 1 a fault in qals; 2 bad usage or input; 3 the sampler failed;
-4 no feasible answer was found; 130 or 143 interrupted. After the last three kinds, the best
-answer so far is still written.
+4 no feasible answer was found; 5 the objective is unbounded; 130 or 143 interrupted. From 3
+on, the best answer so far is still written.
 )";
 
 std::string help_entry(const Option& option) {

@@ -14,6 +14,7 @@ inline constexpr int own_fault = 1;
 inline constexpr int bad_input = 2;
 inline constexpr int sampler_failed = 3;
 inline constexpr int infeasible = 4;
+inline constexpr int unbounded = 5;
 inline constexpr int signal_base = 128;
 }  // namespace exit_status
 

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "cli/bindings.hpp"
+#include "io/answer_file.hpp"
 
 namespace qals {
 namespace {
@@ -121,7 +122,15 @@ void add_search_options(std::vector<Option>& table, Options& options) {
     all.only_for(Method::guided, Method::classical)
         .remember("recover", "WORD", "whether to look for constraints inside a plain QUBO",
                   bind::choice(run.recover, {{"on", true}, {"off", false}}));
+    all.only_for(Method::guided, Method::classical)
+        .remember("bound", "WORD", "whether any time goes to a bound on the objective",
+                  bind::choice(run.bound, {{"on", true}, {"off", false}}));
     all.only_for(Method::guided, Method::classical, Method::exact)
+        .only_if(
+            {[](const Options& o) {
+                 return o.run.solutions == 1U || answer_format_of(o.output) != AnswerFormat::sol;
+             },
+             "lists several answers, and a .sol file holds one. End --output in .csv or .json"})
         .remember("solutions", "K", "keep the K best distinct solutions, at most 100000",
                   bind::whole(run.solutions, 1, most_solutions));
     all.only_for(Method::paper, Method::embedding, Method::hybrid, Subcommand::convert)
@@ -155,6 +164,13 @@ void add_search_options(std::vector<Option>& table, Options& options) {
                              bind::whole(run.limits.iterations, 0));
     stop.add("target", "V", "an objective that is good enough", bind::objective(run.limits.target),
              'T');
+    stop.only_for(Method::guided, Method::classical, Method::exact)
+        .only_if({[](const Options& o) { return o.run.bound && o.run.guided.polish; },
+                  "needs a bound, and none is sought with --bound off or --polish off"})
+        .add("gap", "G",
+             "stop once the bound is within this share of the objective, and not for a stall; "
+             "0.01 is 1%, and 0 asks for a proof",
+             bind::real(run.limits.gap, bind::not_negative));
 }
 
 /// A user's own sampler or child may well be a QPU.
@@ -315,7 +331,7 @@ std::vector<Option> option_table(Options& options) {
     const Group evaluate{table, "This command", task(Subcommand::evaluate)};
     const Group random = evaluate.only_for(Subcommand::random);
     evaluate.add("solution", "FILE",
-                 "a result, a bit string, a solver's .sol file, a TSPLIB tour or a QAPLIB solution",
+                 "a result, a bit string, a .sol or .csv file, a TSPLIB tour or a QAPLIB solution",
                  bind::text(options.solution));
     random.add("bits", "K", "bits per number", bind::whole(options.bits, 1));
     random.add("count", "N", "how many numbers", bind::whole(options.count, 1));
@@ -329,12 +345,16 @@ std::vector<Option> option_table(Options& options) {
     const Group solving = all.with(all_methods);
     all.with(all_tasks & ~task(Subcommand::convert))
         .add("json", "", "give the result as one JSON object", bind::constant(options.json, true));
-    all.add("output", "FILE", "write the whole result to FILE; as JSON if it ends in .json",
+    all.add("output", "FILE",
+            "write the whole result to FILE; as JSON if it ends in .json, or just the answer if in "
+            ".sol or .csv",
             bind::text(options.output), 'o');
     solving.add("trace", "FILE", "write one JSON line per iteration to FILE",
                 bind::text(options.run.trace));
     solving.add("progress-fd", "N", "write progress to this descriptor, as JSON lines",
                 bind::whole(options.progress_fd, 0));
+    solving.add("verbose", "", "add the sampler's work, the credit and the engine to the summary",
+                bind::constant(options.verbose, true));
     all.add("quiet", "", "no notes and no progress line; errors and warnings still appear",
             bind::constant(options.quiet, true));
     return table;

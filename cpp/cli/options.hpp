@@ -44,6 +44,7 @@ struct Options {
 
     bool json = false;
     bool quiet = false;
+    bool verbose = false;
     std::string output;
     std::optional<int> progress_fd;
 

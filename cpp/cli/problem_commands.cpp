@@ -4,6 +4,7 @@
 
 #include "base/words.hpp"
 #include "cli/commands.hpp"
+#include "io/answer_file.hpp"
 #include "io/formats/entries.hpp"
 #include "io/generate.hpp"
 #include "io/meaning.hpp"
@@ -157,8 +158,11 @@ int evaluate_command(const Options& options) {
         load_solution(options.solution, loaded.problem, loaded.declared);
     if (!remark.empty()) note(options, options.solution + ": " + remark);
     const Score score = loaded.problem.judge(solution);
-    write_output(options.output, options.json ? evaluation_json(loaded.problem, solution, score)
-                                              : score.objective.to_string() + "\n");
+    const std::optional<AnswerFormat> format = answer_format_of(options.output);
+    if (format) write_output(options.output, answer_text(*format, loaded.problem, {&solution, 1}));
+    write_output(format ? "" : options.output,
+                 options.json ? evaluation_json(loaded.problem, solution, score)
+                              : score.objective.to_string() + "\n");
     if (score.feasible()) return exit_status::answer;
     report_error("the solution is infeasible. It " + what_it_breaks(loaded.problem, solution));
     return exit_status::infeasible;

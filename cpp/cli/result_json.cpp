@@ -92,12 +92,32 @@ std::string line_with_solutions(const JsonObject& object, const Result& result) 
     return text;
 }
 
+/// Rows can number millions, so only the first of each status are listed, and all are counted.
+void add_rows(JsonObject& object, const std::vector<RowActivity>& rows) {
+    constexpr std::size_t most_of_a_status = 500;
+    constexpr std::array<std::string_view, 3> statuses{"tight", "slack", "broken"};
+    std::array<std::size_t, statuses.size()> counts{};
+    std::vector<JsonObject> listed;
+    for (const RowActivity& row : rows) {
+        const auto status = static_cast<std::size_t>(row.status);
+        if (++counts.at(status) > most_of_a_status) continue;
+        JsonObject& entry = listed.emplace_back();
+        entry.add("constraint", row.name).add("status", statuses.at(status));
+        entry.add("activity", row.activity).add("lower", row.lower).add("upper", row.upper);
+        if (!row.hard) entry.add("soft", true);
+    }
+    JsonObject totals;
+    for (std::size_t k = 0; k < counts.size(); ++k) totals.add(statuses.at(k), counts.at(k));
+    if (!rows.empty()) object.add("constraints", listed).add("constraint_counts", totals);
+}
+
 /// The solution, its labels and what follows from it.
 JsonObject& add_solution(JsonObject& object, const Problem& problem, const Solution& solution) {
     object.add("solution", problem.rules().values(solution));
     if (problem.traits().as_qubo == AsQubo::already || !problem.labels().empty()) {
         object.add("labels", problem.labels());
     }
+    add_rows(object, problem.rules().activities(solution));
     return object.add_all(problem.rules().solution_figures(solution));
 }
 
@@ -129,6 +149,9 @@ std::string result_json(const Options& options, const Result& result) {
         object.add("input", options.file);
     }
     add_verdict(object, problem, best.solution, best.score);
+    add_bound(object, snapshot)
+        .add("conflict",
+             snapshot.conflict.empty() ? std::nullopt : std::optional(snapshot.conflict));
     object.add("proven_optimal", snapshot.proven_optimal)
         .add("stop_reason", name_of(result.reason));
     object.add("iterations", snapshot.iterations).add("updates", snapshot.updates);

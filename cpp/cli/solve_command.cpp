@@ -7,7 +7,7 @@
 #include "base/files.hpp"
 #include "base/words.hpp"
 #include "cli/commands.hpp"
-#include "io/read_solution.hpp"
+#include "io/answer_file.hpp"
 #include "run/watchdog.hpp"
 
 namespace qals {
@@ -36,7 +36,8 @@ std::string with_si_prefix(double number) {
     return fixed_text(number, 1).append(prefix);
 }
 
-std::string progress_line(const Snapshot& snapshot, std::optional<double> seconds_left) {
+std::string progress_line(const Snapshot& snapshot, Sense sense,
+                          std::optional<double> seconds_left) {
     std::string line = "starting";
     if (const Best* best = snapshot.best.get()) {
         const Score& score = best->score;
@@ -44,13 +45,14 @@ std::string progress_line(const Snapshot& snapshot, std::optional<double> second
                                 : "infeasible by " + json_text(score.infeasibility) + ", at ";
         line += json_text(score.objective) + " (" + std::string(name_of(best->source)) + ")";
     }
+    if (snapshot.bound) line += " | bound " + bound_text(snapshot, sense);
     const bool counts_updates = snapshot.updates > 0;
     const auto done = static_cast<double>(counts_updates ? snapshot.updates : snapshot.iterations);
     const double seconds = snapshot.elapsed.search;
+    line += " | " + (seconds_left ? fixed_text(*seconds_left, 1) + " s left"
+                                  : fixed_text(snapshot.elapsed.total, 1) + " s");
     line += " | " + with_si_prefix(seconds > 0 ? done / seconds : 0) +
-            (counts_updates ? " updates/s | " : " iterations/s | ");
-    line += seconds_left ? fixed_text(*seconds_left, 1) + " s left"
-                         : fixed_text(snapshot.elapsed.total, 1) + " s";
+            (counts_updates ? " updates/s" : " iterations/s");
     return line + " | iteration " + std::to_string(snapshot.iterations);
 }
 
@@ -72,11 +74,11 @@ public:
         if (*descriptor_ > STDERR_FILENO) ::fcntl(*descriptor_, F_SETFD, FD_CLOEXEC);
     }
 
-    void show(const Snapshot& snapshot, std::optional<double> seconds_left) {
+    void show(Sense sense, const Snapshot& snapshot, std::optional<double> seconds_left) {
         if (!stream(snapshot)) stopper_.interrupt();
         if (!on_terminal_) return;
         const std::string line =
-            progress_line(snapshot, seconds_left).substr(0, terminal_width() - 1);
+            progress_line(snapshot, sense, seconds_left).substr(0, terminal_width() - 1);
         write_if_room(STDERR_FILENO, "\r" + line + "\033[K");
         line_shown_ = true;
     }
@@ -98,7 +100,7 @@ private:
         entry.add("iteration", snapshot.iterations).add("seconds", snapshot.elapsed.total);
         add_score(entry, "best", snapshot.best->score)
             .add("source", name_of(snapshot.best->source));
-        write_if_room(*descriptor_, entry.line());
+        write_if_room(*descriptor_, add_bound(entry, snapshot).line());
         return true;
     }
 
@@ -149,9 +151,16 @@ void catch_stop_signals(Stopper& stopper) {
 }
 
 std::string infeasible_line(const Result& result) {
-    return std::string(result.reason == StopReason::infeasible ? "no feasible answer exists"
-                                                               : "no feasible answer was found") +
+    const bool is_proven = result.snapshot.proven_infeasible;
+    return std::string(is_proven ? "no feasible answer exists" : "no feasible answer was found") +
            ". The best one " + what_it_breaks(result.problem, result.best().solution);
+}
+
+std::string answer_file_text(AnswerFormat format, const Result& result) {
+    std::vector<Solution> all;
+    for (const Listed& one : result.solutions()) all.push_back(one.solution());
+    if (all.empty()) all.push_back(result.best().solution);
+    return answer_text(format, result.problem, all);
 }
 
 /// The process's side of a run: the input, signals, progress, the output and the exit status.
@@ -166,7 +175,7 @@ public:
     int run(Settings settings) {
         try {
             const Problem problem = load(settings);
-            return deliver(try_solve(problem, std::move(settings), observer()));
+            return deliver(try_solve(problem, std::move(settings), observer(problem.sense())));
         } catch (...) {
             progress_.finish({});
             return status_after(report_failure(std::current_exception()));
@@ -196,10 +205,10 @@ private:
         return status_after(exit_status::bad_input);
     }
 
-    Observer observer() {
+    Observer observer(Sense sense) {
         return {.note = [this](const std::string& line) { note(options_, line); },
                 .write_error = report_error,
-                .progress = std::bind_front(&Progress::show, &progress_),
+                .progress = std::bind_front(&Progress::show, &progress_, sense),
                 .overdue = [this](const Result& result) { ::_exit(deliver(result)); },
                 .stopper = &stopper_};
     }
@@ -213,7 +222,13 @@ private:
             if (!result.feasible()) {
                 report_error(infeasible_line(result));
                 status = exit_status::infeasible;
+            } else if (result.snapshot.proven_unbounded) {
+                report_error("the objective is unbounded. A bound or a row may be missing");
+                status = exit_status::unbounded;
             }
+            const Limits& limits = options_.run.limits;
+            if (limits.gap && !limits.seconds && result.reason == StopReason::time)
+                note(options_, "the default time ended before the gap closed. Set --time-limit");
             if (!written || !result.write_error.empty()) status = exit_status::bad_input;
         }
         const double qpu_seconds = result.sampler ? result.sampler->qpu_access_us / 1e6 : 0;
@@ -221,12 +236,10 @@ private:
         return status_after(status);
     }
 
-    /// An answer that cannot go to --output goes to standard output.
+    /// An answer that cannot go to --output goes to standard output. So does the JSON, if the file
+    /// is for the answer alone.
     [[nodiscard]] bool write_answer(const Result& result) const {
-        const bool to_file = !options_.output.empty();
-        const std::string text =
-            options_.json ? result_json(options_, result) : summary_text(options_, result, to_file);
-        const auto write_to = [&text](const std::string& path) {
+        const auto write_to = [](const std::string& path, const std::string& text) {
             try {
                 write_output(path, text);
                 return true;
@@ -235,12 +248,17 @@ private:
                 return false;
             }
         };
-        const bool written = write_to(options_.output);
-        if (to_file && !written) write_to("");
-        if (to_file && written && !options_.quiet) {
-            write_every_byte(STDERR_FILENO, summary_text(options_, result, false));
-        }
-        return written;
+        const std::string& path = options_.output;
+        const std::optional<AnswerFormat> format = answer_format_of(path);
+        const auto printed = [&] {
+            return options_.json ? result_json(options_, result)
+                                 : summary_text(options_, result, !path.empty());
+        };
+        if (path.empty()) return write_to("", printed());
+        const bool written = write_to(path, format ? answer_file_text(*format, result) : printed());
+        if (!written || (format && options_.json)) return write_to("", printed()) && written;
+        if (!options_.quiet) write_every_byte(STDERR_FILENO, summary_text(options_, result, false));
+        return true;
     }
 
     /// An interrupt outranks every other outcome.

@@ -91,6 +91,10 @@ std::unique_ptr<Worker> make_assignment_search(const Qap& qap, Sense sense, std:
 std::unique_ptr<Worker> make_depth_first(const Constrained& model, Sense sense, std::size_t wanted,
                                          Work patience = ~Work{0});
 
+/// For a model that is proven infeasible: a few rows that cannot all hold, or none if it finds no
+/// few.
+Indices find_conflict(const Constrained& model);
+
 /// The one that fits the problem.
 std::unique_ptr<Worker> make_exact(const Problem& problem, std::size_t wanted);
 /// Whether `--method exact` goes through all solutions, and not to the engine and its provers.

@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include "io/answer_file.hpp"
 #include "io/formats/entries.hpp"
 #include "io/input_file.hpp"
 #include "io/json.hpp"
@@ -15,6 +16,9 @@
 namespace qals {
 namespace io {
 namespace {
+
+constexpr const char* answer_left_out =
+    "this summary leaves the solution out. Save it with --output FILE or --json.";
 
 StatedSolution stated_in_json(const Text& text, const Problem& problem) {
     const Json root = Json::parse(text.name(), text.body());
@@ -71,14 +75,42 @@ std::optional<StatedSolution> stated_after_keyword(const Text& text) {
     for (Lines lines(text); lines.next();) {
         if (is_one_of(lines[0], {"tour_section", "tour_section:"}))
             return stated_tour_section(lines);
-        if (lines[0] == "solution" && lines[2].starts_with("values"))
-            lines.fail(
-                "this summary leaves the solution out. Save it with --output FILE or --json.");
+        if (lines[0] == "solution" && contains_any(lines.content(), {" values", " more"}))
+            lines.fail(answer_left_out);
         if (is_one_of(lines[0], {"solution"}) &&
             (is_number(lines[1]) || (lines.size() == 1 && lines.lines_left() == 0))) {
             add_stated_values(lines, 1, nowhere, stated.emplace());
         } else if (lines[1].starts_with("bits") && lines[2] == "find" && lines.next()) {
             add_stated_values(lines, 0, 1, stated.emplace());  // qbsolv's last answer is its best
+        }
+    }
+    return stated;
+}
+
+/// A brief summary's answer: a tour's cities, or "a = 1, c = 3" for what is not 0. It may wrap.
+std::optional<StatedSolution> stated_in_summary(const Text& text, const Problem& problem) {
+    const bool is_tour = problem.rules().is_route();
+    const std::string_view heading = is_tour ? "\ntour        " : "\nnon-zero    ";
+    const std::size_t start = text.body().find(heading);
+    if (start == nowhere || !contains(text.body(), "\nstopped     ")) return std::nullopt;
+    std::unordered_map<std::string, Variable> named;
+    for (const Label& label : problem.labels()) named.emplace(plain_text(label), named.size());
+    std::string_view rest = text.body().substr(start + heading.size());
+    std::string list(trimmed(take_line(rest)));
+    while (rest.starts_with(' ')) list.append(" ").append(trimmed(take_line(rest)));
+
+    StatedSolution stated{std::vector<StatedValue>(is_tour ? 0 : problem.size(), {0})};
+    for (std::size_t at = 0, end = 0; at < list.size() && list != "none"; at = end + 2) {
+        const std::size_t name_end = std::min(list.find(is_tour ? ", " : " = ", at), list.size());
+        end = std::min(list.find(", ", name_end), list.size());
+        const auto known = named.find(list.substr(at, name_end - at));
+        if (known == named.end() || named.size() != problem.size() || (!is_tour && end == name_end))
+            text.fail(0, answer_left_out);
+        if (is_tour) {
+            stated.values.push_back({known->second + 1.0});
+        } else {
+            stated.values[known->second] = {
+                text.number(list.substr(name_end + 3, end - name_end - 3), 0)};
         }
     }
     return stated;
@@ -150,8 +182,10 @@ StatedSolution stated_as_list(const Text& text, const Problem& problem) {
 }
 
 StatedSolution stated_solution(const Text& text, const Problem& problem) {
+    if (auto stated = stated_in_answer_file(text, problem)) return *stated;
     if (text.is_literal()) return stated_in_json(text, problem);
     if (auto stated = stated_after_keyword(text)) return *stated;
+    if (auto stated = stated_in_summary(text, problem)) return *stated;
     if (auto stated = stated_by_name(text, problem)) return *stated;
     if (auto stated = stated_by_solver(text, problem)) return *stated;
     return stated_as_list(text, problem);
@@ -206,6 +240,12 @@ Bits arranged_bits(const Text& text, Bits bits, std::vector<Label> labels, const
     return arranged;
 }
 
+Permutation inverse_of(const Permutation& order) {
+    Permutation inverse(order.size());
+    for (Variable i = 0; i < order.size(); ++i) inverse[order[i]] = i;
+    return inverse;
+}
+
 Permutation stated_order(const Text& text, const StatedSolution& stated, const Problem& problem) {
     require_solution_length(text, stated.values.size(), problem);
     if (!stated.labels.empty())
@@ -225,14 +265,13 @@ Permutation stated_order(const Text& text, const StatedSolution& stated, const P
         order.push_back(static_cast<Variable>(value - first));
         seen[order.back()] = true;
     }
-    return order;
+    return stated.has_stops ? inverse_of(order) : order;
 }
 
 /// Some of QAPLIB's solutions list the facility at each place. The cost that they state tells.
 void check_stated_cost(double cost, const Problem& problem, LoadedSolution& loaded) {
     if (problem.score(loaded.solution).to_double() == cost) return;
-    Solution inverse = loaded.solution;
-    for (Variable i = 0; i < inverse.order.size(); ++i) inverse.order[loaded.solution.order[i]] = i;
+    const Solution inverse{.order = inverse_of(loaded.solution.order)};
     if (problem.kind() == Kind::qap && problem.score(inverse).to_double() == cost) {
         loaded = {inverse,
                   "read as the inverse permutation, which has the cost that the file states"};

@@ -19,7 +19,8 @@ struct StatedSolution {
     std::vector<StatedValue> values;
     std::vector<Label> labels = {};  ///< of the values, if the file names them
     std::optional<double> cost = {};
-    bool by_name = false;  ///< even if it names none
+    bool by_name = false;    ///< even if it names none
+    bool has_stops = false;  ///< the values are each city's stop, and not each stop's city
 
     [[nodiscard]] bool holds(double value) const {
         return std::ranges::count(values, value, &StatedValue::value) > 0;

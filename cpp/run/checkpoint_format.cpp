@@ -108,10 +108,28 @@ std::vector<Listed> restore_listed(const nlohmann::json& object) {
     return list;
 }
 
+void add_stored_verdict(JsonObject& object, const Verdict& verdict) {
+    add_bound(object, verdict).add("proven_infeasible", verdict.proven_infeasible);
+    object.add("proven_unbounded", verdict.proven_unbounded).add("conflict", verdict.conflict);
+}
+
+void restore_verdict(const nlohmann::json& object, Verdict& verdict) {
+    if (!object.at("bound").is_null())
+        verdict.bound = Value::real(object.at("bound").get<double>());
+    if (!object.at("proof").is_null()) {
+        const bool is_exact = object.at("proof").get<std::string>() == name_of(Proof::exact);
+        verdict.proof = is_exact ? Proof::exact : Proof::numerical;
+    }
+    object.at("proven_infeasible").get_to(verdict.proven_infeasible);
+    object.at("proven_unbounded").get_to(verdict.proven_unbounded);
+    object.at("conflict").get_to(verdict.conflict);
+}
+
 std::string summary_line(const CheckpointSummary& summary) {
     JsonObject options;
     for (const auto& [name, value] : summary.options) options.add(name, value);
     JsonObject object = stored_fields(summary);
+    add_stored_verdict(object, summary.snapshot);
     object.add("options", options).add("sampler", stored_fields(summary.usage));
     object.add("details", JsonObject().add_all(summary.snapshot.details));
     if (const Best* best = summary.snapshot.best.get()) {
@@ -131,6 +149,7 @@ std::string summary_line(const CheckpointSummary& summary) {
 CheckpointSummary parse_summary(std::string_view line) {
     const auto object = nlohmann::json::parse(line);
     auto summary = restore_fields<CheckpointSummary>(object);
+    if (object.contains("proof")) restore_verdict(object, summary.snapshot);
     object.at("options").get_to(summary.options);
     summary.usage = restore_fields<SamplerUsage>(object.at("sampler"));
     for (const auto& detail : object.at("details").items()) {

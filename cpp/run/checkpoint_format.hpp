@@ -11,7 +11,7 @@
 namespace qals {
 
 /// Of the file. `migrate` brings the earlier ones up to it.
-inline constexpr int checkpoint_version = 3;
+inline constexpr int checkpoint_version = 4;
 
 /// Raise one of these with any change to what a `transfer` stores or to what its bytes mean. A
 /// checkpoint with another state version is resumed from its best solution.

@@ -87,7 +87,7 @@ class Checkpointer {
 public:
     /// Throws InputError rather than overwrite a file that is not a checkpoint of `problem`.
     Checkpointer(const Problem& problem, const Settings& settings, const Observer& observer)
-        : settings_(settings), observer_(observer) {
+        : settings_(settings), observer_(observer), sense_(problem.sense()) {
         summary_.fingerprint = problem.fingerprint();
         summary_.options = settings.remembered;
         summary_.state_version = state_version(settings);
@@ -132,6 +132,9 @@ public:
             replaces_another_run_ = false;
         }
         summary_.snapshot = snapshot;
+        // It will be read as a double, which must not make it tighter.
+        if (snapshot.bound)
+            summary_.snapshot.bound = Value::real(outward_double(*snapshot.bound, sense_));
         summary_.usage = usage;
         write_checkpoint(path, summary_, state_);
     }
@@ -143,6 +146,7 @@ private:
 
     const Settings& settings_;
     const Observer& observer_;
+    Sense sense_;
     CheckpointSummary summary_;
     std::string state_;
     bool replaces_another_run_ = false;

@@ -8,6 +8,7 @@
 
 #include "model/problem.hpp"
 #include "search/record.hpp"
+#include "search/verdict.hpp"
 
 // JSON is written straight to text: an objective can have more digits than a JSON library's
 // numbers hold, and a tree for a million labels would cost more memory than the search.
@@ -23,6 +24,7 @@ inline std::string json_text(const char* text) { return json_text(std::string_vi
 inline std::string json_text(std::nullptr_t) { return "null"; }
 inline std::string json_text(bool value) { return value ? "true" : "false"; }
 inline std::string json_text(const JsonLabel& label) { return label.text; }
+inline std::string json_text(Proof proof) { return json_text(name_of(proof)); }
 std::string json_text(const Value& value);
 std::string json_text(const Label& label);
 std::string json_text(const TimedTask& task);
@@ -72,5 +74,9 @@ private:
 
 /// The objective under `name`. Only an infeasible score adds `feasible` and `infeasibility`.
 JsonObject& add_score(JsonObject& object, std::string_view name, const Score& score);
+
+inline JsonObject& add_bound(JsonObject& object, const Verdict& verdict) {
+    return object.add("bound", verdict.bound).add("gap", verdict.gap).add("proof", verdict.proof);
+}
 
 }  // namespace qals

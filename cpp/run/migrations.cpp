@@ -33,11 +33,7 @@ std::string plain_state_from_1(const std::string& state, const Problem& problem)
     return fresh.bytes() + std::string(old.unread());
 }
 
-}  // namespace
-
-void migrate(Checkpoint& saved, const Problem& problem) {
-    if (saved.version == checkpoint_version) return;
-    saved.version = checkpoint_version;
+void migrate_to_3(Checkpoint& saved, const Problem& problem) {
     Snapshot& snapshot = saved.summary.snapshot;
     if (snapshot.best) {
         Best best = *snapshot.best;
@@ -64,6 +60,16 @@ void migrate(Checkpoint& saved, const Problem& problem) {
         if (!saved.state.empty()) saved.state = plain_state_from_1(saved.state, problem);
         saved.summary.state_version = plain_state_version;
     }
+}
+
+}  // namespace
+
+void migrate(Checkpoint& saved, const Problem& problem) {
+    if (saved.version < 3) migrate_to_3(saved, problem);
+    // Before version 4 no bound was stored, and every proof was exact.
+    Snapshot& snapshot = saved.summary.snapshot;
+    if (saved.version < 4 && snapshot.proven_optimal) snapshot.proof = Proof::exact;
+    saved.version = checkpoint_version;
 }
 
 }  // namespace qals

@@ -102,6 +102,7 @@ public:
         // Its threads must have ended before the answer is final.
         search_.reset();
         if (ended_well && traits_of(settings_.method).lists_solutions) run_.break_ties();
+        if (ended_well) run_.explain_infeasibility();
         return conclude();
     }
 
@@ -267,8 +268,8 @@ private:
         } else if (failure_ && reason == StopReason::budget) {
             observer_.note(message_of(std::exchange(failure_, nullptr)));
         }
-        result_ = {problem_, reason,       std::move(snapshot), std::nullopt,
-                   failure_, write_error_, recovered_};
+        result_ = {problem_, run_.final_reason(), std::move(snapshot), std::nullopt,
+                   failure_, write_error_,        recovered_};
         if (sampler_ || earlier_usage_.calls > 0) result_->sampler = usage();
         return *result_;
     }
@@ -287,7 +288,7 @@ private:
 
         // An iteration that was cut short counts if it found something, so that the trace shows it.
         const IterationLog log = run_.take_log();
-        if (!log.improvements.empty()) {
+        if (!log.improvements.empty() || log.has_new_bound) {
             if (iterating_ || run_.iterations() > 0) run_.count_iteration();
             write_trace_line(log);
         }

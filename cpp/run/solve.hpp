@@ -28,6 +28,13 @@ struct Result {
     [[nodiscard]] const Value& objective() const { return best().score.objective; }
     [[nodiscard]] bool feasible() const { return best().score.feasible(); }
     [[nodiscard]] bool proven_optimal() const { return snapshot.proven_optimal; }
+    /// No feasible answer is better than this.
+    [[nodiscard]] const std::optional<Value>& bound() const { return snapshot.bound; }
+    [[nodiscard]] std::optional<double> gap() const { return snapshot.gap; }
+    /// What the bound, or the verdict that no answer is feasible, rests on.
+    [[nodiscard]] std::optional<Proof> proof() const { return snapshot.proof; }
+    /// After that verdict, the names of rows that cannot all hold. It may be empty.
+    [[nodiscard]] const std::vector<std::string>& conflict() const { return snapshot.conflict; }
     /// Whether a QPU's time was paid for.
     [[nodiscard]] bool was_billed() const {
         return sampler && (sampler->remote || sampler->qpu_access_us > 0);

@@ -42,6 +42,7 @@ public:
         } else {
             line.add("best", nullptr);
         }
+        add_bound(line, snapshot);
         std::vector<JsonObject> improvements;
         for (const auto& [seconds, score, source] : log.improvements) {
             JsonObject& entry = improvements.emplace_back();

@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "exact/exact_solver.hpp"
+
 namespace qals {
 namespace {
 
@@ -25,6 +27,20 @@ void overwrite_fields(Record& record, const Record& fields) {
     }
 }
 
+/// The least work without a better answer that counts as a stall.
+Work patience_for(const Problem& problem) {
+    return std::clamp<Work>(2 * problem.rules().choices(), 5, 3000) * millisecond;
+}
+
+/// The one best answer of a small QUBO without penalties is far easier than that.
+Work plain_patience_for(const Problem& problem, const SearchSettings& settings) {
+    const Work usual = patience_for(problem);
+    if (problem.traits().as_qubo != AsQubo::already || settings.solutions) return usual;
+    constexpr Work per_cube = 20;  // 3.5 ms at 50 variables, 21 at 100, and the usual from 300
+    const Work n = std::min<Work>(problem.size(), 1000);
+    return std::min(usual, millisecond + per_cube * n * n * n);
+}
+
 }  // namespace
 
 Run::Run(const Problem& given, const SearchSettings& chosen, Stopper& stopper,
@@ -33,7 +49,9 @@ Run::Run(const Problem& given, const SearchSettings& chosen, Stopper& stopper,
       settings(chosen),
       note(std::move(note_to_user)),
       stopper_(stopper),
-      bound_(given.rules().bound()) {
+      patience_(patience_for(given)),
+      plain_patience_(plain_patience_for(given, chosen)),
+      claims_(given) {
     if (settings.solutions) k_best_.emplace(problem, *settings.solutions);
 }
 
@@ -67,25 +85,37 @@ bool Run::keep_if_best(const Solution& solution, const Score& score, Source sour
         best.credit = old->credit;
         if (best.credit) best.credit->gains = credited(best.credit->gains, source, gain);
     }
+    claims_.add_answer(score);
     log_.improvements.push_back({best.found.total, score, source});
     now_.best = std::make_shared<Best>(std::move(best));
     return true;
 }
 
-void Run::bound(const Value& objective, Proof /*proof*/) {
+void Run::hear(const std::function<void()>& change) {
     {
         const std::lock_guard lock(mutex_);
-        if (!bound_ || problem.better(*bound_, objective)) bound_ = objective;
+        const std::optional<Value> before = claims_.verdict().bound;
+        change();
+        if (claims_.verdict().bound != before) log_.has_new_bound = true;
     }
     stop_if_good_enough();
 }
 
-void Run::prove(Proof /*proof*/, std::size_t ranks) {
-    {
-        const std::lock_guard lock(mutex_);
-        proven_ranks_ = std::max(proven_ranks_, ranks);
+void Run::bound(const Value& objective, Proof proof) {
+    hear([&] { claims_.add_bound(objective, proof); });
+}
+
+void Run::prove(Proof proof, std::size_t ranks) {
+    hear([&] { claims_.add_proof(proof, ranks); });
+}
+
+void Run::name_conflict(const Indices& rows) {
+    std::vector<std::string> names;
+    for (const Variable row : rows) {
+        const std::string& name = problem.as<Constrained>()->rows.at(row).name;
+        if (std::ranges::count(names, name) == 0) names.push_back(name);
     }
-    stop_if_good_enough();
+    hear([&] { claims_.add_conflict(names); });
 }
 
 Listener Run::listener() {
@@ -93,6 +123,8 @@ Listener Run::listener() {
         .solution = [this](const Solution& solution) { return offer(solution, Source::polish); },
         .bound = [this](const Value& objective, Proof proof) { bound(objective, proof); },
         .nothing_better = [this](Proof proof, std::size_t ranks) { prove(proof, ranks); },
+        .conflict = [this](const Indices& rows) { name_conflict(rows); },
+        .unbounded = [this] { hear([this] { claims_.add_unbounded(); }); },
         .note = note,
         .cutoff = [this] { return cutoff(); },
         .stop = stop_flag()};
@@ -105,31 +137,27 @@ void Run::stop_if_good_enough() {
     const std::lock_guard lock(mutex_);
     if (!leader()) return;
     const Score& best = leader()->score;
-    if (problem.size() == 0) proven_ranks_ = wanted;
-    if (!best.feasible()) {
-        if (proven_ranks_ > 0 && !is_proof_deferred_) stop(StopReason::infeasible);
-        return;
-    }
+    if (problem.size() == 0) claims_.add_proof(Proof::exact, wanted);
+    const Verdict verdict = claims_.verdict();
+    if (verdict.proven_infeasible && !is_proof_deferred_) stop(StopReason::infeasible);
+    if (verdict.proven_unbounded) stop(StopReason::no_optimum);
+    if (!best.feasible()) return;
+
+    // A proof of the best answer is one of the whole list only if they all tie with it.
     const std::optional<Value> last = k_best_ ? last_listed : best.objective;
-    if (best.objective == bound_) proven_ranks_ = std::max<std::size_t>(proven_ranks_, 1);
-    if (proven_ranks_ > 0 && last == best.objective)
-        proven_ranks_ = std::max(proven_ranks_, wanted);
-    now_.proven_optimal = proven_ranks_ > 0 && !problem.rules().is_rounded();
-    const bool is_proven = proven_ranks_ >= wanted;
-    const bool is_at_target = last && meets_target(*last);
-    if (is_proven && k_best_ && now_.proven_optimal) now_.proven_solutions = proven_ranks_;
-    if (is_at_target)
-        stop(is_proven && now_.proven_optimal ? StopReason::optimal : StopReason::target);
-    if (is_proven && !is_proof_deferred_)
-        stop(now_.proven_optimal ? StopReason::optimal : StopReason::converged);
+    std::size_t ranks = claims_.proven_ranks();
+    if (ranks > 0 && last == best.objective) ranks = std::max(ranks, wanted);
+    const bool is_settled = ranks >= wanted;
+    const bool is_optimal = is_settled && verdict.proven_optimal;
+    if (k_best_) now_.proven_solutions = is_optimal ? ranks : 0;
+    if (last && meets_target(*last)) stop(is_optimal ? StopReason::optimal : StopReason::target);
+    if (wanted == 1 && meets_gap(verdict)) stop(is_optimal ? StopReason::optimal : StopReason::gap);
+    if (is_settled && !is_proof_deferred_)
+        stop(is_optimal ? StopReason::optimal : StopReason::converged);
 }
 
 void Run::defer_proof(bool is_deferred) {
-    {
-        const std::lock_guard lock(mutex_);
-        is_proof_deferred_ = is_deferred;
-    }
-    stop_if_good_enough();
+    hear([&] { is_proof_deferred_ = is_deferred; });
 }
 
 void Run::method_finished() {
@@ -144,6 +172,13 @@ void Run::engine_answered() {
     Best best = *now_.best;
     best.credit = {best.score.objective.to_double(), {}};
     now_.best = std::make_shared<Best>(std::move(best));
+}
+
+void Run::explain_infeasibility() {
+    const Snapshot now = snapshot();
+    const auto* model = problem.as<Constrained>();
+    if (model != nullptr && now.proven_infeasible && now.conflict.empty())
+        name_conflict(find_conflict(*model));
 }
 
 void Run::break_ties() {
@@ -189,23 +224,22 @@ bool Run::meets_target() const {
     return known && known->score.feasible() && meets_target(known->score.objective);
 }
 
+bool Run::meets_gap(const Verdict& verdict) const {
+    return settings.limits.gap && verdict.gap && *verdict.gap <= *settings.limits.gap;
+}
+
 bool Run::method_is_done() const {
     if (meets_target()) return true;
     const std::lock_guard lock(mutex_);
-    return is_method_finished_ || (proven_ranks_ > 0 && leader() == now_.best);
+    if (is_method_finished_) return true;
+    return leader() == now_.best &&
+           (claims_.proven_ranks() > 0 || (settings.limits.gap && meets_gap(claims_.verdict())));
 }
 
 /// It goes by counted work, so a seeded run on one thread stalls at the same point on every
 /// machine.
 bool Run::stalled() const {
-    const Work choices = problem.rules().choices();
-    Work patience = std::clamp<Work>(2 * choices, 5, 3000) * millisecond;
-    // The one best answer of a small QUBO without penalties is far easier than that.
-    if (problem.rules().qubo() != nullptr && recovered == nullptr && !k_best_) {
-        constexpr Work per_cube = 20;  // 3.5 ms at 50 variables, 21 at 100, and the above from 300
-        const Work n = std::min<Work>(choices, 1000);
-        patience = std::min(patience, millisecond + per_cube * n * n * n);
-    }
+    const Work patience = recovered == nullptr ? plain_patience_ : patience_;
     // To give up without all the feasible answers is to fail, which is worth a much longer try.
     const std::shared_ptr<const Best> known = best();
     const Work stubbornness = cutoff() || !known ? 1 : 10;
@@ -221,14 +255,24 @@ bool Run::stalled() const {
 
 StopReason Run::reason_to_rest() const {
     if (meets_target()) return StopReason::target;
-    return snapshot().proven_optimal ? StopReason::optimal : StopReason::converged;
+    const Snapshot now = snapshot();
+    if (now.proven_optimal) return StopReason::optimal;
+    return meets_gap(now) ? StopReason::gap : StopReason::converged;
+}
+
+StopReason Run::final_reason() const {
+    const StopReason reason = stopper_.reason().value_or(StopReason::interrupted);
+    const Snapshot now = snapshot();
+    const bool is_refuted = (reason == StopReason::optimal && !now.proven_optimal) ||
+                            (reason == StopReason::infeasible && !now.proven_infeasible) ||
+                            (reason == StopReason::gap && !meets_gap(now));
+    return is_refuted ? reason_to_rest() : reason;
 }
 
 std::optional<StopReason> Run::limit_reached() const {
     const std::optional<std::uint64_t>& limit = settings.limits.iterations;
     if (limit && iterations() >= *limit) return StopReason::iterations;
-    const bool minds_stalls = settings.stops_by_default() && traits_of(settings.method).has_engine;
-    return minds_stalls && stalled() ? std::optional(reason_to_rest()) : std::nullopt;
+    return settings.stops_on_stall() && stalled() ? std::optional(reason_to_rest()) : std::nullopt;
 }
 
 const std::shared_ptr<const Best>& Run::leader() const {
@@ -272,6 +316,7 @@ IterationLog Run::take_log() {
 Snapshot Run::snapshot() const {
     const std::lock_guard lock(mutex_);
     Snapshot snapshot = now_;
+    static_cast<Verdict&>(snapshot) = claims_.verdict();
     snapshot.elapsed = elapsed();
     if (leader() != now_.best) {
         snapshot.best = inherited_.best;

@@ -26,6 +26,7 @@ struct IterationLog {
     Record fields;
     /// As of this iteration: one that is replayed after a resume knows nothing of later ones.
     std::optional<Score> best;
+    bool has_new_bound = false;
 };
 
 /// Any thread may report to it or take a snapshot.
@@ -58,7 +59,9 @@ public:
     void bound(const Value& objective, Proof proof);
     /// Nothing is better than the `ranks` best so far.
     void prove(Proof proof, std::size_t ranks = 1);
-    /// Those three for a worker, whose finds count as polish.
+    /// These hard rows of the model cannot all hold.
+    void name_conflict(const Indices& rows);
+    /// All those for a worker, whose finds count as polish.
     [[nodiscard]] Listener listener();
 
     /// The engine has offered a feasible answer. Credit counts from the first call.
@@ -91,8 +94,8 @@ public:
     /// The objective that an offer must beat to be the best, or with --solutions among the K best.
     [[nodiscard]] std::optional<Value> cutoff() const;
     [[nodiscard]] bool meets_target() const;
-    /// Whether more work on the best solution is in vain: it is proven, it meets the target, or the
-    /// method has finished.
+    /// Whether more work on the best solution is in vain: it is proven, it meets the target or the
+    /// gap, or the method has finished.
     [[nodiscard]] bool method_is_done() const;
     /// Whether neither the best solution nor the K best have improved for long.
     [[nodiscard]] bool stalled() const;
@@ -107,6 +110,10 @@ public:
     IterationLog take_log();
     /// The iteration limit or the stall rule, if either is due.
     [[nodiscard]] std::optional<StopReason> limit_reached() const;
+    /// Why the run has ended. An answer that came after the stop may have refuted the first reason.
+    [[nodiscard]] StopReason final_reason() const;
+    /// Seeks the conflict of an infeasible model, if its proof came without one.
+    void explain_infeasibility();
     /// Exchanges the answer for one of its ties, by the seed.
     void break_ties();
     [[nodiscard]] Snapshot snapshot() const;
@@ -126,12 +133,17 @@ public:
 private:
     [[nodiscard]] Elapsed elapsed() const;
     bool keep_if_best(const Solution& solution, const Score& score, Source source);
+    /// Makes a change to the claims, and draws the conclusions.
+    void hear(const std::function<void()>& change);
     void stop_if_good_enough();
+    [[nodiscard]] bool meets_gap(const Verdict& verdict) const;
     [[nodiscard]] bool meets_target(const Value& objective) const;
     /// The better of this run's answer and the inherited one. The caller holds `mutex_`.
     [[nodiscard]] const std::shared_ptr<const Best>& leader() const;
 
     Stopper& stopper_;
+    const Work patience_;
+    const Work plain_patience_;  ///< unless rows are recovered
     std::atomic<Clock::time_point> search_start_ = Clock::time_point::max();
     std::optional<Solution> initial_;
     std::optional<KBest> k_best_;
@@ -140,8 +152,7 @@ private:
     mutable std::mutex mutex_;
     Snapshot now_;
     Snapshot inherited_;
-    std::optional<Value> bound_;
-    std::size_t proven_ranks_ = 0;
+    Claims claims_;
     bool is_proof_deferred_ = false;
     bool is_method_finished_ = false;
     Work work_ = 0;

@@ -31,16 +31,20 @@ void Run::inherit(const Snapshot& earlier) {
         inherited_solutions_.front() = {earlier.best->score.objective,
                                         pack(problem.rules().canonical(earlier.best->solution))};
     }
-    {
-        const std::lock_guard lock(mutex_);
+    hear([&] {
         inherited_ = earlier;
         now_.details = earlier.details;
         now_.iterations = earlier.iterations;
         now_.updates = earlier.updates;
-        if (earlier.proven_optimal)
-            proven_ranks_ = std::max<std::size_t>(earlier.proven_solutions, 1);
-    }
-    stop_if_good_enough();
+        if (earlier.best) claims_.add_answer(earlier.best->score);
+        if (earlier.proven_unbounded) claims_.add_unbounded();
+        if (!earlier.proof) return;
+        if (earlier.bound) claims_.add_bound(*earlier.bound, *earlier.proof);
+        if (earlier.proven_infeasible) claims_.add_conflict(earlier.conflict);
+        if (earlier.proven_optimal || earlier.proven_infeasible)
+            claims_.add_proof(*earlier.proof, std::max<std::size_t>(earlier.proven_solutions, 1));
+    });
+    take_log();  // none of that is news for the trace
 }
 
 void Run::start_from_inherited() {
@@ -77,6 +81,7 @@ void Run::transfer(Archive& archive) {
     Archive::require(problem.admits(best.solution));
     best.score = problem.judge(best.solution);
     if (has_credit) best.credit = credit;
+    claims_.add_answer(best.score);
     now_.best = std::make_shared<Best>(std::move(best));
 }
 

@@ -94,6 +94,10 @@ struct SearchSettings {
     [[nodiscard]] bool stops_by_default() const {
         return traits_of(method).is_endless && !limits.seconds && !limits.iterations;
     }
+    /// A gap is worth the whole of the default time, since bounds go on closing after a stall.
+    [[nodiscard]] bool stops_on_stall() const {
+        return stops_by_default() && traits_of(method).has_engine && !limits.gap;
+    }
 };
 
 }  // namespace qals

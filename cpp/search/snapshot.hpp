@@ -11,6 +11,7 @@
 #include "model/rules.hpp"
 #include "search/record.hpp"
 #include "search/solutions/listed.hpp"
+#include "search/verdict.hpp"
 
 namespace qals {
 
@@ -53,9 +54,8 @@ struct Best {
 };
 
 /// Where a run stands: all that a result or the portable part of a checkpoint needs of it.
-struct Snapshot {
+struct Snapshot : Verdict {
     std::shared_ptr<const Best> best;  ///< null until there is an answer
-    bool proven_optimal = false;
     std::uint64_t iterations = 0;
     std::uint64_t updates = 0;
     Elapsed elapsed;

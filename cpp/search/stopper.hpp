@@ -21,12 +21,14 @@ enum class StopReason : std::uint8_t {
     interrupted,
     sampler_error,
     infeasible,  ///< a finished proof that no feasible solution exists
+    gap,
+    no_optimum,  ///< the objective is unbounded
 };
 
 constexpr std::string_view name_of(StopReason reason) {
-    constexpr std::array<std::string_view, 9> names{"optimal",     "target",        "converged",
-                                                    "iterations",  "time",          "budget",
-                                                    "interrupted", "sampler_error", "infeasible"};
+    constexpr std::array<std::string_view, 11> names{
+        "optimal",     "target",        "converged",  "iterations", "time",     "budget",
+        "interrupted", "sampler_error", "infeasible", "gap",        "unbounded"};
     return names.at(static_cast<std::size_t>(reason));
 }
 

@@ -146,7 +146,7 @@ def test_qbsolvs_flags(qubo, tmp_path):
 
 def test_output_takes_the_whole_result(tmp_path):
     flags = (*GRAPH, *CLASSICAL, "--iterations", 2)
-    assert "300 values" in run(*flags).stdout
+    assert re.search(r"solution +[01 ]+ and 2\d\d more; get them with", run(*flags).stdout)
     assert run(*flags, "--output", tmp_path / "a.txt").stdout == ""
     assert run(*flags, "--output", tmp_path / "a.json", "--quiet").stderr == ""
     values = (tmp_path / "a.txt").read_text().splitlines()[-1].split()[1:]
@@ -176,7 +176,7 @@ def test_progress_is_streamed_as_json():
     os.close(writer)
     with open(reader) as stream:
         entries = [json.loads(line) for line in stream]
-    assert set(entries[0]) == {"iteration", "seconds", "best", "source"}
+    assert set(entries[0]) == {"iteration", "seconds", "best", "source", "bound", "gap", "proof"}
     assert entries[-1]["best"] == result["objective"]
 
 
@@ -186,7 +186,7 @@ def test_a_terminal_gets_a_live_line():
     with start(*flags, stderr=terminal, env={"TERM": "xterm"}) as process:
         os.close(terminal)
         shown = b""
-        while not re.search(rb"\rbest \d+ .* updates/s .* s left", shown):
+        while not re.search(rb"\rbest \d+ .* s left .* updates/s", shown):
             shown += os.read(screen, 1000)
         process.terminate()
         assert "\x1b" not in process.communicate()[0]

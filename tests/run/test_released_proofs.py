@@ -29,7 +29,7 @@ def test_exact_carries_on_where_a_release_stopped(path, tmp_path):
 
 def test_a_proof_from_before_credit_was_kept_does_not_deny_its_engine():
     problem = ("--problem", "npp", "--n", 28, "--range", 10**11, "--instance-seed", 4)
-    text = run(*problem, "--resume", STORED / "proven-1-state-1-guided.ckpt").stdout
+    text = run(*problem, "--resume", STORED / "proven-1-state-1-guided.ckpt", "--verbose").stdout
     assert "734 (optimal)" in text and "from the start: sampler" in text
     assert "no engine" not in text
 

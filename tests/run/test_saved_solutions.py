@@ -101,7 +101,7 @@ def test_credit_counts_from_the_engines_first_answer(tmp_path):
     }
     assert result["gains"]["sampler"] == gains["sampler"]
     words = f"first answer ({steps[first]['objective']}): sampler {gains['sampler']}, polish"
-    assert words in run(*flags).stdout
+    assert words in run(*flags, "--verbose").stdout
 
 
 def test_without_an_engine_the_summary_says_what_the_gains_include():

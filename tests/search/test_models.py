@@ -83,7 +83,7 @@ def test_an_infeasible_model_is_proven_so_and_its_worst_row_comes_first(tmp_path
     )
     done = run(saved(tmp_path, text), "--method", method, status=4)
     assert "infeasible, as is every answer" in done.stdout
-    assert "many is off by 5\n            few is off by 1\n" in done.stdout
+    assert "many is off by 5; few is off by 1\n" in done.stdout
 
 
 def test_exact_counts_a_group_as_its_size_and_skips_through_wide_ranges(tmp_path):

@@ -206,7 +206,7 @@ def test_what_cannot_be_done_is_refused(tmp_path):
 def test_the_summary_shows_the_objectives_and_a_file_holds_the_solutions(tmp_path):
     weights = {(0, 0): -3, (1, 1): -2, (2, 2): -1, (0, 1): 4, (1, 2): 1}
     flags = (write_qubo(tmp_path / "q.qubo", weights), *CLASSICAL, "--solutions", 4)
-    assert "-4, -3, -2 (x2)\n" in run(*flags).stdout
+    assert "the 4 best: -4, -3, -2 (x2);" in run(*flags).stdout
     run(*flags, "--output", tmp_path / "out.txt")
     assert "-3: 1 0 0\n" in (tmp_path / "out.txt").read_text()
     done = run("evaluate", flags[0], "--solution", tmp_path / "out.txt", "--json")

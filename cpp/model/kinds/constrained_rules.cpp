@@ -161,7 +161,7 @@ public:
     [[nodiscard]] std::vector<RowActivity> activities(const Solution& solution) const override {
         std::vector<RowActivity> all;
         for (const Constraint& row : model_.rows) {
-            all.push_back(activity_of(model_, row, solution.values));
+            if (!row.lowered) all.push_back(activity_of(model_, row, solution.values));
         }
         return all;
     }

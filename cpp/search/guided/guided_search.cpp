@@ -167,7 +167,7 @@ private:
                   static_cast<std::int64_t>(least + (is_counted ? work : 0));
         const auto has_time = [&] {
             return !is_counted && Clock::now() < end &&
-                   !(run_.settings.stops_by_default() && run_.stalled());
+                   !(run_.settings.stops_on_stall() && run_.stalled());
         };
         while (engine_has_work() && (credit_ > 0 || has_time())) {
             credit_ -= static_cast<std::int64_t>(engine_->step().work);

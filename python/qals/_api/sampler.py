@@ -23,6 +23,7 @@ from qals._process.options import declared_options
 from qals._results.errors import InputError
 from qals._results.records import Gains
 from qals._results.result import Result
+from qals._results.verdicts import joint_verdict
 
 _OWN_PARAMETERS = ("num_reads", "initial_states", "initial_states_generator", "progress", "label")
 # A sampler minimises the model that it is given, so the options that pose a problem are left out.
@@ -188,9 +189,12 @@ def _starts_of_any_type(states: Any, generator: str, count: int) -> list[Any]:
 def _info(results: Sequence[Result]) -> dict[str, Any]:
     """Plain data only, so that the sample set can be serialised."""
     parts = [field.name for field in dataclasses.fields(Gains)]
-    bulky = ("solution", "solutions", "labels")
+    bulky = ("solution", "solutions", "labels", "constraints")
     billed = billed_us(results)
+    conflicts = filter(None, (result.conflict for result in results))
     return {
+        **joint_verdict([result.raw for result in results]),
+        "conflict": None if any(result.feasible for result in results) else next(conflicts, None),
         "timing": {"qpu_access_time": billed},
         "qpu_access_time": billed,
         "charge_time": billed,

@@ -15,6 +15,7 @@ from qals._models.frames import as_pandas
 from qals._models.initial import by_label
 from qals._results.errors import InputError
 from qals._results.result import DiscreteResult, Result, Solution
+from qals._results.verdicts import joint_verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,7 @@ class DiscreteModel(Model):
         if not raw["feasible"]:
             # Every choice of cases is an answer, so bits that make no choice are mended.
             raw = raw | self._mended(chosen)
+            raw |= joint_verdict([raw])
         fields: dict[str, Any] = vars(super().result(raw, notes)) | {
             "solution": chosen,
             "labels": list(self.variables),

@@ -19,8 +19,9 @@ from qals._results.errors import QalsError
 Program = tuple[str, Mapping[str, str]]
 Listener = Callable[[dict[str, Any]], object]
 
-# The exit statuses that come with a finished answer: a feasible one, and the least violating one.
-ANSWERED = (0, 4)
+# The exit statuses that come with a finished answer: a feasible one, the least violating one, and
+# a feasible one of an unbounded model.
+ANSWERED = (0, 4, 5)
 
 # The binary answers a signal within a second, unless a huge result takes longer to write.
 _STOP_SECONDS = 10

@@ -12,7 +12,7 @@ from qals._process.binary import option_placeholders
 from qals._results.errors import InputError
 
 # These carry the conversation between this package and the binary.
-_RESERVED = frozenset({"input", "output", "json", "quiet", "progress_fd", "child_fds"})
+_RESERVED = frozenset({"input", "output", "json", "quiet", "verbose", "progress_fd", "child_fds"})
 _OPPOSITES = {
     "maximize": "minimize",
     "minimize": "maximize",

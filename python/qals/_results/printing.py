@@ -43,15 +43,14 @@ def answer(result: Result) -> tuple[str, str]:
 
 
 def _rows(result: Result) -> dict[str, str]:
-    verdict = "optimal" if result.proven_optimal else "not proven optimal"
-    shown = f"{result.objective} ({verdict if result.feasible else 'infeasible'})"
-    rows = dict(
-        [
-            ("objective", shown),
-            answer(result),
-            ("problem", f"{result.problem} of size {len(result.solution)}, {_goal(result)}"),
-        ]
-    )
+    rows = {"objective": f"{result.objective} ({_verdict(result)})"}
+    if result.bound is not None and not result.proven_optimal:
+        gap = "" if result.gap is None else f", gap {100 * result.gap:.3g}%"
+        rows["bound"] = f"{result.bound} ({result.proof}{gap})"
+    if conflict := result.conflict:
+        rows["conflict"] = _some([*map(_brief, conflict[:_MOST_SHOWN])], len(conflict))
+    rows.update([answer(result)])
+    rows["problem"] = f"{result.problem} of size {len(result.solution)}, {_goal(result)}"
     if broken := result.violations:
         some = [f"{_brief(v['constraint'])} by {v['amount']}" for v in broken[:_MOST_SHOWN]]
         rows["violations"] = _some(some, len(broken))
@@ -66,6 +65,17 @@ def _rows(result: Result) -> dict[str, str]:
         if (seconds := result.credit.qpu_seconds) is not None:
             rows["QPU time"] = f"{seconds:.3g} s; jobs: {result.credit.qpu_jobs}"
     return rows
+
+
+def _verdict(result: Result) -> str:
+    how = ", by a numerical proof" if result.proof == "numerical" else ""
+    if result.stop_reason == "infeasible":
+        return f"infeasible, as is every answer{how}"
+    if result.stop_reason == "unbounded":
+        return "unbounded"
+    if result.proven_optimal:
+        return f"optimal{how}"
+    return "not proven optimal" if result.feasible else "infeasible"
 
 
 def _goal(result: Result) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, NotRequired, TypedDict
 
 Source = Literal["start", "sampler", "perturbation", "polish"]
+Proof = Literal["exact", "numerical"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,9 @@ class Progress:
     seconds: float
     best: float
     source: str
+    bound: float | None = None
+    gap: float | None = None
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +92,16 @@ def credit_of(raw: Mapping[str, Any]) -> Credit:
         "qpu_jobs": usage["calls"] if billed else None,
     }
     return Credit(**fields_of(Credit, raw.get("credit") or from_the_start))
+
+
+def bound_of(raw: Mapping[str, Any]) -> dict[str, Any]:
+    """`bound`, `gap` and `proof`. An older release had only finished proofs, which were exact."""
+    if "proof" in raw:
+        return {name: raw[name] for name in ("bound", "gap", "proof")}
+    if raw.get("proven_optimal"):
+        return {"bound": raw["objective"], "gap": 0, "proof": "exact"}
+    is_settled = raw.get("stop_reason") == "infeasible"
+    return {"bound": None, "gap": None, "proof": "exact" if is_settled else None}
 
 
 def fields_of(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,10 +12,12 @@ from qals._results.records import (
     Credit,
     Gains,
     Progress,
+    Proof,
     Recovered,
     SamplerUsage,
     Source,
     Violation,
+    bound_of,
     credit_of,
     fields_of,
 )
@@ -30,6 +32,8 @@ StopReason = Literal[
     "interrupted",
     "sampler_error",
     "infeasible",
+    "gap",
+    "unbounded",
 ]
 
 
@@ -89,6 +93,9 @@ class Result:
     solution: list[int]
     labels: list[Hashable] | None
     feasible: bool
+    bound: float | None
+    gap: float | None
+    proof: Proof | None
     proven_optimal: bool
     stop_reason: StopReason
     iterations: int
@@ -141,7 +148,17 @@ class Result:
         return self._named(self.raw.get("violations") or ())
 
     def _named(self, broken: Sequence[Violation]) -> list[Violation]:
-        return list(broken)
+        return [{**one, "constraint": self._row(one["constraint"])} for one in broken]
+
+    def _row(self, name: str) -> Hashable:
+        """The label of the constraint that the binary calls `name`."""
+        return name
+
+    @property
+    def conflict(self) -> list[Hashable] | None:
+        """After a proof that no answer is feasible, a few constraints that cannot all hold."""
+        names = self.raw.get("conflict")
+        return [self._row(name) for name in names] if names else None
 
     @property
     def recovered(self) -> Recovered | None:
@@ -192,11 +209,8 @@ class ConstrainedResult(Result):
 
     row_labels: Mapping[str, Hashable]
 
-    def _named(self, broken: Sequence[Violation]) -> list[Violation]:
-        label = self.row_labels.get  # a special set is no row, and keeps its name
-        return [
-            {**one, "constraint": label(one["constraint"], one["constraint"])} for one in broken
-        ]
+    def _row(self, name: str) -> Hashable:
+        return self.row_labels.get(name, name)  # a special set is no row, and keeps its name
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -245,7 +259,7 @@ def result_from(
         "notes": notes,
         "raw": raw,
     }
-    values = fields_of(Result, raw | typed)
+    values = fields_of(Result, raw | bound_of(raw) | typed)
     return PlacedResult(**values, places=list(places)) if places else Result(**values)
 
 

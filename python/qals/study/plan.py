@@ -13,7 +13,7 @@ DEFAULT_QPU_SECONDS = 2.0
 MOST_SEEDS = 100_000
 SET_BY_THE_STUDY = {
     *("seed", "json", "quiet", "output", "trace", "checkpoint", "resume"),
-    *("save-instance", "child-fds", "progress-fd", "help", "version"),
+    *("save-instance", "child-fds", "progress-fd", "help", "version", "verbose"),
 }
 
 Options = dict[str, Any]

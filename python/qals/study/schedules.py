@@ -55,7 +55,8 @@ def run_rounds(plan: Plan, rounds: Rounds, runner: Runner) -> None:
         write_atomically(runner.store.folder / "best.json", json.dumps(elite[0]) + "\n")
         best = f"best {number_text(elite[0]['objective'])}"
         runner.progress.note(f"round {number}: {best if elite[0]['feasible'] else 'infeasible'}")
-        if any(result["stop_reason"] in ("optimal", "infeasible", "target") for result in results):
+        settled = ("optimal", "infeasible", "unbounded", "target", "gap")
+        if any(result["stop_reason"] in settled for result in results):
             return
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from qals._results.kinds import traits_of
+from qals._results.verdicts import joint_verdict
 from qals.study.store import Run, Study
 
 Key = TypeVar("Key")
@@ -28,6 +29,8 @@ class Row:
     seconds: float | None = None
     gap: float | None = None
     gap_percent: float | None = None
+    bound: float | None = None  # the tightest of these runs' that none of their answers beats
+    proof: str | None = None
 
 
 def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
@@ -62,6 +65,7 @@ def _row(runs: list[Run], reference: float | None) -> Row:
         return Row(first.instance, first.method, first.round, runs, done)
     values = [run.result["objective"] for run in done]
     gap = statistics.mean(_sign(done[0]) * (value - reference) for value in values)
+    verdict = joint_verdict([run.result for run in done])
     relative = reference != 0 and traits_of(done[0].result["problem"]).has_relative_gap
     return Row(
         first.instance,
@@ -76,6 +80,8 @@ def _row(runs: list[Run], reference: float | None) -> Row:
         seconds=statistics.fmean(run.result["seconds"] for run in done),
         gap=gap,
         gap_percent=100 * gap / abs(reference) if relative else None,
+        bound=verdict["bound"],
+        proof=verdict["proof"],
     )
 
 

@@ -5,11 +5,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from qals._results.records import bound_of
 from qals.study.store import Run, Store, Study, write_atomically
 from qals.study.summary import Row, summarise
 
 SOURCES = ("sampler", "perturbation", "polish")
+_BOUND_DIGITS = 7
 RESULT_COLUMNS = (
     *("objective", "sense", "feasible", "proven_optimal", "stop_reason"),
     *("iterations", "seconds", "seconds_to_best"),
@@ -41,13 +44,15 @@ def number_text(value: float | None) -> str:
 def summary_cells(rows: Sequence[Row]) -> list[list[str]]:
     """The table that people read, with its header first."""
     header = ["instance", "method", "round", "runs", "mean", "std", "best", "time (s)", "gap"]
-    lines = [[*header, "notes"]]
+    lines = [[*header, "bound", "notes"]]
     for row in rows:
         gap = number_text(row.gap) if row.gap_percent is None else f"{row.gap_percent:.2f}%"
         seconds = "" if row.seconds is None else f"{row.seconds:.3f}"
         values = map(number_text, (row.round, len(row.done), row.mean, row.deviation, row.best))
-        lines.append([row.instance, row.method, *values, seconds, gap, _notes(row)])
-    optional = ("round", "notes")
+        lines.append(
+            [row.instance, row.method, *values, seconds, gap, _bound_text(row), _notes(row)]
+        )
+    optional = ("round", "bound", "notes")
     columns = [c for c in zip(*lines, strict=True) if c[0] not in optional or any(c[1:])]
     return [list(line) for line in zip(*columns, strict=True)]
 
@@ -59,11 +64,23 @@ def markdown(cells: Sequence[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(map(str.ljust, line, widths))} |\n" for line in lines)
 
 
+def _bound_text(row: Row) -> str:
+    """Short of a proof it is rounded away from the answers, so that it stays true."""
+    if row.bound is None or row.best is None:
+        return ""
+    shown = number_text(row.bound)
+    if row.bound != row.best and not isinstance(row.bound, int):
+        outwards = ROUND_FLOOR if row.bound < row.best else ROUND_CEILING
+        shown = f"{Context(_BOUND_DIGITS, outwards).create_decimal(repr(row.bound)):g}"
+    return shown + (" (numerical)" if row.proof == "numerical" else "")
+
+
 def _notes(row: Row) -> str:
     counts = Counter(run.status for run in row.runs if run.status != "done")
     counts["stopped by the QPU budget"] = sum(
         run.result["stop_reason"] == "budget" for run in row.done
     )
+    counts["unbounded"] = sum(run.result["stop_reason"] == "unbounded" for run in row.done)
     return ", ".join(f"{count} {what}" for what, count in counts.items() if count)
 
 
@@ -93,6 +110,8 @@ def _run_fields(run: Run) -> dict[str, object]:
         "found_by": run.result.get("found_by"),
         **{f"credit_{name}": credit.get(name) for name in ("after", *SOURCES)},
         "warnings": " ".join(run.warnings),
+        **bound_of(run.result),
+        "conflict": "; ".join(run.result.get("conflict") or ()),
     }
 
 
@@ -110,6 +129,8 @@ def _row_fields(row: Row) -> dict[str, object]:
         "reference": row.reference,
         "gap": row.gap,
         "gap_percent": row.gap_percent,
+        "bound": row.bound,
+        "proof": row.proof,
     }
 
 
