@@ -1,4 +1,7 @@
-"""The program that the qals binary starts, with the protocol's pipes on descriptors 0 and 1."""
+"""The program that the qals binary starts, with the protocol's pipes on descriptors 0 and 1.
+
+It is a sampler, or with the argument `highs`, HiGHS's worker.
+"""
 
 import gc
 import os
@@ -43,12 +46,19 @@ def main() -> None:
     # Collections during the imports would take a quarter of Ocean's start.
     gc.set_threshold(100_000)
     import_own_package()
+    is_highs = sys.argv[1:] == ["highs"]
     try:
-        from solver_bridge.choose import choose_backend
-        from solver_bridge.wire.server import serve
+        if is_highs:
+            from solver_bridge.highs.child import work
+        else:
+            from solver_bridge.choose import choose_backend
+            from solver_bridge.wire.server import serve
     except ImportError as error:
         sys.exit(f"{sys.executable} lacks a package ({error}). Install qals's dependencies there.")
-    serve(read_fd, write_fd, choose_backend, started)
+    if is_highs:
+        work(read_fd, write_fd)
+    else:
+        serve(read_fd, write_fd, choose_backend, started)
     # An ordinary exit is slow, and waits for a cloud client's threads. Only a user's own code
     # may have files to flush.
     if "solver_bridge.local.user_sampler" not in sys.modules:

@@ -25,6 +25,8 @@ constexpr int orphan_cancel_ms = 10000;
 enum class KeeperOrder : char {
     kill_now,
     allow_time_to_cancel,  ///< should qals die, the child may have a cloud job to withdraw
+    pause,
+    resume,
 };
 
 void set_handler(int signal, void (*handler)(int)) {
@@ -75,7 +77,9 @@ void watch(pid_t child) {
         KeeperOrder order{};
         if (::read(orders_fd, &order, sizeof order) <= 0) break;
         if (order == KeeperOrder::kill_now) return;
-        grace_ms = orphan_cancel_ms;
+        if (order == KeeperOrder::allow_time_to_cancel) grace_ms = orphan_cancel_ms;
+        if (order == KeeperOrder::pause) ::kill(child, SIGSTOP);
+        if (order == KeeperOrder::resume) ::kill(child, SIGCONT);
     }
     // qals is gone, and the child has seen its input end.
     constexpr int step_ms = 5;
@@ -166,6 +170,10 @@ ChildProcess::ChildProcess(std::vector<std::string> command, ChildStreams& strea
 
 void ChildProcess::allow_time_to_cancel() const {
     give_order(orders_, KeeperOrder::allow_time_to_cancel);
+}
+
+void ChildProcess::set_paused(bool is_paused) const {
+    give_order(orders_, is_paused ? KeeperOrder::pause : KeeperOrder::resume);
 }
 
 std::string ChildProcess::end(std::chrono::milliseconds grace) {

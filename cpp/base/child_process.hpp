@@ -28,6 +28,8 @@ public:
 
     /// If this process is killed, gives the child a moment to cancel a job, instead of none.
     void allow_time_to_cancel() const;
+    /// A paused child uses no time, whatever it was in the middle of.
+    void set_paused(bool is_paused) const;
 
     /// Lets the child exit within `grace`, then kills what is left. Says how it ended, as in
     /// "exited with status 1", or nothing if it had to be killed.

@@ -181,12 +181,18 @@ public:
         return value;
     }
 
+    template <class Number>
+    [[nodiscard]] std::vector<Number> array(std::string_view name, std::size_t per_entry) const {
+        const auto bytes = required<ByteView>(name);
+        if (bytes.size() % (per_entry * sizeof(Number)) != 0) reject(name, "ends inside an entry");
+        std::vector<Number> values(bytes.size() / sizeof(Number));
+        if (!bytes.empty()) std::memcpy(values.data(), bytes.data(), bytes.size());
+        return values;
+    }
+
     template <class Label = Qubit>
     [[nodiscard]] std::vector<Label> labels(std::string_view name, std::size_t per_entry) const {
-        const auto bytes = required<ByteView>(name);
-        if (bytes.size() % (per_entry * sizeof(Label)) != 0) reject(name, "ends inside an entry");
-        std::vector<Label> values(bytes.size() / sizeof(Label));
-        if (!bytes.empty()) std::memcpy(values.data(), bytes.data(), bytes.size());
+        std::vector<Label> values = array<Label>(name, per_entry);
         if (std::ranges::any_of(values, [](Label q) { return q >= Label{qubit_label_limit}; })) {
             reject(name, "holds a label of 2^24 or more");
         }
@@ -395,6 +401,19 @@ ChildMessage decode_frame(ByteView frame) {
         throw ProtocolError("sent a message of unknown type \"" + printable_line(type) + "\"");
     }
     return message;
+}
+
+HighsReport decode_highs_report(ByteView frame) {
+    const MessageFields fields(frame.subspan(frame_header_bytes));
+    HighsReport report{.seconds = fields.amount("seconds").value_or(0),
+                       .values = fields.array<double>("values", 1),
+                       .bound = fields.optional<double>("bound"),
+                       .reach = fields.optional<double>("reach").value_or(-unbounded),
+                       .end = fields.line("end"),
+                       .conflict = fields.array<Variable>("conflict", 1)};
+    if (!std::ranges::all_of(report.values, [](double value) { return std::isfinite(value); }))
+        MessageFields::reject("values", "holds something other than a number");
+    return report;
 }
 
 }  // namespace qals

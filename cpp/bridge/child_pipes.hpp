@@ -29,10 +29,17 @@ public:
             if (!settings.child_command.empty())
                 command = {"/bin/sh", "-c", settings.child_command};
             process_.emplace(command, streams_);
-            make_nonblocking(streams_.errors);
         }
-        make_nonblocking(streams_.input);
-        make_nonblocking(streams_.output);
+        never_block();
+    }
+
+    explicit ChildPipes(const std::vector<std::string>& command) {
+        process_.emplace(command, streams_);
+        never_block();
+    }
+
+    void set_paused(bool is_paused) const {
+        if (process_) process_->set_paused(is_paused);
     }
 
     void allow_time_to_cancel() const {
@@ -55,13 +62,14 @@ public:
 
     /// Moves what bytes it can, and returns the next message if one is whole.
     /// Throws ProtocolError.
-    std::optional<ChildMessage> advance() {
+    template <class Message>
+    std::optional<Message> advance(Message (*decode)(ByteView)) {
         write_some();
         read_errors();
         for (;;) {
             const std::optional<std::size_t> size = frame_size({inbox_.data(), received_});
             if (size && *size <= received_) {
-                ChildMessage message = decode_frame({inbox_.data(), *size});
+                Message message = decode({inbox_.data(), *size});
                 received_ -= *size;
                 std::copy_n(inbox_.data() + *size, received_, inbox_.data());
                 return message;
@@ -110,6 +118,12 @@ private:
     static constexpr std::size_t error_tail_bytes = 4096;
 
     static bool worth_retrying() { return errno == EAGAIN || errno == EINTR; }
+
+    void never_block() const {
+        for (const Descriptor* end : {&streams_.input, &streams_.output, &streams_.errors}) {
+            if (end->is_open()) make_nonblocking(*end);
+        }
+    }
 
     void write_some() {
         while (sending()) {

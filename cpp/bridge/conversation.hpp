@@ -167,7 +167,7 @@ private:
     }
 
     bool receive() {
-        std::optional<ChildMessage> message = pipes_->advance();
+        std::optional<ChildMessage> message = pipes_->advance(decode_frame);
         if (!message) return false;
         record(message->totals);
         if (auto* answer = std::get_if<Answer>(&message->content)) {
@@ -366,7 +366,7 @@ private:
         try {
             const auto last_moment = Clock::now() + (takes_ids_ ? longest_cancel : cancel_grace);
             for (auto deadline = Clock::now() + cancel_grace; Clock::now() < deadline;) {
-                if (const std::optional<ChildMessage> message = pipes_->advance()) {
+                if (const std::optional<ChildMessage> message = pipes_->advance(decode_frame)) {
                     record(message->totals);
                     if (!std::holds_alternative<Remark>(message->content) && --owed == 0) return;
                     deadline = std::min(Clock::now() + cancel_grace, last_moment);

@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "bridge/sampler.hpp"
+#include "model/constrained.hpp"
 
 // The messages of docs/protocol.md, to and from bytes. Nothing here touches a pipe.
 namespace qals {
@@ -90,6 +91,26 @@ std::optional<std::size_t> frame_size(ByteView bytes);
 
 /// Decodes and checks one whole frame, header included. Throws ProtocolError and nothing else.
 ChildMessage decode_frame(ByteView frame);
+
+// The conversation with HiGHS's child, which solver_bridge/highs/parent.py describes. These frames
+// hold copies of their arrays.
+
+/// The child always minimises, so it gets and gives objectives as costs.
+Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted, bool is_tree,
+                         std::uint64_t seed);
+/// `best` is empty if the child has it already.
+Frame encode_highs_reply(const Values& best, bool is_feasible);
+
+struct HighsReport {
+    double seconds = 0;  ///< of counted work since the last
+    Values values;       ///< a solution, or none
+    std::optional<double> bound;
+    double reach = 0;  ///< a cost from `bound` to this is optimal
+    std::string end;   ///< in the last report: finished, infeasible or unbounded
+    Indices conflict;
+};
+
+HighsReport decode_highs_report(ByteView frame);
 
 /// A child's text as one short line of valid UTF-8, with no control codes.
 std::string printable_line(std::string_view text);

@@ -31,6 +31,13 @@ public:
         if (!bytes.empty()) frame_.arrays.emplace_back(frame_.packed.size(), bytes);
     }
 
+    template <class Number>
+    void add_copy(std::string_view name, const std::vector<Number>& numbers) {
+        const auto size = static_cast<std::uint32_t>(numbers.size() * sizeof(Number));
+        out().pack(name).pack_bin(size);
+        frame_.write(reinterpret_cast<const char*>(numbers.data()), size);
+    }
+
     /// Two numbers for each part: its slots, and its tile or else the largest number.
     void add_parts(const std::vector<Part>& parts) {
         using Row = std::array<std::uint32_t, 2>;
@@ -122,5 +129,48 @@ Frame encode_request(const Request& request, std::optional<std::uint64_t> id) {
 }
 
 Frame encode_cancel() { return FrameWriter("cancel", 0).finish(); }
+
+/// Domains, rows and terms are tables of doubles, whose columns statement.py names.
+Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted, bool is_tree,
+                         std::uint64_t seed) {
+    Values domains;
+    for (std::size_t i = 0; i < model.size(); ++i) {
+        const Domain& one = model.domains[i];
+        const Domain& stated = i < model.stated_domains.size() ? model.stated_domains[i] : one;
+        domains.insert(domains.end(), {one.lower, one.upper, one.real ? 1.0 : 0.0,
+                                       one.spin ? 1.0 : 0.0, stated.lower, stated.upper});
+    }
+    Values terms;
+    Indices factors;
+    const auto add_term = [&](double row, double weight, std::span<const Variable> own) {
+        terms.insert(terms.end(), {row, weight, static_cast<double>(own.size())});
+        factors.insert(factors.end(), own.begin(), own.end());
+    };
+    for (std::size_t k = 0; k < model.objective.size(); ++k)
+        add_term(-1, as_cost(model.objective[k].weight, sense), model.objective[k].factors);
+    Values rows;
+    for (double index = 0; const Constraint& row : model.rows) {
+        rows.insert(rows.end(), {row.lower, row.upper, row.weight, row.squared ? 1.0 : 0.0,
+                                 model.tolerance(row, row.lower), model.tolerance(row, row.upper)});
+        for (std::size_t k = row.begin; k < row.end; ++k)
+            add_term(index, model.sides[k].weight, model.sides[k].factors);
+        ++index;
+    }
+    FrameWriter frame(is_tree ? "tree" : "neighbourhoods", 6);
+    frame.add("counted", is_counted);
+    frame.add("seed", seed);
+    frame.add_copy("domains", domains);
+    frame.add_copy("rows", rows);
+    frame.add_copy("terms", terms);
+    frame.add_copy("factors", factors);
+    return frame.finish();
+}
+
+Frame encode_highs_reply(const Values& best, bool is_feasible) {
+    FrameWriter frame("reply", 2);
+    frame.add_copy("values", best);
+    frame.add("feasible", is_feasible);
+    return frame.finish();
+}
 
 }  // namespace qals

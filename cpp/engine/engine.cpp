@@ -22,7 +22,47 @@ MakeWorker qubo_workers(const Qubo& qubo, const Recovered* recovered) {
         Portfolio::Shares::earned);
 }
 
-MakeWorker model_workers(const Constrained& model, Sense sense) {
+bool is_linear(const Constrained& model) {
+    return model.objective.degree() <= 1 && model.sides.degree() <= 1;
+}
+
+/// HiGHS's members of a portfolio in which the walks have a share of 1.
+void add_highs(std::vector<Member>& members, const Constrained& model, Sense sense,
+               unsigned threads, const HighsSettings& highs) {
+    if (highs.command.empty() || highs_only_proves(model)) return;
+    const auto add = [&](std::string_view name, double share, Work delay, HighsRole role,
+                         unsigned first, unsigned last) {
+        members.push_back(
+            {name, share, highs_workers(model, sense, highs, role, first, last), delay});
+    };
+    // A child takes a sixth of a second to start, so a small model is left to the depth-first
+    // search at first, and any other to the walks.
+    if (choice_bits(model) <= most_choice_bits)
+        return add("HiGHS", 1, 100 * millisecond, HighsRole::tree, 0, 0);
+
+    // Each child takes memory, and more than a few would find the same things.
+    const unsigned most_children = std::clamp(threads - 1, 1U, 4U);
+    const unsigned last = threads - 1;
+    constexpr std::string_view parts = "HiGHS's neighbourhoods";
+    if (!is_linear(model)) {
+        // The walks often lead among products, so they keep most of the first thread.
+        constexpr Work delay = 150 * millisecond;
+        add("HiGHS", 0.5, delay, HighsRole::tree, 0, 0);
+        if (model.has_reals())
+            add(parts, last > 0 ? 8 : 1, delay, HighsRole::neighbourhoods, threads - most_children,
+                last);
+        return;
+    }
+    // To keep up with HiGHS on its own, the tree of a linear model needs a core to itself.
+    constexpr Work delay = 10 * millisecond;
+    const double wanted_share = last > 0 ? 30 : 1;
+    const bool is_wanted = highs.wants_bound || model.has_reals();
+    add("HiGHS", is_wanted ? wanted_share : 0.1, delay, HighsRole::tree, last, last);
+    if (model.has_reals()) add(parts, 4, delay, HighsRole::neighbourhoods, 0, most_children - 1);
+}
+
+MakeWorker model_workers(const Constrained& model, Sense sense, unsigned threads,
+                         const HighsSettings& highs) {
     std::vector<Member> members{{"", 1, row_walks({model, sense})}};
     if (choice_bits(model) <= most_choice_bits) {
         // Most small models are settled at once, and the others would take minutes.
@@ -33,12 +73,18 @@ MakeWorker model_workers(const Constrained& model, Sense sense) {
         members.push_back(
             {.name = "depth-first search", .share = 0.25, .make = proof, .is_once = true});
     }
+    add_highs(members, model, sense, threads, highs);
     return portfolio_of(members, Portfolio::Shares::fixed);
 }
 
 }  // namespace
 
-Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads) {
+bool highs_only_proves(const Constrained& model) {
+    return !is_linear(model) && model.is_enumerable();
+}
+
+Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads,
+                   const HighsSettings& highs) {
     return problem.match(
         [&](const Quadratic&) { return Engine{qubo_workers(problem.qubo(), recovered)}; },
         [](const Partition& partition) { return Engine{partition_search(partition)}; },
@@ -47,7 +93,9 @@ Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned 
                                        : Engine{iterated_descent(tsp)};
         },
         [&](const Qap& qap) { return Engine{memetic_search(qap, problem.sense())}; },
-        [&](const Constrained& model) { return Engine{model_workers(model, problem.sense())}; });
+        [&](const Constrained& model) {
+            return Engine{model_workers(model, problem.sense(), threads, highs)};
+        });
 }
 
 }  // namespace qals

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/worker.hpp"
+#include "bridge/highs_worker.hpp"
 #include "model/problem.hpp"
 #include "rows/translation.hpp"
 
@@ -16,10 +17,12 @@ struct Engine {
 };
 
 /// Presolves, and chooses the workers. `recovered` may be null. Both must outlive the workers.
-Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads);
+Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads, const HighsSettings& highs = {});
 
 /// The workers that only bound or prove. Unless they `insist`, they rest where a proof is hopeless.
-MakeWorker make_provers(const Problem& problem, bool insist);
+MakeWorker make_provers(const Problem& problem, bool insist, const HighsSettings& highs);
+/// Whether HiGHS's tree is among them. Otherwise it searches too, and belongs to the engine.
+bool highs_only_proves(const Constrained& model);
 
 /// The prover of a QUBO or a cut, whose workers share one tree.
 MakeWorker sdp_tree(const Problem& problem, bool insist);

@@ -20,28 +20,31 @@ std::vector<Member> qubo_provers(const Problem& problem, const Quadratic& model,
     return members;
 }
 
+std::vector<Member> model_provers(const Constrained& model, Sense sense,
+                                  const HighsSettings& highs) {
+    if (!highs_only_proves(model)) return {};
+    return {{"HiGHS", 1, highs_workers(model, sense, highs, HighsRole::tree, 0, 0)}};
+}
+
 }  // namespace
 
-MakeWorker make_provers(const Problem& problem, bool insist) {
+MakeWorker make_provers(const Problem& problem, bool insist, const HighsSettings& highs) {
     using Members = std::vector<Member>;
-    Members members =
-        problem.match([&](const Quadratic& model) { return qubo_provers(problem, model, insist); },
-                      [&](const Partition&) {
-                          // Its rules bound it by parity, and its search is complete.
-                          return Members{};
-                      },
-                      [&](const Tsp&) {
-                          // A tour.
-                          return Members{};
-                      },
-                      [&](const Qap&) {
-                          // An assignment.
-                          return Members{};
-                      },
-                      [&](const Constrained&) {
-                          // A model with rows.
-                          return Members{};
-                      });
+    Members members = problem.match(
+        [&](const Quadratic& model) { return qubo_provers(problem, model, insist); },
+        [&](const Partition&) {
+            // Its rules bound it by parity, and its search is complete.
+            return Members{};
+        },
+        [&](const Tsp&) {
+            // A tour.
+            return Members{};
+        },
+        [&](const Qap&) {
+            // An assignment.
+            return Members{};
+        },
+        [&](const Constrained& model) { return model_provers(model, problem.sense(), highs); });
     return portfolio_of(std::move(members), Portfolio::Shares::fixed);
 }
 

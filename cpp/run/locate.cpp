@@ -51,6 +51,11 @@ SamplerSettings with_own_child(SamplerSettings settings) {
     return settings;
 }
 
+std::vector<std::string> highs_command() {
+    const SamplerSettings own = with_own_child({});
+    return {own.python, own.solver_path, "highs"};
+}
+
 void export_python() {
     ::setenv("QALS_PYTHON", python_path().c_str(), 1);
     const Path root = package_root();

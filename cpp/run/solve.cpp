@@ -337,6 +337,7 @@ Result try_solve(const Problem& problem, Settings settings, Observer observer) {
     if (!observer.note) observer.note = [](const std::string&) {};
     if (!observer.write_error) observer.write_error = [](const std::string&) {};
     if (!settings.started) settings.started = std::chrono::steady_clock::now();
+    if (settings.highs_command.empty()) settings.highs_command = highs_command();
     if (settings.threads == 0) throw InputError("a run needs at least one thread");
     if (settings.initial && !problem.admits(*settings.initial)) {
         throw InputError("the initial solution does not fit the problem, which has " +

@@ -23,11 +23,11 @@ constexpr double scorings_to_set_up_prover = 20;
 
 void Islands::set_up() {
     if (team_) return;
-    engine_ = make_engine(run_.problem, run_.recovered, run_.settings.threads);
+    engine_ = make_engine(run_.problem, run_.recovered, run_.settings.threads, highs_);
     islands_.resize(engine_.has_own_threads ? 1 : run_.settings.threads);
-    const MakeWorker make_prover = run_.settings.bound
-                                       ? make_provers(run_.problem, run_.settings.seeks_proof())
-                                       : portfolio_of({}, Portfolio::Shares::fixed);
+    const MakeWorker make_prover =
+        run_.settings.bound ? make_provers(run_.problem, run_.settings.seeks_proof(), highs_)
+                            : portfolio_of({}, Portfolio::Shares::fixed);
     for (unsigned k = 0; k < islands_.size(); ++k) {
         islands_[k].prover = make_prover({derive_seed(~run_.settings.seed, k), k});
         islands_[k].proof_credit =
@@ -58,6 +58,10 @@ Effort Islands::step() {
     if (!run_.settings.replays()) {
         if (!std::exchange(are_loose_, true)) team_->set_loose(free_task_);
         team_->check();
+        if (!has_work(0)) {
+            std::this_thread::sleep_for(std::chrono::nanoseconds(millisecond));
+            return {millisecond, 0};
+        }
         take_step(0);
         deliver(0);
         return islands_.front().latest;
@@ -72,7 +76,11 @@ Effort Islands::step() {
     return all;
 }
 
-bool Islands::has_work() const { return !team_ || !islands_.front().worker || has_work(0); }
+bool Islands::has_work() const {
+    // HiGHS's tree is on the last thread, and goes on even if presolve has left the walks nothing.
+    return !team_ || !islands_.front().worker || has_work(0) ||
+           (highs_.standing->may_prove && !run_.method_is_done());
+}
 
 bool Islands::has_work(std::size_t k) const {
     const Island& island = islands_[k];
@@ -82,7 +90,8 @@ bool Islands::has_work(std::size_t k) const {
 }
 
 bool Islands::may_prove() const {
-    return engine_.proves || islands_.front().prover->state() != Worker::State::finished;
+    return engine_.proves || highs_.standing->may_prove ||
+           islands_.front().prover->state() != Worker::State::finished;
 }
 
 /// The provers' work for each unit of the search's.

@@ -59,6 +59,7 @@ private:
     void run_freely(std::size_t k);
 
     Run& run_;
+    const HighsSettings highs_ = run_.settings.highs();
     Engine engine_;
     std::vector<Island> islands_;
     bool is_described_ = false;

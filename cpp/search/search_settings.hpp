@@ -7,6 +7,7 @@
 
 #include "base/platform.hpp"
 #include "base/value.hpp"
+#include "bridge/highs_worker.hpp"
 #include "search/paper/paper_settings.hpp"
 
 namespace qals {
@@ -77,6 +78,8 @@ struct SearchSettings {
 
     std::string trace;       ///< a file's name, or empty
     std::string checkpoint;  ///< the same
+    /// Starts HiGHS's child. If it is empty, `solve` fills in this build's own.
+    std::vector<std::string> highs_command;
 
     /// Whether `exact` takes its answers from the engine. `solve` sets it, by the problem's size.
     bool exact_has_engine = false;
@@ -91,6 +94,12 @@ struct SearchSettings {
     }
     /// Whether the user wants a bound as much as an answer.
     [[nodiscard]] bool seeks_proof() const { return method == Method::exact || limits.gap; }
+    [[nodiscard]] HighsSettings highs() const {
+        // A target says that the user is waiting for an answer, and not for a bound.
+        return {.command = highs_command,
+                .is_counted = limits.iterations.has_value(),
+                .wants_bound = bound && (seeks_proof() || !limits.target)};
+    }
     [[nodiscard]] bool stops_by_default() const {
         return traits_of(method).is_endless && !limits.seconds && !limits.iterations;
     }

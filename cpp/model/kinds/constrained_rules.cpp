@@ -186,7 +186,9 @@ public:
 
     /// Rows make a few dozen variables as hard as some hundreds in a QUBO.
     [[nodiscard]] std::uint64_t choices() const override {
-        return 4 * model_.size() + model_.bit_count() / 2;
+        // A run must not stall before HiGHS, which settles the reals, has had time to start.
+        const std::uint64_t for_highs = model_.is_enumerable() ? 0 : 500;
+        return 4 * model_.size() + model_.bit_count() / 2 + for_highs;
     }
 
     [[nodiscard]] bool prunes_enumeration() const override { return true; }
