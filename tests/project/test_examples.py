@@ -4,6 +4,7 @@ import itertools
 import re
 import runpy
 
+import dimod
 import numpy as np
 import pytest
 
@@ -26,6 +27,26 @@ def test_the_portfolio_keeps_its_constraint_and_no_exchange_improves_it(capsys):
     others = set(range(len(costs))) - held
     assert all(cost(held - {old} | {new}) > cost(held) for old in held for new in others)
     assert "expected return" in capsys.readouterr().out
+
+
+def least_risk(covariance, returns, target, size):
+    """Over all sets of so many assets, by Lagrange's closed form, if no weight is then negative."""
+    sets = np.array(list(itertools.combinations(range(len(returns)), size)))
+    rows = np.stack([np.ones(sets.shape), returns[sets]], axis=2)
+    directions = np.linalg.solve(covariance[sets[:, :, None], sets[:, None, :]], rows)
+    sides = np.array([[1], [target]])
+    prices = np.linalg.solve(rows.transpose(0, 2, 1) @ directions, sides[None])
+    return (prices * sides).sum(axis=(1, 2))[(directions @ prices >= 0).all(axis=(1, 2))].min()
+
+
+def test_the_weighted_portfolio_has_the_least_risk_of_any_choice_of_assets(monkeypatch):
+    monkeypatch.setattr(dimod, "REAL_INTERACTIONS", False)  # so that it is put back
+    example = run_example("weighted_portfolio")
+    covariance, shares, most = example["covariance"], example["shares"], example["MOST_HOLDINGS"]
+    assert example["model"].check_feasible(example["result"].sample)
+    assert np.count_nonzero(shares) <= most
+    least = least_risk(covariance, example["returns"], example["LEAST_RETURN"], most)
+    assert shares @ covariance @ shares == pytest.approx(least, rel=1e-4)
 
 
 def test_the_move_from_neal_loses_nothing():
