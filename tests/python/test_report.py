@@ -69,8 +69,10 @@ def test_a_page_shows_who_found_what_the_partition_and_the_chip(tmp_path, partit
     lines = read_trace(trace)
     found = Counter(step["source"] for line in lines for step in line["improvements"])
     table = page.texts[page.texts.index("found by") :]
+    assert found["sampler"] > 0
     for source in ("sampler", "perturbation", "polish"):
-        assert table[table.index(source) + 3] == str(found[source])
+        count = table[table.index(source) + 3] if source in table else None
+        assert count == (str(found[source]) if found[source] else None)
     assert all(f"sum {total}" in page.texts for total in json.loads(result.read_text())["sums"])
     shown = [line for line in lines if line["improvements"]][-1]
     assert f"Iteration {shown['iteration']}: 40 qubits" in page.text
@@ -164,7 +166,7 @@ def test_a_missing_extra_names_its_install_command(tmp_path, package, arguments)
 
 def test_the_default_search_is_drawn_on_a_cliques_chains(tmp_path):
     problem = ["--problem", "qubo", "--n", 60, "--topology", "pegasus:3", "--iterations", 2]
-    result, trace = traced(tmp_path, *problem)
+    result, trace = traced(tmp_path, *problem, "--polish", "off")
     page = report(tmp_path, result, "--trace", trace)
     assert "Pegasus 3" in page.texts and "simulated annealing" in page.texts
     assert "a clique of" in page.text and "without chains" in page.text

@@ -77,7 +77,7 @@ def test_credit_counts_from_the_engines_first_answer():
     trace = Trace([{"objective": value, "source": source} for value, source in steps])
     result = OLD | {"sense": "max", "gains": gains}
     section = credit_section(result | {"credit": credit}, trace)
-    assert section.table[1::2] == [["sampler", "1", "25.0%", "1"], ["polish", "3", "75.0%", "1"]]
+    assert section.table[1:] == [["sampler", "1", "25.0%", "1"], ["polish", "3", "75.0%", "1"]]
     assert re.search("by the polish.*was 996.*0.250 s of QPU time, in 9 jobs", section.text)
     older = credit_section(result, None)
     assert older.table[1] == ["sampler", "820", "82.0%"] and "easy descent" in older.text

@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from qals._results.records import Credit, credit_of
+from qals.report.answer_tables import value_text
 from qals.report.inputs import Trace, feasible_steps
 from qals.report.page import Section
 from qals.study.store import Run
@@ -25,9 +26,10 @@ def credit_section(result: dict[str, Any], trace: Trace | None) -> Section:
     found = Counter(step["source"] for step in _counted_steps(trace, credit, result["sense"]))
     table = [["found by", "gain", "share", *(["new best values"] if trace else [])]]
     for source, gain in gains.items():
-        share = f"{gain / total:.1%}" if total else ""
-        table.append([source, number_text(gain), share, *([str(found[source])] if trace else [])])
-    return Section(HEADING, " ".join(_sentences(credit, total)), table)
+        if gain:
+            count = [str(found[source])] if trace else []
+            table.append([source, number_text(gain), f"{gain / total:.1%}", *count])
+    return Section(HEADING, " ".join(_sentences(credit, total)), table if total else [])
 
 
 def _sentences(credit: Credit, total: float) -> list[str]:
@@ -37,10 +39,11 @@ def _sentences(credit: Credit, total: float) -> list[str]:
     elif credit.found_by:
         said.append(f"The final answer was found by the {credit.found_by}.")
     if credit.after == "engine":
-        first = f"the engine's first answer, when the best value was {credit.objective}"
+        value = value_text(credit.objective or 0)
+        first = f"the engine's first answer, when the best value was {value}"
         lead = "The table shows what each part gained" if total else "Nothing was gained"
         said.append(f"{lead} after {first}.")
-    else:
+    elif total:
         said += ["The table counts from the start.", FROM_THE_START]
     if credit.qpu_seconds is not None:
         jobs = "1 job" if credit.qpu_jobs == 1 else f"{credit.qpu_jobs} jobs"
@@ -68,8 +71,15 @@ def study_credit_section(done: list[Run]) -> Section:
         final = ", ".join(f"{source} {count}" for source, count in finders)
         cost = f"{billed:.3f}" if billed else ""
         lines.append([f"{instance} / {method}", since, *map(number_text, gains), final, cost])
-    if not any(line[-1] for line in lines[1:]):
-        lines = [line[:-1] for line in lines]
-    text = "What each part gained in a mean run, and in how many runs it found the final answer."
-    from_the_start = any(after == "start" for *_, after in cells)
-    return Section(HEADING, f"{text} {FROM_THE_START}" if from_the_start else text, lines)
+    # A column goes if it is empty or all zeros, and "counted from" goes with the last of the gains.
+    columns = [column for column in zip(*lines, strict=True) if set(column[1:]) - {"", "0"}]
+    text = "In how many runs each part found the final answer."
+    if any(column[0] in SOURCES for column in columns):
+        text = (
+            "What each part gained in a mean run, and in how many runs it found the final answer."
+        )
+        if any(after == "start" for *_, after in cells):
+            text += f" {FROM_THE_START}"
+    else:
+        columns = [column for column in columns if column[0] != "counted from"]
+    return Section(HEADING, text, [list(line) for line in zip(*columns, strict=True)])

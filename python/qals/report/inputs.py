@@ -9,6 +9,7 @@ from qals.study.errors import UsageError
 from qals.study.store import INDEX, Store, Study, default_folder
 
 NEWEST_FORMAT = 1
+NO_TRACE = "This needs a trace: give --trace FILE to the run, and again to the report."
 
 
 @dataclass
@@ -17,6 +18,7 @@ class Trace:
     # The last improving line of each kind, or else the first.
     placement: dict[str, Any] | None = None  # names its qubits
     clique: dict[str, Any] | None = None  # a piece whose qubits, if any, the child chose
+    bounds: list[tuple[float, float]] = field(default_factory=list)  # seconds, and each new bound
 
 
 def feasible_steps(improvements: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -59,6 +61,9 @@ def read_trace(path: Path, result: dict[str, Any]) -> Trace:
             if number == 1:
                 _check_header(line, result, path)
             trace.improvements += line["improvements"]
+            bound = line.get("bound")
+            if bound is not None and (not trace.bounds or trace.bounds[-1][1] != bound):
+                trace.bounds.append((line["seconds"], bound))
             if line.get("qubits"):
                 if line["improvements"] or trace.placement is None:
                     trace.placement = line

@@ -11,17 +11,18 @@ from numpy.typing import NDArray
 
 from qals._results.kinds import is_round_trip, traits_of
 from qals.report import drawing
-from qals.report.answer_tables import MOST_LINES, cut_note, printable
+from qals.report.answer_tables import MOST_LINES, cut_note, printable, value_text
 from qals.report.page import Picture, Section
 from qals.report.solution_pictures import grid
 
 MOST_LEVELS = 12
 MOST_DISPUTED = 30
 LONGEST_NAME = 120
+SAME_REAL = 1e-6  # reals that differ by less were settled alike, to a solver's tolerance
 _BATCH_VALUES = 1 << 22
 
 Result = dict[str, Any]
-Table = NDArray[np.int64]
+Table = NDArray[Any]
 
 
 class Parts(NamedTuple):
@@ -57,14 +58,15 @@ def _spread(result: Result) -> Section:
     values = [one["objective"] for one in result["solutions"]]
     levels = Counter(values)
     text = f"{len(values)} distinct solutions, "
-    text += f"all at {values[0]}." if len(levels) == 1 else f"from {values[0]} to {values[-1]}."
+    best, last = value_text(values[0]), value_text(values[-1])
+    text += f"all at {best}." if len(levels) == 1 else f"from {best} to {last}."
     proven = result.get("solutions_proven")
     text += " They are proven the best." if proven else " They are the best that the run found."
     if len(levels) == 1:
         return Section("The best solutions", text)
     if len(levels) > MOST_LEVELS:
         text += f" The table has the first {MOST_LEVELS} of their {len(levels)} values."
-    lines = [[str(value), str(count)] for value, count in list(levels.items())[:MOST_LEVELS]]
+    lines = [[value_text(value), str(count)] for value, count in list(levels.items())[:MOST_LEVELS]]
     table = [["objective", "solutions"], *lines]
     return Section("The best solutions", text, table, [_ranks(result, levels)])
 
@@ -122,11 +124,11 @@ def _values(result: Result) -> Parts:
     traits, best = traits_of(result["problem"]), np.array(result["solution"])
 
     def shared_by(rows: Table) -> Any:
-        same = rows == best
+        same = rows == best if rows.dtype.kind == "i" else np.abs(rows - best) <= SAME_REAL
         return same ^ (same.mean(axis=1, keepdims=True) < 0.5) if traits.has_mirror else same
 
     def describe(place: int) -> tuple[str, str]:
-        return _name(result, place), str(best[place])
+        return _name(result, place), value_text(result["solution"][place])
 
     if traits.is_permutation:
         return Parts("placements", ("facility", "place"), describe, shared_by)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from qals.report.drawing import svg
 
+MOST_UNSCROLLED_LINES = 30
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; background: #fff;
@@ -21,9 +22,11 @@ dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(200px, 1fr))
 dl div { background: #f5f7fa; border-radius: 6px; padding: .5rem .7rem; }
 dt { font-size: .8rem; color: #52606d; }
 dd { margin: 0; font-weight: 600; font-size: .93rem; }
-.table { overflow-x: auto; }
+.table { overflow: auto; width: fit-content; min-width: min(100%, 26rem); max-width: 100%; }
+@media screen { .long { max-height: 26rem; } }
+.long th { position: sticky; top: 0; background: #fff; }
 table { border-collapse: collapse; width: 100%; font-size: .87rem; }
-th, td { text-align: left; padding: .22rem .55rem; border-bottom: 1px solid #e9ecef; }
+th, td { text-align: left; padding: .22rem .8rem; border-bottom: 1px solid #e9ecef; }
 th { border-bottom: 2px solid #9aa5b1; }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
 """
@@ -92,7 +95,7 @@ def _section(section: Section) -> str:
 
 def _table(lines: list[list[str]]) -> str:
     numeric = [
-        all(re.fullmatch(r"[-+.\de%]*", cell) for cell in column[1:])
+        all(re.fullmatch(r"([≤≥=] )?[-+.\de%]*", cell) for cell in column[1:])
         for column in zip(*lines, strict=True)
     ]
     classes = [' class="number"' if is_numeric else "" for is_numeric in numeric]
@@ -102,4 +105,5 @@ def _table(lines: list[list[str]]) -> str:
         return "<tr>" + "".join(f"<{tag}{c}>{escape(cell)}</{tag}>" for c, cell in pairs) + "</tr>"
 
     rows = "\n".join([row("th", lines[0]), *(row("td", line) for line in lines[1:])])
-    return f'<div class="table"><table>\n{rows}\n</table></div>'
+    look = "table long" if len(lines) > MOST_UNSCROLLED_LINES else "table"
+    return f'<div class="{look}"><table>\n{rows}\n</table></div>'

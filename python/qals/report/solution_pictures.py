@@ -1,6 +1,7 @@
 """A picture of the answer itself, for each kind of problem."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from qals._results.kinds import is_round_trip, traits_of
+from qals.report.answer_tables import TABLE_DIGITS, value_text
 from qals.report.drawing import FAINT, MOST_VECTOR_MARKS, PALETTE, label_text, new_figure, tick_text
 from qals.report.page import Picture
+from qals.report.schedule_picture import gantt_chart
 from qals.study.tables import number_text
 
 MOST_NAMED_CITIES = 80
@@ -18,6 +21,7 @@ MOST_DOTTED_CITIES = 5_000
 MOST_DRAWN_CITIES = 30_000
 NAME_ROOM = 0.025  # of the map's longer side
 MOST_OUTLINED_NUMBERS = 120
+MOST_NAMED_VALUES = 24
 
 Result = dict[str, Any]
 
@@ -32,7 +36,8 @@ def solution_picture(result: Result, name: str) -> Picture | None:
         "tour": _tour,
         "assignment": _assignment,
     }
-    figure, caption = painters[traits_of(result["problem"]).picture](result)
+    paint = gantt_chart if result.get("tasks") else painters[traits_of(result["problem"]).picture]
+    figure, caption = paint(result)
     warning = "" if result.get("feasible", True) else "This answer is not feasible. "
     return Picture(name, figure, warning + caption)
 
@@ -120,20 +125,46 @@ def _values(result: Result) -> tuple[Figure, str]:
     values = result["solution"]
     if set(values) <= {0, 1} or set(values) <= {-1, 1}:
         return _bits(result)
+    if result.get("labels") and np.count_nonzero(values) <= MOST_NAMED_VALUES:
+        return _named_values(result)
     figure = new_figure(2.6)
     axes = figure.subplots()
     places, many = range(1, len(values) + 1), len(values) > MOST_VECTOR_MARKS
     axes.plot(places, values, "o", color=PALETTE[0], ms=1.5 if many else 5, rasterized=many)
     axes.set(xlabel="variable", ylabel="value")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(_ticks_for(values))
+    axes.yaxis.set_major_formatter(tick_text)
     axes.grid()
     return figure, f"The value of each of {len(values)} variables, in the result's order."
+
+
+def _named_values(result: Result) -> tuple[Figure, str]:
+    pairs = [pair for pair in zip(result["labels"], result["solution"], strict=True) if pair[1]]
+    names, values = zip(*pairs, strict=True)
+    figure = new_figure(0.6 + 0.22 * len(pairs))
+    axes = figure.subplots()
+    bars = axes.barh(
+        range(len(pairs)), np.array(values, dtype=float), color=PALETTE[0], height=0.65
+    )
+    axes.bar_label(bars, [value_text(value, TABLE_DIGITS) for value in values], padding=3, size=8)
+    axes.set_yticks(range(len(pairs)), map(label_text, names))
+    axes.set_ylim(len(pairs) - 0.4, -0.6)
+    axes.margins(x=0.1)
+    axes.xaxis.set_major_locator(_ticks_for(values))
+    axes.xaxis.set_major_formatter(tick_text)
+    return figure, "The variables that are not 0."
+
+
+def _ticks_for(values: Sequence[float]) -> MaxNLocator:
+    return MaxNLocator(integer=all(value % 1 == 0 for value in values), steps=[1, 2, 5, 10])
 
 
 def _bits(result: Result) -> tuple[Figure, str]:
     ones = np.array(result["solution"]) == 1
     figure, columns = grid(ones, ListedColormap([FAINT, PALETTE[0]]))
+    if not any(result["solution"]):
+        return figure, "Every variable is 0."
     return figure, f"{len(ones)} variables in rows of {columns}. The {ones.sum()} in blue are 1."
 
 

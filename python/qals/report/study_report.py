@@ -10,11 +10,15 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from qals._results.records import credit_of
+from qals._results.verdicts import joint_verdict
 from qals.report import drawing
+from qals.report.answer_tables import printable
 from qals.report.credit import study_credit_section
 from qals.report.inputs import feasible_steps
 from qals.report.page import Page, Picture, Section
+from qals.report.progress_picture import draw_curve
 from qals.report.solution_pictures import solution_picture
+from qals.report.verdict import is_unbounded, study_bounds_section
 from qals.study.store import Run, Study
 from qals.study.summary import best_run, finished, grouped, summarise
 from qals.study.tables import SOURCES, summary_cells
@@ -33,12 +37,16 @@ def study_page(study: Study) -> Page:
     if len(instances) > MOST_DRAWN_INSTANCES:
         text += f" The first {MOST_DRAWN_INSTANCES} instances are drawn below."
     sections = [Section("Summary", text, summary_cells(summarise(study)))]
+    if bounds := study_bounds_section(instances):
+        sections.append(bounds)
     if warnings := study.warnings():
         sections.append(Section("Warnings", table=[["instance", "warning"], *map(list, warnings)]))
     if instances:
         sections.append(study_credit_section(finished(study.runs)))
     for number, (name, done) in enumerate(list(instances.items())[:MOST_DRAWN_INSTANCES], 1):
-        sections.append(Section(name, pictures=_instance_pictures(f"{number:02}", done)))
+        unbounded = any(is_unbounded(run.result) for run in done)
+        remark = "The objective is unbounded, so there is no optimum." if unbounded else ""
+        sections.append(Section(name, remark, pictures=_instance_pictures(f"{number:02}", done)))
     if troubled := [run for run in study.runs if _trouble(run)]:
         table = [
             [run.instance, run.method, str(run.seed), run.status, _trouble(run)] for run in troubled
@@ -52,6 +60,8 @@ def _trouble(run: Run) -> str:
     if run.status != "infeasible":
         return run.error or ""
     proven = run.result["stop_reason"] == "infeasible"
+    if proven and (conflict := run.result.get("conflict")):
+        return f"these constraints cannot all hold: {', '.join(map(printable, conflict))}"
     return "there is no feasible answer" if proven else "no feasible answer was found"
 
 
@@ -78,7 +88,7 @@ def _instance_pictures(prefix: str, done: list[Run]) -> list[Picture]:
         pictures.append(_curves(f"{prefix}-progress", methods))
     best = best_run(done)
     # A ring of cities or a grid of bits says too little to repeat for every instance.
-    drawable = best.result.get("points") or best.result.get("numbers")
+    drawable = any(best.result.get(key) for key in ("points", "numbers", "tasks"))
     if drawable and (answer := solution_picture(best.result, f"{prefix}-solution")):
         caption = f"The best answer, by {best.method}. {answer.caption}"
         pictures.append(Picture(answer.name, answer.figure, caption))
@@ -87,8 +97,11 @@ def _instance_pictures(prefix: str, done: list[Run]) -> list[Picture]:
 
 def _side_by_side(name: str, methods: ByMethod) -> Picture:
     figure = drawing.new_figure(1.3 + 0.3 * len(methods))
-    values, times, gains = figure.subplots(
-        1, 3, sharey=True, width_ratios=[3, 2, 1.5], gridspec_kw={"wspace": 0.06}
+    credits = [credit_of(run.result) for runs in methods.values() for run in runs]
+    has_gains = any(getattr(one, source) for one in credits for source in SOURCES)
+    widths = [3, 2, 1.5] if has_gains else [3, 2]
+    values, times, *gains = figure.subplots(
+        1, len(widths), sharey=True, width_ratios=widths, gridspec_kw={"wspace": 0.06}
     )
     first = next(iter(methods.values()))[0]
     _draw_dots(values, methods, "objective")
@@ -99,17 +112,20 @@ def _side_by_side(name: str, methods: ByMethod) -> Picture:
         values.axvline(first.best_known, color=drawing.MUTED, ls="--", lw=1)
     _draw_dots(times, methods, "seconds")
     times.set_xlabel("seconds")
-    _draw_gains(gains, methods)
     values.set_yticks(range(len(methods)), map(drawing.label_text, methods))
     values.set_ylim(len(methods) - 0.5, -0.5)
-    keys = [Patch(color=drawing.SOURCE_COLOURS[source], label=source) for source in SOURCES]
-    figure.legend(handles=keys, loc="outside upper right", ncols=3, handlelength=1)
-    known = "" if first.best_known is None else " The dashed line is the best known value."
-    bars = (
-        "The bars share out what was gained after the engine's first answer. "
-        "A pale one counts from the start instead."
-    )
-    return Picture(name, figure, f"Each dot is a run, and each tick a mean.{known} {bars}")
+    caption = "Each dot is a run, and each tick a mean."
+    if first.best_known is not None:
+        caption += " The dashed line is the best known value."
+    if has_gains:
+        _draw_gains(gains[0], methods)
+        keys = [Patch(color=drawing.SOURCE_COLOURS[source], label=source) for source in SOURCES]
+        figure.legend(handles=keys, loc="outside upper right", ncols=3, handlelength=1)
+        caption += (
+            " The bars share out what was gained after the engine's first answer. "
+            "A pale one counts from the start instead."
+        )
+    return Picture(name, figure, caption)
 
 
 def _draw_dots(axes: Axes, methods: ByMethod, field: str) -> None:
@@ -144,13 +160,25 @@ def _curves(name: str, methods: ByMethod) -> Picture:
         for run in runs:
             if not (steps := feasible_steps(run.improvements)):
                 continue
-            seconds = [step["seconds"] for step in steps] + [run.result["seconds"]]
-            values = [float(step["objective"]) for step in steps]
-            axes.step(seconds, [*values, values[-1]], where="post", color=_colour(number), lw=1)
-            axes.plot(seconds[-1], values[-1], "o", color=_colour(number), ms=4)
-            seen += values
+            # A random start is so poor that it would flatten the rest.
+            steps = [step for step in steps if step["source"] != "start"] or steps
+            curve = [(step["seconds"], float(step["objective"])) for step in steps]
+            look = {"color": _colour(number), "marker": "o", "ms": 4, "markevery": [-1]}
+            draw_curve(axes, curve, run.result["seconds"], lw=1, **look)
+            seen += [value for _, value in curve]
+    caption = "The best value so far in each run, and a dot where it ended."
+    bound = joint_verdict([run.result for runs in methods.values() for run in runs])["bound"]
+    # A distant bound would flatten the curves.
+    if (
+        seen
+        and bound is not None
+        and 2 * min(seen) - max(seen) <= bound <= 2 * max(seen) - min(seen)
+    ):
+        axes.axhline(float(bound), color=drawing.INK, ls=":", lw=1.2)
+        caption += " The dotted line is the tightest bound."
+        seen.append(float(bound))
     drawing.fit_scale(axes, "y", seen)
-    return Picture(name, figure, "The best value so far in each run, and a dot where it ended.")
+    return Picture(name, figure, caption)
 
 
 def _rounds(name: str, methods: ByMethod) -> Picture:
