@@ -76,6 +76,7 @@ private:
     bool begin(const Solution& centre, MoveList& moves) {
         point_.work = 200;
         point_.jump(translation_.values_of(centre));
+        if (indexed_.has_reals) mover_.find_holders();
         moves_ = &moves;
         listed_.clear();
         seen_.clear();
