@@ -281,7 +281,8 @@ std::string answer_rows(const Options& options, const Result& result, std::size_
     std::string rows;
     if (problem.rules().is_route() && !labels.empty()) {
         const auto city = [&](std::size_t k) {
-            return plain_text(labels[static_cast<std::size_t>(values[k]) - 1]);
+            const std::string name = plain_text(labels[static_cast<std::size_t>(values[k]) - 1]);
+            return name.find(", ") == std::string::npos ? name : json_text(name);
         };
         rows = list_rows("tour", values.size(), city, lines, where);
     } else if (problem.rules().names_values() || are_names(labels)) {

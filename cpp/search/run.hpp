@@ -152,7 +152,7 @@ private:
     mutable std::mutex mutex_;
     Snapshot now_;
     Snapshot inherited_;
-    Claims claims_;
+    ClaimLedger claims_;
     bool is_proof_deferred_ = false;
     bool is_method_finished_ = false;
     Work work_ = 0;

@@ -28,18 +28,18 @@ double outward_double(const Value& bound, Sense sense) {
     return is_safe ? near : near - as_cost(std::abs(near) * few_roundings, sense);
 }
 
-Claims::Claims(const Problem& problem)
+ClaimLedger::ClaimLedger(const Problem& problem)
     : problem_(problem), is_unbounded_(problem.rules().has_open_ray()) {
     if (const auto plain = problem.rules().bound()) add_bound(*plain, Proof::exact);
 }
 
-void Claims::add_answer(const Score& score) {
+void ClaimLedger::add_answer(const Score& score) {
     if (!score.feasible() || (best_ && !problem_.better(score.objective, *best_))) return;
     best_ = score.objective;
     drop_refuted();
 }
 
-void Claims::add_bound(const Value& objective, Proof proof) {
+void ClaimLedger::add_bound(const Value& objective, Proof proof) {
     if (!std::isfinite(objective.to_double())) return;
     const Value same = unrounded(objective.to_double());
     const Value bound = !objective.is_exact() && objective.minus(same) == 0 ? same : objective;
@@ -49,18 +49,18 @@ void Claims::add_bound(const Value& objective, Proof proof) {
     drop_refuted();
 }
 
-void Claims::add_proof(Proof proof, std::size_t ranks) {
+void ClaimLedger::add_proof(Proof proof, std::size_t ranks) {
     Claim& claim = proof == Proof::exact ? exact_ : numerical_;
     claim = {best_, !best_};
     if (best_ && proof == Proof::exact) exact_ranks_ = std::max(exact_ranks_, ranks);
     drop_refuted();
 }
 
-bool Claims::is_beaten(const std::optional<Value>& bound) const {
+bool ClaimLedger::is_beaten(const std::optional<Value>& bound) const {
     return best_ && bound && problem_.better(*best_, *bound);
 }
 
-void Claims::drop_refuted() {
+void ClaimLedger::drop_refuted() {
     if (!best_) return;
     // An answer may use a row's tolerance, and so pass a bound by a hair. That is then numerical.
     if (is_beaten(exact_.bound)) {
@@ -77,14 +77,14 @@ void Claims::drop_refuted() {
     if (!trusts_numerical_) numerical_ = {};
 }
 
-std::size_t Claims::proven_ranks() const {
+std::size_t ClaimLedger::proven_ranks() const {
     if (!best_) return exact_.is_infeasible || numerical_.is_infeasible ? 1 : 0;
     const bool is_met =
         exact_.bound == best_ || numerical_.bound == best_ || is_beaten(numerical_.bound);
     return std::max<std::size_t>(exact_ranks_, is_met ? 1 : 0);
 }
 
-Verdict Claims::verdict() const {
+Verdict ClaimLedger::verdict() const {
     Verdict all;
     // What holds for rounded numbers need not hold for those that the user gave.
     if (problem_.rules().is_rounded()) return all;

@@ -28,9 +28,9 @@ struct Verdict {
 double outward_double(const Value& bound, Sense sense);
 
 /// All that a run's workers have claimed, and no answer has refuted.
-class Claims {
+class ClaimLedger {
 public:
-    explicit Claims(const Problem& problem);
+    explicit ClaimLedger(const Problem& problem);
 
     void add_answer(const Score& score);
     void add_bound(const Value& objective, Proof proof);

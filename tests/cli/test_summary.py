@@ -39,6 +39,22 @@ def test_a_tour_is_its_cities_in_order(tmp_path):
     assert run("evaluate", *problem, "--solution", "-", input=text).stdout == "16\n"
 
 
+def test_a_comma_in_a_name_does_not_pass_for_two_cities(tmp_path):
+    (path := tmp_path / "towns.csv").write_text('name,x,y\n"Paris, TX",0,0\nB,3,4\nC,8,0\n')
+    text = run(path, "--problem", "tsp", *CLASSICAL).stdout
+    assert rows(text)["tour"].startswith('"Paris, TX", ')
+
+
+def test_a_numerical_proof_says_that_it_is_one(tmp_path):
+    (path := tmp_path / "blend.lp").write_text(
+        "Maximize\n 3 x + 2 y\nSubject To\n a: 2 x + y <= 7\n b: x + 3 y <= 6\nEnd\n"
+    )
+    objective, remark = rows(run(path, *CLASSICAL, "--gap", 0, "-t", 60).stdout)["objective"].split(
+        " ", 1
+    )
+    assert (float(objective), remark) == (pytest.approx(11), "(optimal, by a numerical proof)")
+
+
 @pytest.mark.parametrize("count", [10, 500])
 def test_a_long_answer_wraps_and_then_ends(tmp_path, count):
     path = many_named(tmp_path, count)
