@@ -36,13 +36,13 @@ MakeWorker make_provers(const Problem& problem, bool insist, const HighsSettings
             // Its rules bound it by parity, and its search is complete.
             return Members{};
         },
-        [&](const Tsp&) {
-            // A tour.
-            return Members{};
+        [&](const Tsp& tsp) {
+            const auto make = [&tsp](Seat) { return make_one_trees(tsp); };
+            return Members{{.name = "1-trees", .share = 1, .make = make, .is_once = true}};
         },
-        [&](const Qap&) {
-            // An assignment.
-            return Members{};
+        [&](const Qap& qap) {
+            const auto make = [&](Seat) { return make_gilmore_lawler(qap, problem.sense()); };
+            return Members{{.name = "Gilmore-Lawler", .share = 1, .make = make, .is_once = true}};
         },
         [&](const Constrained& model) { return model_provers(model, problem.sense(), highs); });
     return portfolio_of(std::move(members), Portfolio::Shares::fixed);

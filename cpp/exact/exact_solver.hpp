@@ -95,6 +95,11 @@ std::unique_ptr<Worker> make_depth_first(const Constrained& model, Sense sense, 
 /// few.
 Indices find_conflict(const Constrained& model);
 
+// These only bound, and finish when they can bound no better.
+
+std::unique_ptr<Worker> make_one_trees(const Tsp& tsp);
+std::unique_ptr<Worker> make_gilmore_lawler(const Qap& qap, Sense sense);
+
 /// The one that fits the problem.
 std::unique_ptr<Worker> make_exact(const Problem& problem, std::size_t wanted);
 /// Whether `--method exact` goes through all solutions, and not to the engine and its provers.

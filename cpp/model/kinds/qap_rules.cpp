@@ -47,6 +47,20 @@ public:
         return qap_.score(solution.order);
     }
 
+    /// Every flow goes the distance that suits it best, and no distance is used twice.
+    [[nodiscard]] std::optional<Value> bound() const override {
+        constexpr std::size_t most_facilities = 64;  // under a millisecond
+        if (qap_.size() > most_facilities) return std::nullopt;
+        std::vector<double> flows = qap_.flow.cells();
+        std::vector<double> distances = qap_.distance.cells();
+        std::ranges::sort(flows);
+        std::ranges::sort(distances);
+        if (sense_ == Sense::min) std::ranges::reverse(flows);
+        ExactSum sum;
+        for (std::size_t k = 0; k < flows.size(); ++k) sum.add_product(flows[k], distances[k]);
+        return sum.value();
+    }
+
     [[nodiscard]] std::uint64_t scoring_work() const override {
         return 4 * qap_.size() * qap_.size();
     }

@@ -86,6 +86,21 @@ public:
         return model_.score(solution.bits);
     }
 
+    /// Each term at its own best.
+    [[nodiscard]] std::optional<Value> bound() const override {
+        constexpr std::size_t most_terms = 100'000;  // under a millisecond
+        if (model_.size() + model_.terms.size() > most_terms) return std::nullopt;
+        ExactSum sum;
+        const auto add = [&](double weight) {
+            const double other = has_spins() ? -weight : 0;
+            sum.add(sense_ == Sense::min ? std::min(weight, other) : std::max(weight, other));
+        };
+        for (const double weight : model_.linear) add(weight);
+        for (const Term& term : model_.terms) add(term.weight);
+        sum.add(model_.offset);
+        return sum.value();
+    }
+
     [[nodiscard]] std::uint64_t scoring_work() const override {
         return 2 * (model_.size() + model_.terms.size());
     }

@@ -117,6 +117,25 @@ public:
 
     [[nodiscard]] bool is_route() const override { return true; }
 
+    /// Each city is left by its shortest road, except for the last of a path.
+    [[nodiscard]] std::optional<Value> bound() const override {
+        constexpr std::size_t most_cities = 500;  // under a millisecond
+        const std::size_t n = tsp_.size();
+        if (n > most_cities)
+            return tsp_.distance.coordinates() ? std::optional(Value()) : std::nullopt;
+        std::vector<double> shortest(n, Tsp::no_road);
+        for (std::size_t from = 0; from < n; ++from) {
+            for (std::size_t to = 0; to < n; ++to) {
+                if (to != from) shortest[from] = std::min(shortest[from], tsp_.distance(from, to));
+            }
+        }
+        if (tsp_.ends.open && n > 0) shortest.erase(std::ranges::max_element(shortest));
+        if (std::ranges::count(shortest, Tsp::no_road) > 0) return std::nullopt;
+        ExactSum sum;
+        sum.add_all(shortest);
+        return sum.value();
+    }
+
     [[nodiscard]] Figures input_figures() const override {
         Figures figures{{"round_trip", !tsp_.ends.open}};
         if (!tsp_.points.empty()) figures.emplace_back("points", tsp_.points);
