@@ -64,6 +64,12 @@ void add_highs(std::vector<Member>& members, const Constrained& model, Sense sen
 MakeWorker model_workers(const Constrained& model, Sense sense, unsigned threads,
                          const HighsSettings& highs) {
     std::vector<Member> members{{"", 1, row_walks({model, sense})}};
+    if (std::optional<Schedule> schedule = recognise_schedule(model, sense)) {
+        // The walks on rows can hardly move a schedule, but only they change other variables.
+        const double share = schedule->is_whole_model ? 20 : 1;
+        members.push_back({"tabu search on the critical path", share,
+                           schedule_search(model, sense, std::move(*schedule))});
+    }
     if (choice_bits(model) <= most_choice_bits) {
         // Most small models are settled at once, and the others would take minutes.
         constexpr Work patience = 100 * millisecond;

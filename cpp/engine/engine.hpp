@@ -5,6 +5,7 @@
 #include "base/worker.hpp"
 #include "bridge/highs_worker.hpp"
 #include "model/problem.hpp"
+#include "model/schedule.hpp"
 #include "rows/translation.hpp"
 
 namespace qals {
@@ -31,6 +32,7 @@ MakeWorker sdp_tree(const Problem& problem, bool insist);
 
 MakeWorker qubo_walks(const Qubo& problem, const Recovered* recovered);
 MakeWorker row_walks(Translation model);
+MakeWorker schedule_search(const Constrained& model, Sense sense, Schedule schedule);
 MakeWorker partition_search(const Partition& problem);
 MakeWorker memetic_search(const Qap& problem, Sense sense);
 /// For a tour that is small, asymmetric, short of roads or very uneven.

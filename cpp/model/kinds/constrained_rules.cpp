@@ -7,6 +7,7 @@
 #include "base/words.hpp"
 #include "model/encoding.hpp"
 #include "model/problem.hpp"
+#include "model/schedule.hpp"
 
 namespace qals {
 namespace {
@@ -171,6 +172,21 @@ public:
     }
 
     [[nodiscard]] bool names_values() const override { return !labels_.empty(); }
+
+    [[nodiscard]] Figures solution_figures(const Solution& solution) const override {
+        const std::optional<Schedule> schedule = recognise_schedule(model_, sense_);
+        if (!schedule) return {};
+        std::vector<TimedTask> tasks;
+        for (std::size_t m = 0; m < schedule->machines.size(); ++m) {
+            const Schedule::Machine& machine = schedule->machines[m];
+            for (std::size_t k = 0; k < machine.tasks.size(); ++k) {
+                const Variable i = schedule->tasks[machine.tasks[k]].variable;
+                tasks.push_back({plain_text(label_at(labels_, i)), m,
+                                 solution.values[i] + machine.to_start(k), machine.durations[k]});
+            }
+        }
+        return {{"tasks", std::move(tasks)}};
+    }
 
     /// It settles a model that only asks for a feasible point.
     [[nodiscard]] std::optional<Value> bound() const override {
