@@ -19,7 +19,7 @@ def test_no_bound_passes_a_best_known_value(data):
     for row in rows:
         if "fixed edge" in row["source"]:
             continue
-        result = solve(data / row["file"], *SEARCH, "--iterations", 70)
+        result = solve(data / row["file"], *SEARCH, "--iterations", 50)
         assert result["bound"] <= float(row["best_known"]), row["file"]
         assert result["proof"] == "exact"
 

@@ -119,9 +119,10 @@ def test_a_resumed_search_goes_on_as_if_it_had_not_stopped(tmp_path):
 )
 def test_public_shops_end_near_their_best_known(data, name):
     with open(data / "mixed" / "best_known.csv") as table:
-        known = {row["file"]: float(row["best_known"]) for row in csv.DictReader(table)}
+        known = {row["file"]: row["best_known"] for row in csv.DictReader(table)}
     file = f"mixed/schedule/{name}"
+    best = float(known[file])
     flags = ("--method", "classical", "--threads", 1, "--bound", "off", "--iterations", 70)
     result = solve(data / file, *flags, env=ALONE)
     assert result["feasible"]
-    assert result["bound"] <= known[file] <= result["objective"] <= 1.05 * known[file]
+    assert result["bound"] <= best <= result["objective"] <= 1.05 * best
