@@ -22,6 +22,9 @@ constexpr std::size_t most_products_in_tree = 50'000;
 /// The child gives each term room for as many factors as the longest has.
 constexpr std::size_t most_factors = 10'000'000;
 
+/// In the order of `HighsRole`.
+constexpr std::array role_names{"tree", "neighbourhoods", "settling"};
+
 bool suits_highs(const Constrained& model, HighsRole role) {
     std::size_t products = 0;
     for (const Polynomial* terms : {&model.objective, &model.sides}) {
@@ -81,8 +84,8 @@ private:
         const Clock::time_point begun = Clock::now();
         if (!child_) {
             child_.emplace(settings_.command);
-            send(encode_highs_model(model_, sense_, settings_.is_counted, role_ == HighsRole::tree,
-                                    seed_));
+            send(encode_highs_model(model_, sense_, settings_.is_counted,
+                                    role_names.at(static_cast<std::size_t>(role_)), seed_));
         }
         if (!settings_.is_counted) child_->set_paused(false);
         Work work = 0;

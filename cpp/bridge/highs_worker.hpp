@@ -25,6 +25,7 @@ struct HighsSettings {
 enum class HighsRole : std::uint8_t {
     tree,            ///< branch and cut on the whole model, for bounds and proofs
     neighbourhoods,  ///< settles the reals of each new best, and searches parts of the model
+    settling,        ///< answers each solution that it adopts with one whose reals are settled
 };
 
 /// HiGHS in a Python child, which starts at the worker's first turn. It works only on the threads

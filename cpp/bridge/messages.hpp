@@ -96,8 +96,8 @@ ChildMessage decode_frame(ByteView frame);
 // hold copies of their arrays.
 
 /// The child always minimises, so it gets and gives objectives as costs.
-Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted, bool is_tree,
-                         std::uint64_t seed);
+Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted,
+                         std::string_view role, std::uint64_t seed);
 /// `best` is empty if the child has it already.
 Frame encode_highs_reply(const Values& best, bool is_feasible);
 

@@ -131,8 +131,8 @@ Frame encode_request(const Request& request, std::optional<std::uint64_t> id) {
 Frame encode_cancel() { return FrameWriter("cancel", 0).finish(); }
 
 /// Domains, rows and terms are tables of doubles, whose columns statement.py names.
-Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted, bool is_tree,
-                         std::uint64_t seed) {
+Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted,
+                         std::string_view role, std::uint64_t seed) {
     Values domains;
     for (std::size_t i = 0; i < model.size(); ++i) {
         const Domain& one = model.domains[i];
@@ -156,7 +156,7 @@ Frame encode_highs_model(const Constrained& model, Sense sense, bool is_counted,
             add_term(index, model.sides[k].weight, model.sides[k].factors);
         ++index;
     }
-    FrameWriter frame(is_tree ? "tree" : "neighbourhoods", 6);
+    FrameWriter frame(role, 6);
     frame.add("counted", is_counted);
     frame.add("seed", seed);
     frame.add_copy("domains", domains);

@@ -2,7 +2,6 @@
 
 #include <iterator>
 #include <limits>
-#include <unordered_set>
 
 #include "base/numbers.hpp"
 #include "base/worker.hpp"
@@ -148,6 +147,14 @@ void KBest::close(const Listed& member) {
     const std::lock_guard lock(mutex_);
     const auto found = by_content_.find(identity_of(problem_, member.packed));
     if (found != by_content_.end()) open_.erase(found->second);
+}
+
+std::optional<Listed> KBest::take_unsettled() {
+    const std::lock_guard lock(mutex_);
+    for (const Ranked& member : members_) {
+        if (settled_.insert(member.integers).second) return member;
+    }
+    return std::nullopt;
 }
 
 void KBest::transfer(Archive& archive) {

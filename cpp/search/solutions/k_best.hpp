@@ -3,6 +3,7 @@
 #include <mutex>
 #include <set>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "base/archive.hpp"
 #include "model/problem.hpp"
@@ -40,6 +41,8 @@ public:
     [[nodiscard]] Place best_open_place() const;
     [[nodiscard]] std::optional<Listed> best_open() const;
     void close(const Listed& member);
+    /// The best member with integers that this has not given before. Only for a model with reals.
+    std::optional<Listed> take_unsettled();
 
     void transfer(Archive& archive);
 
@@ -74,6 +77,7 @@ private:
     Members::const_iterator last_listed_;  ///< valid once there are K
     std::set<const Ranked*, Ranking> open_;
     std::unordered_map<std::string_view, const Ranked*> by_content_;
+    std::unordered_set<std::string> settled_;
     std::uint64_t arrivals_ = 0;
 };
 

@@ -192,6 +192,44 @@ private:
     Work spent_ = 0;
 };
 
+/// Has HiGHS find the best reals for the integers of each kept solution, best first. The moves that
+/// reach a runner-up leave its reals feasible, but seldom optimal.
+class Settling final : public Worker {
+public:
+    Settling(Run& run, Seat seat)
+        : run_(run),
+          highs_(highs_workers(*run.problem.as<Constrained>(), run.problem.sense(),
+                               run.settings.highs(), HighsRole::settling, 0, 0)(seat)) {}
+
+    Effort advance(Work budget, const Listener& listener) override {
+        if (!is_busy_) send_next();
+        // Looking again is no use before the others have had a turn.
+        if (!is_busy_) return {budget, 0};
+        Listener relay = listener;
+        relay.solution = [&](const Solution& solution) {
+            listener.solution(solution);
+            send_next();
+            return false;
+        };
+        return highs_->advance(budget, relay);
+    }
+
+    /// After a resume, each solution is settled once more.
+    void transfer(Archive& /*archive*/) override {}
+    [[nodiscard]] State state() const override { return highs_->state(); }
+
+private:
+    void send_next() {
+        const std::optional<Listed> next = run_.k_best().take_unsettled();
+        is_busy_ = next.has_value();
+        if (next) highs_->adopt(next->solution());
+    }
+
+    Run& run_;
+    std::unique_ptr<Worker> highs_;
+    bool is_busy_ = false;
+};
+
 // How many solutions an enumeration may face, as powers of two.
 constexpr double tiny_bits = 24;     ///< it is over before a sampler has started
 constexpr double small_bits = 32;    ///< it may show that a short list is all that there is
@@ -244,6 +282,10 @@ private:
         all[1].boost = [this] { return has_open_member() ? 1.0 : 0.0; };
         all[2].boost = unless_behind;
         if (std::isinf(bits_)) all.erase(all.begin());  // reals cannot be enumerated
+        if (run_.problem.rules().has_reals()) {
+            all.push_back({"settling", 2,
+                           [this](Seat seat) { return std::make_unique<Settling>(run_, seat); }});
+        }
         // An engine is paid for in advance, so a short run on a vast problem builds no second one.
         if (run_.settings.guided.polish) {
             all.push_back({"restarts", 1, restarts, engine_setup_work(run_.problem)});
