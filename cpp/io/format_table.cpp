@@ -52,6 +52,8 @@ constexpr auto file_formats = std::to_array<FileFormat>({
     {"mps-matrix", read_mps},
     {"mps-triangle", read_mps},
     {"opb", read_opb, sniff_opb},
+    {"wcnf", read_clauses, sniff_clauses},
+    {"cnf", read_clauses},
     {"tsplib", read_tsplib, sniff_tsplib},
     {"cities", read_cities, sniff_cities},
     {"roads", read_roads, sniff_roads},

@@ -156,7 +156,7 @@ def test_a_clear_file_gives_its_optimum_and_no_warning(tmp_path, text, flags, be
         ("A,0,0\nB,3,0\nC,3,4\n", (), {"--problem tsp": 12}),
         ("A,50.5,8.5\nB,53.5,8.5\nC,53.5,12.5\n", TSP, {"--format cities": 12}),
         ("50.5,8.5\n53.5,8.5\n53.5,12.5\n", TSP, {"--format cities": 12}),
-        (CLAUSES, (), {"--format matrix": -4}),
+        (CLAUSES, (), {"--format matrix": -4, "--format wcnf": 1}),
     ],
 )
 def test_a_file_in_doubt_is_refused_with_the_flags_that_settle_it(tmp_path, text, flags, answers):
@@ -176,8 +176,8 @@ def test_a_name_settles_the_sense(tmp_path, name, best):
 
 
 def test_clauses_are_never_a_matrix(tmp_path):
-    for name, text in [("a.wcnf", CLAUSES), ("a.cnf", "1 2 0\n"), ("a", "p wcnf 2 4\n" + CLAUSES)]:
-        assert "MaxSAT" in refused(saved(tmp_path, text, name))
+    for name, text in [("a.wcnf", CLAUSES), ("a", "p wcnf 2 4\n" + CLAUSES)]:
+        assert optimum(saved(tmp_path, text, name)) == (1, [])
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,6 @@ BAD = [
     ('{"type": "Feature", "geometry": {"type": "Polygon"}}', "a tour needs points"),
     ('{"type": "SampleSet"}', "qals reads a BinaryQuadraticModel"),
     ('{"variable_labels": [1,\n', "the JSON ends early"),
-    ("p cnf 3 2\n1 2 0\n2 3 0\n", ":1: this is a satisfiability problem"),
     (b"PK\3\4\0\0", "the zip data is damaged"),
     (b"BZh91AY", "the bzip2 data is damaged"),
     (b"1 2\n\0\0\1", ":2: a NUL byte"),

@@ -63,8 +63,8 @@ Sniffer sniff_qbsolv, sniff_dimacs, sniff_edges, sniff_qs, sniff_orlib, sniff_me
     sniff_pairs, sniff_matrix, sniff_matrix_market;
 
 // Polynomials and models with rows
-Reader read_terms, read_qplib, read_lp, read_mps, read_opb;
-Sniffer sniff_terms, sniff_qplib, sniff_lp, sniff_mps, sniff_opb;
+Reader read_terms, read_qplib, read_lp, read_mps, read_opb, read_clauses;
+Sniffer sniff_terms, sniff_qplib, sniff_lp, sniff_mps, sniff_opb, sniff_clauses;
 
 // Tours, assignments and partitions
 Reader read_tsplib, read_cities, read_roads, read_qaplib, read_numbers;
