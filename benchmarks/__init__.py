@@ -23,5 +23,6 @@ SUITES = {
     "python": Suite("the cost of a call from Python"),
     "compare": Suite("this build against another, before and after a change"),
     "loops": Suite("default calls on small problems from Python, against neal"),
+    "maxsat": Suite("MaxSAT formulas of 10^5 clauses, against RC2", ("bench",)),
     "read": Suite("the readers, on large files"),
 }

@@ -137,10 +137,26 @@ void take_as_bounds(Program& program, const Row& row, RowQueue& queue) {
     if (domain.lower != before.lower || domain.upper != before.upper) queue.wake_rows_of(i);
 }
 
+/// A soft row that always holds can go. One of a single bit is only a cost of that bit.
+void simplify_soft(Program& program, Row& row) {
+    const auto charge = [&](double activity) {
+        const double miss = std::max({row.lower - activity, activity - row.upper, 0.0});
+        return row.weight * miss * (row.squared ? miss : 1);
+    };
+    const Interval range = program.interval(row);
+    if (row.entries.size() == 1 && program.is_bit(row.entries[0].index)) {
+        program.costs[row.entries[0].index] += charge(row.entries[0].weight) - charge(0);
+    } else if (range.magnitude() > largest_exact_whole ||
+               charge(range.least) + charge(range.most) > 0) {
+        return;
+    }
+    row.entries.clear();
+}
+
 void tighten_row(Program& program, Variable r, RowQueue& queue) {
     Row& row = program.rows[r];
     drop_fixed(program, row);
-    if (!row.is_hard()) return;
+    if (!row.is_hard()) return simplify_soft(program, row);
     if (row.has_reals && row.entries.size() == 1 && !program.is_product(row.entries[0].index))
         take_as_bounds(program, row, queue);
     const Interval range = program.interval(row);

@@ -1,13 +1,14 @@
 // Row weighting where every row is a clause: it asks that at least one of some bits has a certain
 // value. Covers and conflicts are such. A flip then costs a few operations for each of its rows.
 // The walk is that of weighting.cpp, after NuMVC and RWLS, with a count of the satisfiers of each
-// clause in place of its activity.
+// clause in place of its activity. Where some clauses are soft, the same point is annealed.
 
 #include <cmath>
 #include <cstring>
 #include <tuple>
 
 #include "engine/constrained/weighting.hpp"
+#include "engine/qubo/temperatures.hpp"
 
 namespace qals::constrained {
 namespace {
@@ -20,7 +21,7 @@ public:
 
     /// For a program whose rows are all clauses.
     explicit ClausePoint(const IndexedProgram& indexed)
-        : clauses_(indexed.hard_rows), broken_(indexed.hard_rows) {
+        : clauses_(indexed.program.rows.size()), broken_(clauses_.size()) {
         const Program& program = indexed.program;
         literals_ = {clauses_.size(), [&](const auto& add) {
                          for (Variable r = 0; r < clauses_.size(); ++r) {
@@ -46,12 +47,19 @@ public:
 
     /// Moves to `bits`, and keeps that part of each clause's weight.
     void reset(Bits bits, double kept) {
+        reweigh(std::move(bits), [kept](Variable, double weight) { return kept * weight; });
+    }
+
+    /// Moves to `bits`, and gives each clause `weight_of(clause, its weight so far)`, or at
+    /// least 1.
+    template <class WeightOf>
+    void reweigh(Bits bits, const WeightOf& weight_of) {
         bits_ = std::move(bits);
         damages_.assign(bits_.size(), 0);
         is_awake_.assign(bits_.size(), 1);
         for (Variable r = 0; r < clauses_.size(); ++r) {
             Clause& clause = clauses_[r] = {
-                .weight = std::max(static_cast<std::int32_t>(kept * clauses_[r].weight), 1)};
+                .weight = std::max(static_cast<std::int32_t>(weight_of(r, weight(r))), 1)};
             for (const Literal literal : literals_[r]) {
                 if (!holds(literal)) continue;
                 ++clause.satisfiers;
@@ -93,17 +101,20 @@ public:
         work += 20 + 3 * (long_clauses_of_[lost].size() + long_clauses_of_[lost ^ 1].size());
     }
 
-    void add_weight(Variable clause) {
-        ++clauses_[clause].weight;
-        add_to_all(clause, -1, 0);
+    /// The clause must be broken.
+    void add_weight(Variable clause, std::int32_t amount = 1) {
+        clauses_[clause].weight += amount;
+        add_to_all(clause, -amount, 0);
         if (literals_[clause].size() != 2) return;
         for (const Literal literal : literals_[clause]) {
-            ++std::ranges::lower_bound(pairs_of_[literal], clause, {}, &Pair::clause)->weight;
+            std::ranges::lower_bound(pairs_of_[literal], clause, {}, &Pair::clause)->weight +=
+                amount;
         }
         work += 40;
     }
 
     [[nodiscard]] const Bits& bits() const { return bits_; }
+    [[nodiscard]] std::int32_t weight(Variable clause) const { return clauses_[clause].weight; }
     [[nodiscard]] const Indices& broken() const { return broken_.members(); }
     [[nodiscard]] std::span<const Literal> literals(Variable clause) const {
         return literals_[clause];
@@ -371,7 +382,85 @@ private:
     Work restart_at_ = 0;
 };
 
+/// Annealing for MaxSAT, in ever longer attempts. A soft clause weighs what it costs. A hard one
+/// starts light and gains weight while it is broken, so that it ends no stiffer than it must be.
+/// A refused flip costs one comparison, and most are refused.
+class ClauseAnneal final : public RowWalk<ClausePoint> {
+public:
+    using RowWalk::RowWalk;
+
+    std::uint64_t stride(FindingPool& pool, Rng& rng) override {
+        if (done_ == 0) begin(pool.draw(rng).values);
+        // A cold attempt that breaks hard clauses goes on, with no heat, to mend them.
+        const bool is_cold = ++done_ >= sweeps_;
+        const double temperature = is_cold ? 0 : hot * std::pow(cold / hot, done_ / sweeps_);
+        const double growth = is_cold ? fastest_growth : std::min(fastest_growth, rise / sweeps_);
+        const std::vector<float>& thresholds = unit_thresholds();
+        const std::vector<double>& costs = indexed_.program.costs;
+        Finding now{{}, 0, 0};
+        for (Variable i = 0, draw = rng() % threshold_count; i < costs.size(); ++i, ++draw) {
+            const double loss =
+                point_.damages()[i] + scale_ * costs[i] * (1 - 2 * point_.bits()[i]);
+            if (loss < temperature * thresholds[draw % threshold_count]) point_.flip(i);
+            now.objective += costs[i] * point_.bits()[i];
+        }
+        for (const Variable r : point_.broken()) {
+            const bool is_hard = r < indexed_.hard_rows;
+            (is_hard ? now.violation : now.objective) += is_hard ? 1 : indexed_.row(r).weight;
+            if (is_hard && point_.weight(r) < heaviest_)
+                point_.add_weight(r, 1 + static_cast<std::int32_t>(growth * point_.weight(r)));
+        }
+        point_.work += 100 + 6 * (costs.size() + point_.broken().size());
+        if (now.beats(pool.best(), indexed_.finest_gain)) {
+            now.values.assign(point_.bits().begin(), point_.bits().end());
+            pool.add_if_best(now);
+        }
+        if ((done_ > sweeps_ && now.is_feasible()) || done_ > 2 * sweeps_) done_ = 0;
+        return costs.size();
+    }
+
+    void transfer(Archive& archive) override {
+        RowWalk::transfer(archive);
+        archive(point_, sweeps_, done_);
+    }
+
+private:
+    /// Weights are whole numbers, and so many of them are the typical cost of moving a variable.
+    static constexpr double typical = 1024;
+    // These did best on random formulas, with and without hard clauses, and on covers.
+    static constexpr double hot = typical / 4;
+    static constexpr double cold = typical / 40;
+    static constexpr double first_hard_weight = 0.3 * typical;
+    static constexpr double fastest_growth = 1.0 / 8;  ///< of a broken clause's weight in a sweep
+    static constexpr double rise = 60;                 ///< that growth, summed over an attempt
+
+    void begin(const Values& start) {
+        point_.reweigh(Bits(start.begin(), start.end()), [this](Variable r, double) {
+            if (r < indexed_.hard_rows) return first_hard_weight;
+            return std::min(std::round(scale_ * indexed_.row(r).weight), heaviest_);
+        });
+        sweeps_ *= 1.5;
+    }
+
+    /// A variable's damage is a sum of its clauses' weights, in 32 bits.
+    [[nodiscard]] double heaviest_weight() const {
+        std::size_t most = 1;
+        for (Variable i = 0; i < indexed_.size(); ++i)
+            most = std::max(most, indexed_.columns[i].size());
+        return 0x1p30 / static_cast<double>(most);
+    }
+
+    double heaviest_ = heaviest_weight();
+    double scale_ = typical / indexed_.typical_cost;
+    double sweeps_ = 32;  ///< that this attempt takes to cool
+    double done_ = 0;
+};
+
 }  // namespace
+
+std::unique_ptr<Worker> make_clause_anneal(Commons& commons) {
+    return std::make_unique<ClauseAnneal>(commons);
+}
 
 std::unique_ptr<Worker> make_clause_weighting(Commons& commons) {
     return std::make_unique<ClauseWeighting>(commons);

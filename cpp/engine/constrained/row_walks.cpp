@@ -33,7 +33,11 @@ bool has_only_clauses(const Program& program) {
                                             : row.lower == -unbounded && row.upper == most - 1;
         return forbids_one_corner && std::ranges::all_of(row.entries, is_literal);
     };
-    return program.is_linear() && std::ranges::all_of(program.rows, is_clause);
+    for (Variable i = 0; i < program.size(); ++i) {
+        if (!program.is_bit(i) || program.squares[i] != 0) return false;
+    }
+    return program.products.empty() && program.couplings.empty() &&
+           std::ranges::all_of(program.rows, is_clause);
 }
 
 /// What all threads share.
@@ -70,6 +74,11 @@ std::vector<Member> walks_for(const Presolved& presolved, Commons& commons) {
         return commons.pool.best().is_feasible() ? 1.0 : 6.0;
     };
     if (indexed.size() == 0) return walks;
+    // Row weighting makes one flip for each scan of the variables, and loses on vast programs.
+    constexpr std::size_t vast = 10'000;
+    const bool is_vast = std::min(indexed.size(), indexed.hard_rows) > vast;
+    if ((is_vast || !indexed.program.is_linear()) && has_only_clauses(indexed.program))
+        enter("clause anneal", 12, make_clause_anneal);
     const std::optional<SpinPolynomial>& spins = presolved.spins;
     if (spins && SpinPolynomial::suits_elimination(indexed.size(), spins->weights.size())) {
         enter("parity elimination", 1, make_parity_elimination);
@@ -121,8 +130,13 @@ public:
         const Listener on_core{.solution = [](const Solution&) { return true; },
                                .stop = listener.stop};
         const Effort effort = budget == 0 ? Effort() : walks_.advance(budget, on_core);
-        if (std::exchange(reported_, commons_.pool.improvements()) !=
-            commons_.pool.improvements()) {
+        // The best also drifts among its ties, which are reported so seldom that it costs nothing.
+        constexpr Work passes_per_tie = 1000;
+        unreported_ += effort.work;
+        if (reported_ != commons_.pool.improvements() ||
+            unreported_ > passes_per_tie * indexed_.pass_work()) {
+            reported_ = commons_.pool.improvements();
+            unreported_ = 0;
             const Values whole = presolved_->reduction.expand(commons_.pool.best().values);
             listener.solution(presolved_->translation.solution_of(whole));
         }
@@ -135,7 +149,7 @@ public:
     }
 
     void transfer(Archive& archive) override {
-        archive(commons_.rng, commons_.pool, walks_, reported_);
+        archive(commons_.rng, commons_.pool, walks_, reported_, unreported_);
         Archive::require(commons_.pool.best().values.size() == indexed_.size());
     }
 
@@ -155,6 +169,7 @@ private:
     Commons commons_;
     Portfolio walks_;
     std::uint64_t reported_ = nothing_yet;  ///< the pool's count of improvements at the last report
+    Work unreported_ = 0;                   ///< since then
 };
 
 }  // namespace

@@ -137,6 +137,8 @@ std::unique_ptr<Worker> make_weighting(Commons& commons);
 
 /// The same, several times faster, for a linear program whose rows are all clauses.
 std::unique_ptr<Worker> make_clause_weighting(Commons& commons);
+/// For a linear objective, and rows that are all clauses, hard or soft.
+std::unique_ptr<Worker> make_clause_anneal(Commons& commons);
 
 /// For a program that has `spins`.
 std::unique_ptr<Worker> make_spin_tabu(Commons& commons);
