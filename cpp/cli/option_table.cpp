@@ -133,6 +133,8 @@ void add_search_options(std::vector<Option>& table, Options& options) {
              "lists several answers, and a .sol file holds one. End --output in .csv or .json"})
         .remember("solutions", "K", "keep the K best distinct solutions, at most 100000",
                   bind::whole(run.solutions, 1, most_solutions));
+    all.add("seen", "K", "list the K best distinct solutions that the search happens to meet",
+            bind::whole(run.seen, 1, most_solutions));
     all.only_for(Method::paper, Method::embedding, Method::hybrid, Subcommand::convert)
         .remember("penalty", "A",
                   "the weight of the constraints when a problem that has them becomes a QUBO",

@@ -182,7 +182,7 @@ void Islands::advance(std::size_t k, Work budget) {
     listener.solution = [&](const Solution& solution) {
         const Score score = run_.judge(solution);
         const bool is_better = !island.best || run_.problem.better(score, island.score);
-        if (is_better || run_.settings.solutions) {
+        if (is_better || run_.settings.solutions || run_.settings.seen) {
             island.news.emplace_back([this, solution, score] {
                 run_.offer(solution, score, Source::polish);
                 if (score.feasible()) run_.engine_answered();

@@ -53,6 +53,7 @@ Run::Run(const Problem& given, const SearchSettings& chosen, Stopper& stopper,
       plain_patience_(plain_patience_for(given, chosen)),
       claims_(given) {
     if (settings.solutions) k_best_.emplace(problem, *settings.solutions);
+    if (settings.seen && !k_best_) seen_.emplace(problem, *settings.seen);
 }
 
 Score Run::judge(const Solution& solution) const {
@@ -63,6 +64,7 @@ Score Run::judge(const Solution& solution) const {
 
 bool Run::offer(const Solution& solution, const Score& score, Source source) {
     const bool is_best = keep_if_best(solution, score, source);
+    if (seen_ && score.feasible()) seen_->add(solution, score.objective);
     const bool is_listed = k_best_ && score.feasible() &&
                            k_best_->add(solution, score.objective) == KBest::Place::listed;
     if (!is_best && !is_listed) return false;
@@ -189,6 +191,7 @@ void Run::break_ties() {
     if (best.solution == initial_ || (best.source == Source::start && !before.proven_optimal))
         return;
     const bool hurried = !before.proven_optimal && stopper_.reason() != StopReason::converged;
+    if (seen_ && before.proven_optimal) meet_ties(*this, best, *seen_);
     best.solution = random_tie(*this, best, before.proven_optimal, hurried);
     const std::lock_guard lock(mutex_);
     if (now_.best == before.best) now_.best = std::make_shared<Best>(std::move(best));

@@ -147,6 +147,7 @@ private:
     std::atomic<Clock::time_point> search_start_ = Clock::time_point::max();
     std::optional<Solution> initial_;
     std::optional<KBest> k_best_;
+    std::optional<KBest> seen_;  ///< for --seen, which has no say in the search
     std::vector<Listed> inherited_solutions_;
 
     mutable std::mutex mutex_;

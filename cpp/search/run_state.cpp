@@ -5,12 +5,13 @@
 namespace qals {
 
 Snapshot Run::full_snapshot(bool to_store) const {
-    const std::size_t count = std::max<std::size_t>(settings.solutions.value_or(0),
+    const std::optional<KBest>& kept = seen_ && !to_store ? seen_ : k_best_;
+    const std::size_t count = std::max<std::size_t>(kept ? kept->wanted() : 0,
                                                     to_store ? inherited_solutions_.size() : 0);
     if (count == 0) return snapshot();
     // In this order, so that no solution is better than the best.
     std::vector<Listed> list =
-        k_best_ ? k_best_->list(inherited_solutions_, count) : inherited_solutions_;
+        kept ? kept->list(inherited_solutions_, count) : inherited_solutions_;
     Snapshot full = snapshot();
     if (const Best* best = full.best.get(); best != nullptr && best->score.feasible()) {
         const std::string same =

@@ -65,6 +65,7 @@ struct SearchSettings {
     bool recover = true;
     bool bound = true;
     std::optional<std::uint32_t> solutions;
+    std::optional<std::uint32_t> seen;
     Limits limits;
     /// The time limit and the result's seconds count from here; by default, from the call.
     std::optional<std::chrono::steady_clock::time_point> started;

@@ -17,6 +17,7 @@ class KBest {
 public:
     KBest(const Problem& problem, std::size_t wanted);
 
+    [[nodiscard]] std::size_t wanted() const { return wanted_; }
     /// With the reserve.
     [[nodiscard]] std::size_t capacity() const { return capacity_; }
 
@@ -91,6 +92,9 @@ Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried)
 
 /// What tells a canonical solution from others: all of it but its reals.
 std::string identity_of(const Problem& problem, const std::string& packed);
+
+/// A proof can end a run at its first optimum. This looks for others, for a few milliseconds.
+void meet_ties(const Run& run, const Best& best, KBest& seen);
 
 /// The objective of a solution that was stored with `Listed::stored_objective`.
 Value restored_objective(const Problem& problem, const Solution& solution, double stored);

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "engine/engine.hpp"
 #include "exact/exact_solver.hpp"
 #include "moves/moves.hpp"
 #include "search/run.hpp"
@@ -10,23 +11,30 @@
 namespace qals {
 namespace {
 
-/// Ties can lie far apart, where no walk would find them.
-Solution enumerated_tie(const Problem& problem, const Best& best, Rng& rng) {
-    constexpr std::size_t most_ties = 32;
+constexpr double most_enumerated_bits = 20;  // a million solutions take milliseconds
+
+/// Adds the best solutions of a tiny problem to `k_best`.
+void enumerate(const Problem& problem, KBest& k_best) {
     constexpr int most_steps = 8;
-    KBest k_best(problem, most_ties);
     const StopFlag never;
     const auto keep = [&](const Solution& solution) {
         const Score score = problem.judge(solution);
         return score.feasible() && k_best.add(solution, score.objective) == KBest::Place::listed;
     };
-    keep(best.solution);
     const Listener listener{
         .solution = keep, .cutoff = [&] { return k_best.cutoff(); }, .stop = never};
-    const std::unique_ptr<Worker> solver = make_exact(problem, most_ties);
+    const std::unique_ptr<Worker> solver = make_exact(problem, k_best.wanted());
     for (int steps = 0; steps < most_steps && solver->state() != Worker::State::finished; ++steps) {
         solver->advance(ExactSolver::step_work, listener);
     }
+}
+
+/// Ties can lie far apart, where no walk would find them.
+Solution enumerated_tie(const Problem& problem, const Best& best, Rng& rng) {
+    constexpr std::size_t most_ties = 32;
+    KBest k_best(problem, most_ties);
+    k_best.add(best.solution, best.score.objective);
+    enumerate(problem, k_best);
     std::vector<Listed> ties = k_best.list({}, most_ties);
     std::erase_if(ties, [&](const Listed& one) { return one.objective != best.score.objective; });
     return ties.size() < 2 ? best.solution : ties[below(rng, ties.size())].solution();
@@ -57,6 +65,31 @@ std::size_t step_among_ties(const Problem& problem, Moves& kind, const Value& ob
 
 }  // namespace
 
+void meet_ties(const Run& run, const Best& best, KBest& seen) {
+    constexpr Work allowance = 10 * millisecond;
+    const Problem& problem = run.problem;
+    if (space_bits(problem) <= most_enumerated_bits) return enumerate(problem, seen);
+    // Each fresh engine runs until it too has an optimum, which is then any of them.
+    const Work setup = 10 * microsecond + 4 * problem.rules().scoring_work();
+    if (10 * setup > allowance) return;
+    const Engine engine = make_engine(problem, run.recovered, 1);
+    const StopFlag never;
+    std::unique_ptr<Worker> worker;
+    bool is_done = true;
+    const auto keep = [&](const Solution& solution) {
+        const Score score = problem.judge(solution);
+        if (score.feasible() && !problem.better(score, best.score))
+            seen.add(solution, score.objective);
+        is_done = is_done || !problem.better(best.score, score);
+        return true;
+    };
+    for (Work work = 0; work < allowance; work += setup) {
+        if (std::exchange(is_done, false))
+            worker = engine.make({derive_seed(~run.settings.seed, work), 1});
+        work += worker->advance(setup, {.solution = keep, .stop = never}).work;
+    }
+}
+
 Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried) {
     constexpr Work allowance = 2 * millisecond;
     const Problem& problem = run.problem;
@@ -65,7 +98,6 @@ Solution random_tie(const Run& run, const Best& best, bool proven, bool hurried)
         problem.rules().scoring_work() > allowance / 4 || problem.rules().choices() > 100'000;
     if (large && (hurried || problem.is_permutation())) return best.solution;
     Rng rng(derive_seed(run.settings.seed, 0x74696573));  // a stream of its own: "ties" in ASCII
-    constexpr double most_enumerated_bits = 20;           // a million solutions take milliseconds
     const bool tiny = proven && space_bits(problem) <= most_enumerated_bits;
     Solution solution = tiny ? enumerated_tie(problem, best, rng) : best.solution;
     for (const std::unique_ptr<Moves>& kind : moves_for(problem, run.recovered)) {

@@ -1,15 +1,16 @@
 """QALS as a dimod sampler."""
 
 import dataclasses
-import math
 import time
+import uuid
 from collections.abc import Sequence
 from itertools import cycle, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import dimod
 import numpy as np
 
+from qals._api import leap
 from qals._api.reads import billed_us, later_seeds, least_seconds, search_from_each
 from qals._api.sample_sets import (
     Collector,
@@ -32,16 +33,10 @@ _NOT_PARAMETERS = frozenset(
     | {"column", "decimal", "save_instance", "penalty", "initial", "child", "spin", "no_road"}
     | {"start", "end", "open", "directed", "undirected"}
 )
-_AMPLE_SECONDS = 1
-_MOST_ENTRIES = 2_000_000_000  # as in cpp/io/limits.hpp
-_COUNTED = ("variables", "constraints", "biases", "quadratic_variables")
-
-
-class Solver(NamedTuple):
-    """What scripts for Leap's samplers read from `sampler.solver`."""
-
-    name: str
-    id: str
+# One search lists so many of the answers that it met, or fewer if they hold so many values in all
+# that passing them would take over a few hundredths of a second.
+_MOST_SEEN = 100
+_MOST_SEEN_VALUES = 200_000
 
 
 class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type: ignore[misc]
@@ -49,16 +44,18 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
 
     `child` is the sampler that the search calls, in this process: any dimod sampler, such as a
     configured DWaveSampler. By default it is simulated annealing on a Pegasus graph. `defaults`
-    are parameters for every call of a sample method.
+    are parameters for every call of a sample method. Those that choose one of Leap's hybrid
+    solvers, or an account, are accepted and have no effect.
     """
 
-    solver = Solver("qals", "qals")
+    solver = leap.Solver()
+    client = leap.Client()
 
     def __init__(self, child: Any = None, **defaults: Any) -> None:
         if isinstance(child, str):
             raise InputError(f"child needs a sampler object. Did you mean sampler={child!r}?")
         self.child = child
-        self._defaults = self.remove_unknown_kwargs(**_minimising(defaults))
+        self._defaults = self.remove_unknown_kwargs(**_minimising(leap.without_account(defaults)))
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -68,21 +65,16 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
     @property
     def properties(self) -> dict[str, Any]:
         """Besides the child's, those that scripts for Leap's hybrid samplers look up."""
-        return {
-            "child_properties": dict(getattr(self.child, "properties", None) or {}),
-            "category": "software",
-            "supported_problem_types": ["bqm", "cqm", "dqm"],
-            "minimum_time_limit_s": _AMPLE_SECONDS,
-            "minimum_time_limit": [[1, _AMPLE_SECONDS]],
-            "maximum_time_limit_hrs": math.inf,
-            **{f"maximum_number_of_{what}": _MOST_ENTRIES for what in _COUNTED},
-        }
+        of_child = dict(getattr(self.child, "properties", None) or {})
+        return {"child_properties": of_child, **self.solver.properties}
 
     def min_time_limit(self, model: Any) -> float:
         """Seconds that suffice to hand the model over and search a little. Less is accepted."""
-        return _AMPLE_SECONDS + least_seconds(model_of(model))
+        return leap.AMPLE_SECONDS + least_seconds(model_of(model))
 
-    def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
+    def sample(
+        self, bqm: dimod.BinaryQuadraticModel, time_limit: float | None = None, **more: Any
+    ) -> dimod.SampleSet:
         """The best answer of each of `num_reads` searches, which default to one.
 
         `seed`, `method`, `time_limit` and the command line's other options are keywords.
@@ -90,12 +82,15 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
         search its start. With `solutions=K` the rows are the K best distinct answers instead.
         """
         _require(bqm, dimod.BinaryQuadraticModel, "sample")
-        return self._sample(bqm, parameters, binary_samples)
+        return self._sample(bqm, more | {"time_limit": time_limit}, binary_samples)
 
     def sample_cqm(
         self, cqm: dimod.ConstrainedQuadraticModel, time_limit: float | None = None, **more: Any
     ) -> dimod.SampleSet:
-        """As `sample`, with `is_feasible` and `is_satisfied` for each row."""
+        """As `sample`, with `is_feasible` and `is_satisfied` for each row.
+
+        Without `num_reads`, the rows are the distinct feasible answers that the search met.
+        """
         _require(cqm, dimod.ConstrainedQuadraticModel, "sample_cqm")
         return self._sample(cqm, more | {"time_limit": time_limit}, constrained_samples)
 
@@ -104,9 +99,10 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
         dqm: dimod.DiscreteQuadraticModel,
         time_limit: float | None = None,
         compress: bool = False,
+        compressed: bool | None = None,
         **more: Any,
     ) -> dimod.SampleSet:
-        """As `sample`, with cases counted from 0. `compress` is Leap's, and has no effect."""
+        """As `sample_cqm`, with cases counted from 0. Leap's `compress` has no effect."""
         _require(dqm, dimod.DiscreteQuadraticModel, "sample_dqm")
         return self._sample(dqm, more | {"time_limit": time_limit}, discrete_samples)
 
@@ -124,17 +120,29 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
         options |= {name: value for name, value in given.items() if value is not None}
         label = options.pop("label", None)
         model = model_of(problem)
+        if leap.is_hybrid(options.get("solver")) and options.get("sampler") is None:
+            del options["solver"]
+        # Leap returns many samples for these two kinds, and scripts scan them.
+        is_scanned = collect is not binary_samples and options.get("num_reads") is None
         starts = self._starts(problem, options)
+        if is_scanned and len(starts) == 1 and options.get("solutions") is None:
+            room = _MOST_SEEN_VALUES // max(len(model.labels or ()), 1)
+            options.setdefault("seen", max(min(room, _MOST_SEEN), 1))
 
         searching = time.perf_counter_ns()
         results = search_from_each(model, starts, options)
         searched = time.perf_counter_ns()
 
-        if (count := options.get("solutions")) is None:
+        if (count := options.get("solutions") or options.get("seen")) is None:
             samples = collect(problem, results)
         else:
             samples = best_distinct(problem, results, collect, count)
         samples.info.update(_info(results), run_time=(searched - searching) // 1000)
+        samples.info["problem_id"] = samples.info["problem_data_id"] = str(uuid.uuid4())
+        # dimod keeps here what `wait_id` returns.
+        samples._future_wait_id_result = samples.info["problem_id"]
+        if "seen" in options:
+            samples.info["seen"] = options["seen"]
         if label is not None:
             samples.info["problem_label"] = label
         samples.info["timing"] |= {
@@ -153,6 +161,8 @@ class QALSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type:
             raise InputError(f"num_reads needs a whole number from 1 up, not {count!r}")
         if states is None:
             return [None] * (count or 1)
+        if count is None and "seen" in getattr(states, "info", ()):
+            count = 1  # the rows of one search start one search, from the best of them
         if not isinstance(problem, dimod.BinaryQuadraticModel):
             return _starts_of_any_type(states, generator, int(count or 0))
         seed = next(later_seeds(options.get("seed")))
