@@ -5,7 +5,7 @@ import graphlib
 
 from helpers import ROOT
 
-LAYERS = ["_results", "_process", "_models", "_api", "_foreign", "study", "report"]
+LAYERS = ["_results", "_process", "_models", "_api", "adapters", "_foreign", "study", "report"]
 
 
 def imports():

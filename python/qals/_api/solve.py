@@ -12,7 +12,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from qals._models.arrays import Model
+from qals._models.arrays import Model, TextModel
 from qals._models.combinatorial import npp_model, qap_model
 from qals._models.constrained import ConstrainedModel
 from qals._models.frames import end_columns, implied_kind
@@ -49,6 +49,7 @@ def solve(
 ) -> Result:
     """Solves a model of dimod, a {(u, v, ...): weight} dict, a matrix, a graph or a file.
 
+    It also takes a file's text, and the models of PuLP, Pyomo, OMMX, docplex and Qiskit's mapper.
     A matrix means x^T Q x, and a graph max-cut. Every option of the command line is a keyword:
     `time_limit=5`, `method="classical"`, `maximize=True`. `initial` may also be a Result, a
     SampleSet, a sequence or a dict by label, and `child` a dimod sampler. `progress` is called as
@@ -58,6 +59,8 @@ def solve(
     check_weight(problem, weight)
     if problem is None:
         return run(Model([]), options, progress)
+    if isinstance(problem, str) and "\n" in problem and not os.path.exists(problem):
+        return run(TextModel([problem.encode()]), options, progress)
     if isinstance(problem, str | os.PathLike):
         return run(Model([]), options, progress, os.fspath(problem))
     kind = options.get("problem")
@@ -124,7 +127,9 @@ def run(
     arguments = [] if source is None else [f"--input={source}"]
     descriptors: list[int] = []
     # The caller never saw the places in which the binary finds a model and a start.
-    callers_names: dict[str, str | None] = {"-": None}
+    callers_names: dict[str, str | None] = {
+        "-": "the text" if isinstance(model, TextModel) else None
+    }
     with contextlib.ExitStack() as stack:
         if not isinstance(options.get("initial"), str | os.PathLike | None):
             start = stack.enter_context(scratch_file())

@@ -56,8 +56,14 @@ class Model:
         return result_from(raw, notes, self.labels, self.places)
 
 
-def header(kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int = 0) -> bytes:
-    maximize = kind is Kind.CUT
+class TextModel(Model):
+    """The text of a file, whose lines a message may name."""
+
+
+def header(
+    kind: Kind, n: int, m: int = 0, *, offset: float = 0, decimals: int = 0, maximize: bool = False
+) -> bytes:
+    maximize = maximize or kind is Kind.CUT
     version = {Kind.POINTS: 3, Kind.CONSTRAINED: 4}.get(kind, 2)
     return struct.pack("<8sIBBHQQd", b"QALSARRS", version, kind, maximize, decimals, n, m, offset)
 

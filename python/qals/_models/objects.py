@@ -5,6 +5,7 @@ from typing import Any
 
 from qals._models.arrays import Model
 from qals._models.frames import end_columns, is_instance
+from qals._models.modellers.known import modeller_model
 from qals._models.quadratic import quadratic_model
 from qals._process.forks import no_fork
 from qals._results.errors import InputError
@@ -26,10 +27,13 @@ def model_of(
     weight: Hashable = None,
     directed: bool | None = None,
 ) -> Model:
-    if not is_instance(problem, "dimod", *_GENERAL):
+    stated = problem if isinstance(problem, Model) else modeller_model(problem)
+    if stated is None and not is_instance(problem, "dimod", *_GENERAL):
         return quadratic_model(problem, spin=spin, cut=cut, weight=weight, directed=directed)
     if spin:
         raise InputError(f"a {type(problem).__name__} says what its variables are. Leave out spin.")
+    if stated is not None:
+        return stated
     # Imported late, since only these need dimod.
     with no_fork:
         from qals._models.cqm import cqm_model

@@ -60,7 +60,10 @@ def quadratic_model(
         return replace(model, remarks={"table": True})
     if isinstance(problem, list | tuple) or hasattr(problem, "__array__"):
         return _from_matrix(*labelled_square(problem, "the matrix"), cut)
-    way_out = "a model of dimod, a dict, a square array, a sparse matrix, a graph or a path"
+    way_out = (
+        "a model of dimod, PuLP, Pyomo, OMMX or docplex, a dict, a square matrix or a graph, "
+        "or export it to LP or MPS and pass the text or the path"
+    )
     if hasattr(problem, "to_bqm"):
         way_out = "what its to_bqm() returns"
     raise InputError(f"cannot solve a {type(problem).__name__}. Pass {way_out}.")

@@ -1,0 +1,1 @@
+"""The models of modelling packages. Only a package's own module here may import it."""

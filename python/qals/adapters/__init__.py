@@ -1,0 +1,1 @@
+"""qals as a solver for PuLP, Pyomo, CVXPY and OMMX. Each module needs only its own package."""
