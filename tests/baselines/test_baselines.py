@@ -92,7 +92,7 @@ def test_exact_tells_apart_energies_that_doubles_do_not(tmp_path):
 
 
 def test_exact_claims_no_proof_for_weights_that_it_had_to_round(tmp_path):
-    path = write_qubo(tmp_path / "wide.qubo", {(0, 0): -1e-40, (1, 1): 1})
+    path = write_qubo(tmp_path / "wide.qubo", {(0, 0): -1e-40, (1, 1): 1, (0, 1): -0.5})
     result = solve(path, "--method", "exact")
     assert (result["objective"], result["proven_optimal"]) == (-1e-40, False)
 

@@ -73,7 +73,7 @@ def test_a_real_working_graph_gives_its_first_qubits_and_all_their_couplers(tmp_
 
 
 def test_nothing_more_is_sent_once_the_target_is_met(tmp_path):
-    problem = matrix_file(tmp_path, -np.eye(3))
+    problem = matrix_file(tmp_path, [[-2, 1, 0], [0, -2, 0], [0, 0, 1]])
     run = recorded(tmp_path, problem, complete_chip(3), "exact", "--target", -3)
     assert (run.result["stop_reason"], len(run.calls)) == ("target", 1)
 

@@ -108,12 +108,14 @@ def test_map_back_returns_each_variable_from_its_own_qubit(tmp_path):
 
 @pytest.mark.parametrize("form", ["binary", "spin", "none"])
 def test_the_tabu_penalty_of_one_rejected_vector(tmp_path, form):
-    # Q is the identity, which makes the first answer the worse.
-    problem, rejected = matrix_file(tmp_path, np.eye(6)), np.array([1, 0, 0, 0, 1, 0])
+    # The first answer is the worse, and neither is the optimum, which would end the run.
+    Q = np.diag([1, -1, 1, 1, 1, 1])
+    problem, rejected = matrix_file(tmp_path, Q), np.array([1, 0, 0, 0, 1, 0])
     flags = [*ONE_ITERATION, *([] if form == "binary" else ["--tabu", form])]
     run = recorded(tmp_path, problem, complete_chip(6), [read_of(rejected), [0] * 6], *flags)
     x, z = all_states(6), rejected[run.trace[0]["variables"]]
-    sent = (x @ (weights_sent(run.calls[2]) - np.eye(6)) * x).sum(axis=1)
+    places = np.ix_(*[run.trace[0]["variables"]] * 2)
+    sent = (x @ (weights_sent(run.calls[2]) - Q[places]) * x).sum(axis=1)
     s, t = 2 * x - 1, 2 * z - 1
     expected = {
         "binary": (x @ z) ** 2 - x.sum(axis=1) + x @ z,
@@ -209,7 +211,7 @@ def test_a_run_of_worse_candidates_goes_on_to_i_max(n, i_max):
 
 def test_the_shuffle_is_unbiased(tmp_path):
     # With p all but 1 and z* fixed, each call shuffles the same permutation afresh.
-    problem = matrix_file(tmp_path, np.diag([1, 2, 3]))
+    problem = matrix_file(tmp_path, np.diag([1, 2, -3]))
     flags = ["--eta", 1e-12, "--q", 0, "--i-max", 6000, "--n-max", 10**6, "--reads", 1]
     calls = recorded(tmp_path, problem, complete_chip(3), [[0, 0, 0]], *flags).calls
     _, counts = np.unique([call["linear"] for call in calls], axis=0, return_counts=True)
