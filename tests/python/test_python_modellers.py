@@ -463,7 +463,7 @@ def test_a_models_text():
     exec((ROOT / "docs/modelling.md").read_text().split("```python")[1].split("```")[0], {})
     path = ROOT / "examples" / "bakery.lp"
     assert qals.solve(path.read_text(), **EXACT).sample == qals.solve(path, **EXACT).sample
-    with pytest.raises(qals.InputError, match="^the text:4: "):
+    with pytest.raises(qals.InputError, match=r"^the text:4: "):
         qals.solve("Minimize\n x\nSubject To\n x >= >=\nEnd\n")
 
 

@@ -49,7 +49,8 @@ def _describe(variable: Any) -> Column:
         raise InputError(
             f"the domain of {variable.name} has gaps. Choose its value with binary variables."
         )
-    return Column(variable.name, *variable.bounds, INTEGER if variable.is_integer() else REAL)
+    lower, upper = variable.bounds
+    return Column(variable.name, lower, upper, INTEGER if variable.is_integer() else REAL)
 
 
 def _terms(expression: Any, owner: Any) -> Polynomial:

@@ -152,7 +152,7 @@ def stated_model(
     capping = [Row(f"the bounds of {labels[k]}", -np.inf, upper[k]) for k in empty]
     ones = np.ones(len(empty), int)
     added = (len(rows) + ones.cumsum(), ones, ones, empty)
-    terms = Terms(*map(np.concatenate, zip(terms, added, strict=True)))
+    terms = Terms._make(map(np.concatenate, zip(terms, added, strict=True)))
     upper[empty] = lower[empty]
     lower[lower > upper] = upper[lower > upper] = 0
 
@@ -160,7 +160,7 @@ def stated_model(
     semi = np.flatnonzero(is_semi).tolist()
     model = constrained_model(labels, domains, terms, [*rows, *capping], semi=semi, sos=sets)
     opening = header(Kind.CONSTRAINED, len(labels), len(rows) + len(empty), maximize=maximize)
-    fields = vars(model) | {"buffers": [opening, *model.buffers[1:]]}
+    fields: dict[str, Any] = vars(model) | {"buffers": [opening, *model.buffers[1:]]}
     return StatedModel(
         **fields, variables=variables, appears=appears.tolist(), domains=domains, idle=idle
     )
