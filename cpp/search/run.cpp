@@ -266,6 +266,8 @@ StopReason Run::reason_to_rest() const {
 StopReason Run::final_reason() const {
     const StopReason reason = stopper_.reason().value_or(StopReason::interrupted);
     const Snapshot now = snapshot();
+    // A method that finishes while a proof is deferred does not hide that verdict.
+    if (reason == StopReason::converged && now.proven_infeasible) return StopReason::infeasible;
     const bool is_refuted = (reason == StopReason::optimal && !now.proven_optimal) ||
                             (reason == StopReason::infeasible && !now.proven_infeasible) ||
                             (reason == StopReason::gap && !meets_gap(now));

@@ -116,6 +116,7 @@ def test_pulp_is_told_what_was_proven():
     x.bounds(0.2, 0.8)
     assert pulp_solve(problem, **SETTLED) == (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible)
     assert x.value() is None
+    assert pulp_solve(problem)[0] == pulp.LpStatusInfeasible
     assert pulp_solve(problem, mip=False, **SETTLED) == (1, 1) and x.value() == 0.8
 
     problem = pulp.LpProblem("p", pulp.LpMaximize)
