@@ -50,6 +50,10 @@ public:
 
     Effort advance(Work budget, const Listener& listener) override {
         if (budget == 0 || is_over_) return {};
+        if (const Work idle = std::min(budget, settings_.delay); idle > 0) {
+            settings_.delay -= idle;
+            return {idle, 0};
+        }
         try {
             const Work work = take_turn(budget, listener);
             if (is_over_) retire();
@@ -70,7 +74,7 @@ public:
     /// HiGHS cannot save a tree, so after a resume a new child starts from the best answer.
     void transfer(Archive& archive) override {
         const bool was_over = is_over_;
-        archive(is_over_, best_);
+        archive(settings_.delay, is_over_, best_);
         if (is_over_ && !was_over) retire();
         Archive::require(best_.empty() || best_.size() == model_.size());
     }

@@ -14,6 +14,8 @@ struct HighsSettings {
     std::vector<std::string> command;  ///< starts a child; without it there are no such workers
     bool is_counted = false;           ///< a seed must replay, so no child goes by the clock
     bool wants_bound = true;
+    /// So much of a worker's time goes unused before it starts its child.
+    Work delay = 0;
 
     struct Standing {
         std::atomic<bool> has_failed = false;  ///< only the first failure is worth a note

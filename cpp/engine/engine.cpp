@@ -26,6 +26,16 @@ bool is_linear(const Constrained& model) {
     return model.objective.degree() <= 1 && model.sides.degree() <= 1;
 }
 
+/// Whether it is linear but for bits that switch terms of its rows, as indicators do.
+bool is_switched_linear(const Constrained& model) {
+    const auto is_bit = [&](Variable i) { return model.domains[i].bit_count() == 1; };
+    for (std::size_t k = 0; k < model.sides.size(); ++k) {
+        const auto factors = model.sides[k].factors;
+        if (std::ranges::count_if(factors, is_bit) + 1 < std::ssize(factors)) return false;
+    }
+    return model.objective.degree() <= 1;
+}
+
 /// HiGHS's members of a portfolio in which the walks have a share of 1.
 void add_highs(std::vector<Member>& members, const Constrained& model, Sense sense,
                unsigned threads, const HighsSettings& highs) {
@@ -44,7 +54,7 @@ void add_highs(std::vector<Member>& members, const Constrained& model, Sense sen
     const unsigned most_children = std::clamp(threads - 1, 1U, 4U);
     const unsigned last = threads - 1;
     constexpr std::string_view parts = "HiGHS's neighbourhoods";
-    if (!is_linear(model)) {
+    if (!is_switched_linear(model)) {
         // The walks often lead among products, so they keep most of the first thread.
         constexpr Work delay = 150 * millisecond;
         add("HiGHS", 0.5, delay, HighsRole::tree, 0, 0);

@@ -20,9 +20,10 @@ std::vector<Member> qubo_provers(const Problem& problem, const Quadratic& model,
     return members;
 }
 
-std::vector<Member> model_provers(const Constrained& model, Sense sense,
-                                  const HighsSettings& highs) {
+std::vector<Member> model_provers(const Constrained& model, Sense sense, HighsSettings highs) {
     if (!highs_only_proves(model)) return {};
+    // The search gets twelve times this meanwhile, and settles an easy model without a child.
+    highs.delay = 10 * millisecond;
     return {{"HiGHS", 1, highs_workers(model, sense, highs, HighsRole::tree, 0, 0)}};
 }
 

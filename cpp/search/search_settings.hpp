@@ -98,7 +98,7 @@ struct SearchSettings {
     [[nodiscard]] HighsSettings highs() const {
         // A target says that the user is waiting for an answer, and not for a bound.
         return {.command = highs_command,
-                .is_counted = limits.iterations.has_value(),
+                .is_counted = limits.iterations || method == Method::exact,
                 .wants_bound = bound && (seeks_proof() || !limits.target)};
     }
     [[nodiscard]] bool stops_by_default() const {

@@ -253,7 +253,8 @@ class Neighbourhoods:
         """At random, with as many of those that are off their lower bounds as of the others."""
         is_on = self._point[: self._whole.size] > self._whole.lower
         share = np.clip(is_on[self._choices].mean(), 0.01, 0.99)
-        return self._noise() * np.where(is_on, share, 1 - share)
+        rarity: Reals = np.where(is_on, share, 1 - share)
+        return self._noise() * rarity
 
     def _by_rows(self) -> Reals:
         """Whole rows at random, and short ones first."""
@@ -261,7 +262,7 @@ class Neighbourhoods:
             self._use_rows, self._whole.integer[self._use_columns] * 1.0, self._whole.row_count
         )
         turns = self._rng.exponential(np.where(counts > 1, np.sqrt(counts), 1e3))
-        ranks = np.full(self._whole.size, 1e6)
+        ranks: Reals = np.full(self._whole.size, 1e6)
         np.minimum.at(ranks, self._use_columns, turns[self._use_rows])
         return ranks * (1 + 1e-6 * self._noise())
 

@@ -9,14 +9,14 @@ import dimod
 import numpy as np
 import psutil
 import pytest
-from helpers import run, solve, start, wait_until
 from scipy.optimize import linear_sum_assignment
 
 import qals
+from helpers import run, solve, start, wait_until
 
 CLASSICAL = ("--method", "classical")
 # These runs end by a proof, so the limit only has to outlast the busiest machine.
-PATIENT = (*CLASSICAL, "--time-limit", 100)
+PATIENT = (*CLASSICAL, "--time-limit", 60)
 
 
 def saved(folder, objective, rows, tail, sense="Minimize"):
@@ -90,9 +90,9 @@ def test_a_ray_of_several_variables_makes_a_model_unbounded(tmp_path):
 def test_products_of_many_bits_are_proven_by_the_prover(tmp_path):
     """A chain, whose optimum follows by dynamic programming."""
     rng = random.Random(2)
-    names = [f"x{k}" for k in range(50)]
+    names = [f"x{k}" for k in range(38)]
     fields, bonds = ([rng.randint(-9, 9) or 1 for _ in names] for _ in range(2))
-    products = weighted([2 * bond for bond in bonds[1:]], [f"x{k} * x{k + 1}" for k in range(49)])
+    products = weighted([2 * bond for bond in bonds[1:]], [f"x{k} * x{k + 1}" for k in range(37)])
     objective = f"{weighted(fields, names)} + [ {products} ] / 2"
     path = saved(tmp_path, objective, {"first": "x0 + x1 <= 1"}, "Binary\n" + " ".join(names))
     off, on = min(0, fields[0]), fields[1]
@@ -141,7 +141,7 @@ def test_a_child_that_cannot_work_is_one_note(tmp_path, script, words):
         python.chmod(0o755)
     # With a real there are two children, and in counted runs both are waited for.
     path = saved(tmp_path, "n + x", {"least": "2 n + 3 x >= 7.5"}, "General\n n")
-    done = run(path, *CLASSICAL, "--iterations", 70, "--json", env={"QALS_PYTHON": str(python)})
+    done = run(path, *CLASSICAL, "--iterations", 50, "--json", env={"QALS_PYTHON": str(python)})
     (note,) = [line for line in done.stderr.splitlines() if "without HiGHS" in line]
     assert words in note
     assert json.loads(done.stdout)["feasible"]

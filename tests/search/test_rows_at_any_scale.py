@@ -132,9 +132,9 @@ def test_no_answer_breaks_a_row_and_no_proof_is_false(tmp_path):
         path = saved(tmp_path, model.text(), "model.lp")
         model.check(outcome(path, *CLASSICAL))
         done = run(path, "--json", *EXACT, status=None)
-        if "2^34" not in done.stderr:
-            assert model.check(json.loads(done.stdout))
-            proofs += 1
+        is_proven = model.check(json.loads(done.stdout))
+        assert is_proven != ("no proof" in done.stderr)
+        proofs += is_proven
     assert proofs > SEEDS / 2
 
 

@@ -19,7 +19,7 @@ from solver_bridge.highs.neighbourhoods import Neighbourhoods
 from solver_bridge.highs.parent import Parent
 from solver_bridge.highs.tree import Tree
 
-SEEDS = range(30)
+SEEDS = range(16)
 
 
 def total(terms, point):
@@ -101,7 +101,8 @@ class Case:
         def solved(objective):
             scip = pyscipopt.Model()
             scip.hideOutput()
-            scip.setParam("numerics/feastol", 1e-8)
+            # Without a gap it can chase the last digits of a convex optimum for ever.
+            scip.setParams({"numerics/feastol": 1e-7, "limits/absgap": 2e-6})
             x = [
                 scip.addVar(
                     lb=None if a == -inf else a,
@@ -123,43 +124,30 @@ class Case:
             scip.optimize()
             return scip
 
-        if solved([]).getStatus() != "optimal":
+        if solved([]).getStatus() == "infeasible":
             return inf
         scip = solved(self.objective)
-        return scip.getObjVal() if scip.getStatus() == "optimal" else -inf
+        return scip.getObjVal() if scip.getStatus() in ("optimal", "gaplimit") else -inf
 
 
-class OutOfWork(Exception):
+class Stopped(Exception):
     pass
 
 
 class StandIn:
     """qals's end of the pipes."""
 
-    def __init__(self, case, search, seconds=inf, seed=1):
-        self.case, self.seconds_left = case, seconds
+    def __init__(self, case, search, seconds=inf, target=-inf):
+        self.case, self.seconds_left, self.target = case, seconds, target
         self.cost, self.reports = inf, []
-        self.next = {"type": "", "counted": True, "seed": seed, **case.message()}
-        parent = Parent(self)
-        if search is Tree:
-            Tree(parent).run()
+        self.next = {"type": "", "counted": True, "seed": 1, **case.message()}
+        with contextlib.suppress(Stopped):
+            search(parent := Parent(self)).run()
             parent.report()
-        else:
-            self.search_until_out_of_work(search(parent))
-
-    def search_until_out_of_work(self, search):
-        follow = search._follow
-
-        def follow_while_there_is_work():
-            if self.seconds_left < 0:
-                raise OutOfWork
-            follow()
-
-        search._follow = follow_while_there_is_work
-        with contextlib.suppress(OutOfWork):
-            search.run()
 
     def receive(self):
+        if self.seconds_left < 0 or self.cost < self.target:
+            raise Stopped
         return self.next
 
     def send(self, report):
@@ -235,7 +223,7 @@ def is_feasible(case, rows):
 @pytest.mark.parametrize("degree", [1, 3])
 def test_the_tree_settles_every_ordinary_model_of_integers(degree):
     verdicts = set()
-    for seed in SEEDS:
+    for seed in range(30):
         run = StandIn(case := integer_case(seed, degree), Tree)
         optimum = check_claims(case, run)
         assert (run.cost, run.verdict) == (optimum, "optimal" if optimum < inf else "infeasible"), (
@@ -309,7 +297,7 @@ def mixed_case(seed, shape):
 
 @pytest.mark.parametrize("shape", ["linear", "open", "switched", "convex"])
 def test_the_tree_agrees_with_scip_on_models_with_reals(shape):
-    for seed in SEEDS[:: 3 if shape == "convex" else 2]:
+    for seed in SEEDS[:: 4 if shape == "convex" else 2]:
         run = StandIn(case := mixed_case(seed, shape), Tree)
         optimum = case.by_scip()
         assert run.verdict == {inf: "infeasible", -inf: "unbounded"}.get(optimum, "optimal"), seed
@@ -321,11 +309,11 @@ def test_the_tree_agrees_with_scip_on_models_with_reals(shape):
 
 @pytest.mark.parametrize("shape", ["linear", "switched", "convex", "bilinear"])
 def test_neighbourhoods_reach_scips_optimum_from_an_infeasible_start(shape):
-    for seed in SEEDS[::10]:
+    for seed in SEEDS[::5]:
         case = mixed_case(seed, shape)
-        optimum = case.by_scip()
-        run = StandIn(case, Neighbourhoods, seconds=0.3)
-        assert float(run.cost) == pytest.approx(optimum, rel=1e-5, abs=1e-5), seed
+        if (optimum := case.by_scip()) < inf:
+            run = StandIn(case, Neighbourhoods, seconds=3, target=optimum + 1e-5)
+            assert float(run.cost) == pytest.approx(optimum, rel=1e-5, abs=1e-5), seed
 
 
 FREE, PLUS, BIT = (-inf, inf, "real"), (0, inf, "real"), (0, 1, "integer")

@@ -25,6 +25,10 @@ Path("probe.py").write_text(
 )
 assert qals.solve({(0, 0): -1}, sampler="probe:sampler").objective == -1
 
+# Only HiGHS's child can prove a model with reals.
+Path("reals.lp").write_text("min\n x + y\nst\n x + 2 y >= 3\n 2 x + y >= 3\nend\n")
+assert qals.solve(Path("reals.lp"), time_limit=60).proof == "numerical"
+
 # These paths import the dependencies that the main job does without.
 for method in ("embedding", "hybrid"):
     assert qals.solve({(0, 1): -1}, method=method).objective == -1
