@@ -206,6 +206,9 @@ double Constrained::infeasibility(const Values& values) const {
     for (const Constraint& row : rows)
         total += row.is_hard() && !row.lowered ? violation(row, values) : 0;
     for (const SpecialSet& set : sets) total += set.violation(values);
+    // With reals, violations that differ only by rounding must tie, so that the soft rows count.
+    constexpr double dropped_bits = 0x1p13;
+    if (total > 0 && has_reals()) total = dropped_bits * total - (dropped_bits * total - total);
     return total + top_cost_violation(values);
 }
 
@@ -213,10 +216,11 @@ void require_enumerable(const Constrained& model, const Labels& labels, const st
     const auto found = std::ranges::find_if_not(model.domains, &Domain::is_enumerable);
     if (found == model.domains.end()) return;
     const std::string end = found->upper > largest_value ? "upper" : "lower";
-    throw InputError(user + " needs bounded integers, but the variable '" +
-                     plain_text(label_at(labels, found - model.domains.begin())) + "' " +
-                     (found->real ? "is real" : "has no " + end + " bound within 2^52") +
-                     ". Give it whole values and bounds, or solve the model by the default method.");
+    throw InputError(
+        user + " needs bounded integers, but the variable '" +
+        plain_text(label_at(labels, found - model.domains.begin())) + "' " +
+        (found->real ? "is real" : "has no " + end + " bound within 2^52") +
+        ". Give it whole values and bounds, or solve the model by the default method.");
 }
 
 }  // namespace qals

@@ -183,10 +183,14 @@ Mover::Step Mover::swap_partner(Variable first, Rng& rng) {
     const std::vector<Point::Touch>& touches = point_.touches();
     if (touches.empty()) return no_step;
     std::size_t pick = below(rng, touches.size());
-    // What a switch does to its variable's bounds is for that variable to follow.
-    for (std::size_t left = indexed_.sliders.empty() ? 0 : touches.size();
-         left > 0 && indexed_.sliders_in[touches[pick].row].size() == 1; --left)
+    // A row that only ties a variable to its switch holds nothing to swap with.
+    const auto is_tie = [&](Variable r) {
+        return indexed_.row(r).entries.size() == 2 && indexed_.sliders_in[r].size() == 1;
+    };
+    for (std::size_t k = 1; !indexed_.sliders.empty() && is_tie(touches[pick].row); ++k) {
+        if (k == touches.size()) return other_switch(first, rng);
         pick = (pick + 1) % touches.size();
+    }
     if (touches[pick].row == indexed_.group_of[first]) pick = (pick + 1) % touches.size();
     const Variable row = touches[pick].row;
     const double change = point_.activity(row) - touches[pick].activity;
@@ -194,6 +198,17 @@ Mover::Step Mover::swap_partner(Variable first, Rng& rng) {
     const std::size_t length = indexed_.row(row).entries.size();
     std::size_t at = below(rng, length);
     return next_step_against(row, change, at, at + length, rng);
+}
+
+/// Any bit that can go the opposite way to `first`, where no row counts them.
+Mover::Step Mover::other_switch(Variable first, Rng& rng) {
+    constexpr int most_draws = 64;
+    for (int k = 0; k < most_draws && indexed_.program.is_bit(first); ++k, point_.work += 4) {
+        const auto i = static_cast<Variable>(below(rng, indexed_.size()));
+        if (point_[i] == point_[first] && indexed_.program.is_bit(i) && !point_.is_tried(i))
+            return {i, 1 - 2 * point_[i]};
+    }
+    return no_step;
 }
 
 /// Of a few neighbours, the one whose step the first helps most.

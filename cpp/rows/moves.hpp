@@ -72,6 +72,7 @@ private:
     [[nodiscard]] Step lead_up_to(Step step, Rng& rng);
     [[nodiscard]] Step successor_of(Variable holder, Rng& rng);
     [[nodiscard]] Step swap_partner(Variable first, Rng& rng);
+    [[nodiscard]] Step other_switch(Variable first, Rng& rng);
     [[nodiscard]] Step pair_partner(Variable first, Rng& rng);
     [[nodiscard]] Step exchange_partner(Variable first, Rng& rng);
     [[nodiscard]] std::optional<double> follow_chain(double threshold, Rng& rng);

@@ -113,8 +113,7 @@ public:
     }
     /// Like `excess`, for any row, and from the bounds themselves.
     [[nodiscard]] double overshoot(Variable row) const {
-        const Row& stated = indexed_.row(row);
-        return activity(row) - std::min(std::max(activity(row), stated.lower), stated.upper);
+        return indexed_.row(row).overshoot(activity(row));
     }
     [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
     [[nodiscard]] const std::vector<Touch>& touches() const { return touches_; }

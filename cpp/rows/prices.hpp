@@ -42,8 +42,7 @@ public:
             if (stiffness == 0) continue;
             const Row& row = indexed_.row(r);
             const double shifted = point.activity(r) + multipliers_[r] / stiffness;
-            const double slope =
-                stiffness * (shifted - std::min(std::max(shifted, row.lower), row.upper));
+            const double slope = stiffness * row.overshoot(shifted);
             if (row.entries.size() >= pace.shortest_priced)
                 multipliers_[r] += pace.pull * (slope - multipliers_[r]);
             if (std::abs(multipliers_[r]) < 1e-12 * stiffness)

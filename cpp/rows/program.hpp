@@ -29,6 +29,10 @@ struct Row {
     double tolerance = 0;  ///< what the bounds do not include
 
     [[nodiscard]] bool is_hard() const { return weight == unbounded; }
+    /// How far `activity` lies above the bounds, or if negative, below.
+    [[nodiscard]] double overshoot(double activity) const {
+        return activity - std::min(std::max(activity, lower), upper);
+    }
     [[nodiscard]] bool is_whole() const;
     [[nodiscard]] bool is_whole_equality() const {
         return is_hard() && lower == upper && is_whole();

@@ -30,7 +30,13 @@ Slider::Slider(const IndexedProgram& indexed, Point& point, Mover& mover)
       mover_(mover),
       objective_(static_cast<Variable>(indexed.size() + indexed.program.rows.size())),
       line_(objective_ + 1),
-      candidate_(objective_ + 1) {}
+      candidate_(objective_ + 1),
+      is_stuck_(indexed.size()) {}
+
+void Slider::survey() {
+    for (const Variable i : indexed_.sliders) is_stuck_[i] = can_move(i) ? 0 : 1;
+    point_.work += 12 * indexed_.sliders.size();
+}
 
 double Slider::loss() const {
     if (point_.settled().broken > 0) return point_.rise(point_.totals());
@@ -85,26 +91,30 @@ void Slider::trace(Variable i, double sign, Rates& rates) {
             rates.add(pin_rates_[k].index, -drift * pin_rates_[k].weight);
     }
     point_.work += 30 + 8 * rates.support().size() + 6 * indexed_.kept_products_of[i].size() +
-                   2 * (pins_.size() + point_.steps().size());
+                   3 * (pins_.size() + point_.steps().size());
 }
 
-/// Finds the line along which `i` can move by `sign`. If it `may_break` rows, it always does.
-bool Slider::draw_line(Variable i, double sign, bool may_break, Rng& rng) {
+void Slider::forget_line() {
+    line_.clear();
+    members_.clear();
     pins_.clear();
     pin_rates_.clear();
     given_up_.clear();
-    members_.assign(1, i);
-    trace(i, sign, line_);
+}
+
+/// Returns whether the line is then free, as it always is if it `may_break` rows.
+bool Slider::pin_tight_rows(bool may_break, Rng& rng) {
     // A partner may disturb a row that was passed before.
     for (std::size_t k = 0; k < line_.support().size(); ++k, point_.work += 3) {
         const Variable place = line_.support()[k];
         if (place < indexed_.size() || place == objective_ || line_[place] == 0) continue;
         const auto row = static_cast<Variable>(place - indexed_.size());
         if (!is_blocked(row, line_[place]) || std::ranges::count(given_up_, row) > 0) continue;
-        const bool is_hard = row < indexed_.hard_rows;
-        if ((is_hard || rng() % 4 != 0) && pins_.size() < most_pins && pin(row, rng)) {
+        // A row that is soft, or broken already, may be worth its charge.
+        const bool is_wall = row < indexed_.hard_rows && point_.excess(row) == 0;
+        if ((is_wall || rng() % 4 != 0) && pins_.size() < most_pins && pin(row, rng)) {
             k = 0;
-        } else if (is_hard && !may_break) {
+        } else if (is_wall && !may_break) {
             return false;
         } else {
             given_up_.push_back(row);
@@ -113,23 +123,43 @@ bool Slider::draw_line(Variable i, double sign, bool may_break, Rng& rng) {
     return true;
 }
 
+/// Whether the candidate `j`, moved by `sign`, would break a short row in which no other variable
+/// can make up for it. That is cheaper to see now than after it has joined the line.
+bool Slider::is_dead_end(Variable j, double sign) const {
+    constexpr std::size_t short_row = 6;
+    return !has_room(j, sign) || std::ranges::any_of(indexed_.columns[j], [&](const Entry& in) {
+        const std::vector<Entry>& entries = indexed_.row(in.index).entries;
+        if (entries.size() > short_row || in.index >= indexed_.hard_rows ||
+            line_[place_of_row(in.index)] != 0 || indexed_.sliders_in[in.index].size() == 1 ||
+            !is_blocked(in.index, sign * in.weight))
+            return false;
+        return std::ranges::none_of(entries, [&](const Entry& other) {
+            const auto [k, weight] = other;
+            return indexed_.program.is_product(k) ||
+                   (k != j && indexed_.slides[k] != 0 &&
+                    has_room(k, std::copysign(1, -sign * in.weight * weight)));
+        });
+    });
+}
+
 /// Adds the cheapest of a few partners that can make up for what the line does to `row`.
 bool Slider::pin(Variable row, Rng& rng) {
     constexpr std::size_t most_traced = 12;
     const std::span<const Variable> others = indexed_.sliders_in[row];
     const Variable place = place_of_row(row);
+    if (others.empty()) return false;
     const std::size_t begin = pin_rates_.size();
     Variable best = none;
     double least_cost = unbounded;
     std::size_t traced = 0;
     std::size_t wanted = 1 + below(rng, 3U);
     const auto consider = [&](Variable j) {
-        point_.work += 8;
-        if ((!has_room(j, 1) && !has_room(j, -1)) || std::ranges::count(members_, j) > 0) return;
+        point_.work += 40;
+        if (std::ranges::count(members_, j) > 0 || !can_move(j)) return;
         ++traced;
         trace(j, 1, candidate_);
         const double pivot = candidate_[place];
-        if (pivot == 0 || !has_room(j, std::copysign(1, -line_[place] / pivot))) return;
+        if (pivot == 0 || is_dead_end(j, std::copysign(1, -line_[place] / pivot))) return;
         --wanted;
         const double cost = -line_[place] / pivot * candidate_[objective_];
         if (!(cost < least_cost)) return;
@@ -140,13 +170,13 @@ bool Slider::pin(Variable row, Rng& rng) {
             if (candidate_[k] != 0) pin_rates_.push_back({k, candidate_[k] / pivot});
         }
     };
-    if (others.size() == 1) return false;
     // In a swap, what is switched on takes the place of what is switched off.
-    if (freed_.size() == 1) consider(freed_.front());
+    if (freed_.size() == 1 && others.size() > 1 && !members_.empty()) consider(freed_.front());
     if (best != none) wanted = 0;
     std::size_t at = below(rng, others.size());
     for (std::size_t k = 0; k < others.size() && wanted > 0 && traced < most_traced; ++k) {
-        consider(others[at]);
+        if (is_stuck_[others[at]] == 0 || others.size() == 1) consider(others[at]);
+        ++point_.work;
         if (++at == others.size()) at = 0;
     }
     if (best == none) return false;
@@ -251,6 +281,7 @@ bool Slider::go(double length) {
         const Domain& domain = indexed_.program.domains[i];
         const double by = domain.nearest(point_[i] + length * line_[i]) - point_[i];
         if (by != 0) point_.try_step(i, by);
+        is_stuck_[i] = 0;
     }
     return point_.steps().size() > before;
 }
@@ -259,7 +290,10 @@ bool Slider::slide(Variable i, bool may_climb, Rng& rng) {
     point_.work += 15;
     double sign = rng() % 2 == 0 ? 1 : -1;
     if (!has_room(i, sign) && !has_room(i, sign = -sign)) return false;
-    if (!draw_line(i, sign, false, rng)) return false;
+    forget_line();
+    members_.push_back(i);
+    trace(i, sign, line_);
+    if (!pin_tight_rows(false, rng)) return false;
     const double most = reach(1, rng);
     double length = best_length(1, most);
     if (length == 0) length = -best_length(-1, reach(-1, rng));
@@ -267,41 +301,25 @@ bool Slider::slide(Variable i, bool may_climb, Rng& rng) {
     return go(length);
 }
 
-/// Mends `row` by the cheapest of a few of its variables, as far as the other rows allow.
+/// Mends `row` as far as the other rows allow. Its excess is pinned like any other change, so a
+/// length of 1 takes it all away.
 bool Slider::slide_against(Variable row, Rng& rng) {
-    constexpr std::size_t most_traced = 4;
-    const std::span<const Variable> others = indexed_.sliders_in[row];
-    const Variable place = place_of_row(row);
-    const double excess = point_.overshoot(row);
-    Point::Step best{none, 0};
-    double least_cost = unbounded;
-    pins_.clear();
-    const std::size_t start = below(rng, others.size());
-    for (std::size_t k = 0, left = 1 + below(rng, most_traced); k < others.size() && left > 0;
-         ++k) {
-        const Variable i = others[(start + k) % others.size()];
-        point_.work += 8;
-        if (others.size() > 1 && !has_room(i, 1) && !has_room(i, -1)) continue;
-        trace(i, 1, candidate_);
-        const double by = -excess / candidate_[place];
-        if (!std::isfinite(by) || !has_room(i, std::copysign(1, by))) continue;
-        --left;
-        const double cost = by * candidate_[objective_];
-        if (!(cost < least_cost)) continue;
-        best = {i, std::copysign(1, by)};
-        least_cost = cost;
-    }
-    if (best.column == none) return false;
-    draw_line(best.column, best.by, true, rng);
-    const double needed = -excess / line_[place];
-    if (!(needed > 0) || std::isinf(needed)) return false;
-    const bool is_real = indexed_.program.domains[best.column].real;
-    return go(std::min(is_real ? needed : std::ceil(needed), reach(1, rng)));
+    forget_line();
+    line_.add(place_of_row(row), point_.overshoot(row));
+    if (!pin(row, rng)) return false;
+    pin_tight_rows(true, rng);
+    const double by = std::abs(line_[members_.front()]);
+    const bool is_real = indexed_.program.domains[members_.front()].real;
+    return go(std::min(is_real || by == 0 ? 1 : std::ceil(by) / by, reach(1, rng)));
 }
 
 bool Slider::repair(Variable row, Rng& rng) {
-    return (!indexed_.sliders_in[row].empty() && slide_against(row, rng)) ||
-           mover_.try_whole(mover_.best_repair(row, rng), rng);
+    // A variable that has just passed its variable bound takes its switch along.
+    const std::span<const Variable> others = indexed_.sliders_in[row];
+    const bool has_passed = others.size() == 1 && point_.is_tried(others.front());
+    if (!has_passed && slide_against(row, rng)) return true;
+    return mover_.try_whole(mover_.best_repair(row, rng), rng) ||
+           (has_passed && slide_against(row, rng));
 }
 
 /// A switch may bound many variables, so the chain may be as long as the move has broken rows.
@@ -322,7 +340,9 @@ void Slider::find_freed(Rng& rng) {
         if (others.empty() || change == 0 || point_.excess(row) != 0) continue;
         if (gap(row, -change) - std::abs(change) > cancelled * std::abs(change)) continue;
         const Variable i = others[below(rng, others.size())];
-        if (has_room(i, 1) || has_room(i, -1)) freed_.push_back(i);
+        if (!can_move(i)) continue;
+        freed_.push_back(i);
+        is_stuck_[i] = 0;
     }
     point_.work += 6 * point_.touches().size();
 }
@@ -330,7 +350,7 @@ void Slider::find_freed(Rng& rng) {
 void Slider::follow(double threshold, Rng& rng) {
     // The gains of rounds fall off about geometrically, so the last one says what is left to gain.
     constexpr int most_rounds = 8;
-    constexpr double optimism = 3;
+    constexpr double optimism = 1.5;
     find_freed(rng);
     mend({0, 0, point_.settled()}, rng);
     Indices disturbed = std::exchange(freed_, {});
@@ -340,6 +360,7 @@ void Slider::follow(double threshold, Rng& rng) {
         }
         std::ranges::sort(disturbed);
         disturbed.erase(std::unique(disturbed.begin(), disturbed.end()), disturbed.end());
+        point_.work += 10 * point_.steps().size();
         const double before = loss();
         for (const Variable i : disturbed) improve(i, rng);
         const bool is_in_reach =
@@ -357,11 +378,67 @@ void Slider::improve(Variable i, Rng& rng) {
     if (!(loss() < before)) point_.undo_to(mark);
 }
 
+/// By each real that can move: the rates of the hard rows.
+Lists<Entry> Slider::jacobian() {
+    forget_line();
+    const auto each = [&](const auto& add) {
+        for (const Variable i : indexed_.sliders) {
+            if (!indexed_.program.domains[i].real || !can_move(i)) continue;
+            trace(i, 1, line_);
+            for (const Variable k : line_.support()) {
+                if (k >= indexed_.size() && k < place_of_row(indexed_.hard_rows) && line_[k] != 0)
+                    add(i, {static_cast<Variable>(k - indexed_.size()), line_[k]});
+            }
+        }
+    };
+    return {indexed_.size(), each};
+}
+
+/// Gauss-Newton steps on the squared violations. Each linearised problem is solved, within the
+/// bounds, by successive over-relaxation.
+void Slider::project(Work budget) {
+    constexpr int sweeps = 100;
+    constexpr double relaxation = 1.9;      // near 2, as suits a badly conditioned system
+    constexpr double least_progress = 0.9;  // steps that leave more of the squares have stalled
+    const Work end = point_.work + budget;
+    for (double before = unbounded; point_.work < end;) {
+        std::vector<double> activities;
+        std::vector<double> weights;
+        double squares = 0;
+        for (Variable row = 0; row < indexed_.hard_rows; ++row) {
+            activities.push_back(point_.activity(row));
+            weights.push_back(std::pow(indexed_.scales[row].mean, -2));
+            squares += weights.back() * std::pow(point_.overshoot(row), 2);
+        }
+        if (!(squares < least_progress * std::exchange(before, squares))) break;
+        const Lists<Entry> rates = jacobian();
+        Values values = point_.values();
+        for (int sweep = 0; sweep < sweeps && point_.work < end; ++sweep) {
+            for (const Variable i : indexed_.sliders) {
+                double slope = 0;
+                double bend = 0;
+                for (const auto& [row, rate] : rates[i]) {
+                    slope += weights[row] * rate * indexed_.row(row).overshoot(activities[row]);
+                    bend += weights[row] * rate * rate;
+                }
+                if (slope == 0 || bend == 0) continue;
+                const double to =
+                    indexed_.program.landing(i, values[i], -relaxation * slope / bend);
+                for (const auto& [row, rate] : rates[i]) activities[row] += rate * (to - values[i]);
+                values[i] = to;
+            }
+            point_.work += 6 * (rates.total() + indexed_.sliders.size());
+        }
+        point_.jump(values);
+    }
+}
+
 void Slider::settle(Work budget, Rng& rng) {
     // Partners are random, so one idle sweep does not show that there is nothing to gain.
     constexpr int patience = 6;
     const Work end = point_.work + budget;
     for (int idle = 0; idle < patience && point_.work < end; point_.work += 20) {
+        survey();
         double gain = 0;
         const auto keep_if_better = [&] {
             if (!(loss() < 0)) return point_.undo();
@@ -370,9 +447,7 @@ void Slider::settle(Work budget, Rng& rng) {
         };
         for (Variable row = 0;
              row < indexed_.hard_rows && point_.totals().broken > 0 && point_.work < end; ++row) {
-            if (point_.excess(row) != 0 && !indexed_.sliders_in[row].empty() &&
-                slide_against(row, rng))
-                keep_if_better();
+            if (point_.excess(row) != 0 && slide_against(row, rng)) keep_if_better();
         }
         const std::size_t start = below(rng, indexed_.sliders.size());
         for (std::size_t k = 0; k < indexed_.sliders.size() && point_.work < end; ++k) {

@@ -16,6 +16,9 @@ class Slider {
 public:
     Slider(const IndexedProgram& indexed, Point& point, Mover& mover);
 
+    /// Notes which variables are switched off, so that the search for partners can pass over them.
+    /// It is optional, but once made it must be repeated now and then.
+    void survey();
     /// Slides `i` to its best value. If it is there already and `may_climb`, slides it as far as
     /// it can go, which is what a flip is to a bit. Returns whether it moved.
     bool slide(Variable i, bool may_climb, Rng& rng);
@@ -27,6 +30,9 @@ public:
     void follow(double threshold, Rng& rng);
     /// Makes slides until they gain no more, or have taken `budget`. Only between trials.
     void settle(Work budget, Rng& rng);
+    /// Jumps towards values of the reals at which all hard rows hold, for `budget` at most. It is
+    /// for many equalities with products, which break again if they are mended one at a time.
+    void project(Work budget);
 
     /// The trial's rise. From a feasible point, it is infinite if a row is broken.
     [[nodiscard]] double loss() const;
@@ -68,9 +74,12 @@ private:
     }
     [[nodiscard]] double gap(Variable row, double rate) const;
     [[nodiscard]] bool has_room(Variable i, double sign) const;
+    [[nodiscard]] bool can_move(Variable i) const { return has_room(i, 1) || has_room(i, -1); }
     [[nodiscard]] bool is_blocked(Variable row, double rate) const;
+    [[nodiscard]] bool is_dead_end(Variable j, double sign) const;
     void trace(Variable i, double sign, Rates& rates);
-    bool draw_line(Variable i, double sign, bool may_break, Rng& rng);
+    void forget_line();
+    bool pin_tight_rows(bool may_break, Rng& rng);
     bool pin(Variable row, Rng& rng);
     [[nodiscard]] double reach(double sign, Rng& rng) const;
     [[nodiscard]] double curvature();
@@ -80,6 +89,7 @@ private:
     void mend(const Point::Mark& since, Rng& rng);
     void improve(Variable i, Rng& rng);
     void find_freed(Rng& rng);
+    [[nodiscard]] Lists<Entry> jacobian();
 
     const IndexedProgram& indexed_;
     Point& point_;
@@ -88,6 +98,7 @@ private:
 
     Rates line_;
     Rates candidate_;
+    Bits is_stuck_;     ///< at the last survey, unless it has been freed since
     Indices members_;   ///< of the line: the variable that leads, and its partners
     Indices given_up_;  ///< rows that the line will break, for want of a partner
     std::vector<Pin> pins_;

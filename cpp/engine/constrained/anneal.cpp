@@ -5,8 +5,8 @@
 
 #include "engine/constrained/walks.hpp"
 #include "engine/qubo/temperatures.hpp"
-#include "rows/moves.hpp"
 #include "rows/prices.hpp"
+#include "rows/slider.hpp"
 
 namespace qals::constrained {
 namespace {
@@ -51,7 +51,7 @@ public:
         point_.note_violation();
         if (point_.record().beats(record, 0)) attempt_.record_temperature = temperature;
         pool.add_if_best(point_.record());
-        if (++attempt_.done == attempt_.sweeps) end(pool);
+        if (++attempt_.done == attempt_.sweeps) end(pool, rng);
         return proposals;
     }
 
@@ -88,11 +88,27 @@ private:
         point_.jump(point_.values());
     }
 
-    void end(FindingPool& pool) {
+    void end(FindingPool& pool, Rng& rng) {
         pool.add(point_.record());
+        if (indexed_.has_reals) settle_reals(pool, rng);
         if (!is_fresh_ || attempt_.record_temperature == 0) return;
         freezing_ *= std::pow(attempt_.record_temperature / freezing_, 0.3);
         freezing_ = std::clamp(freezing_, 1e-6 * indexed_.typical_cost, indexed_.typical_cost / 4);
+    }
+
+    /// Random steps bring reals only near to their best values, and near to meeting an equality.
+    void settle_reals(FindingPool& pool, Rng& rng) {
+        const Work attempt = attempt_.sweeps * sweep_work_;
+        Slider slider(indexed_, point_, mover_);
+        if (indexed_.has_curves && point_.totals().broken > 0) {
+            constexpr Work enough_to_converge =
+                20 * millisecond;  // it gives up early where it stalls
+            slider.project(std::max(attempt, enough_to_converge));
+        } else {
+            mover_.jump(point_.record().values, rng);
+        }
+        if (point_.totals().broken == 0) slider.settle(attempt / 8, rng);
+        pool.add(point_.record());
     }
 
     /// A fifth of the rows may be broken while it is hot, and one or two at the end.

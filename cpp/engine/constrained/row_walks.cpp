@@ -88,16 +88,21 @@ std::vector<Member> walks_for(const Presolved& presolved, Commons& commons) {
     } else if (indexed.hard_rows == indexed.groups.size()) {
         enter("descent", 1, make_descent).delay = 0;
     }
-    // Next to reals, steps of one variable at a time seldom keep the rows.
-    if (!indexed.sliders.empty())
-        enter("sliding", indexed.has_reals ? 3 : 1, make_sliding).delay = 0;
     const bool is_enumerable = std::ranges::all_of(indexed.program.domains, [](const Domain& one) {
         return !one.real && one.upper - one.lower < largest_value / 2;
     });
-    if (indexed.hard_rows == 0 || !indexed.program.is_linear() || !is_enumerable) {
-        enter("anneal", 1, make_anneal);
+    const bool is_integer_program = is_enumerable && indexed.program.is_linear();
+    if (!indexed.sliders.empty()) {
+        // Without rows single steps do as well, and in a linear program of integers, dives.
+        const double share = is_integer_program ? 0.25 : indexed.hard_rows == 0 ? 0.5 : 3;
+        enter("sliding", share, make_sliding);
+    }
+    if (indexed.hard_rows == 0 || !is_integer_program) {
+        Member& anneal = enter("anneal", 1, make_anneal);
+        if (indexed.has_reals && indexed.has_curves) anneal.boost = until_feasible;  // it projects
         if (indexed.hard_rows > indexed.groups.size()) {
-            enter("row weighting", 0.1, make_weighting).boost = until_feasible;
+            enter("row weighting", indexed.has_reals ? 0.5 : 0.1, make_weighting).boost =
+                until_feasible;
         }
     } else if (has_only_clauses(indexed.program)) {
         // The relaxations of covers and packings say little. Those of other programs say much.

@@ -20,14 +20,16 @@ public:
     std::uint64_t stride(FindingPool& pool, Rng& rng) override {
         if (attempt_.done >= attempt_.proposals) begin(pool, rng);
         const Indices broken = raise_prices();
+        slider_.survey();
         const double progress = attempt_.done / attempt_.proposals;
         const double heat = attempt_.hot * std::pow(coldest / attempt_.hot, progress);
-        const Work end = point_.work + std::max(20 * microsecond, indexed_.pass_work());
+        const Work end = point_.work + std::max(50 * microsecond, 2 * indexed_.pass_work());
         std::uint64_t proposals = 0;
         for (; point_.work < end; ++proposals) {
             const double threshold =
                 heat * small_loss_ * unit_thresholds()[rng() % threshold_count];
-            const Variable row = broken.empty() ? none : broken[below(rng, broken.size())];
+            const Variable row =
+                broken.empty() || rng() % 2 == 0 ? none : broken[below(rng, broken.size())];
             if (row != none && point_.excess(row) != 0 ? slider_.repair(row, rng) : try_next(rng))
                 judge(threshold, rng);
             point_.undo();
@@ -49,8 +51,8 @@ public:
 
 private:
     // Temperatures, as multiples of `small_loss_`.
-    static constexpr double hottest = 2;
-    static constexpr double coldest = 0.05;
+    static constexpr double hottest = 6;
+    static constexpr double coldest = 0.005;
 
     struct Attempt {
         double hot = 1;
@@ -63,6 +65,7 @@ private:
         // An attempt's mean length is a few sweeps, and a part of all the attempts so far.
         constexpr double first_sweeps = 8;
         constexpr double growth = 0.1;
+        // No one temperature suits all models, so the start is anywhere in the warmer half.
         attempt_ = {.hot = hottest * std::pow(coldest / hottest, uniform(rng) / 2),
                     .proposals = first_sweeps * static_cast<double>(indexed_.size()) +
                                  2 * uniform(rng) * growth * all_proposals_,

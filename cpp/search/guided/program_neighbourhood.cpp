@@ -57,10 +57,8 @@ public:
         }
         const double temperature = heat * move_temperature * scale();
         const auto size = std::min(static_cast<std::size_t>(size_), room.clique_size);
-        // Compound moves get a third of the piece, and whatever the simple ones leave. Where there
-        // are reals, a move that they do not follow is seldom of use.
-        const auto kept =
-            std::min(listed_.compound.size(), indexed_.has_reals ? size - size / 3 : size / 3);
+        // Compound moves get a third of the piece, and whatever the simple ones leave.
+        const auto kept = std::min(listed_.compound.size(), size / 3);
         std::vector<ProgramMove> moves;
         pushes_.clear();
         choose(listed_.simple, size - kept, temperature, room.claims, moves, rng);

@@ -88,6 +88,7 @@ inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng&
     Mover mover(indexed, point);
     mover.find_holders();
     Slider slider(indexed, point, mover);
+    if (indexed.has_reals) slider.survey();
     Indices broken;
     for (Variable r = 0; r < indexed.hard_rows; ++r) {
         if (point.excess(r) != 0) broken.push_back(r);
@@ -120,13 +121,11 @@ inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng&
     std::set<std::uint64_t> known;
     const auto complete_trial = [&](int links) {
         const std::size_t first_steps = point.steps().size();
-        if (indexed.has_reals) {
-            slider.follow(-unbounded, rng);
-        } else if (!mover.mend(links, rng)) {
-            return;
-        }
-        if (slider.loss() < unbounded && point.steps().size() > first_steps &&
-            known.insert(point.digest()).second) {
+        if (indexed.has_reals) slider.follow(-unbounded, rng);
+        const bool is_of_use = indexed.has_reals
+                                   ? slider.loss() < unbounded
+                                   : mover.mend(links, rng) && point.steps().size() > first_steps;
+        if (is_of_use && known.insert(point.digest()).second) {
             moves.compound.push_back(take_trial(indexed, point));
         }
     };
@@ -140,10 +139,17 @@ inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng&
     }
     for (std::size_t k = 0; k < tries * moves.simple.size() && point.work - start <= listing_work;
          ++k) {
-        moves.simple[k % moves.simple.size()].try_at(point);
-        complete_trial(std::min(Mover::draw_links(rng), longest_chain));
+        // Mending would take only the cheapest variable out, so some moves are swaps from the
+        // start.
+        const ProgramMove& move = moves.simple[k % moves.simple.size()];
+        const bool swaps = indexed.has_reals && rng() % 2 == 0;
+        if (!swaps) move.try_at(point);
+        if (!swaps || mover.try_move(constrained::MoveKind::swap, move.steps.front().column, rng))
+            complete_trial(std::min(Mover::draw_links(rng), longest_chain));
         point.undo();
     }
+    // A move that the reals do not follow is only a last resort.
+    if (indexed.has_reals && !moves.compound.empty()) moves.simple.clear();
     return moves;
 }
 
