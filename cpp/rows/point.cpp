@@ -257,7 +257,7 @@ void Point::keep(double violation) {
 
 void Point::note_violation() {
     note();
-    if (indexed_.has_reals) clear_drift();
+    if (!indexed_.sliders.empty()) clear_drift();
     if (totals_.broken == 0 || record_.is_feasible()) return;
     double violation = 0;
     for (Variable r = 0; r < indexed_.hard_rows; ++r) violation += std::abs(excess(r));
@@ -268,7 +268,7 @@ void Point::note_violation() {
 void Point::transfer(Archive& archive) {
     archive(values_, fields_, rows_, totals_, record_, record_to_beat_, changed_, is_changed_,
             work);
-    if (indexed_.has_reals) archive(recompute_at_, checked_objective_);
+    if (!indexed_.sliders.empty()) archive(recompute_at_, checked_objective_);
     settled_ = totals_;
     Archive::require(values_.size() == indexed_.program.costs.size() &&
                      rows_.size() == indexed_.program.rows.size());

@@ -328,7 +328,14 @@ void Slider::mend(const Point::Mark& since, Rng& rng) {
     std::size_t touch = since.touches;
     for (auto links = Mover::draw_links(rng) + 2 * broken; links > 0; --links) {
         const Variable row = mover_.next_worse_row(touch);
-        if (row == none || !repair(row, rng)) return;
+        if (row == none) return;
+        // A row that was broken before the trial is left to its price.
+        const auto first = std::ranges::find(point_.touches(), row, &Point::Touch::row);
+        if (std::abs(indexed_.row(row).overshoot(first->activity)) > point_.leeway(row)) {
+            ++touch;
+        } else if (!repair(row, rng)) {
+            return;
+        }
     }
 }
 
