@@ -70,7 +70,7 @@ def _run_rc2(path: Path, cost: Any) -> None:
     """Keeps RC2's lower bound in `cost`, where it outlasts this process."""
     formula = WCNF(from_file=str(path))
     kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
-    solver = kind(formula, exhaust=True, minz=True)
+    solver = kind(formula)
 
     def publish() -> None:
         while True:
@@ -110,8 +110,10 @@ def main(parser: argparse.ArgumentParser) -> None:
             ours = solve(path, "--time-limit", options.seconds, *flags)
             bound, taken = rc2(path, options.rc2_seconds)
         cost = ours["objective"] if ours["feasible"] else float("inf")
-        gap = percent(100 * (cost - bound) / max(bound, 1))
+        gap = percent(100 * (cost - bound) / bound) if bound else "-"
         if taken is None:
-            print(row(name, cost, f"at least {bound}", "stopped", f"at most {gap}"))
+            print(
+                row(name, cost, f"at least {bound}", "stopped", f"at most {gap}" if bound else gap)
+            )
         else:
             print(row(name, cost, bound, duration(taken), gap))

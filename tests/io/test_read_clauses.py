@@ -45,7 +45,9 @@ def test_the_optimum_is_that_of_rc2(tmp_path, seed):
         assert oracle.compute() is not None
         cost = oracle.cost
     path = saved(tmp_path, written(formula, seed % 2), "formula.wcnf")
-    result = solve(path, *flags, "--iterations=200", "--threads=1", "--target", cost)
+    alone = {"QALS_ONLY": "clause anneal"} if seed >= 9 else {}
+    result = solve(path, *flags, "--iterations=200", "--threads=1", "--target", cost, env=alone)
+    assert seed < 6 or "clause anneal" in result["engine"]
     true = {v if bit else -v for v, bit in zip(result["labels"], result["solution"], strict=True)}
     assert all(true & set(clause) for clause in formula.hard)
     pairs = zip(formula.soft, formula.wght, strict=True)
