@@ -16,8 +16,8 @@ from solver_bridge.wire.framing import Message
 
 LARGEST_COST = 1e6
 SAFE_SPAN = 1e10
-#: HiGHS scales a row by its heaviest weight, and takes an entry below 1e-9 for zero.
-SAFE_SPAN_IN_ROW = 1e9
+#: Beyond this, doubles are hardly finer than the 1e-6 within which HiGHS calls a value whole.
+SAFE_VALUE = 1e9
 #: By how much HiGHS may miss an optimum: in the scaled objective, and as a part of it.
 ABSOLUTE_ERROR = 2e-6
 RELATIVE_ERROR = 1e-11
@@ -183,8 +183,8 @@ def _has_safe_rows(model: Model, lightest: Reals, heaviest: Reals) -> bool:
     products = model.terms[model.terms.degrees > 1]
     products = replace(products, weights=np.ones(len(products)))
     return bool(
-        np.all(heaviest <= SAFE_SPAN_IN_ROW * lightest)
+        np.all(heaviest <= SAFE_SPAN * lightest)
         and np.all(from_zero(model.row_lower, model.row_upper) <= SAFE_SPAN * lightest)
-        and np.all(from_zero(model.lower, model.upper) <= SAFE_SPAN_IN_ROW)
-        and np.all(products.values(np.where(np.isinf(sizes), 1, sizes)) <= SAFE_SPAN_IN_ROW)
+        and np.all(from_zero(model.lower, model.upper) <= SAFE_VALUE)
+        and np.all(products.values(np.where(np.isinf(sizes), 1, sizes)) <= SAFE_VALUE)
     )
