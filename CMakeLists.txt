@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(qals VERSION 0.4.0 LANGUAGES CXX)
+project(qals VERSION 0.5.0 LANGUAGES CXX)
 
 option(QALS_UNITY "Compile each directory of cpp/ as one unit: a faster full build" ON)
 option(QALS_WERROR "Treat warnings as errors" OFF)
