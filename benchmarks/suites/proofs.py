@@ -136,15 +136,17 @@ class Suite:
         cases = [case for case in self.cases("proofs") if case.path.name not in HARD]
         ours = [self.ours(case, LIMIT, "--method", "exact") for case in cases]
         scip = [Series(case, "SCIP", run_peer, 1, LIMIT) for case in cases]
-        cp_sat = [Series(case, "CP-SAT", run_peer, 1, LIMIT) for case in cases]
+        cp_sat = [Series(c, "CP-SAT", run_peer, 1, self.options.cp_sat_seconds) for c in cases]
+        # A peer that had less time is credited with a proof just after it was stopped.
+        failure = FAILURE if self.options.cp_sat_seconds >= LIMIT else self.options.cp_sat_seconds
         self.ledger.run(scip)
         self.ledger.run([*cp_sat, *ours], THREADS)
         rows, ratios = [], []
         for case, *field in zip(cases, ours, scip, cp_sat, strict=True):
             own, *peers = map(self.time_to_proof, field)
-            ratios.append(min(*peers, FAILURE) / own)
+            ratios.append(min(*peers, failure) / own)
             rows.append([case.name, *map(duration, (own, *peers)), ratio(ratios[-1])])
-        print(f"The time to a proof, within {LIMIT} s. A peer's failure counts as {FAILURE} s.\n")
+        print(f"The time to a proof, within {LIMIT} s. A peer's failure counts as {failure} s.\n")
         print(table(["file", "qals", "SCIP", "CP-SAT", "times sooner"], rows))
         if ratios and all(one > 0 for one in ratios):
             print(f"The geometric mean is {ratio(statistics.geometric_mean(ratios))}.\n")
@@ -193,6 +195,7 @@ PARTS = ("proofs", "hard", "large", "linear")
 
 def main(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--cp-sat-seconds", type=int, default=LIMIT, help="for a quicker suite")
     add_options(parser, ["qals", *PEERS])
     parser.set_defaults(seeds=3, jobs=THREADS, results=FOLDER / "proofs.jsonl")
     options = parser.parse_args()

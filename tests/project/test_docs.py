@@ -81,7 +81,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_stays_short():
-    """The two specifications are for those who write a program against them, and do not count."""
-    manual = [p for p in PAGES if p.name not in ("CHANGELOG.md", "protocol.md", "arrays.md")]
+    manual = [page for page in PAGES if page.name != "CHANGELOG.md"]
     words = [word for page in manual for word in page.read_text().split()]
-    assert sum(any(map(str.isalnum, word)) for word in words) <= 16_000
+    assert sum(any(map(str.isalnum, word)) for word in words) <= 20_000

@@ -89,6 +89,13 @@ def test_the_bakery_is_the_same_model_in_each_form():
     assert names["result"].objective == best_bakery(overtime=3)
 
 
+def test_the_code_of_the_readme_runs():
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert names["problem"].objective.value() == 11.5
+
+
 def test_the_code_of_the_api_reference_runs():
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
     names = {}
