@@ -93,7 +93,9 @@ inline Mover::Step Mover::partner_of(MoveKind kind, Variable first, Rng& rng) {
 /// bound.
 Mover::Step Mover::random_step(Variable i, Rng& rng) const {
     const Domain& domain = indexed_.program.domains[i];
-    if (domain.real || domain.upper - domain.lower >= largest_value) {
+    const double width = domain.upper - domain.lower;
+    if (width <= 1 && !domain.real) return {i, domain.lower + domain.upper - 2 * point_[i]};
+    if (domain.real || width >= largest_value) {
         const bool up = point_[i] == domain.lower || (point_[i] < domain.upper && rng() % 2 == 0);
         const double room = up ? domain.upper - point_[i] : point_[i] - domain.lower;
         // Where there is no bound, the value itself is the only scale.
@@ -101,9 +103,7 @@ Mover::Step Mover::random_step(Variable i, Rng& rng) const {
         const double size = rng() % 2 == 0 ? most : std::ldexp(most * uniform(rng), -below(rng, 8));
         return {i, (up ? 1 : -1) * std::min(room, domain.real ? size : std::ceil(size))};
     }
-    const auto range = static_cast<std::uint64_t>(domain.upper - domain.lower);
-    if (range <= 1) return {i, domain.lower + domain.upper - 2 * point_[i]};
-    const auto bits = static_cast<unsigned>(std::bit_width(range));
+    const auto bits = static_cast<unsigned>(std::bit_width(static_cast<std::uint64_t>(width)));
     const auto size = static_cast<double>(1 + below(rng, std::uint64_t{1} << below(rng, bits + 1)));
     const bool up = point_[i] == domain.lower || (point_[i] < domain.upper && rng() % 2 == 0);
     return {i, up ? std::min(size, domain.upper - point_[i])
@@ -111,7 +111,7 @@ Mover::Step Mover::random_step(Variable i, Rng& rng) const {
 }
 
 /// The step of an entry's variable that best offsets `excess`. It is zero if there is none.
-Mover::Step Mover::step_against(const Entry& entry, double excess, Rng& rng) const {
+inline Mover::Step Mover::step_against(const Entry& entry, double excess, Rng& rng) const {
     const Program& program = indexed_.program;
     if (program.is_product(entry.index)) {
         const Indices& factors = program.factors(entry.index);
@@ -122,6 +122,7 @@ Mover::Step Mover::step_against(const Entry& entry, double excess, Rng& rng) con
     const bool down = (excess > 0) == (entry.weight > 0);
     const double room =
         down ? point_[entry.index] - domain.lower : domain.upper - point_[entry.index];
+    if (room == 0) return no_step;
     const double size =
         domain.real ? std::min(std::abs(excess / entry.weight), room)
         : room <= 1

@@ -110,8 +110,10 @@ bool Slider::pin_tight_rows(bool may_break, Rng& rng) {
         if (place < indexed_.size() || place == objective_ || line_[place] == 0) continue;
         const auto row = static_cast<Variable>(place - indexed_.size());
         if (!is_blocked(row, line_[place]) || std::ranges::count(given_up_, row) > 0) continue;
-        // A row that is soft, or broken already, may be worth its charge.
-        const bool is_wall = row < indexed_.hard_rows && point_.excess(row) == 0;
+        // A soft row may be worth its charge, and so may any while the point is infeasible anyway.
+        const bool is_hard = row < indexed_.hard_rows;
+        const bool is_wall =
+            is_hard && point_.excess(row) == 0 && (may_break || point_.settled().broken == 0);
         if ((is_wall || rng() % 4 != 0) && pins_.size() < most_pins && pin(row, rng)) {
             k = 0;
         } else if (is_wall && !may_break) {
@@ -235,7 +237,8 @@ double Slider::best_length(double sign, double most) {
     for (const Variable k : line_.support()) {
         if (k < indexed_.size() || k == objective_ || line_[k] == 0) continue;
         const auto row = static_cast<Variable>(k - indexed_.size());
-        if (row < indexed_.hard_rows && point_.excess(row) == 0) continue;
+        const bool holds = row < indexed_.hard_rows && point_.excess(row) == 0;
+        if (holds && std::ranges::count(given_up_, row) == 0) continue;
         const Price& price = point_.price(row);
         for (const double side : {-1, 1}) {
             const double beyond =
@@ -381,7 +384,7 @@ void Slider::improve(Variable i, Rng& rng) {
     const Point::Mark mark = point_.mark();
     const double before = loss();
     if (!slide(i, false, rng)) return;
-    if (point_.totals().broken > mark.totals.broken) mend(mark, rng);
+    if (point_.totals().broken > 0 && mark.totals.broken == 0) mend(mark, rng);
     if (!(loss() < before)) point_.undo_to(mark);
 }
 

@@ -71,16 +71,21 @@ private:
                                  2 * uniform(rng) * growth * all_proposals_,
                     .start = point_.work};
         mover_.jump(pool.draw(rng).values, rng);
-        for (Variable r = 0; r < indexed_.hard_rows; ++r) {
-            const Row& row = indexed_.row(r);
-            point_.set_price(r, {row.lower, row.upper, natural_price(r), 0});
-        }
+        for (Variable r = 0; r < indexed_.hard_rows; ++r) set_price(r, natural_price(r));
+    }
+
+    void set_price(Variable r, double price) {
+        point_.set_price(r, {indexed_.row(r).lower, indexed_.row(r).upper, price, 0});
     }
 
     /// The best point was noted in passing, before its reals had come to rest.
     void end_attempt(FindingPool& pool, Rng& rng) {
         constexpr Work attempt_per_settling = 4;
         mover_.jump(point_.record().values, rng);
+        // Infeasible points rank by their total violation, so all rows get the same, high price.
+        constexpr double high = 1e6;
+        for (Variable r = 0; r < indexed_.hard_rows; ++r)
+            set_price(r, high * indexed_.typical_cost);
         slider_.settle((point_.work - attempt_.start) / attempt_per_settling, rng);
         pool.add(point_.record());
     }
@@ -97,9 +102,7 @@ private:
         for (Variable r = 0; r < indexed_.hard_rows && point_.totals().broken > 0; ++r) {
             if (point_.excess(r) == 0) continue;
             broken.push_back(r);
-            Price price = point_.price(r);
-            price.linear = std::min(growth * price.linear, dearest * natural_price(r));
-            point_.set_price(r, price);
+            set_price(r, std::min(growth * point_.price(r).linear, dearest * natural_price(r)));
         }
         return broken;
     }
