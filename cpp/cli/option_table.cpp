@@ -172,7 +172,8 @@ void add_search_options(std::vector<Option>& table, Options& options) {
         .add("gap", "G",
              "stop once the bound is within this share of the objective, and not for a stall; "
              "0.01 is 1%, and 0 asks for a proof",
-             bind::real(run.limits.gap, bind::not_negative));
+             bind::real(run.limits.gap, {bind::probability.contains,
+                                         "a fraction from 0 to 1, such as 0.05 for 5%"}));
 }
 
 /// A user's own sampler or child may well be a QPU.

@@ -174,6 +174,14 @@ int convert_command(const Options& options) {
     if (format == ".lp") {
         write_lp(options,
                  problem.rules().qubo() != nullptr ? recovered_problem(options, problem) : problem);
+    } else if (const auto* model = problem.as<Constrained>();
+               model != nullptr && !model->is_enumerable()) {
+        const auto found = std::ranges::find_if_not(model->domains, &Domain::is_enumerable);
+        const std::string end = found->upper > largest_value ? "upper" : "lower";
+        throw InputError("a QUBO needs bounded integers, but the variable '" +
+                         plain_text(label_at(problem.labels(), found - model->domains.begin())) +
+                         (found->real ? "' is real" : "' has no " + end + " bound within 2^52") +
+                         ". End --output in .lp, which holds the model as it is.");
     } else {
         const bool is_qubo = problem.traits().as_qubo == AsQubo::already;
         write_converted(options, is_qubo ? problem : encoded_problem(options, problem),

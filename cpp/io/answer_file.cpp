@@ -117,6 +117,8 @@ std::string answer_text(AnswerFormat format, const Problem& problem,
         const std::string objective = problem.score(solutions[k]).to_string();
         if (is_sol) {
             text = std::string(io::objective_mark) + ' ' + objective;
+            // HiGHS refuses a comment on a line of its own.
+            if (!problem.judge(solutions[k]).feasible()) text += " # infeasible";
         } else if (solutions.size() == 1) {
             text += rules.is_route() ? ",stop" : ",value";
         } else {

@@ -71,6 +71,18 @@ std::string domain_text(const Domain& domain) {
            number_text(domain.upper);
 }
 
+/// The domain of a semi-continuous variable also spans the values between 0 and its range.
+std::string allowed_text(const Constrained* model, std::size_t i, Domain domain) {
+    if (model == nullptr) return domain_text(domain);
+    for (const SpecialSet& set : model->sets) {
+        if (set.type != SpecialSet::Type::semi || set.members.front() != i) continue;
+        domain.lower = set.on.least;
+        domain.upper = set.on.most;
+        return "0, or " + domain_text(domain);
+    }
+    return domain_text(domain);
+}
+
 std::vector<StatedValue> in_problem_order(const Text& text, const StatedSolution& stated,
                                           const Problem& problem) {
     index_distinct(text.name(), stated.labels);
@@ -155,10 +167,10 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
         if (std::abs(value - nearest) > allowed ||
             (domain.spin && nearest == 0 && !(zero_is_down && value == 0))) {
             const Label label = label_at(problem.labels(), i);
-            text.fail(line, "the variable " + shown(plain_text(label)) + " is " +
-                                number_text(value) +
-                                (named && value == 0 && line == 0 ? " or absent" : "") +
-                                ", but must be " + domain_text(domain) + ". Correct it.");
+            text.fail(line,
+                      "the variable " + shown(plain_text(label)) + " is " + number_text(value) +
+                          (named && value == 0 && line == 0 ? " or absent" : "") +
+                          ", but must be " + allowed_text(model, i, domain) + ". Correct it.");
         }
         values.push_back(domain.spin && nearest == 0 ? -1 : nearest);
     }

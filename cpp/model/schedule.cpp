@@ -224,6 +224,14 @@ private:
             task.deadline = std::min(task.deadline, rows_.box[i].upper - offset);
             return roles[i] = {roles[root].task, none, offset};
         };
+        // Rivals hold up one time of a plain task: its start, or its end by its whole length.
+        std::unordered_map<Variable, double> held_at;
+        for (const Difference& one : rows_.switched) {
+            const auto [root, offset] = anchor(one.to);
+            if (held_at.emplace(root, offset).first->second != offset ||
+                (offset != 0 && std::abs(offset - one.lag) > Schedule::same_time))
+                schedule_.has_plain_tasks = false;
+        }
         for (std::vector<Difference>* list : {&rows_.firm, &rows_.switched}) {
             for (Difference& one : *list) {
                 const Schedule::Role from = role_of(one.from);

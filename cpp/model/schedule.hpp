@@ -18,6 +18,7 @@ struct Schedule {
     /// The sides of a task, as indices.
     static constexpr std::size_t before = 0;
     static constexpr std::size_t after = 1;
+    static constexpr double same_time = 1e-6;  ///< the tolerance of MIP solvers
 
     struct Arc {
         Variable task = none;
@@ -63,6 +64,8 @@ struct Schedule {
     bool is_whole_model = true;
     /// Whether every answer of the model is such a schedule, and its times add without rounding.
     bool is_relaxation = true;
+    /// Whether each task is one operation. A job that never waits is one task, but has several.
+    bool has_plain_tasks = true;
 
     /// Raises each of `times` as far as the precedences on one side of its task demand.
     [[nodiscard]] std::vector<double> longest_paths(std::size_t side,

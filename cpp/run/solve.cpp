@@ -16,6 +16,15 @@
 namespace qals {
 namespace {
 
+/// Answers that differ only in their reals are one solution.
+bool has_one_solution(const Problem& problem) {
+    const auto* model = problem.as<Constrained>();
+    return model != nullptr && model->has_reals() &&
+           std::ranges::all_of(
+               std::span(model->domains).first(model->stated_size()),
+               [](const Domain& one) { return one.real || one.lower == one.upper; });
+}
+
 void check_solutions(const Problem& problem, Method method, std::size_t count) {
     if (!traits_of(method).lists_solutions) {
         throw InputError("--solutions needs --method guided, classical or exact");
@@ -344,15 +353,16 @@ Result try_solve(const Problem& problem, Settings settings, Observer observer) {
                          problem.rules().description());
     }
     if (settings.solutions) check_solutions(problem, settings.method, *settings.solutions);
-    settings.exact_has_engine =
-        settings.method == Method::exact && !is_enumerated(problem, settings.solutions.value_or(1));
     // The same words as on the command line, so that either can resume the other's checkpoint.
     settings.remembered.emplace("method", name_of(settings.method));
     settings.remembered.emplace("seed", std::to_string(settings.seed));
     settings.remembered.emplace("threads", std::to_string(settings.threads));
     if (settings.solutions) {
         settings.remembered.emplace("solutions", std::to_string(*settings.solutions));
+        if (has_one_solution(problem)) settings.solutions = 1;
     }
+    settings.exact_has_engine =
+        settings.method == Method::exact && !is_enumerated(problem, settings.solutions.value_or(1));
 
     return SolveSession(problem, std::move(settings), observer).run();
 }

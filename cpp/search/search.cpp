@@ -87,7 +87,7 @@ bool has_only_reals(const Problem& problem) {
 const Partition& numbers_of(const Run& run) {
     if (const auto* partition = run.problem.as<Partition>()) return *partition;
     throw InputError("--method " + std::string(name_of(run.settings.method)) +
-                     " partitions numbers, and this problem is a " +
+                     " partitions numbers, and this problem is of the kind " +
                      std::string(name_of(run.problem.kind())) +
                      ". Use --method classical, or exact if it is small.");
 }

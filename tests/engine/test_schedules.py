@@ -102,6 +102,17 @@ def test_bits_that_may_both_be_off_keep_nothing_apart(tmp_path):
     assert result["bound"] <= 5
 
 
+@pytest.mark.parametrize("lengths", [(3, 5, 7, 2), (4, 4, 4, 4)])
+def test_jobs_that_never_wait_have_no_tasks(tmp_path, lengths):
+    a1, a2, b1, b2 = lengths
+    rows = [f"a2 - a1 = {a1}", f"b2 - b1 = {b1}", f"span - a2 >= {a2}", f"span - b2 >= {b2}"]
+    for k, a, b in ((1, a1, b1), (2, a2, b2)):
+        rows += [f"b{k} - a{k} - 99 x{k} >= {a - 99}", f"a{k} - b{k} + 99 x{k} >= {b}"]
+    text = "Minimize\n span\nSubject To\n " + "\n ".join(rows) + "\nBinary\n x1 x2\nEnd\n"
+    result = search(tmp_path, text)
+    assert WORKER in result["engine"] and "tasks" not in result
+
+
 def test_a_resumed_search_goes_on_as_if_it_had_not_stopped(tmp_path):
     def outcome(iterations, *flags):
         result = search(tmp_path, text, *flags, iterations=iterations)

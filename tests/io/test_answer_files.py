@@ -40,15 +40,20 @@ def table_in(path):
         return list(csv.reader(file))
 
 
-def test_highs_and_scip_read_a_sol_file(tmp_path):
-    model, answer = saved(tmp_path / "m.lp", MODEL), tmp_path / "answer.SOL"
-    run(model, "--method", "exact", "--output", answer)
-
+def read_by_highs(model, answer):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.readModel(str(model))
     assert highs.readSolution(str(answer), 0) == highspy.HighsStatus.kOk
-    assert dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True)) == BEST
+    return dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+
+
+def test_highs_and_scip_read_a_sol_file(tmp_path):
+    model, answer = saved(tmp_path / "m.lp", MODEL), tmp_path / "answer.SOL"
+    run(model, "--method", "exact", "--output", answer)
+
+    assert "#" not in answer.read_text()
+    assert read_by_highs(model, answer) == BEST
 
     scip = pyscipopt.Model()
     scip.hideOutput()
@@ -109,6 +114,15 @@ def test_an_infeasible_answer_is_written_and_called_so(tmp_path):
     model = saved(tmp_path / "m.lp", MODEL.replace("<= 6", ">= 60"))
     done = run(model, "--method", "exact", "--output", tmp_path / "a.sol", status=4)
     assert "infeasible" in done.stderr and done.stdout == ""
+    heading, *lines = (tmp_path / "a.sol").read_text().splitlines()
+    assert heading.endswith(" # infeasible")
+    values = {name: float(value) for name, value in map(str.split, lines)}
+    assert read_by_highs(model, tmp_path / "a.sol") == values
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(model))
+    found = scip.readSolFile(str(tmp_path / "a.sol"))
+    assert {one.name: scip.getSolVal(found, one) for one in scip.getVars()} == values
     run(
         "evaluate",
         model,

@@ -77,7 +77,8 @@ def test_a_gap_does_not_cut_a_list_short(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        (("--gap", -1), "a number of 0 or more"),
+        (("--gap", -1), "a fraction from 0 to 1"),
+        (("--gap", 5), "such as 0.05"),
         (("--gap", 0, "--method", "paper"), "no effect with --method paper"),
         (("--gap", 0, "--bound", "off"), "needs a bound"),
         (("--gap", 0, "--polish", "off"), "needs a bound"),
@@ -137,15 +138,17 @@ def test_one_run_refutes_the_bound_of_another():
 def test_a_study_takes_a_gap_and_tabulates_the_bound(tmp_path):
     plan = tmp_path / "plan.toml"
     plan.write_text(
+        '[[instances]]\nproblem = "npp"\nn = 80\nrange = 10000000000000000\n'
         f"[[instances]]\nfile = {json.dumps(os.fspath(KNAPSACK[0]))}\n"
-        '[[methods]]\nname = "loose"\nmethod = "classical"\ngap = 1000\n'
+        '[[methods]]\nname = "loose"\nmethod = "classical"\ngap = 1\n'
         '[[methods]]\nname = "none"\nmethod = "classical"\nbound = false\niterations = 1\n'
     )
     table = run("study", plan, "--jobs", 1).stdout
     with (tmp_path / "plan.study/runs.csv").open() as file:
-        loose, none = csv.DictReader(file)
-    assert loose["stop_reason"] == "gap" and float(loose["gap"]) <= 1000
+        loose, *_, none = csv.DictReader(file)
+    assert loose["stop_reason"] == "gap" and float(loose["gap"]) <= 1
     assert none["proof"] == "exact" and float(none["bound"]) > float(none["objective"])
+    assert "| behind best known | bound" in table and "| gap" not in table
     assert f"| {none['bound']} " in table.splitlines()[-1]
 
 

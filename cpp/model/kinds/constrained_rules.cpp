@@ -71,15 +71,18 @@ public:
         const std::size_t semis =
             std::ranges::count(model_.sets, SpecialSet::Type::semi, &SpecialSet::type);
         const std::size_t sets = model_.sets.size() - semis;
+        const auto degree = model_.objective.degree();
+        const std::string aim = degree == 0 && has_soft_rows()
+                                    ? "minimise the cost of the soft rows"
+                                    : std::string(sense_ == Sense::min ? "minimise" : "maximise") +
+                                          " an objective of degree " + std::to_string(degree);
         return counted(model_.stated_size(), "variable") +
                parts({{std::ranges::count_if(model_.domains, is_integer), " integer"},
                       {std::ranges::count_if(model_.domains, &Domain::real), " real"},
                       {semis, " semi-continuous"}}) +
                ", " + counted(model_.rows.size() - lowered, "row") +
                parts({{model_.rows.size() - hard, " soft"}}) +
-               (sets == 0 ? "" : ", " + counted(sets, "special ordered set")) +
-               (sense_ == Sense::min ? ", minimise" : ", maximise") + " an objective of degree " +
-               std::to_string(model_.objective.degree());
+               (sets == 0 ? "" : ", " + counted(sets, "special ordered set")) + ", " + aim;
     }
 
     void add_to(Digest& digest) const override {
@@ -159,6 +162,15 @@ public:
         return broken;
     }
 
+    [[nodiscard]] std::string explain(const Violation& broken) const override {
+        const auto is_named = [&](const Constraint& row) { return row.name == broken.constraint; };
+        if (broken.hard || std::ranges::count_if(model_.rows, is_named) != 1)
+            return Rules::explain(broken);
+        const Constraint& row = *std::ranges::find_if(model_.rows, is_named);
+        const double cost = row.weight * broken.amount * (row.squared ? broken.amount : 1);
+        return Rules::explain(broken) + " and costs " + Value::real(cost).to_string();
+    }
+
     [[nodiscard]] std::vector<RowActivity> activities(const Solution& solution) const override {
         std::vector<RowActivity> all;
         for (const Constraint& row : model_.rows) {
@@ -175,14 +187,18 @@ public:
 
     [[nodiscard]] Figures solution_figures(const Solution& solution) const override {
         const std::optional<Schedule> schedule = recognise_schedule(model_, sense_);
-        if (!schedule) return {};
+        if (!schedule || !schedule->has_plain_tasks) return {};
         std::vector<TimedTask> tasks;
         for (std::size_t m = 0; m < schedule->machines.size(); ++m) {
             const Schedule::Machine& machine = schedule->machines[m];
             for (std::size_t k = 0; k < machine.tasks.size(); ++k) {
                 const Variable i = schedule->tasks[machine.tasks[k]].variable;
-                tasks.push_back({plain_text(label_at(labels_, i)), m,
-                                 solution.values[i] + machine.to_start(k), machine.durations[k]});
+                const double start = solution.values[i] + machine.to_start(k);
+                // Either sign shows that the rows do not settle whether times are starts or ends.
+                if (machine.has_end_times != schedule->machines[0].has_end_times ||
+                    start < std::min(0.0, solution.values[i]) - Schedule::same_time)
+                    return {};
+                tasks.push_back({plain_text(label_at(labels_, i)), m, start, machine.durations[k]});
             }
         }
         return {{"tasks", std::move(tasks)}};

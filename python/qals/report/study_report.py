@@ -30,7 +30,7 @@ ByMethod = dict[str, list[Run]]
 
 def study_page(study: Study) -> Page:
     text = (
-        "The gap is how much worse the mean is than the best known value, "
+        "“Behind best known” is how much worse the mean is than the best known value, "
         "or than the study's own best where the plan gives none."
     )
     instances = grouped(finished(study.runs), lambda run: run.instance)

@@ -43,8 +43,8 @@ def number_text(value: float | None) -> str:
 
 def summary_cells(rows: Sequence[Row]) -> list[list[str]]:
     """The table that people read, with its header first."""
-    header = ["instance", "method", "round", "runs", "mean", "std", "best", "time (s)", "gap"]
-    lines = [[*header, "bound", "notes"]]
+    header = ["instance", "method", "round", "runs", "mean", "std", "best", "time (s)"]
+    lines = [[*header, "behind best known", "bound", "notes"]]
     for row in rows:
         gap = number_text(row.gap) if row.gap_percent is None else f"{row.gap_percent:.2f}%"
         seconds = "" if row.seconds is None else f"{row.seconds:.3f}"
