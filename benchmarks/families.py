@@ -89,6 +89,7 @@ def planted(rng: Generator, nonzeros: int) -> Model:
         scipy.sparse.csr_array((weights.ravel(), columns.ravel(), starts), (m, n)),
         np.c_[low, high],
         1,
+        np.zeros(n, bool),
     )
 
 

@@ -12,7 +12,7 @@ load = sum(weight * item for weight, item in zip(WEIGHT, packed, strict=True))
 instance = Instance.from_components(
     decision_variables=packed,
     objective=sum(worth * item for worth, item in zip(WORTH, packed, strict=True)),
-    constraints=[(load <= 47).add_name("load")],
+    constraints=[load <= 47],
     sense=Instance.MAXIMIZE,
 )
 

@@ -100,9 +100,13 @@ def main(parser: argparse.ArgumentParser) -> None:
 
     print(tables.head("a classical call on 10 variables", "median"))
     tiny = dimod.generators.ran_r(9, 10, seed=1)
-    for name, solve in [("solve", qals.solve), ("QALSSampler", qals.QALSSampler().sample)]:
-        call = partial(solve, tiny, method="classical")
-        print(tables.row(f"`{name}`", ms(*medians([call], 10 * arguments.repeats, clock))))
+    doors: dict[str, Callable[..., object]] = {
+        "solve": qals.solve,
+        "QALSSampler": qals.QALSSampler().sample,
+    }
+    for name, solve in doors.items():
+        small = partial(solve, tiny, method="classical")
+        print(tables.row(f"`{name}`", ms(*medians([small], 10 * arguments.repeats, clock))))
 
     print()
     columns = "bare loop", "the door", "ratio", "passed and scored", "with the engine set up"

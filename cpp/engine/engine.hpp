@@ -14,11 +14,11 @@ struct Engine {
     MakeWorker make;
     /// The workers of a long tour keep their own threads in step, so a run makes only one.
     bool has_own_threads = false;
-    bool proves = false;  ///< its search would end in a proof, given the time
 };
 
 /// Presolves, and chooses the workers. `recovered` may be null. Both must outlive the workers.
-Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads, const HighsSettings& highs = {});
+Engine make_engine(const Problem& problem, const Recovered* recovered, unsigned threads,
+                   const HighsSettings& highs = {});
 
 /// The workers that only bound or prove. Unless they `insist`, they rest where a proof is hopeless.
 MakeWorker make_provers(const Problem& problem, bool insist, const HighsSettings& highs);

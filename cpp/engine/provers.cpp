@@ -11,13 +11,7 @@ std::vector<Member> qubo_provers(const Problem& problem, const Quadratic& model,
     // The tree's copies take about 100 bytes for each term, and gain little at such a size.
     constexpr std::size_t most_terms = std::size_t{1} << 22;
     if (model.terms.size() > most_terms && !insist) return {};
-    std::vector<Member> members{{"semidefinite branch and bound", 1, sdp_tree(problem, insist)}};
-    if (insist && model.size() <= most_enumerated_variables) {
-        // Some relaxations say nothing, as that of a partition.
-        const auto make = [&](Seat) { return make_exact(problem, 1); };
-        members.push_back({"enumeration", 1, make, 20 * millisecond, true});
-    }
-    return members;
+    return {{"semidefinite branch and bound", 1, sdp_tree(problem, insist)}};
 }
 
 std::vector<Member> model_provers(const Constrained& model, Sense sense, HighsSettings highs) {
@@ -46,6 +40,12 @@ MakeWorker make_provers(const Problem& problem, bool insist, const HighsSettings
             return Members{{.name = "Gilmore-Lawler", .share = 1, .make = make, .is_once = true}};
         },
         [&](const Constrained& model) { return model_provers(model, problem.sense(), highs); });
+    // A relaxation may say little even of a small problem. Models and partitions enumerate anyway.
+    const bool is_open = problem.is_permutation() || problem.as<Quadratic>() != nullptr;
+    if (insist && is_open && space_bits(problem) <= most_enumerated_variables) {
+        const auto make = [&](Seat) { return make_exact(problem, 1); };
+        members.push_back({"enumeration", 1, make, 20 * millisecond, true});
+    }
     return portfolio_of(std::move(members), Portfolio::Shares::fixed);
 }
 

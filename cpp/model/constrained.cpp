@@ -28,6 +28,31 @@ void add_in_parts(const Monomial& term, const Values& values, const Add& add, do
     add(term.weight, product);
 }
 
+/// Each term is judged alone, so that no rounding of a sum can mislead.
+bool has_ray(const Constrained& model, Sense sense, double direction) {
+    Bits gains(model.size());
+    Bits blocked(model.size());
+    for (std::size_t k = 0; k < model.objective.size(); ++k) {
+        const auto [factors, weight] = model.objective[k];
+        const double cost = as_cost(weight, sense);
+        const bool is_square = factors.size() == 2 && factors[0] == factors[1];
+        const bool falls = factors.size() == 1 ? cost * direction < 0 : is_square && cost < 0;
+        for (const Variable i : factors) (falls ? gains : blocked)[i] = 1;
+    }
+    for (const Constraint& row : model.rows) {
+        for (std::size_t k = row.begin; k < row.end; ++k) {
+            const auto [factors, weight] = model.sides[k];
+            if (factors.size() == 1 && std::isinf(row.bound(weight * direction))) continue;
+            for (const Variable i : factors) blocked[i] = 1;
+        }
+    }
+    for (Variable i = 0; i < model.size(); ++i) {
+        const double end = direction > 0 ? model.domains[i].upper : model.domains[i].lower;
+        if (std::isinf(end) && gains[i] > blocked[i]) return true;
+    }
+    return false;
+}
+
 }  // namespace
 
 bool Constrained::has_reals(const Constraint& row) const {
@@ -38,32 +63,8 @@ bool Constrained::has_reals(const Constraint& row) const {
     return false;
 }
 
-/// Each term is judged alone, so that no rounding of a sum can mislead.
 bool Constrained::has_open_ray(Sense sense) const {
-    const auto has_ray = [&](double direction) {
-        Bits gains(size());
-        Bits blocked(size());
-        for (std::size_t k = 0; k < objective.size(); ++k) {
-            const auto [factors, weight] = objective[k];
-            const double cost = as_cost(weight, sense);
-            const bool is_square = factors.size() == 2 && factors[0] == factors[1];
-            const bool falls = factors.size() == 1 ? cost * direction < 0 : is_square && cost < 0;
-            for (const Variable i : factors) (falls ? gains : blocked)[i] = 1;
-        }
-        for (const Constraint& row : rows) {
-            for (std::size_t k = row.begin; k < row.end; ++k) {
-                const auto [factors, weight] = sides[k];
-                if (factors.size() == 1 && std::isinf(row.bound(weight * direction))) continue;
-                for (const Variable i : factors) blocked[i] = 1;
-            }
-        }
-        for (Variable i = 0; i < size(); ++i) {
-            const double end = direction > 0 ? domains[i].upper : domains[i].lower;
-            if (std::isinf(end) && gains[i] > blocked[i]) return true;
-        }
-        return false;
-    };
-    return !is_enumerable() && (has_ray(1) || has_ray(-1));
+    return !is_enumerable() && (has_ray(*this, sense, 1) || has_ray(*this, sense, -1));
 }
 
 std::size_t Constrained::bit_count() const {

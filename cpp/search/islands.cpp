@@ -90,7 +90,7 @@ bool Islands::has_work(std::size_t k) const {
 }
 
 bool Islands::may_prove() const {
-    return engine_.proves || highs_.standing->may_prove ||
+    return highs_.standing->may_prove ||
            islands_.front().prover->state() != Worker::State::finished;
 }
 

@@ -27,7 +27,8 @@ public:
         if (islands_.has_work() && !(is_exact && !islands_.may_prove() && run_.stalled())) return;
         if (is_exact && !run_.method_is_done() && !run_.stopped())
             run_.note(
-                "this problem is beyond the provers, so there is a bound at most, and no proof");
+                "no prover can go on, so there is no proof. The usual causes are vast numbers, "
+                "such as a big M, and variables without bounds: see docs/bounds.md");
         run_.method_finished();
     }
 

@@ -18,6 +18,7 @@ from solver_bridge.highs.solving import CAREFUL, Options, Outcome, Solver
 
 #: For a second try, when the optimum was feasible only within HiGHS's usual tolerances.
 STRICT = CAREFUL | {"mip_feasibility_tolerance": 1e-8}
+EXACT_ENOUGH = 1e-11
 
 
 class Tree:
@@ -69,10 +70,12 @@ class Tree:
             self._offer(lifted, must_settle=not self._model.is_linear)
 
     def _offer(self, lifted: Reals, must_settle: bool) -> Reals:
-        """Rounding the integers can break a row, and then the reals are solved for again."""
+        """HiGHS may use up a row's tolerance, and rounding its integers may break one. The reals
+        are then solved for again, so that no answer beats the optimum by a millionth."""
         statement = self._statement
         point = statement.complete(lifted)
-        if statement.has_reals and (must_settle or not statement.holds(point)):
+        is_loose = self._model.violations(point).max(initial=0) > EXACT_ENOUGH
+        if statement.has_reals and (must_settle or is_loose or not statement.holds(point)):
             settled = statement.complete(settle(self._model, point, self._parent))
             self._parent.offer(settled)
             if statement.holds(settled):
@@ -113,6 +116,17 @@ class Tree:
         if outcome.is_infeasible:
             self._options = CAREFUL
             return not is_careful
-        if parent.is_feasible and has_ray(self._model, parent.best, parent):
+        if parent.is_feasible and self._has_ray():
             parent.report(end="unbounded")
         return False
+
+    def _has_ray(self) -> bool:
+        """The walks may have gone so far out that rounding hides the slope, so a plain feasible
+        point is tried too."""
+        parent, statement = self._parent, self._statement
+        if has_ray(self._model, parent.best, parent):
+            return True
+        plain = Solver(Relaxation(self._model.with_objective()).model, parent).solve(1).point
+        if plain is None or not statement.holds(point := statement.complete(plain)):
+            return False
+        return has_ray(self._model, point, parent)

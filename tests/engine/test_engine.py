@@ -78,9 +78,12 @@ def test_no_proof_is_claimed_where_sums_drown_the_small_weights(tmp_path, seed):
     forbidden = [(i, i + 1) for i in range(13)]
     lowest = problems.lowest_energy({**weights, **dict.fromkeys(forbidden, 1)})
     path = write_qubo(tmp_path / "problem.qubo", {**weights, **dict.fromkeys(forbidden, 1e13)})
-    result = solve(path, *CLASSICAL, "--iterations", 40)
+    result = solve(path, *CLASSICAL, "--iterations", 40, "--bound", "off")
     assert not result["proven_optimal"]
     assert result["objective"] == pytest.approx(lowest)
+    # The provers add in integers, where nothing drowns.
+    proven = solve(path, *CLASSICAL, "--iterations", 40)
+    assert proven["proven_optimal"] and proven["objective"] == pytest.approx(lowest)
 
 
 @pytest.mark.parametrize("seed", range(30))

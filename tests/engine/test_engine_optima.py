@@ -58,4 +58,6 @@ def test_published_values_are_reached(data, prefix):
         flags = [f"--target={row['best_known']}", "--iterations", 500]
         flags += ["--instance", row["instance"]] if row["instance"] else []
         flags += ["--maximize"] if row["sense"] == "max" else []
-        assert solve(data / row["file"], *CLASSICAL, *flags)["stop_reason"] == "target", row
+        result = solve(data / row["file"], *CLASSICAL, *flags)
+        assert result["stop_reason"] in ("target", "optimal"), row
+        assert result["objective"] == int(row["best_known"]), row

@@ -101,7 +101,7 @@ def test_a_run_does_not_rest_on_an_answer_that_breaks_recovered_rows(tmp_path):
     bqm = dimod.BQM("BINARY")
     for line in (*cells, *cells.T):
         bqm.add_linear_equality_constraint([(int(i), 1) for i in line], 1, -1)
-    result = solve(save_model(tmp_path / "holes.json", bqm), *CLASSICAL)
+    result = solve(save_model(tmp_path / "holes.json", bqm), *CLASSICAL, "--bound", "off")
     assert result["recovered"]["breaks"] > 0 and result["stop_reason"] == "time"
 
 

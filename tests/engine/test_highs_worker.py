@@ -178,3 +178,15 @@ def test_a_small_model_is_settled_without_a_child(tmp_path):
 def test_an_exact_run_ends_once_highs_has_given_up(tmp_path):
     done = run(knapsacks(tmp_path, 40, 2), "--method", "exact", env={"QALS_PYTHON": "/no/python"})
     assert "without HiGHS" in done.stderr and "no proof" in done.stderr
+
+
+def test_no_answer_beats_the_optimum_by_using_up_a_tolerance(tmp_path):
+    rows = {"c": "2 x + y <= 7.5", "d": "y >= -2"}
+    path = saved(tmp_path, "3 x + y", rows, "Bounds\n -inf <= y <= 4\nGeneral\n x", "Maximize")
+    result = solve(path, "--method", "exact")
+    assert (result["objective"], result["solution"]) == (11.5, [4, -0.5])
+
+
+def test_a_ray_is_found_after_the_walks_have_gone_far_out(tmp_path):
+    path = saved(tmp_path, "- x - y + [ 2 x ^ 2 + 2 y ^ 2 - 4 x * y ] / 2", {}, "")
+    assert solve(path, *CLASSICAL, "--iterations", 1000, status=5)["stop_reason"] == "unbounded"

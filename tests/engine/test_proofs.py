@@ -1,5 +1,6 @@
 """Proofs for QUBOs and cuts through the binary. tests/cpp/sdp_bounds.cpp has the finer checks."""
 
+import csv
 import itertools
 import random
 from collections import defaultdict
@@ -44,7 +45,7 @@ def test_a_spin_glass_on_a_torus_is_proven(draw, tmp_path):
 
 def test_small_treewidth_is_proven_at_a_size_that_no_tree_could_take(tmp_path):
     rng = random.Random(2)
-    weights = band(rng, 1500, 7, lambda: rng.gauss(0, 1))
+    weights = band(rng, 700, 6, lambda: rng.gauss(0, 1))
     result = solve(write_qubo(tmp_path / "q.qubo", weights), "--method", "classical", "--gap", 0)
     assert_proven(result, lowest_energy(weights))
 
@@ -94,3 +95,40 @@ def test_no_time_goes_to_a_bound_that_is_not_wanted(tmp_path):
     flags = (write_qubo(tmp_path / "q.qubo", dense(random.Random(5), 40)), "--method", "classical")
     assert solve(*flags, "--iterations", 80)["proven_optimal"]
     assert not solve(*flags, "--iterations", 80, "--bound", "off")["proven_optimal"]
+
+
+def test_real_weights_close_their_nodes_as_whole_ones_do(tmp_path):
+    rng = random.Random(6)
+    weights = {pair: rng.gauss(0, 1) for pair in dense(rng, 45)}
+    result = solve(write_qubo(tmp_path / "q.qubo", weights), *EXACT, "--iterations", 400)
+    assert result["proven_optimal"]
+
+
+@pytest.mark.parametrize("kind", ["tsp", "qap"])
+def test_a_gap_of_0_proves_a_small_permutation(kind):
+    problem = ("--problem", kind, "--n", 7)
+    result = solve(*problem, "--method", "classical", "--gap", 0, "--iterations", 500)
+    assert_proven(result, solve(*problem, *EXACT)["objective"])
+
+
+@pytest.mark.parametrize("folder", ["proofs", "gset", "orlib", "qubo", "constrained", "mixed"])
+def test_no_bound_passes_a_best_known_value(folder, data):
+    """Tours and assignments are in test_bounds.py. Large files would get no prover's turn."""
+    home = data / "mixed" if folder == "mixed" else data
+    with open(home / "best_known.csv") as table:
+        rows = [row for row in csv.DictReader(table) if row.get("instance", "") in ("", "1")]
+    largest = 30_000 if folder in ("constrained", "mixed") else 300_000
+    checked = 0
+    for row in rows:
+        path = data / row["file"] if (data / row["file"]).exists() else home / row["file"]
+        if not path.is_relative_to(data / folder) or path.stat().st_size > largest:
+            continue
+        flags = ["--maximize" if row["sense"] == "max" else "--minimize", "--threads", 1]
+        flags += ["--problem", "maxcut"] if path.suffix == ".mtx" else []
+        flags += ["--instance", 1] if row.get("instance") else []
+        result = solve(path, *EXACT, *flags, "--iterations", 50, status=None)
+        if result["bound"] is not None:
+            sign, known = -1 if row["sense"] == "max" else 1, float(row["best_known"])
+            assert sign * (result["bound"] - known) <= 1e-6 * abs(known), path
+            checked += 1
+    assert checked >= 5

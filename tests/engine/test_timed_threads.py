@@ -14,7 +14,8 @@ LONG_STEPS = 35
 @pytest.fixture
 def weights():
     rng = random.Random(3)
-    return problems.band(rng, 120, 7, lambda: rng.choice([-5, -4, 4, 5]))
+    # It is too wide to be proven, so the provers are at work throughout.
+    return problems.band(rng, 200, 60, lambda: rng.choice([-5, -4, 4, 5]))
 
 
 def long_timed_run(*flags, saved=None):

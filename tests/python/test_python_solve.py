@@ -276,7 +276,7 @@ def test_errors_carry_the_command_lines_message(tmp_path):
         (lambda: qals.solve(TINY, output="file"), "command line"),
         (lambda: qals.solve(TINY, maximise=False), "--maximize"),
         (lambda: qals.solve(TINY, sampler=dimod.ExactSolver()), "child="),
-        (lambda: qals.solve(np.ones((900, 900)), sede=1), "--seed"),
+        (lambda: qals.solve(np.ones((900, 900)), sseed=1), "--seed"),
     ],
 )
 def test_refusals(call, words):

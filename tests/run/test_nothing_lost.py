@@ -148,6 +148,6 @@ def test_what_may_hold_a_secret_is_not_stored_but_asked_for(saved, tmp_path):
 
 def test_a_child_of_ones_own_is_asked_for(saved):
     child = ("--child", f"{os.environ['QALS_PYTHON']} {ROOT / 'examples' / 'minimal_child.py'}")
-    solve(*GRAPH, *child, "--iterations", 1, "--checkpoint", saved)
+    solve(*GRAPH, *child, "--bound", "off", "--iterations", 1, "--checkpoint", saved)
     assert "Give --child again" in refusal(*GRAPH, "--resume", saved)
     assert solve(*GRAPH, *child, "--iterations", 2, "--resume", saved)["iterations"] == 2

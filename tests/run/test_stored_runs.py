@@ -34,7 +34,7 @@ def test_a_stored_result_still_scores_and_no_field_has_gone(path):
 @stored("trace-*.jsonl")
 def test_a_stored_trace_still_draws_and_no_field_has_gone(path, tmp_path):
     result, trace = tmp_path / "result.json", tmp_path / "trace"
-    run(PROBLEM, *GUIDED, "--output", result, "--trace", trace)
+    run(PROBLEM, *GUIDED, "--bound", "off", "--output", result, "--trace", trace)
     assert_keeps_fields(read_trace(path)[0], read_trace(trace)[0])
     run("report", result, "--trace", path, "--output", tmp_path / "report.html")
     assert "<svg" in (tmp_path / "report.html").read_text()
@@ -44,7 +44,9 @@ def test_a_stored_trace_still_draws_and_no_field_has_gone(path, tmp_path):
 def test_a_stored_checkpoint_still_resumes(path, tmp_path):
     old = json.loads(path.read_bytes().split(b"\n")[1])
     fresh = tmp_path / "fresh.ckpt"
-    done = run(PROBLEM, "--resume", path, "--iterations", 8, "--checkpoint", fresh, "--json")
+    unproven = () if old["options"]["method"] == "paper" else ("--bound", "off")
+    flags = ("--resume", path, "--iterations", 8, "--checkpoint", fresh, *unproven)
+    done = run(PROBLEM, *flags, "--json")
     result = json.loads(done.stdout)
     assert result["objective"] >= old["best"]["objective"] and result["iterations"] == 8
 

@@ -143,7 +143,8 @@ void NodeSolver::certify(Energy best, const StopFlag& stop) {
         node_.estimate - static_cast<double>(node_.bound - relaxation_->random_energy());
     if (node_.loss == 0)
         node_.loss = 4 * std::abs(node_.estimate) / static_cast<double>(100 + glass_.size);
-    node_.loss = std::max(-shortfall(best), node_.owed > 0 ? std::min(node_.loss, lag / 2) : 0);
+    const double affordable = -0.99 * shortfall(best);  // the rest is for the rounding margin
+    node_.loss = std::max(affordable, node_.owed > 0 ? std::min(node_.loss, lag / 2) : 0);
     const std::optional<Energy> bound = relaxation_->certify(node_.loss, stop);
     if (bound) raise_bound(*bound);
     node_.loss *= bound ? 0.25 : 2;

@@ -82,6 +82,26 @@ inline Indices variables_in_view(std::size_t size, const Indices& broken, Mover&
     return variables;
 }
 
+/// The moves of the integer `i` alone.
+inline void list_steps(const IndexedProgram& indexed, Variable i, Point& point, Mover& mover,
+                       Rng& rng, ProgramMoves& moves) {
+    // The other members' moves take a group's 1 away.
+    const bool must_stay =
+        indexed.group_of[i] != none && indexed.row(indexed.group_of[i]).lower == 1;
+    const auto [least, most] = indexed.program.interval(i);
+    for (const double room : {must_stay ? 0 : least - point[i], most - point[i]}) {
+        // An integer gets steps of every order of magnitude. With no bound, its value sets the
+        // scale.
+        const double reach =
+            std::abs(room) < largest_value / 2 ? std::abs(room) : 16 * (1 + std::abs(point[i]));
+        for (double size = 1; size < 2 * reach; size *= 2) {
+            mover.try_whole({i, std::copysign(std::min(size, std::abs(room)), room)}, rng);
+            // A move is known by its first step, which should be its own and not its group's.
+            std::ranges::reverse(moves.simple.emplace_back(take_trial(indexed, point)).steps);
+        }
+    }
+}
+
 /// Moves from `point`, which is left as it was. Each starts with a step of an integer. A real moves
 /// only in the wake of one, so the sampler chooses among whole-number moves at their settled cost.
 inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng& rng) {
@@ -99,22 +119,7 @@ inline ProgramMoves list_moves(const IndexedProgram& indexed, Point& point, Rng&
     Work start = point.work;
     for (const Variable i : variables_in_view(indexed.size(), broken, mover, rng)) {
         if (point.work - start > listing_work && !moves.simple.empty()) break;
-        if (indexed.program.domains[i].real) continue;
-        // The other members' moves take a group's 1 away.
-        const bool must_stay =
-            indexed.group_of[i] != none && indexed.row(indexed.group_of[i]).lower == 1;
-        const auto [least, most] = indexed.program.interval(i);
-        for (const double room : {must_stay ? 0 : least - point[i], most - point[i]}) {
-            // An integer gets steps of every order of magnitude. With no bound, its value sets the
-            // scale.
-            const double reach =
-                std::abs(room) < largest_value / 2 ? std::abs(room) : 16 * (1 + std::abs(point[i]));
-            for (double size = 1; size < 2 * reach; size *= 2) {
-                mover.try_whole({i, std::copysign(std::min(size, std::abs(room)), room)}, rng);
-                // A move is known by its first step, which should be its own and not its group's.
-                std::ranges::reverse(moves.simple.emplace_back(take_trial(indexed, point)).steps);
-            }
-        }
+        if (!indexed.program.domains[i].real) list_steps(indexed, i, point, mover, rng, moves);
     }
     if (indexed.hard_rows == indexed.groups.size() && !indexed.has_reals) return moves;
 
