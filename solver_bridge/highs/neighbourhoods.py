@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver_bridge.highs.dive import dive
 from solver_bridge.highs.model import NONE, Mask, Model, Reals, sums
 from solver_bridge.highs.parent import Parent
 from solver_bridge.highs.rays import has_ray
@@ -41,6 +42,9 @@ PART_SECONDS = 0.15
 PART_SECONDS_PER_TERM = 5e-7
 PATIENCE_GROWTH = 1.03
 MOST_IDLE_TRIES = 25
+#: With so many reals, and few integers to switch them off, parts are slow. A dive then goes first.
+MANY_REALS = 10_000
+DIVE_SECONDS = 4.0
 #: Most models are bounded, so the search for a ray gets one part in so many of the time.
 RAY_SEARCH_PERIOD = 40
 #: Sizes change quickly at first, and then by this factor.
@@ -104,6 +108,10 @@ class Neighbourhoods:
 
     def run(self) -> None:
         parent = self._parent
+        reals = self._whole.size - len(self._choices)
+        dives = self._whole.is_linear and reals > max(MANY_REALS, 10 * len(self._choices))
+        if dives and (found := dive(self._whole, parent, DIVE_SECONDS)) is not None:
+            parent.offer(settle(self._whole, found, parent))
         self._follow()
         idle = 0
         while self._ways:

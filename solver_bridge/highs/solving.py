@@ -9,7 +9,7 @@ import numpy as np
 from highspy import HessianFormat, HighsModelStatus, MatrixFormat, ObjSense, cb
 from highspy._core import _Highs
 
-from solver_bridge.highs.model import NONE, Model, Reals, Terms, sums
+from solver_bridge.highs.model import NONE, Indices, Model, Reals, Terms, sums
 from solver_bridge.highs.parent import Parent
 
 Options = dict[str, bool | int | float | str]
@@ -76,6 +76,9 @@ class Solver:
 
     def set_costs(self, costs: Reals) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def fix(self, columns: Indices, values: Reals) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
 
     def solve(self, seconds: float = math.inf, start: Reals | None = None) -> Outcome:
         """Gives up after about so many seconds of work."""

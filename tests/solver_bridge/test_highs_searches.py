@@ -15,6 +15,7 @@ import numpy as np
 import pyscipopt
 import pytest
 
+from solver_bridge.highs import neighbourhoods
 from solver_bridge.highs.neighbourhoods import Neighbourhoods
 from solver_bridge.highs.parent import Parent
 from solver_bridge.highs.tree import Tree
@@ -317,6 +318,19 @@ def test_neighbourhoods_reach_scips_optimum_from_an_infeasible_start(shape):
 
 
 FREE, PLUS, BIT = (-inf, inf, "real"), (0, inf, "real"), (0, 1, "integer")
+
+
+def test_a_dive_gives_the_first_answer_where_reals_abound(monkeypatch):
+    """Three depots share twelve towns, and the cheapest two are just enough."""
+    monkeypatch.setattr(neighbourhoods, "MANY_REALS", 0)
+    monkeypatch.setattr(Neighbourhoods, "_follow", lambda _: pytest.fail("the dive found nothing"))
+    sent = np.arange(3, 39).reshape(3, 12).tolist()
+    rows = [Row([(1, i) for i in town], 1, 1) for town in zip(*sent, strict=True)]
+    rows += [Row([(-7, depot), *((1, i) for i in sent[depot])], upper=0) for depot in range(3)]
+    case = Case([BIT] * 3 + [PLUS] * 36, [(10, 0), (11, 1), (30, 2)], rows)
+    assert StandIn(case, Neighbourhoods, target=22).cost == 21
+
+
 GAP_SQUARED = [(1, 0, 0), (-2, 0, 1), (1, 1, 1)]
 OPEN_QUADRATICS = {
     "concave": (
