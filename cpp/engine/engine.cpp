@@ -63,11 +63,12 @@ void add_highs(std::vector<Member>& members, const Constrained& model, Sense sen
                 last);
         return;
     }
+    // Where only an answer is awaited, starting the child must cost little beside the walks' time.
+    if (!highs.wants_bound && !model.has_reals())
+        return add("HiGHS", 0.1, 500 * millisecond, HighsRole::tree, last, last);
     // To keep up with HiGHS on its own, the tree of a linear model needs a core to itself.
     constexpr Work delay = 10 * millisecond;
-    const double wanted_share = last > 0 ? 30 : 1;
-    const bool is_wanted = highs.wants_bound || model.has_reals();
-    add("HiGHS", is_wanted ? wanted_share : 0.1, delay, HighsRole::tree, last, last);
+    add("HiGHS", last > 0 ? 30 : 1, delay, HighsRole::tree, last, last);
     if (model.has_reals()) add(parts, 4, delay, HighsRole::neighbourhoods, 0, most_children - 1);
 }
 
