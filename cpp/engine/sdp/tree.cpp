@@ -53,7 +53,7 @@ public:
     }
 
     [[nodiscard]] bool branches(const Node& node) const {
-        return insist_ || spins_[node.part].size() <= most_hopeful_spins;
+        return insist_ || whole->parts()[node.part].glass.size <= most_hopeful_spins;
     }
 
     /// Replaces a node that is still open by its children, or if there are none, gives it up.
