@@ -175,7 +175,8 @@ LoadedSolution whole_values(const Text& text, const StatedSolution& stated,
         values.push_back(domain.spin && nearest == 0 ? -1 : nearest);
     }
     LoadedSolution loaded;
-    loaded.solution = model != nullptr ? problem.rules().tidy({.values = values})
+    if (model != nullptr) model->tidy(values);
+    loaded.solution = model != nullptr ? Solution{.values = values}
                                        : Solution{.bits = Bits(values.begin(), values.end())};
     const auto absent = std::ranges::count(given, 0.0, &StatedValue::value) -
                         std::ranges::count(stated.values, 0.0, &StatedValue::value);

@@ -82,10 +82,6 @@ void Constrained::tidy(Values& values) const {
     constexpr double noise = 1e-6;  // the tolerance of MIP solvers
     values.resize(size());
     for (Variable i = 0; i < stated_size(); ++i) {
-        // A real such as 1.5000000000000004 would beat 1.5 by its rounding error alone.
-        const double plain = std::round(values[i] * 1e6) / 1e6;
-        if (std::abs(values[i] - plain) <= std::min(1e-14 * std::abs(plain), 1e-11))
-            values[i] = plain;
         if (!domains[i].spin) values[i] = domains[i].nearest(values[i]);
     }
     for (const SpecialSet& set : sets) {

@@ -121,7 +121,13 @@ public:
     }
 
     [[nodiscard]] Solution tidy(Solution solution) const override {
-        if (!is_enumerable_ || model_.hidden_bits > 0) model_.tidy(solution.values);
+        if (is_enumerable_ && model_.hidden_bits == 0) return solution;
+        for (double& value : solution.values) {
+            // A real such as 1.5000000000000004 would beat 1.5 by its rounding error alone.
+            const double plain = std::round(value * 1e6) / 1e6;
+            if (std::abs(value - plain) <= std::min(1e-14 * std::abs(plain), 1e-11)) value = plain;
+        }
+        model_.tidy(solution.values);
         return solution;
     }
 
