@@ -64,7 +64,6 @@ def test_published_optima_are_proven(name, optimum, data):
     assert_proven(solve(data / "proofs" / name, *EXACT), optimum)
 
 
-@pytest.mark.threaded
 def test_a_stopped_tree_gives_its_bound_and_resumes_as_if_it_had_not_stopped(data, tmp_path):
     graph, saved = data / "proofs" / "g05_80.0", tmp_path / "checkpoint"
     whole = solve(graph, *EXACT)
