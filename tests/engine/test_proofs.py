@@ -131,3 +131,12 @@ def test_no_bound_passes_a_best_known_value(folder, data):
             assert sign * (result["bound"] - known) <= 1e-6 * abs(known), path
             checked += 1
     assert checked >= 5
+
+
+@pytest.mark.threaded
+def test_free_threads_share_the_parts(tmp_path):
+    rng = random.Random(7)
+    parts = [dense(rng, 10, first) for first in range(0, 30, 10)] + [dense(rng, 21, 30)]
+    path = write_qubo(tmp_path / "q.qubo", {k: w for part in parts for k, w in part.items()})
+    result = solve(path, "--method", "classical", "--gap", 0, "--time-limit", 100)
+    assert_proven(result, sum(map(lowest_energy, parts)))
