@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
 
+import highspy
 import numpy as np
 import pyscipopt
 import pytest
@@ -21,6 +22,14 @@ from solver_bridge.highs.parent import Parent
 from solver_bridge.highs.tree import Tree
 
 SEEDS = range(16)
+
+
+@pytest.fixture(autouse=True)
+def own_scheduler():
+    """HiGHS has one pool of threads in a process, and will not run with another number of them."""
+    highspy.Highs.resetGlobalScheduler(True)
+    yield
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 def total(terms, point):
