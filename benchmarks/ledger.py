@@ -64,6 +64,18 @@ def add_options(
     add("--cache", type=Path, default=FOLDER, help="the folder for generated files")
 
 
+def parse_with_parts(parser: argparse.ArgumentParser, parts: Sequence[str]) -> argparse.Namespace:
+    """The options, whose `parts` are those that were named, or else all."""
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; by default all"
+    )
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no part is called {unknown.pop()}. Choose from {', '.join(parts)}.")
+    options.parts = options.parts or parts
+    return options
+
+
 class Ledger:
     def __init__(self, options: argparse.Namespace, path: Path | None = None) -> None:
         self.options = options

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks import mip
 from benchmarks.cases import ModelCase, published
 from benchmarks.families import FAMILIES, SCALES, Family, write_lp
-from benchmarks.ledger import Ledger, Series, add_options, apart, qals
+from benchmarks.ledger import Ledger, Series, add_options, apart, parse_with_parts, qals
 from benchmarks.program import Result
 from benchmarks.tables import duration, percent, ratio, table, tallied, value, verdict
 
@@ -230,15 +230,10 @@ PARTS = ("files", "scale", "families", "default", "sampler")
 
 
 def main(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all"
-    )
     add_options(parser, ["qals", *mip.PEERS])
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"no part is called {unknown.pop()}. Choose from {', '.join(PARTS)}.")
+    options = parse_with_parts(parser, PARTS)
     suite = Suite(options)
-    for part in options.parts or PARTS:
+    for part in options.parts:
         getattr(suite, part)()
     if suite.goals:
         print(table(["goal", "measured", "outcome"], suite.goals))

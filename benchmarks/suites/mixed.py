@@ -13,7 +13,7 @@ import scipy.sparse
 
 from benchmarks.cases import ModelCase, published
 from benchmarks.families import write_lp
-from benchmarks.ledger import Ledger, Series, add_options, qals
+from benchmarks.ledger import Ledger, Series, add_options, parse_with_parts, qals
 from benchmarks.models import Model
 from benchmarks.program import Result
 from benchmarks.suites.constrained import among, lag, run_peer
@@ -182,15 +182,10 @@ class Suite:
 
 
 def main(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all"
-    )
     add_options(parser, ["qals", *PEERS], seconds=10, seeds=3)
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"no part is called {unknown.pop()}. Choose from {', '.join(PARTS)}.")
+    options = parse_with_parts(parser, PARTS)
     suite = Suite(options)
-    for part in options.parts or PARTS:
+    for part in options.parts:
         getattr(suite, part)()
     if suite.goals:
         print(table(["goal", "measured", "outcome"], suite.goals))
